@@ -1,0 +1,117 @@
+/* The solver of q_t + U.grad q = nu laplace q + f, for each component q of the velocity U, on a
+ * uniform grid in a box. There are as many components as dimensions. Include <ccdx/ccdx.h>.
+ *
+ * Arrays of three are in the order x, y, z. Field values are packed with x varying fastest. */
+#ifndef CCDX_BURGERS_H
+#define CCDX_BURGERS_H
+
+#include <ccdx/context.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* A block of grid points. An axis that the problem lacks has start 0, count 1, coordinate 0. */
+typedef struct ccdx_block {
+    ptrdiff_t start[3];
+    ptrdiff_t count[3];
+    const double *coordinates[3]; /* [count[axis]]: those of this block's points */
+    int face; /* for boundary values 2 * axis, plus 1 on the upper side; otherwise -1 */
+} ccdx_block;
+
+/* Fills values[component][(k * count[1] + j) * count[0] + i] for every point of the block, and
+ * returns 0. Any other return value stops the calling function with CCDX_ERROR_CALLBACK. */
+typedef int (*ccdx_field_callback)(void *user, double t, const ccdx_block *block,
+                                   double *const values[]);
+
+typedef enum ccdx_side {
+    CCDX_SIDE_WALL = 0,    /* takes given values */
+    CCDX_SIDE_PERIODIC = 1 /* on both sides of an axis, which then leaves out its upper end */
+} ccdx_side;
+
+typedef struct ccdx_burgers_options {
+    size_t size;
+    int dimensions; /* 1, 2 or 3 */
+    ccdx_closure closure;
+    ptrdiff_t points[3];
+    double lower[3], upper[3]; /* the box */
+    ccdx_side sides[3][2];     /* [axis][lower, upper] */
+    double nu;                 /* positive */
+    double dt;                 /* the longest step; 0 chooses a stable one at every step */
+
+    bool profile;            /* fill in the state's seconds_* fields */
+    bool parallel_callbacks; /* callbacks are safe to call from several threads at once */
+
+    /* NULL stands for zero. Where faces meet, z's values win over y's, and y's over x's. */
+    ccdx_field_callback initial; /* called by ccdx_burgers_create, with t = 0 */
+    ccdx_field_callback boundary;
+    ccdx_field_callback forcing;
+    void *user;
+} ccdx_burgers_options;
+
+static inline ccdx_burgers_options ccdx_burgers_defaults(void) {
+    ccdx_burgers_options options;
+    memset(&options, 0, sizeof options);
+    options.size = sizeof options;
+    return options;
+}
+
+/* One thread at a time may use a solver, and its callbacks may not. */
+typedef struct ccdx_burgers ccdx_burgers;
+
+/* Refuses a grid that will not fit in memory before it allocates. A NULL `context` means a
+ * default one. */
+CCDX_API ccdx_status ccdx_burgers_create(ccdx_burgers **solver, ccdx_context *context,
+                                         const ccdx_burgers_options *options, ccdx_error *error);
+
+/* NULL is ignored. */
+CCDX_API void ccdx_burgers_destroy(ccdx_burgers *solver);
+
+/* Takes one step towards `t_end`, or none if it is there. The time that is left is divided
+ * evenly, so the last step lands exactly on `t_end` and is no sliver. After a failure the solver
+ * holds what it held before the step. Allocates nothing. */
+CCDX_API ccdx_status ccdx_burgers_step(ccdx_burgers *solver, double t_end, ccdx_error *error);
+
+/* Takes steps until the time is `t_end`. */
+CCDX_API ccdx_status ccdx_burgers_advance(ccdx_burgers *solver, double t_end, ccdx_error *error);
+
+/* Copies one component of a block of points to `values`. `start` and `count` have an entry for
+ * each dimension; NULL for both means the whole grid. Several threads may read at once. */
+CCDX_API ccdx_status ccdx_burgers_get_field(const ccdx_burgers *solver, int component,
+                                            const ptrdiff_t *start, const ptrdiff_t *count,
+                                            double *values, ccdx_error *error);
+
+/* Replaces the solution by fields[component], each the whole grid. With the `t` and `step` at
+ * which the fields were read, a run goes on bit for bit as if it had never stopped. */
+CCDX_API ccdx_status ccdx_burgers_set_fields(ccdx_burgers *solver, const double *const fields[],
+                                             double t, int64_t step, ccdx_error *error);
+
+/* Owned by the solver, which keeps it current. Later releases may add fields. */
+typedef struct ccdx_burgers_state {
+    double t;
+    int64_t step;    /* steps taken */
+    double dt;       /* the last step's length */
+    double dt_limit; /* the longest stable step for the present solution */
+    double peclet;   /* the largest |U_axis| h / nu along an axis with walls */
+
+    double min[3], max[3];           /* of each component */
+    double data_min[3], data_max[3]; /* of the initial fields and all boundary values since */
+
+    const double *coordinates[3]; /* [points[axis]] */
+    size_t bytes;                 /* memory held */
+    int threads;
+
+    /* With `profile`, the time of all steps so far, averaged over the threads. */
+    double seconds_sweep[3];
+    double seconds_boundary;
+    double seconds_callbacks;
+    double seconds_waiting;
+} ccdx_burgers_state;
+
+CCDX_API const ccdx_burgers_state *ccdx_burgers_get_state(const ccdx_burgers *solver);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

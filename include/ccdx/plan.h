@@ -1,0 +1,63 @@
+/* Derivative plans: u' and u'' along one axis of an array. Include <ccdx/ccdx.h>. */
+#ifndef CCDX_PLAN_H
+#define CCDX_PLAN_H
+
+#include <ccdx/context.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+typedef enum ccdx_precision { CCDX_DOUBLE = 0, CCDX_FLOAT = 1 } ccdx_precision;
+
+/* The arrays that these fields point to are read only while the plan is made. */
+typedef struct ccdx_plan_options {
+    size_t size;
+    int rank;               /* 1 or more */
+    int axis;               /* from 0 to rank - 1 */
+    const ptrdiff_t *shape; /* [rank] */
+
+    bool periodic; /* the axis leaves out its right end; needs even spacing and 3 points */
+    ccdx_closure closure;
+    ccdx_precision precision;
+
+    /* [rank], in elements, of any sign. NULL means C order: the last axis is contiguous. */
+    const ptrdiff_t *in_strides;  /* of u */
+    const ptrdiff_t *out_strides; /* of du and d2u */
+
+    /* Give one of the two. */
+    double spacing;            /* negative if the coordinate falls along the axis */
+    const double *coordinates; /* [shape[axis]]: strictly monotonic and smoothly stretched */
+} ccdx_plan_options;
+
+static inline ccdx_plan_options ccdx_plan_defaults(void) {
+    ccdx_plan_options options;
+    memset(&options, 0, sizeof options);
+    options.size = sizeof options;
+    return options;
+}
+
+/* Holds its own workspace, so one thread at a time may execute it. */
+typedef struct ccdx_plan ccdx_plan;
+
+/* Factors the scheme and allocates the workspace. A NULL `context` means a default one. */
+CCDX_API ccdx_status ccdx_plan_create(ccdx_plan **plan, ccdx_context *context,
+                                      const ccdx_plan_options *options, ccdx_error *error);
+
+/* Writes u' to `du` and u'' to `d2u`, one of which may be NULL. Each pointer is that of element
+ * (0, ..., 0). Arrays that share an element are refused. Allocates nothing. */
+CCDX_API ccdx_status ccdx_plan_execute(ccdx_plan *plan, const double *u, double *du, double *d2u,
+                                       ccdx_error *error);
+
+/* The same for a plan made with CCDX_FLOAT. */
+CCDX_API ccdx_status ccdx_plan_execute_float(ccdx_plan *plan, const float *u, float *du, float *d2u,
+                                             ccdx_error *error);
+
+/* NULL is ignored. */
+CCDX_API void ccdx_plan_destroy(ccdx_plan *plan);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,196 @@
+#include "burgers/solver.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+static double speed_of(const struct ccdx_range *range, int component) {
+    return fmax(-range->min[component], range->max[component]);
+}
+
+double ccdx_solver_dt_limit(const ccdx_burgers *solver, const struct ccdx_range *range) {
+    const double speed[] = {speed_of(range, 0), speed_of(range, 1), speed_of(range, 2)};
+    return ccdx_problem_dt_limit(&solver->shop.problem, speed);
+}
+
+void ccdx_solver_publish(ccdx_burgers *solver, const struct ccdx_range *range) {
+    const struct ccdx_problem *problem = &solver->shop.problem;
+    ccdx_burgers_state *state = &solver->state;
+    state->dt_limit = ccdx_solver_dt_limit(solver, range);
+    state->peclet = 0;
+    for (int c = 0; c < problem->dimensions; ++c) {
+        /* Adding zero gives -0 and +0 one sign, whichever a thread met first. */
+        state->min[c] = range->min[c] + 0.0;
+        state->max[c] = range->max[c] + 0.0;
+        state->data_min[c] = solver->data.min[c] + 0.0;
+        state->data_max[c] = solver->data.max[c] + 0.0;
+        if (!problem->axes[c].periodic)
+            state->peclet = fmax(state->peclet, speed_of(range, c) * problem->axes[c].spacing /
+                                                    problem->options.nu);
+    }
+}
+
+static void start_from(ccdx_burgers *solver, const struct ccdx_range *range, double t,
+                       int64_t step) {
+    solver->data = *range;
+    solver->forced = 0;
+    solver->state.t = t;
+    solver->state.step = step;
+    solver->state.dt = 0;
+    solver->engine->prime(solver->engine, step);
+    ccdx_solver_publish(solver, range);
+}
+
+static ccdx_status create_coordinates(ccdx_burgers *solver, ccdx_error *error) {
+    const struct ccdx_problem *problem = &solver->shop.problem;
+    const size_t bytes =
+        sizeof(double) * (size_t)(problem->points[0] + problem->points[1] + problem->points[2]);
+    double *next = solver->coordinates = ccdx_allocate(bytes, error);
+    if (!next)
+        return CCDX_ERROR_MEMORY;
+    for (int axis = 0; axis < 3; next += problem->points[axis++]) {
+        ccdx_problem_coordinates(problem, axis, next);
+        solver->state.coordinates[axis] = solver->sampler.coordinates[axis] = next;
+    }
+    solver->state.bytes += bytes;
+    return CCDX_OK;
+}
+
+static CCDX_NOINLINE ccdx_status allocate(ccdx_burgers *solver, ccdx_context *context,
+                                          const ccdx_burgers_options *options, ccdx_error *error) {
+    struct ccdx_workshop *shop = &solver->shop;
+    struct ccdx_team *team = &shop->team;
+    CCDX_TRY(ccdx_problem_read(&shop->problem, options, error));
+    CCDX_TRY(ccdx_team_create(team, context, error));
+    const bool fused = shop->problem.dimensions > 1 && !team->context->backend;
+    CCDX_TRY((fused ? ccdx_fused_create : ccdx_plain_create)(&solver->engine, shop, error));
+    ccdx_team_reserve(team, ccdx_sampling_scratch_bytes(&shop->problem));
+    CCDX_TRY(ccdx_team_allocate(team, error));
+    CCDX_TRY(ccdx_walls_create(&shop->walls, &shop->problem, error));
+    CCDX_TRY(create_coordinates(solver, error));
+    shop->tallies = ccdx_allocate_zeros(sizeof *shop->tallies * (size_t)team->workers, error);
+    if (!shop->tallies)
+        return CCDX_ERROR_MEMORY;
+
+    ccdx_tally_collect(shop->tallies, team->workers);
+    solver->sampler.shop = shop;
+    solver->sampler.grid = &solver->engine->grid;
+    solver->state.threads = team->workers;
+    solver->state.bytes +=
+        solver->engine->bytes + shop->walls.bytes + team->scratch_bytes * (size_t)team->workers;
+    return CCDX_OK;
+}
+
+static CCDX_NOINLINE ccdx_status initialise(ccdx_burgers *solver, ccdx_error *error) {
+    struct ccdx_workshop *shop = &solver->shop;
+    struct ccdx_range range;
+    solver->engine->touch(solver->engine);
+    CCDX_TRY(ccdx_sample_initial(&solver->sampler, &range, error));
+    start_from(solver, &range, 0, 0);
+    for (int w = 0; w < shop->team.workers; ++w)
+        shop->tallies[w].timing = shop->problem.options.profile;
+    return CCDX_OK;
+}
+
+ccdx_status ccdx_burgers_create(ccdx_burgers **result, ccdx_context *context,
+                                const ccdx_burgers_options *options, ccdx_error *error) {
+    if (!result)
+        return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT, "the place for the solver is NULL");
+    *result = NULL;
+    ccdx_burgers *const solver = ccdx_allocate_zeros(sizeof *solver, error);
+    if (!solver)
+        return CCDX_ERROR_MEMORY;
+    const fenv_t host = ccdx_float_environment_enter();
+    ccdx_status status = allocate(solver, context, options, error);
+    fesetenv(&host);
+    if (status == CCDX_OK) {
+        solver->sampler.host_mode = ccdx_float_mode_enter();
+        status = initialise(solver, error);
+        ccdx_float_mode_set(solver->sampler.host_mode);
+    }
+    if (status == CCDX_OK)
+        *result = solver;
+    else
+        ccdx_burgers_destroy(solver);
+    return status;
+}
+
+void ccdx_burgers_destroy(ccdx_burgers *solver) {
+    if (!solver)
+        return;
+    if (solver->engine)
+        solver->engine->destroy(solver->engine);
+    ccdx_walls_destroy(&solver->shop.walls);
+    ccdx_team_destroy(&solver->shop.team);
+    free(solver->shop.tallies);
+    free(solver->coordinates);
+    free(solver);
+}
+
+const ccdx_burgers_state *ccdx_burgers_get_state(const ccdx_burgers *solver) {
+    return solver ? &solver->state : NULL;
+}
+
+static struct ccdx_box whole_grid(const ccdx_burgers *solver) {
+    const ptrdiff_t *points = solver->shop.problem.points;
+    return (struct ccdx_box){.count = {points[0], points[1], points[2]}};
+}
+
+ccdx_status ccdx_burgers_get_field(const ccdx_burgers *solver, int component,
+                                   const ptrdiff_t *start, const ptrdiff_t *count, double *values,
+                                   ccdx_error *error) {
+    if (!solver || !values)
+        return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT, "%s is NULL", solver ? "values" : "solver");
+    const struct ccdx_problem *problem = &solver->shop.problem;
+    if (component < 0 || component >= problem->dimensions)
+        return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT, "component is %d: it must be from 0 to %d",
+                         component, problem->dimensions - 1);
+    if (!start != !count)
+        return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT, "only one of start and count is NULL");
+    struct ccdx_box box = whole_grid(solver);
+    for (int axis = 0; start && axis < problem->dimensions; ++axis) {
+        if (start[axis] < 0 || count[axis] < 0 || count[axis] > box.count[axis] - start[axis])
+            return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT,
+                             "start %td and count %td lie outside the %td points of axis %c",
+                             start[axis], count[axis], box.count[axis], 'x' + axis);
+        box.start[axis] = start[axis];
+        box.count[axis] = count[axis];
+    }
+    ccdx_grid_transfer(&solver->engine->grid, CCDX_READ, component, &box, values);
+    return CCDX_OK;
+}
+
+static CCDX_NOINLINE ccdx_status set_fields(ccdx_burgers *solver, const double *const fields[],
+                                            double t, int64_t step, ccdx_error *error) {
+    if (!isfinite(t))
+        return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT, "t is %g: it must be finite", t);
+    if (step < 0 || step > INT64_MAX / 2)
+        return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT, "step is %lld: it must be from 0 to 2^62",
+                         (long long)step);
+    const int components = solver->shop.problem.dimensions;
+    const struct ccdx_box box = whole_grid(solver);
+    struct ccdx_range range = ccdx_range_empty();
+    for (int c = 0; c < components; ++c) {
+        if (!fields[c])
+            return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT, "fields[%d] is NULL", c);
+        ccdx_range_include(&range, c, fields[c], ccdx_box_points(&box));
+        for (ptrdiff_t i = 0; !range.finite; ++i)
+            if (!isfinite(fields[c][i]))
+                return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT,
+                                 "element %td of field %c is %g: it must be finite", i, 'u' + c,
+                                 fields[c][i]);
+    }
+    for (int c = 0; c < components; ++c)
+        ccdx_grid_transfer(&solver->engine->grid, CCDX_WRITE, c, &box, (double *)fields[c]);
+    start_from(solver, &range, t, step);
+    return CCDX_OK;
+}
+
+ccdx_status ccdx_burgers_set_fields(ccdx_burgers *solver, const double *const fields[], double t,
+                                    int64_t step, ccdx_error *error) {
+    if (!solver || !fields)
+        return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT, "%s is NULL", solver ? "fields" : "solver");
+    const ccdx_float_mode host = ccdx_float_mode_enter();
+    const ccdx_status status = set_fields(solver, fields, t, step, error);
+    ccdx_float_mode_set(host);
+    return status;
+}

@@ -1,0 +1,24 @@
+/* The inside of a solver. */
+#ifndef CCDX_SOLVER_H
+#define CCDX_SOLVER_H
+
+#include "burgers/sampling.h"
+
+struct ccdx_burgers {
+    struct ccdx_workshop shop;
+    struct ccdx_sampler sampler;
+    struct ccdx_engine *engine;
+    double *coordinates;
+    ccdx_burgers_state state;
+    struct ccdx_range data; /* of the initial fields and the boundary values */
+    double forced;          /* the most that forcing can have added to any value */
+    double seconds;         /* of all steps, when profiling */
+};
+
+/* The longest stable step for a solution of this range. */
+double ccdx_solver_dt_limit(const ccdx_burgers *solver, const struct ccdx_range *range);
+
+/* Brings the public state up to date with a solution of this range. */
+void ccdx_solver_publish(ccdx_burgers *solver, const struct ccdx_range *range);
+
+#endif

@@ -1,0 +1,12 @@
+/* The published method's matrix IAB = inv(A) B, where the scheme is A (u', u'') = B u. */
+#ifndef CCDX_DENSE_MATRIX_H
+#define CCDX_DENSE_MATRIX_H
+
+#include "scheme/scheme.h"
+
+/* 2n rows, all of u' and then all of second_scale u'', by n columns, stored by columns. The caller
+ * frees it. */
+ccdx_status ccdx_dense_matrix(double **matrix, const struct ccdx_axis *axis, double second_scale,
+                              ccdx_error *error);
+
+#endif

@@ -1,0 +1,218 @@
+#include "derivative/banded.h"
+
+#include "derivative/cut.h"
+#include "machine/memory.h"
+#include "scheme/stretch.h"
+
+#include <stdlib.h>
+
+/* Below this many points each, more threads cost more than they gain. */
+enum { POINTS_PER_WORKER = 24000 };
+
+struct banded {
+    struct ccdx_operator base;
+    struct ccdx_layout layout;
+    struct ccdx_cut cut;
+    const struct ccdx_lines_kernel *kernel;
+    size_t vector_bytes, l1_bytes, sweep_bytes;
+    ptrdiff_t element_bytes;
+    bool prefetch; /* the arrays are too large to be in cache already */
+    struct ccdx_line line;
+};
+
+static struct ccdx_scratch sweep_scratch(const struct banded *self, struct ccdx_worker worker) {
+    return ccdx_scratch_at(worker.scratch, self->vector_bytes, self->l1_bytes, self->cut.longest);
+}
+
+static void add_bundle(struct ccdx_lines_job *job, const struct banded *self,
+                       const struct ccdx_operands *operands, struct ccdx_offsets at) {
+    const ptrdiff_t out = at.out * self->element_bytes;
+    job->u[job->bundles] = (const char *)operands->u + at.in * self->element_bytes;
+    job->du[job->bundles] = operands->du ? (char *)operands->du + out : NULL;
+    job->d2u[job->bundles] = operands->d2u ? (char *)operands->d2u + out : NULL;
+    ++job->bundles;
+}
+
+static struct ccdx_offsets down(struct ccdx_offsets at, struct ccdx_extent along, ptrdiff_t rows) {
+    return (struct ccdx_offsets){at.in + rows * along.in, at.out + rows * along.out};
+}
+
+/* A bundle is a vector's width of neighbouring lines. The last one of a group steps back to be
+ * full, and so repeats some lines. */
+static void apply_to_bundles(const struct ccdx_operator *base, const struct ccdx_operands *operands,
+                             struct ccdx_worker worker) {
+    const struct banded *self = (const struct banded *)base;
+    const struct ccdx_extent along = self->layout.along, across = self->layout.across[0];
+    const struct ccdx_scratch scratch = sweep_scratch(self, worker);
+    const ptrdiff_t lanes = ccdx_min(self->kernel->lanes, across.count);
+    const ptrdiff_t per_group = ccdx_ceil_div(across.count, lanes);
+    const ptrdiff_t per_part = self->layout.lines / across.count * per_group;
+
+    /* Two threads must not write the repeated lines at once. */
+    struct ccdx_span mine = ccdx_share(worker, per_part * self->cut.parts);
+    if (across.count % lanes) {
+        mine.begin += mine.begin % per_group == per_group - 1;
+        mine.end += mine.end % per_group == per_group - 1;
+    }
+
+    const ptrdiff_t ahead = self->prefetch ? CCDX_STREAMS * lanes : 0;
+    struct ccdx_lines_job job = {.line = &self->line,
+                                 .lanes = (int)lanes,
+                                 .in = {along.in, across.in, ahead * across.in},
+                                 .out = {along.out, across.out, ahead * across.out}};
+    for (ptrdiff_t next = mine.begin; next < mine.end;) {
+        const struct ccdx_part part = ccdx_cut_part(&self->cut, next / per_part);
+        const ptrdiff_t end = ccdx_min(mine.end, (next / per_part + 1) * per_part);
+        ptrdiff_t group = next % per_part / per_group, line = next % per_group * lanes;
+        job.begin = part.begin;
+        job.rows = part.rows;
+        while (next < end) {
+            const struct ccdx_offsets start =
+                ccdx_layout_locate(&self->layout, group, ccdx_min(line, across.count - lanes));
+            add_bundle(&job, self, operands, down(start, along, part.begin));
+            if ((line += lanes) >= across.count) {
+                line = 0;
+                ++group;
+            }
+            if (++next == end || job.bundles == CCDX_STREAMS) {
+                self->kernel->differentiate(&job, &scratch);
+                job.bundles = 0;
+            }
+        }
+    }
+}
+
+/* One part of one line, with its pieces in the lanes. `at` is the part's first row. */
+static void apply_to_part(const struct banded *self, const struct ccdx_operands *operands,
+                          struct ccdx_part part, struct ccdx_offsets at,
+                          const struct ccdx_scratch *scratch) {
+    const struct ccdx_extent along = self->layout.along;
+    const ptrdiff_t ahead = self->prefetch ? part.rows * part.pieces : 0;
+    struct ccdx_lines_job job = {
+        .line = &self->line,
+        .begin = part.begin,
+        .rows = part.rows,
+        .lanes = (int)ccdx_min(part.pieces, self->kernel->lanes),
+        .in = {along.in, part.rows * along.in, ahead * along.in},
+        .out = {along.out, part.rows * along.out, operands->sum ? 0 : ahead * along.out}};
+    for (ptrdiff_t piece = 0; piece < part.pieces; piece += job.lanes)
+        add_bundle(&job, self, operands, down(at, along, piece * part.rows));
+    self->kernel->differentiate(&job, scratch);
+}
+
+static void apply_to_folds(const struct ccdx_operator *base, const struct ccdx_operands *operands,
+                           struct ccdx_worker worker) {
+    const struct banded *self = (const struct banded *)base;
+    const struct ccdx_scratch scratch = sweep_scratch(self, worker);
+    const ptrdiff_t parts = self->cut.parts, per_group = self->layout.across[0].count;
+    const struct ccdx_span mine = ccdx_share(worker, self->layout.lines * parts);
+    for (ptrdiff_t next = mine.begin; next < mine.end; ++next) {
+        const struct ccdx_part part = ccdx_cut_part(&self->cut, next % parts);
+        const struct ccdx_offsets start =
+            ccdx_layout_locate(&self->layout, next / parts / per_group, next / parts % per_group);
+        apply_to_part(self, operands, part, down(start, self->layout.along, part.begin), &scratch);
+    }
+}
+
+static ptrdiff_t longest_part(const struct banded *self) {
+    return self->cut.longest * self->cut.folds;
+}
+
+/* The derivatives of a part go no further than the worker's scratch memory. */
+static void add_terms(const struct ccdx_operator *base, const struct ccdx_operands *operands,
+                      struct ccdx_worker worker) {
+    const struct banded *self = (const struct banded *)base;
+    const struct ccdx_scratch scratch = sweep_scratch(self, worker);
+    double *const slope = (double *)((char *)worker.scratch + self->sweep_bytes);
+    double *const diffusion = slope + longest_part(self);
+    struct ccdx_operands local = *operands;
+    local.du = slope;
+    local.d2u = diffusion;
+
+    const struct ccdx_span mine = ccdx_share(worker, self->cut.parts);
+    for (ptrdiff_t next = mine.begin; next < mine.end; ++next) {
+        const struct ccdx_part part = ccdx_cut_part(&self->cut, next);
+        apply_to_part(self, &local, part, (struct ccdx_offsets){part.begin, 0}, &scratch);
+        const double *const velocity = operands->velocity + part.begin;
+        double *const sum = operands->sum + part.begin;
+#pragma omp simd
+        for (ptrdiff_t i = 0; i < part.rows * part.pieces; ++i)
+            sum[i] += diffusion[i] - velocity[i] * slope[i];
+    }
+}
+
+static void destroy(struct ccdx_operator *base) {
+    free((void *)((struct banded *)base)->line.stretched_output);
+    free(base);
+}
+
+static void set_up(struct banded *self, const ccdx_context *context,
+                   const struct ccdx_operator_spec *spec) {
+    const struct ccdx_kernels *kernels = context->kernels;
+    self->kernel = spec->single_precision ? kernels->in_float : kernels->in_double;
+    self->element_bytes = spec->single_precision ? sizeof(float) : sizeof(double);
+    self->vector_bytes = kernels->vector_bytes;
+    self->l1_bytes = context->l1_bytes;
+    self->layout = spec->layout;
+    ccdx_layout_prefer(&self->layout, self->kernel->lanes);
+    self->cut = ccdx_cut_lines(spec->axis.points, spec->layout.lines,
+                               (ptrdiff_t)CCDX_STREAMS * self->kernel->lanes, !spec->coordinates);
+    self->sweep_bytes = ccdx_scratch_bytes(self->vector_bytes, self->l1_bytes, self->cut.longest);
+
+    const bool solver = spec->nu > 0;
+    const ptrdiff_t points = spec->axis.points * spec->layout.lines;
+    self->prefetch = 3 * points * self->element_bytes > (ptrdiff_t)context->l2_bytes;
+    ccdx_line_factor(&self->line, &spec->axis, 1, solver ? spec->nu : 1, spec->single_precision);
+    self->base = (struct ccdx_operator){
+        .apply = solver                ? add_terms
+                 : self->cut.folds > 1 ? apply_to_folds
+                                       : apply_to_bundles,
+        .destroy = destroy,
+        .bytes = sizeof *self,
+        .scratch_bytes =
+            self->sweep_bytes + (solver ? 2 * sizeof(double) * (size_t)longest_part(self) : 0),
+        .worthwhile_workers = (double)points / POINTS_PER_WORKER};
+}
+
+/* The metric is the pair of derivatives of the coordinates with respect to their index. */
+static ccdx_status stretch(struct banded *self, const ccdx_context *context,
+                           const struct ccdx_operator_spec *spec, ccdx_error *error) {
+    const size_t points = (size_t)spec->axis.points;
+    const struct ccdx_operator_spec one_line = {
+        .layout = {.along = {spec->axis.points, 1, 1}, .crossings = 1, .across = {{1}}, .lines = 1},
+        .axis = spec->axis};
+    struct banded *const helper = ccdx_allocate_zeros(sizeof *helper, error);
+    if (!helper)
+        return CCDX_ERROR_MEMORY;
+    set_up(helper, context, &one_line);
+    char *const work = ccdx_allocate(helper->sweep_bytes + 2 * points * sizeof(double), error);
+    void *const output = ccdx_allocate(4 * points * (size_t)self->element_bytes, error);
+    self->line.stretched_output = output;
+
+    ccdx_status status = CCDX_ERROR_MEMORY;
+    if (work && output) {
+        double *const first = (double *)(work + helper->sweep_bytes), *const second =
+                                                                          first + points;
+        const struct ccdx_operands operands = {.u = spec->coordinates, .du = first, .d2u = second};
+        helper->base.apply(&helper->base, &operands, (struct ccdx_worker){0, 1, work});
+        status = ccdx_stretch_outputs(output, spec->single_precision, &self->line,
+                                      spec->coordinates, first, second, error);
+    }
+    free(work);
+    free(helper);
+    return status;
+}
+
+ccdx_status ccdx_banded_create(struct ccdx_operator **result, const ccdx_context *context,
+                               const struct ccdx_operator_spec *spec, ccdx_error *error) {
+    struct banded *const self = ccdx_allocate_zeros(sizeof *self, error);
+    if (!self)
+        return CCDX_ERROR_MEMORY;
+    set_up(self, context, spec);
+    const ccdx_status status = spec->coordinates ? stretch(self, context, spec, error) : CCDX_OK;
+    if (status == CCDX_OK)
+        *result = &self->base;
+    else
+        destroy(&self->base);
+    return status;
+}

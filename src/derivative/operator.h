@@ -1,0 +1,44 @@
+/* The derivatives along one axis of one layout, computed by a backend. */
+#ifndef CCDX_OPERATOR_H
+#define CCDX_OPERATOR_H
+
+#include "derivative/layout.h"
+#include "machine/team.h"
+#include "scheme/scheme.h"
+
+struct ccdx_operator_spec {
+    struct ccdx_layout layout;
+    struct ccdx_axis axis;
+    bool single_precision;
+    const double *coordinates; /* of a stretched axis, whose spacing is then 1; else NULL */
+    /* If positive, the operator serves a Burgers solver on packed arrays of doubles. */
+    double nu;
+};
+
+struct ccdx_operands {
+    const void *u;
+    void *du, *d2u; /* either may be NULL */
+    /* For a solver, in place of the derivatives: sum += nu u'' - velocity u'. */
+    const double *velocity;
+    double *sum;
+};
+
+struct ccdx_operator {
+    /* Does one worker's share. The result does not depend on the number of workers. */
+    void (*apply)(const struct ccdx_operator *self, const struct ccdx_operands *operands,
+                  struct ccdx_worker worker);
+    void (*destroy)(struct ccdx_operator *self);
+    size_t bytes, scratch_bytes;
+    double worthwhile_workers;
+};
+
+struct ccdx_backend {
+    ccdx_status (*create)(struct ccdx_operator **result, const ccdx_context *context,
+                          const struct ccdx_operator_spec *spec, ccdx_error *error);
+};
+
+/* Uses the context's backend. */
+ccdx_status ccdx_operator_create(struct ccdx_operator **result, const ccdx_context *context,
+                                 const struct ccdx_operator_spec *spec, ccdx_error *error);
+
+#endif

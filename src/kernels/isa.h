@@ -1,0 +1,42 @@
+/* All that differs between instruction sets: the vector width, and which operations have an
+ * instruction that the compiler would not pick by itself. The build defines one KERNEL_* name,
+ * and KERNEL_FLOAT for single precision. */
+#ifndef CCDX_ISA_H
+#define CCDX_ISA_H
+
+#ifdef KERNEL_FLOAT
+typedef float real;
+#define BY_PRECISION(in_double, in_float) in_float
+#else
+typedef double real;
+#define BY_PRECISION(in_double, in_float) in_double
+#endif
+
+#if defined(KERNEL_AVX512)
+#include <immintrin.h>
+#define VECTOR_BYTES 64
+#define KERNEL_NAME(name) BY_PRECISION(name##_avx512_double, name##_avx512_float)
+#define NATIVE_FMA BY_PRECISION(_mm512_fmadd_pd, _mm512_fmadd_ps)
+#define NATIVE_MIN BY_PRECISION(_mm512_min_pd, _mm512_min_ps)
+#define NATIVE_MAX BY_PRECISION(_mm512_max_pd, _mm512_max_ps)
+
+#elif defined(KERNEL_AVX2)
+#include <immintrin.h>
+#define VECTOR_BYTES 32
+#define KERNEL_NAME(name) BY_PRECISION(name##_avx2_double, name##_avx2_float)
+#define NATIVE_FMA BY_PRECISION(_mm256_fmadd_pd, _mm256_fmadd_ps)
+#define NATIVE_MIN BY_PRECISION(_mm256_min_pd, _mm256_min_ps)
+#define NATIVE_MAX BY_PRECISION(_mm256_max_pd, _mm256_max_ps)
+
+#else
+#define VECTOR_BYTES 16
+#define KERNEL_NAME(name) BY_PRECISION(name##_portable_double, name##_portable_float)
+#ifdef __aarch64__
+#include <arm_neon.h>
+#define NATIVE_FMA(a, b, c) BY_PRECISION(vfmaq_f64, vfmaq_f32)(c, a, b)
+#else
+#define NATIVE_FMA(a, b, c) ((a) * (b) + (c))
+#endif
+#endif
+
+#endif

@@ -1,0 +1,22 @@
+instruction_sets = {'portable': []}
+if host_machine.cpu_family() == 'x86_64'
+  instruction_sets += {
+    'avx2': ['-DKERNEL_AVX2', '-mavx2', '-mfma'],
+    'avx512': ['-DKERNEL_AVX512', '-mavx512f', '-mfma'],
+  }
+endif
+
+kernel_sources = {'double': files('lines.c', 'strips.c'), 'float': files('lines.c')}
+
+kernel_libraries = []
+foreach isa, flags : instruction_sets
+  foreach precision, sources : kernel_sources
+    kernel_libraries += static_library('kernels-' + isa + '-' + precision, sources,
+      c_args: flags + (precision == 'float' ? ['-DKERNEL_FLOAT'] : []),
+      include_directories: private_include,
+      gnu_symbol_visibility: 'hidden',
+      pic: true,
+      # The kernels rely on inlining and unrolling, even inside a host's debug build.
+      override_options: ['optimization=2'])
+  endforeach
+endforeach

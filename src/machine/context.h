@@ -1,0 +1,25 @@
+/* The inside of a context. */
+#ifndef CCDX_MACHINE_CONTEXT_H
+#define CCDX_MACHINE_CONTEXT_H
+
+#include "kernels/kernels.h"
+#include "machine/topology.h"
+
+#include <stdatomic.h>
+
+struct ccdx_backend;
+
+struct ccdx_context {
+    const struct ccdx_backend *backend; /* NULL for the banded solver */
+    const struct ccdx_kernels *kernels;
+    ccdx_context_info info;
+    size_t l1_bytes, l2_bytes; /* the caches, or a guess where they are unknown */
+    bool exact_threads;        /* the caller chose the number */
+    struct ccdx_topology topology;
+    atomic_int references;
+};
+
+/* A new reference to `given`, or a default context if that is NULL. */
+ccdx_status ccdx_context_share(ccdx_context **context, ccdx_context *given, ccdx_error *error);
+
+#endif

@@ -1,0 +1,47 @@
+/* A fixed number of workers, each with scratch memory of its own, run on OpenMP's threads. */
+#ifndef CCDX_TEAM_H
+#define CCDX_TEAM_H
+
+#include "machine/context.h"
+
+struct ccdx_team {
+    ccdx_context *context;
+    int workers;
+    size_t scratch_bytes; /* of each worker */
+    char *scratch;
+};
+
+struct ccdx_worker {
+    int index, count;
+    void *scratch;
+};
+
+typedef void ccdx_task(void *argument, struct ccdx_worker worker);
+
+/* Takes a reference to the context. The team starts with one worker and no scratch memory. */
+ccdx_status ccdx_team_create(struct ccdx_team *team, ccdx_context *context, ccdx_error *error);
+void ccdx_team_destroy(struct ccdx_team *team);
+
+/* Sets the number of workers, where the work would keep `worthwhile` of them busy. */
+void ccdx_team_size(struct ccdx_team *team, double worthwhile);
+
+/* Notes a need for scratch memory. ccdx_team_allocate then meets the largest. */
+void ccdx_team_reserve(struct ccdx_team *team, size_t scratch_bytes);
+ccdx_status ccdx_team_allocate(struct ccdx_team *team, ccdx_error *error);
+
+/* Runs the task once for every worker, in the library's floating-point mode. Tasks must not wait
+ * for one another: there may be fewer threads than workers. */
+void ccdx_team_run(const struct ccdx_team *team, ccdx_task *task, void *argument);
+
+struct ccdx_span {
+    ptrdiff_t begin, end;
+};
+
+/* The worker's even share of [0, count). */
+static inline struct ccdx_span ccdx_share(struct ccdx_worker worker, ptrdiff_t count) {
+    const ptrdiff_t each = count / worker.count, rest = count % worker.count;
+    return (struct ccdx_span){each * worker.index + ccdx_min(worker.index, rest),
+                              each * (worker.index + 1) + ccdx_min(worker.index + 1, rest)};
+}
+
+#endif

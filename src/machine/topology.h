@@ -1,0 +1,33 @@
+/* The cores that this process may use, grouped by NUMA node. */
+#ifndef CCDX_TOPOLOGY_H
+#define CCDX_TOPOLOGY_H
+
+#include "support/support.h"
+
+#include <ccdx/context.h>
+#include <sched.h>
+
+struct ccdx_node {
+    int cores;
+    cpu_set_t mask;
+    ccdx_placement placement; /* owns its list of CPUs */
+};
+
+struct ccdx_topology {
+    char cpu[128];
+    size_t cache[3];
+    bool real; /* false for a synthetic or recorded topology, where binding makes no sense */
+    int cores, node_count;
+    struct ccdx_node *nodes; /* each with at least one core */
+};
+
+/* With `within_binding`, counts only the CPUs that the calling thread is bound to. */
+ccdx_status ccdx_topology_read(struct ccdx_topology *topology, bool within_binding,
+                               ccdx_error *error);
+void ccdx_topology_free(struct ccdx_topology *topology);
+
+/* Workers are spread in order, in proportion to each node's cores. */
+const struct ccdx_node *ccdx_topology_node_of(const struct ccdx_topology *topology, int worker,
+                                              int workers);
+
+#endif

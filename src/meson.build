@@ -1,0 +1,58 @@
+private_include = [public_include, include_directories('.')]
+
+subdir('kernels')
+
+# What libccdx-dense needs too. It takes its own copy, since libccdx exports none of it.
+shared_sources = files(
+  'support/support.c',
+  'scheme/scheme.c',
+  'machine/memory.c',
+  'machine/quota.c',
+)
+library_sources = shared_sources + files(
+  'support/version.c',
+  'scheme/factor.c',
+  'scheme/stretch.c',
+  'kernels/dispatch.c',
+  'kernels/scratch.c',
+  'machine/context.c',
+  'machine/team.c',
+  'machine/topology.c',
+  'derivative/banded.c',
+  'derivative/cut.c',
+  'derivative/layout.c',
+  'derivative/operator.c',
+  'derivative/overlap.c',
+  'derivative/plan.c',
+  'burgers/fused.c',
+  'burgers/grid.c',
+  'burgers/plain.c',
+  'burgers/problem.c',
+  'burgers/sampling.c',
+  'burgers/solver.c',
+  'burgers/step.c',
+  'burgers/walls.c',
+)
+library_dependencies = [math, openmp, threads, hwloc]
+
+# A Python wheel carries the library inside its extension module, and nothing else.
+install_library = not wants['python'].enabled()
+
+libccdx = library('ccdx', library_sources,
+  include_directories: private_include,
+  link_whole: kernel_libraries,
+  dependencies: library_dependencies,
+  gnu_symbol_visibility: 'hidden',
+  version: meson.project_version(),
+  install: install_library)
+ccdx_dep = declare_dependency(link_with: libccdx, include_directories: public_include)
+meson.override_dependency('ccdx', ccdx_dep)
+
+if install_library
+  foreach header : ['burgers.h', 'ccdx.h', 'common.h', 'context.h', 'plan.h']
+    install_headers('../include/ccdx' / header, subdir: 'ccdx')
+  endforeach
+  pkgconfig.generate(libccdx, description: 'Sixth-order combined compact differences')
+endif
+
+subdir('dense')

@@ -1,0 +1,5 @@
+#include <ccdx/common.h>
+
+const char *ccdx_version(void) {
+    return CCDX_VERSION;
+}

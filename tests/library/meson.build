@@ -1,0 +1,37 @@
+test_dependencies = [cmocka, math, openmp, threads]
+test_support = static_library('test-support', 'support.c', 'reference.c', 'flows.c',
+  include_directories: public_include, dependencies: test_dependencies)
+
+library_tests = {
+  'reference': 'kernel',
+  'scheme': 'kernel',
+  'arrays': 'kernel',
+  'burgers': 'kernel',
+  'stepping': 'kernel',
+  'threads': 'library',
+  'guest': 'library',
+}
+foreach name, suite : library_tests
+  test(name, executable('test-' + name, 'test_' + name + '.c', link_with: test_support,
+      dependencies: [ccdx_dep, test_dependencies]),
+    suite: suite, timeout: 600, env: {'OMP_WAIT_POLICY': 'passive'})
+endforeach
+
+if ccdx_dense_dep.found()
+  test('dense', executable('test-dense', 'test_dense.c', link_with: test_support,
+      dependencies: [ccdx_dense_dep, test_dependencies]),
+    suite: 'library', timeout: 600, env: {'OMP_WAIT_POLICY': 'passive'})
+endif
+
+# The linker sends the library's own allocations through the test.
+wrapped = []
+foreach function : ['malloc', 'calloc', 'posix_memalign', 'free']
+  wrapped += '-Wl,--wrap=' + function
+endforeach
+test('allocation', executable('test-allocation', 'test_allocation.c',
+    objects: libccdx.extract_all_objects(recursive: true),
+    include_directories: public_include,
+    link_with: [test_support, kernel_libraries],
+    link_args: wrapped,
+    dependencies: [library_dependencies, cmocka]),
+  suite: 'library', timeout: 600)

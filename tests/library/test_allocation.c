@@ -1,0 +1,88 @@
+/* Fails each of the library's allocations in turn. */
+#include "flows.h"
+
+#include <errno.h>
+
+static int until_failure, allocations, live;
+
+static bool may_allocate(void) {
+    ++allocations;
+    const bool allowed = --until_failure != 0;
+    live += allowed;
+    return allowed;
+}
+
+// NOLINTBEGIN(bugprone-reserved-identifier): the linker chooses these names
+void *__real_malloc(size_t size), *__wrap_malloc(size_t size);
+void *__real_calloc(size_t count, size_t size), *__wrap_calloc(size_t count, size_t size);
+int __real_posix_memalign(void **memory, size_t alignment, size_t size);
+int __wrap_posix_memalign(void **memory, size_t alignment, size_t size);
+void __real_free(void *memory), __wrap_free(void *memory);
+
+void *__wrap_malloc(size_t size) {
+    return may_allocate() ? __real_malloc(size) : NULL;
+}
+
+void *__wrap_calloc(size_t count, size_t size) {
+    return may_allocate() ? __real_calloc(count, size) : NULL;
+}
+
+int __wrap_posix_memalign(void **memory, size_t alignment, size_t size) {
+    return may_allocate() ? __real_posix_memalign(memory, alignment, size) : ENOMEM;
+}
+
+void __wrap_free(void *memory) {
+    live -= memory != NULL;
+    __real_free(memory);
+}
+// NOLINTEND(bugprone-reserved-identifier)
+
+/* Variants 0 and 1 are plans, on even and stretched grids; 2 to 4 are solvers in 1D to 3D. */
+static ccdx_status create_and_use(int variant) {
+    double x[9], du[9];
+    for (int i = 0; i < 9; ++i)
+        x[i] = exp(0.1 * i);
+    const ptrdiff_t points[] = {9, 9, 9};
+    ccdx_plan_options options = plan_options(1, points, 0, STANDARD, variant == 0);
+    options.coordinates = variant == 1 ? x : NULL;
+    struct flow flow = waves(variant < 2 ? 1 : variant - 1, points, 0);
+    flow.options.user = &flow;
+
+    ccdx_plan *plan = NULL;
+    ccdx_burgers *solver = NULL;
+    const ccdx_status status = variant < 2
+                                   ? ccdx_plan_create(&plan, NULL, &options, &error)
+                                   : ccdx_burgers_create(&solver, NULL, &flow.options, &error);
+    assert_int_equal(status == CCDX_OK, plan || solver);
+    const int before = allocations;
+    if (plan)
+        OK(ccdx_plan_execute(plan, x, du, NULL, &error));
+    if (solver)
+        OK(ccdx_burgers_advance(solver, 0.1, &error));
+    assert_int_equal(allocations, before);
+    ccdx_plan_destroy(plan);
+    ccdx_burgers_destroy(solver);
+    return status;
+}
+
+static void every_failure_is_reported_and_leaks_nothing(void **state) {
+    (void)state;
+    for (int variant = 0; variant < 5; ++variant) {
+        until_failure = allocations = 0;
+        OK(create_and_use(variant));
+        assert_int_equal(live, 0);
+        const int needed = allocations;
+        assert_true(needed >= 6);
+        for (int failing = 1; failing <= needed; ++failing) {
+            until_failure = failing;
+            REFUSED(create_and_use(variant), CCDX_ERROR_MEMORY, "out of memory");
+            assert_int_equal(live, 0);
+        }
+    }
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(every_failure_is_reported_and_leaks_nothing)};
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

@@ -1,0 +1,4 @@
+cmocka = dependency('cmocka', required: wants['tests'], include_type: 'system')
+if cmocka.found()
+  subdir('library')
+endif
