@@ -23,4 +23,5 @@ pkgconfig = import('pkgconfig')
 
 public_include = include_directories('include')
 subdir('src')
+subdir('tools/cli')
 subdir('tests')

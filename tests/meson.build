@@ -2,3 +2,23 @@ cmocka = dependency('cmocka', required: wants['tests'], include_type: 'system')
 if cmocka.found()
   subdir('library')
 endif
+
+# Debian's packages serve the system's Python, which need not be the first on the PATH.
+pytest = []
+foreach name : ['python3', '/usr/bin/python3']
+  candidate = find_program(name, required: false)
+  if wants['tests'].allowed() and pytest.length() == 0 and candidate.found()
+    if run_command(candidate, '-c', 'import pytest, numpy, h5py, PIL', check: false).returncode() == 0
+      pytest = [candidate, ['-B', '-m', 'pytest', '-q', '-p', 'no:cacheprovider']]
+    endif
+  endif
+endforeach
+wants['tests'].require(pytest.length() > 0, error_message: 'they need pytest, NumPy, h5py and Pillow')
+
+if pytest.length() > 0 and has_command
+  foreach name : ['commands', 'case_files', 'output', 'resume']
+    test(name, pytest[0], args: pytest[1] + files('command' / 'test_' + name + '.py'),
+      env: {'CCDX': ccdx_command.full_path(), 'OMP_WAIT_POLICY': 'passive'},
+      depends: ccdx_command, suite: 'command', timeout: 600)
+  endforeach
+endif

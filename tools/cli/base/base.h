@@ -1,0 +1,63 @@
+/* Failures, warnings, memory and text, for the whole command. */
+#ifndef CLI_BASE_H
+#define CLI_BASE_H
+
+#include <ccdx/ccdx.h>
+#include <stdio.h>
+
+#define COUNT(array) ((int)(sizeof(array) / sizeof *(array)))
+#define PRINTF(position) __attribute__((format(printf, position, (position) + 1)))
+
+enum { STATUS_FAILED = 1, STATUS_BAD_INPUT = 2 };
+
+struct failure {
+    int status;
+    char message[1024];
+};
+
+/* A function that fails records why and returns false. The first record stands. */
+PRINTF(2) void record_failure(int status, const char *format, ...);
+#define FAIL(...) (record_failure(STATUS_FAILED, __VA_ARGS__), false)
+#define REFUSE(...) (record_failure(STATUS_BAD_INPUT, __VA_ARGS__), false)
+
+/* Returns the record, whose status is 0 if there is none, and clears it. */
+struct failure take_failure(void);
+
+/* Turns the library's result into a record. */
+bool succeeded(ccdx_status status, const ccdx_error *error);
+
+/* One line on stderr, whatever control characters the text holds. */
+PRINTF(1) void tell(const char *format, ...);
+#define WARN(...) tell("warning: " __VA_ARGS__)
+
+/* These end the program if memory runs out. */
+__attribute__((returns_nonnull)) void *allocate(size_t count, size_t size); /* zeros */
+__attribute__((returns_nonnull)) void *resize(void *memory, size_t count, size_t size);
+__attribute__((returns_nonnull)) PRINTF(1) char *text_of(const char *format, ...);
+
+static inline bool equal(const char *a, const char *b) {
+    return strcmp(a, b) == 0;
+}
+
+/* Finds the known word that a mistyped one most likely stands for. */
+struct suggestion {
+    const char *typed;
+    int distance;
+    char hint[96]; /* "; did you mean 'word'?", or empty */
+};
+
+void suggest(struct suggestion *suggestion, const char *known);
+
+/* The length of the UTF-8 sequence at `text`, or 0 if it is malformed. */
+int utf8_length(const char *text);
+
+/* The shortest decimal that reads back as `value`. */
+struct decimal {
+    char text[32];
+};
+
+struct decimal decimal_of(double value);
+
+double seconds_now(void);
+
+#endif

@@ -1,0 +1,57 @@
+#include "base/base.h"
+
+#include <stdlib.h>
+
+enum { LONGEST_WORD = 64 };
+
+static int least(int a, int b) {
+    return a < b ? a : b;
+}
+
+/* Insertions, deletions, replacements and swaps of neighbours. */
+static int edit_distance(const char *a, int rows, const char *b, int columns) {
+    int d[LONGEST_WORD + 1][LONGEST_WORD + 1] = {{0}};
+    for (int i = 0; i <= rows; ++i)
+        for (int j = 0; j <= columns; ++j) {
+            d[i][j] = i == 0 || j == 0 ? i + j
+                                       : least(least(d[i - 1][j], d[i][j - 1]) + 1,
+                                               d[i - 1][j - 1] + (a[i - 1] != b[j - 1]));
+            if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1])
+                d[i][j] = least(d[i][j], d[i - 2][j - 2] + 1);
+        }
+    return d[rows][columns];
+}
+
+void suggest(struct suggestion *suggestion, const char *known) {
+    const int typed = (int)strnlen(suggestion->typed, LONGEST_WORD);
+    const int length = (int)strnlen(known, LONGEST_WORD);
+    const int distance = edit_distance(suggestion->typed, typed, known, length);
+    const bool close = distance <= (typed + 2) / 2 && distance < (typed > length ? typed : length);
+    if (close && (!*suggestion->hint || distance < suggestion->distance)) {
+        suggestion->distance = distance;
+        snprintf(suggestion->hint, sizeof suggestion->hint, "; did you mean '%.64s'?", known);
+    }
+}
+
+int utf8_length(const char *text) {
+    const unsigned char *c = (const unsigned char *)text;
+    if (*c < 0x80)
+        return 1;
+    const int length = *c < 0xc2 ? 0 : *c < 0xe0 ? 2 : *c < 0xf0 ? 3 : *c < 0xf5 ? 4 : 0;
+    for (int k = 1; k < length; ++k)
+        if ((c[k] & 0xc0) != 0x80)
+            return 0;
+    const bool overlong = (*c == 0xe0 && c[1] < 0xa0) || (*c == 0xf0 && c[1] < 0x90);
+    const bool no_character = (*c == 0xed && c[1] >= 0xa0) || (*c == 0xf4 && c[1] >= 0x90);
+    return overlong || no_character ? 0 : length;
+}
+
+struct decimal decimal_of(double value) {
+    struct decimal decimal;
+    for (int digits = 15; digits <= 17; ++digits) {
+        snprintf(decimal.text, sizeof decimal.text, "%.*g", digits, value);
+        if (strtod(decimal.text, NULL) == value)
+            break;
+    }
+    return decimal;
+}

@@ -1,0 +1,34 @@
+/* A case's values on its grid, as the solver's callbacks. Their `user` is a struct fields. */
+#ifndef CLI_FIELDS_H
+#define CLI_FIELDS_H
+
+#include "case/npy.h"
+#include "case/problem.h"
+
+struct source {
+    struct formula formula; /* without an entry, the source is zero */
+    struct npy array;       /* or else, if this is open */
+    ccdx_block domain;
+    double *kept; /* the values on the domain, of a formula without t */
+};
+
+struct fields {
+    const struct problem *problem;
+    int threads;
+    struct source initial[3], exact[3], forcing[3], boundary[6][3];
+};
+
+/* Free the fields even after a failure. */
+bool fields_create(struct fields *fields, const struct problem *problem, int threads,
+                   bool with_initial);
+void fields_free(struct fields *fields);
+
+/* Evaluates once the boundary and forcing formulas that do not use t. */
+bool fields_keep_steady(struct fields *fields, const double *const coordinates[3]);
+
+int fields_initial(void *user, double t, const ccdx_block *block, double *const values[]);
+int fields_boundary(void *user, double t, const ccdx_block *block, double *const values[]);
+int fields_forcing(void *user, double t, const ccdx_block *block, double *const values[]);
+int fields_exact(void *user, double t, const ccdx_block *block, double *const values[]);
+
+#endif

@@ -1,0 +1,61 @@
+/* A case, checked and in numbers. */
+#ifndef CLI_PROBLEM_H
+#define CLI_PROBLEM_H
+
+#include "case/formula.h"
+#include "case/gallery.h"
+
+enum { MOST_PROBES = 100, MOST_SNAPSHOTS = 1000000 };
+
+struct problem {
+    struct entries entries;
+    const struct built_in *built_in; /* NULL for a file */
+
+    /* Set by problem_interpret. */
+    struct constants constants;
+    int dimensions;
+    ptrdiff_t points[3]; /* 1 along an axis that the case lacks */
+    double lower[3], upper[3];
+    bool periodic[3];
+    ccdx_closure closure;
+    double nu, t_end;
+    double dt;    /* 0: automatic */
+    double every; /* 0: output at the start and the end only */
+    int probe_count;
+    double probes[MOST_PROBES][3];
+
+    /* Where each component comes from; NULL for none. */
+    const struct entry *initial[3], *exact[3], *forcing[3], *boundary[6][3];
+};
+
+/* A built-in case or a file. Change its entries at will, then interpret them. */
+bool problem_load(struct problem *problem, const char *name);
+bool problem_interpret(struct problem *problem);
+void problem_free(struct problem *problem);
+
+static inline bool problem_has_exact(const struct problem *problem) {
+    return problem->built_in || problem->exact[0];
+}
+
+static inline ptrdiff_t problem_points(const struct problem *problem) {
+    return problem->points[0] * problem->points[1] * problem->points[2];
+}
+
+static inline const char *closure_name(ccdx_closure closure) {
+    return closure == CCDX_CLOSURE_SIXTH ? "sixth" : "standard";
+}
+
+/* Whether an entry of [initial] names a .npy file. */
+bool names_array_file(const struct entry *entry);
+
+/* "129x65" */
+struct grid_name {
+    char text[64];
+};
+
+struct grid_name grid_name(const struct problem *problem);
+
+/* The first output time after t, or the end. */
+double problem_next_output(const struct problem *problem, double t);
+
+#endif

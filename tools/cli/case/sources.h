@@ -1,0 +1,10 @@
+/* Decides which entry gives each component's initial, boundary, forcing and exact values. */
+#ifndef CLI_SOURCES_H
+#define CLI_SOURCES_H
+
+#include "case/problem.h"
+
+/* Also checks every formula, even one that another key overrides. */
+bool find_sources(struct problem *problem);
+
+#endif

@@ -1,0 +1,160 @@
+/* ccdx run and ccdx resume. */
+#include "commands/commands.h"
+#include "commands/summary.h"
+#include "output/folder.h"
+
+#include <stdlib.h>
+
+static void note_signal(int number) {
+    stop_signal = number;
+}
+
+/* A file past the size limit should fail like one on a full disk, not end the program. */
+static void catch_signals(void) {
+    const struct sigaction action = {.sa_handler = note_signal, .sa_flags = SA_RESTART};
+    sigaction(SIGINT, &action, NULL);
+    sigaction(SIGTERM, &action, NULL);
+    signal(SIGXFSZ, SIG_IGN);
+}
+
+/* Steps land on the output times even without a folder, so that --output changes no digit. */
+static bool run_to_end(struct simulation *simulation, struct folder *folder, bool as_json) {
+    const ccdx_burgers_state *state = simulation->state;
+    while (state->t < simulation->problem->t_end) {
+        const int64_t recorded = state->step;
+        if (!simulation_advance(simulation, problem_next_output(simulation->problem, state->t)))
+            return false;
+        if (folder->path && state->step > recorded && !folder_record(folder, simulation))
+            return false;
+        if (stop_signal && state->t < simulation->problem->t_end) {
+            record_failure(
+                128 + stop_signal,
+                "stopped at step %lld (t = %.6g), with a snapshot; 'ccdx resume %s' goes on",
+                (long long)state->step, state->t, folder->path);
+            return false;
+        }
+    }
+    struct measures measures;
+    if (!measure(simulation, &measures))
+        return false;
+    if (as_json) {
+        struct json json = {0};
+        json_open(&json, NULL, '{');
+        write_summary(&json, simulation, &measures);
+        json_close(&json, '}');
+        return true;
+    }
+    print_summary(simulation, &measures);
+    if (folder->path)
+        printf("output   %d snapshots in %s\n", folder->series.count, folder->path);
+    return true;
+}
+
+/* Old results go only once the new case has proved able to start. */
+static bool start_output(struct folder *folder, const struct arguments *arguments,
+                         struct simulation *simulation) {
+    struct measures measures;
+    catch_signals();
+    return measure(simulation, &measures) &&
+           folder_create(folder, arguments->values[FLAG_OUTPUT], arguments->values[FLAG_FORCE]) &&
+           folder_record(folder, simulation);
+}
+
+static bool run(const struct arguments *arguments) {
+    struct execution execution = {0};
+    struct problem problem = {0};
+    struct simulation simulation = {0};
+    struct folder folder = {0};
+    bool ok = read_execution(arguments, &execution) && problem_load(&problem, arguments->operand) &&
+              apply_case_flags(arguments, &problem) &&
+              simulation_create(&simulation, &problem, &execution, true) &&
+              (!arguments->values[FLAG_OUTPUT] || start_output(&folder, arguments, &simulation)) &&
+              run_to_end(&simulation, &folder, arguments->values[FLAG_JSON]);
+    progress_erase(&simulation.progress);
+    ok &= folder_close(&folder, &problem);
+    simulation_free(&simulation);
+    problem_free(&problem);
+    return ok;
+}
+
+const struct command run_command = {
+    "run",
+    "CASE",
+    "Solve a case",
+    "CASE is a name from 'ccdx cases' or a case file. Flags override the case.\n",
+    CASE_FLAGS | MACHINE_FLAGS | ONLY(FLAG_BACKEND) | ONLY(FLAG_OUTPUT) | ONLY(FLAG_FORCE) |
+        ONLY(FLAG_PROFILE) | ONLY(FLAG_JSON),
+    run};
+
+static bool recall_problem(struct problem *problem, const struct snapshot *snapshot,
+                           const struct arguments *arguments) {
+    problem->built_in = built_in_named(snapshot->built_in);
+    if (!entries_parse(&problem->entries, snapshot->case_name, snapshot->case_text,
+                       strlen(snapshot->case_text)) ||
+        !problem_interpret(problem))
+        return false;
+    if (problem->dimensions != snapshot->dimensions ||
+        memcmp(problem->points, snapshot->points, sizeof problem->points) != 0)
+        return REFUSE("the fields in %s do not have the %s points of their case",
+                      arguments->operand, grid_name(problem).text);
+    /* A new end keeps the length of the steps, not their number. */
+    if (arguments->values[FLAG_T_END] && entries_find(&problem->entries, "time", "steps")) {
+        entries_remove(&problem->entries, "time", "steps");
+        if (problem->dt > 0)
+            entries_set(&problem->entries, "time", "dt", decimal_of(problem->dt).text, "--t-end");
+    }
+    return apply_case_flags(arguments, problem) &&
+           (problem->t_end >= snapshot->t ||
+            REFUSE("--t-end is %g, but %s has already reached t = %g", problem->t_end,
+                   arguments->operand, snapshot->t));
+}
+
+static bool recall_execution(struct execution *execution, const struct snapshot *snapshot,
+                             const struct arguments *arguments) {
+    execution->dense = equal(snapshot->backend, "dense");
+    if (!isa_named(snapshot->isa, &execution->isa) || !ccdx_isa_supported(execution->isa)) {
+        execution->isa = CCDX_ISA_AUTO;
+        WARN("the run began on %s, which this CPU lacks; the last digits may differ",
+             snapshot->isa);
+    }
+    return read_execution(arguments, execution);
+}
+
+static bool recall_fields(struct simulation *simulation, const struct snapshot *snapshot) {
+    ccdx_error error;
+    return succeeded(ccdx_burgers_set_fields(simulation->solver,
+                                             (const double *const *)snapshot->fields, snapshot->t,
+                                             snapshot->step, &error),
+                     &error);
+}
+
+static bool resume(const struct arguments *arguments) {
+    struct execution execution = {0};
+    struct problem problem = {0};
+    struct simulation simulation = {0};
+    struct folder folder;
+    struct snapshot snapshot;
+    catch_signals();
+    bool ok = folder_reopen(&folder, arguments->operand, &snapshot) &&
+              recall_execution(&execution, &snapshot, arguments) &&
+              recall_problem(&problem, &snapshot, arguments) &&
+              simulation_create(&simulation, &problem, &execution, false) &&
+              recall_fields(&simulation, &snapshot);
+    snapshot_free(&snapshot);
+    ok = ok && folder_repair(&folder, &simulation) &&
+         run_to_end(&simulation, &folder, arguments->values[FLAG_JSON]);
+    progress_erase(&simulation.progress);
+    ok &= folder_close(&folder, &problem);
+    simulation_free(&simulation);
+    problem_free(&problem);
+    return ok;
+}
+
+const struct command resume_command = {
+    "resume",
+    "DIR",
+    "Go on from the newest whole snapshot in a folder",
+    "The run keeps its case, backend and instruction set, and ends with the same bits as an\n"
+    "unbroken one.\n",
+    ONLY(FLAG_T_END) | MACHINE_FLAGS | ONLY(FLAG_PROFILE) | ONLY(FLAG_JSON),
+    resume};

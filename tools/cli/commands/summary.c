@@ -1,0 +1,69 @@
+#include "commands/summary.h"
+
+enum { ACTIVITIES = 6 };
+static const char *const activity_names[ACTIVITIES] = {"sweep_x",  "sweep_y",   "sweep_z",
+                                                       "boundary", "callbacks", "waiting"};
+
+static double seconds_of(const ccdx_burgers_state *state, int activity) {
+    const double others[] = {state->seconds_boundary, state->seconds_callbacks,
+                             state->seconds_waiting};
+    return activity < 3 ? state->seconds_sweep[activity] : others[activity - 3];
+}
+
+static const char *isa_of(const struct simulation *simulation) {
+    return ccdx_isa_name(ccdx_context_get_info(simulation->context)->isa);
+}
+
+void print_summary(const struct simulation *simulation, const struct measures *measures) {
+    const struct problem *problem = simulation->problem;
+    const ccdx_burgers_state *state = simulation->state;
+    printf("case     %s, %s points, nu = %.6g, %s closure\n", problem->entries.name,
+           grid_name(problem).text, problem->nu, closure_name(problem->closure));
+    printf("reached  t = %.10g in %lld steps\n", state->t, (long long)state->step);
+    printf("range   ");
+    for (int c = 0; c < problem->dimensions; ++c)
+        printf("%s %c %.6g to %.6g", c ? "," : "", 'u' + c, state->min[c], state->max[c]);
+    for (int c = 0; c < problem->dimensions && problem_has_exact(problem); ++c)
+        printf("%s %c %.3e", c ? "," : "\nerror   ", 'u' + c, measures->error[c]);
+    printf("\nengine   %s, %s, %d thread%s, %.1f MiB\n", backend_name(&simulation->execution),
+           isa_of(simulation), state->threads, state->threads == 1 ? "" : "s",
+           (double)state->bytes / (1 << 20));
+    if (simulation->steps_timed == 0)
+        return;
+    printf("speed    %.2f ns per point and step, %.3g s in all\n", ns_per_point_step(simulation),
+           simulation->seconds);
+    for (int a = 0; a < ACTIVITIES && simulation->execution.profile; ++a)
+        if (a < problem->dimensions || a >= 3)
+            printf("%-8s %-9s %9.4f s %5.1f%%\n", a ? "" : "profile", activity_names[a],
+                   seconds_of(state, a), 100 * seconds_of(state, a) / simulation->seconds);
+}
+
+void write_summary(struct json *json, const struct simulation *simulation,
+                   const struct measures *measures) {
+    const struct problem *problem = simulation->problem;
+    const ccdx_burgers_state *state = simulation->state;
+    const int dimensions = problem->dimensions;
+    json_text(json, "case", problem->entries.name);
+    json_counts(json, "points", problem->points, dimensions);
+    json_number(json, "nu", problem->nu);
+    json_text(json, "closure", closure_name(problem->closure));
+    json_number(json, "steps", (double)state->step);
+    json_number(json, "t", state->t);
+    json_numbers(json, "error_max", problem_has_exact(problem) ? measures->error : NULL,
+                 dimensions);
+    json_numbers(json, "min", state->min, dimensions);
+    json_numbers(json, "max", state->max, dimensions);
+    json_number(json, "energy", measures->energy);
+    json_text(json, "backend", backend_name(&simulation->execution));
+    json_text(json, "isa", isa_of(simulation));
+    json_number(json, "threads", state->threads);
+    json_number(json, "memory_bytes", (double)state->bytes);
+    json_number(json, "seconds", simulation->seconds);
+    json_number(json, "ns_per_point_step", ns_per_point_step(simulation));
+    if (!simulation->execution.profile)
+        return;
+    json_open(json, "profile", '{');
+    for (int a = 0; a < ACTIVITIES; ++a)
+        json_number(json, activity_names[a], seconds_of(state, a));
+    json_close(json, '}');
+}

@@ -1,0 +1,62 @@
+#include "commands/commands.h"
+
+#include <errno.h>
+
+static const struct command *const commands[] = {
+    &run_command,     &resume_command, &verify_command, &converge_command,
+    &compare_command, &cases_command,  &info_command};
+
+static void print_overview(void) {
+    puts("usage: ccdx COMMAND [arguments]\n\n"
+         "Solves the viscous Burgers equations in 1D, 2D and 3D with sixth-order combined compact\n"
+         "differences.\n");
+    for (int k = 0; k < COUNT(commands); ++k)
+        printf("  %-9s %s\n", commands[k]->name, commands[k]->summary);
+    puts("\n'ccdx COMMAND --help' lists a command's flags, and 'ccdx --version' prints the "
+         "version.\n"
+         "To start, try: ccdx run cole-hopf-3d --points 65");
+}
+
+static bool asks_for_help(const char *word) {
+    return equal(word, "--help") || equal(word, "-h");
+}
+
+static bool execute(const struct command *command, int count, char *const words[]) {
+    for (int k = 0; k < count; ++k)
+        if (asks_for_help(words[k])) {
+            print_help(command);
+            return true;
+        }
+    struct arguments arguments;
+    return parse_arguments(&arguments, command, count, words) && command->execute(&arguments);
+}
+
+static bool dispatch(int count, char *const words[]) {
+    if (count < 1)
+        return REFUSE("a command is needed; see 'ccdx --help'");
+    if (asks_for_help(words[0])) {
+        print_overview();
+        return true;
+    }
+    if (equal(words[0], "--version"))
+        return printf("ccdx %s\n", ccdx_version()) > 0;
+    struct suggestion suggestion = {.typed = words[0]};
+    for (int k = 0; k < COUNT(commands); ++k) {
+        if (equal(words[0], commands[k]->name))
+            return execute(commands[k], count - 1, words + 1);
+        suggest(&suggestion, commands[k]->name);
+    }
+    return REFUSE("unknown %s '%s'%s", *words[0] == '-' ? "flag" : "command", words[0],
+                  *suggestion.hint ? suggestion.hint : "; see 'ccdx --help'");
+}
+
+int main(int argc, char *argv[]) {
+    bool ok = dispatch(argc - 1, argv + 1);
+    if (fflush(stdout) != 0 || ferror(stdout))
+        ok = FAIL("cannot write to standard output: %s", strerror(errno));
+    if (ok)
+        return 0;
+    const struct failure failure = take_failure();
+    tell("%s%s", failure.status <= STATUS_BAD_INPUT ? "error: " : "", failure.message);
+    return failure.status;
+}

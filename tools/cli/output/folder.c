@@ -1,0 +1,174 @@
+#include "output/folder.h"
+
+#include "output/draft.h"
+#include "output/history.h"
+#include "output/picture.h"
+
+#include <dirent.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <fnmatch.h>
+#include <stdlib.h>
+#include <sys/file.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#define NUMBERED "snapshot-[0-9][0-9][0-9][0-9][0-9][0-9]"
+
+/* Patterns for fnmatch, with its extensions. */
+static const char snapshots[] = NUMBERED ".h5";
+static const char results[] = "@(" NUMBERED ".@(h5|png)|" HISTORY_NAME "|" XDMF_NAME ")";
+static const char drafts[] =
+    ".@(" NUMBERED ".@(h5|png)|" HISTORY_NAME "|" XDMF_NAME ")" DRAFT_SUFFIX;
+
+typedef bool visitor(struct folder *folder, const char *name);
+
+/* In the order of their names. */
+static bool visit(struct folder *folder, const char *pattern, visitor *action) {
+    struct dirent **files;
+    const int count = scandir(folder->path, &files, NULL, alphasort);
+    if (count < 0)
+        return REFUSE("cannot read the folder %s: %s", folder->path, strerror(errno));
+    bool ok = true;
+    for (int k = 0; k < count; ++k) {
+        if (ok && fnmatch(pattern, files[k]->d_name, FNM_EXTMATCH) == 0)
+            ok = action(folder, files[k]->d_name);
+        free(files[k]);
+    }
+    free(files);
+    return ok;
+}
+
+static bool remove_file(struct folder *folder, const char *name) {
+    return unlinkat(folder->lock, name, 0) == 0 ||
+           FAIL("cannot remove %s/%s: %s", folder->path, name, strerror(errno));
+}
+
+static bool refuse_result(struct folder *folder, const char *name) {
+    return REFUSE("%s already holds results (%s): go on with 'ccdx resume', or replace them with "
+                  "--force",
+                  folder->path, name);
+}
+
+static int index_in(const char *name) {
+    return (int)strtol(strchr(name, '-') + 1, NULL, 10);
+}
+
+static void add_frame(struct series *series, int index, double t) {
+    series->frames = resize(series->frames, (size_t)series->count + 1, sizeof *series->frames);
+    series->frames[series->count++] = (struct frame){index, t};
+}
+
+static int last_index(const struct folder *folder) {
+    return folder->series.count ? folder->series.frames[folder->series.count - 1].index : -1;
+}
+
+/* Not every file system has locks, so only a lock that is held counts. */
+static bool lock_folder(struct folder *folder, const char *path) {
+    *folder = (struct folder){.lock = open(path, O_RDONLY | O_DIRECTORY)};
+    if (folder->lock < 0)
+        return REFUSE("cannot open the folder %s: %s", path, strerror(errno));
+    folder->path = path;
+    return flock(folder->lock, LOCK_EX | LOCK_NB) == 0 || errno != EWOULDBLOCK ||
+           REFUSE("another run is writing to %s", path);
+}
+
+static bool make_folders(const char *path) {
+    char *partial = text_of("%s/", path);
+    bool made = true;
+    for (char *slash = partial; made && (slash = strchr(slash + 1, '/'));) {
+        *slash = '\0';
+        made = mkdir(partial, 0777) == 0 || errno == EEXIST ||
+               REFUSE("cannot make the folder %s: %s", partial, strerror(errno));
+        *slash = '/';
+    }
+    free(partial);
+    return made;
+}
+
+/* A long series is rewritten less often, or the cost would grow with the square of its length. */
+static bool write_companions(struct folder *folder, const struct simulation *simulation,
+                             const struct measures *measures) {
+    if (!history_append(folder->path, simulation, measures) ||
+        !picture_write(simulation, folder->path, snapshot_name(last_index(folder), "png").text))
+        return false;
+    if (folder->series.count - folder->frames_in_xdmf <= folder->frames_in_xdmf / 200)
+        return true;
+    folder->frames_in_xdmf = folder->series.count;
+    return xdmf_write(folder->path, simulation->problem, &folder->series);
+}
+
+bool folder_create(struct folder *folder, const char *path, bool force) {
+    return make_folders(path) && lock_folder(folder, path) &&
+           visit(folder, results, force ? remove_file : refuse_result) &&
+           visit(folder, drafts, remove_file);
+}
+
+bool folder_record(struct folder *folder, struct simulation *simulation) {
+    const int index = last_index(folder) + 1;
+    if (index >= MOST_SNAPSHOTS)
+        return FAIL("%s has reached the limit of %d snapshots", folder->path, MOST_SNAPSHOTS);
+    if (!snapshot_write(simulation, folder->path, index))
+        return false;
+    add_frame(&folder->series, index, simulation->state->t);
+    struct measures measures;
+    return (index > 0 || history_begin(folder->path, simulation)) &&
+           measure(simulation, &measures) && write_companions(folder, simulation, &measures);
+}
+
+static bool list_snapshot(struct folder *folder, const char *name) {
+    struct snapshot snapshot;
+    if (snapshot_read(&snapshot, folder->path, index_in(name), false))
+        add_frame(&folder->series, index_in(name), snapshot.t);
+    else if (snapshot.format_version <= SNAPSHOT_FORMAT)
+        WARN("%s/%s is damaged, and is passed over", folder->path, name);
+    const long long version = snapshot.format_version;
+    snapshot_free(&snapshot);
+    return version <= SNAPSHOT_FORMAT ||
+           REFUSE("%s/%s has format_version %lld, and this ccdx reads up to %d: use a newer one",
+                  folder->path, name, version, SNAPSHOT_FORMAT);
+}
+
+bool folder_reopen(struct folder *folder, const char *path, struct snapshot *newest) {
+    *newest = (struct snapshot){0};
+    bool ok = lock_folder(folder, path) && visit(folder, snapshots, list_snapshot);
+    for (; ok && folder->series.count > 0; --folder->series.count) {
+        if (snapshot_read(newest, path, last_index(folder), true))
+            break;
+        snapshot_free(newest);
+        WARN("%s/%s is damaged, and is passed over", path,
+             snapshot_name(last_index(folder), "h5").text);
+    }
+    folder->frames_in_xdmf = folder->series.count;
+    return ok &&
+           (folder->series.count > 0 || REFUSE("%s holds no whole snapshot to resume from", path));
+}
+
+static bool set_aside_if_later(struct folder *folder, const char *name) {
+    if (index_in(name) <= last_index(folder))
+        return true;
+    char *aside = text_of("%s.damaged", name);
+    const bool moved = renameat(folder->lock, name, folder->lock, aside) == 0 ||
+                       FAIL("cannot rename %s/%s: %s", folder->path, name, strerror(errno));
+    free(aside);
+    return moved;
+}
+
+bool folder_repair(struct folder *folder, struct simulation *simulation) {
+    struct measures measures;
+    folder->frames_in_xdmf = 0;
+    return measure(simulation, &measures) && visit(folder, drafts, remove_file) &&
+           visit(folder, snapshots, set_aside_if_later) &&
+           history_begin(folder->path, simulation) &&
+           write_companions(folder, simulation, &measures);
+}
+
+bool folder_close(struct folder *folder, const struct problem *problem) {
+    if (!folder->path)
+        return true;
+    const bool written = folder->frames_in_xdmf == folder->series.count ||
+                         xdmf_write(folder->path, problem, &folder->series);
+    close(folder->lock);
+    free(folder->series.frames);
+    return written;
+}

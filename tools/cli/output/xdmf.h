@@ -1,0 +1,19 @@
+/* solution.xdmf, which presents the snapshots to ParaView as one series. */
+#ifndef CLI_XDMF_H
+#define CLI_XDMF_H
+
+#include "case/problem.h"
+
+#define XDMF_NAME "solution.xdmf"
+
+struct series {
+    int count;
+    struct frame {
+        int index;
+        double t;
+    } * frames;
+};
+
+bool xdmf_write(const char *folder, const struct problem *problem, const struct series *series);
+
+#endif

@@ -1,0 +1,21 @@
+/* Numbers that sum a solution up. None depends on the number of threads. */
+#ifndef CLI_MEASURE_H
+#define CLI_MEASURE_H
+
+#include "run/simulation.h"
+
+struct measures {
+    double energy;   /* half the integral of |U|^2, by the trapezoidal rule */
+    double error[3]; /* in the max norm, where there is an exact solution */
+};
+
+bool measure(struct simulation *simulation, struct measures *measures);
+
+/* By Lagrange interpolation on eight points along each axis, or on all of a shorter one. */
+double value_at(const struct simulation *simulation, int component, const double position[3]);
+
+/* At the points of `coarse`, which are every `stride`th point of `fine`. */
+double largest_difference(const struct simulation *coarse, const struct simulation *fine,
+                          ptrdiff_t stride, int component);
+
+#endif

@@ -1,0 +1,17 @@
+/* A bar with the time left, on stderr if that is a terminal. */
+#ifndef CLI_PROGRESS_H
+#define CLI_PROGRESS_H
+
+#include "base/base.h"
+
+struct progress {
+    bool enabled, visible;
+    double started, drawn; /* on the clock */
+    double t_start, t_end;
+};
+
+struct progress progress_start(double t_start, double t_end);
+void progress_update(struct progress *progress, double t, double now);
+void progress_erase(struct progress *progress);
+
+#endif

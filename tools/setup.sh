@@ -1,0 +1,84 @@
+# shellcheck shell=bash
+# Shared by the entry scripts: installs missing packages and builds. It writes only to stderr.
+
+root=$(dirname "$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")")
+
+# shellcheck disable=SC2034
+{
+    library_packages=(gcc libc6-dev meson ninja-build pkg-config libhwloc-dev libopenblas-openmp-dev)
+    command_packages=(libinih-dev libmuparser-dev libhdf5-dev libpng-dev libcairo2-dev
+        fonts-dejavu-core)
+    test_packages=(libcmocka-dev g++ gfortran cmake git xz-utils patchelf python3-dev python3-venv
+        python3-pip python3-mesonpy python3-pytest python3-numpy python3-h5py python3-pil)
+    bench_packages=(g++ libbenchmark-dev python3-matplotlib)
+}
+
+say() {
+    echo "ccdx: $*" >&2
+}
+
+# Elsewhere than on Debian and its kin, the build finds out what is missing.
+install_packages() {
+    needed=("$@")
+    if ! command -v apt-get >/dev/null || ! command -v dpkg-query >/dev/null; then
+        return
+    fi
+    local installed missing=() package as_root=()
+    installed=$(dpkg-query --show --showformat '${db:Status-Status} ${Package}\n' "$@" 2>/dev/null || true)
+    for package in $(printf '%s\n' "$@" | sort -u); do
+        [[ $installed$'\n' == *"installed $package"$'\n'* && $installed$'\n' != *"-installed $package"$'\n'* ]] ||
+            missing+=("$package")
+    done
+    ((${#missing[@]})) || return 0
+
+    say "installing ${missing[*]}"
+    ((EUID == 0)) || as_root=(sudo)
+    if ! {
+        "${as_root[@]}" apt-get -qq update || say "going on with the package lists at hand"
+        "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get -qq install -y \
+            --no-install-recommends -o Dpkg::Use-Pty=0 "${missing[@]}" >/dev/null
+    } </dev/null >&2; then
+        say "could not install them. As root, run: apt-get install ${missing[*]}"
+        exit 1
+    fi
+}
+
+# Debian's default OpenBLAS may be the pthreads one, whose threads would compete with ours.
+prefer_openmp_blas() {
+    local folder
+    for folder in /usr/lib/"$(uname -m)"-*/openblas-openmp/pkgconfig; do
+        [[ ! -d $folder ]] || export PKG_CONFIG_PATH=${PKG_CONFIG_PATH:+$PKG_CONFIG_PATH:}$folder
+    done
+}
+
+# Starts afresh if the options changed, or the checkout moved.
+configure() {
+    local folder=$1 wanted="$root $*"
+    shift
+    [[ $(cat "$folder/configured" 2>/dev/null) != "$wanted" ]] || return 0
+    say "building in $folder"
+    rm -rf "$folder"
+    mkdir -p "$folder"
+    prefer_openmp_blas
+    if ! meson setup "$folder" "$root" --buildtype=release --auto-features=disabled "$@" \
+        >"$folder/setup.log" 2>&1; then
+        tail -n 6 "$folder/setup.log" >&2
+        say "the build needs these Debian packages, or their equivalents: ${needed[*]}"
+        return 1
+    fi
+    echo "$wanted" >"$folder/configured"
+}
+
+# build FOLDER OPTION...: incremental, and safe beside another run of the same script.
+build() {
+    local folder=$1 log
+    (
+        ! command -v flock >/dev/null || flock 9
+        configure "$@" || exit 1
+        if ! log=$(ninja -C "$folder" 2>&1); then
+            echo "$log" >&2
+            say "the build failed"
+            exit 1
+        fi
+    ) 9<"$root/meson.build" </dev/null >&2
+}
