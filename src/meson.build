@@ -14,7 +14,6 @@ library_sources = shared_sources + files(
   'scheme/factor.c',
   'scheme/stretch.c',
   'kernels/dispatch.c',
-  'kernels/scratch.c',
   'machine/context.c',
   'machine/team.c',
   'machine/topology.c',

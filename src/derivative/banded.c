@@ -8,21 +8,19 @@
 
 /* Below this many points each, more threads cost more than they gain. */
 enum { POINTS_PER_WORKER = 24000 };
+enum { WIDEST_ROW_BYTES = 8192 };
 
 struct banded {
     struct ccdx_operator base;
     struct ccdx_layout layout;
     struct ccdx_cut cut;
     const struct ccdx_lines_kernel *kernel;
-    size_t vector_bytes, l1_bytes, sweep_bytes;
+    size_t sweep_bytes;
     ptrdiff_t element_bytes;
-    bool prefetch; /* the arrays are too large to be in cache already */
+    ptrdiff_t panel_lines; /* 0 unless neighbouring lines are neighbours in memory */
+    bool prefetch;         /* the arrays are too large to be in cache already */
     struct ccdx_line line;
 };
-
-static struct ccdx_scratch sweep_scratch(const struct banded *self, struct ccdx_worker worker) {
-    return ccdx_scratch_at(worker.scratch, self->vector_bytes, self->l1_bytes, self->cut.longest);
-}
 
 static void add_bundle(struct ccdx_lines_job *job, const struct banded *self,
                        const struct ccdx_operands *operands, struct ccdx_offsets at) {
@@ -43,7 +41,6 @@ static void apply_to_bundles(const struct ccdx_operator *base, const struct ccdx
                              struct ccdx_worker worker) {
     const struct banded *self = (const struct banded *)base;
     const struct ccdx_extent along = self->layout.along, across = self->layout.across[0];
-    const struct ccdx_scratch scratch = sweep_scratch(self, worker);
     const ptrdiff_t lanes = ccdx_min(self->kernel->lanes, across.count);
     const ptrdiff_t per_group = ccdx_ceil_div(across.count, lanes);
     const ptrdiff_t per_part = self->layout.lines / across.count * per_group;
@@ -55,9 +52,10 @@ static void apply_to_bundles(const struct ccdx_operator *base, const struct ccdx
         mine.end += mine.end % per_group == per_group - 1;
     }
 
-    const ptrdiff_t ahead = self->prefetch ? CCDX_STREAMS * lanes : 0;
+    const ptrdiff_t ahead =
+        self->prefetch && along.in == 1 && along.out == 1 ? CCDX_STREAMS * lanes : 0;
     struct ccdx_lines_job job = {.line = &self->line,
-                                 .lanes = (int)lanes,
+                                 .lines = lanes,
                                  .in = {along.in, across.in, ahead * across.in},
                                  .out = {along.out, across.out, ahead * across.out}};
     for (ptrdiff_t next = mine.begin; next < mine.end;) {
@@ -75,42 +73,76 @@ static void apply_to_bundles(const struct ccdx_operator *base, const struct ccdx
                 ++group;
             }
             if (++next == end || job.bundles == CCDX_STREAMS) {
-                self->kernel->differentiate(&job, &scratch);
+                self->kernel->differentiate_bundles(&job, worker.scratch);
                 job.bundles = 0;
             }
         }
     }
 }
 
+/* Workers share out steps of one kernel's width, and join them into panels. A group's last step
+ * also takes the lines that are left over. */
+static void apply_to_panels(const struct ccdx_operator *base, const struct ccdx_operands *operands,
+                            struct ccdx_worker worker) {
+    const struct banded *self = (const struct banded *)base;
+    const struct ccdx_extent along = self->layout.along, across = self->layout.across[0];
+    const ptrdiff_t width = (ptrdiff_t)CCDX_STREAMS * self->kernel->lanes;
+    const ptrdiff_t per_group = ccdx_max(1, across.count / width);
+    const ptrdiff_t per_part = self->layout.lines / across.count * per_group;
+    const struct ccdx_span mine = ccdx_share(worker, per_part * self->cut.parts);
+    for (ptrdiff_t next = mine.begin, steps; next < mine.end; next += steps) {
+        const struct ccdx_part part = ccdx_cut_part(&self->cut, next / per_part);
+        const ptrdiff_t step = next % per_group, line = step * width;
+        steps = ccdx_min(self->panel_lines / width, ccdx_min(per_group - step, mine.end - next));
+        struct ccdx_lines_job job = {.line = &self->line,
+                                     .begin = part.begin,
+                                     .rows = part.rows,
+                                     .lines = step + steps == per_group ? across.count - line
+                                                                        : steps * width,
+                                     .in = {along.in, 1, 0},
+                                     .out = {along.out, 1, 0}};
+        /* Rows that are far apart compete for cache sets, so a wide panel looks ahead in its row.
+         */
+        if (self->prefetch) {
+            const bool wide = job.lines * self->element_bytes > WIDEST_ROW_BYTES / 2;
+            job.in.ahead = wide ? 4 * width : CCDX_BLOCK_ROWS * along.in;
+            job.out.ahead = wide ? 4 * width : -CCDX_BLOCK_ROWS * along.out;
+        }
+        const struct ccdx_offsets start =
+            ccdx_layout_locate(&self->layout, next % per_part / per_group, line);
+        add_bundle(&job, self, operands, down(start, along, part.begin));
+        self->kernel->differentiate_panel(&job, worker.scratch);
+    }
+}
+
 /* One part of one line, with its pieces in the lanes. `at` is the part's first row. */
 static void apply_to_part(const struct banded *self, const struct ccdx_operands *operands,
-                          struct ccdx_part part, struct ccdx_offsets at,
-                          const struct ccdx_scratch *scratch) {
+                          struct ccdx_part part, struct ccdx_offsets at, void *scratch) {
     const struct ccdx_extent along = self->layout.along;
     const ptrdiff_t ahead = self->prefetch ? part.rows * part.pieces : 0;
     struct ccdx_lines_job job = {
         .line = &self->line,
         .begin = part.begin,
         .rows = part.rows,
-        .lanes = (int)ccdx_min(part.pieces, self->kernel->lanes),
+        .lines = ccdx_min(part.pieces, self->kernel->lanes),
         .in = {along.in, part.rows * along.in, ahead * along.in},
         .out = {along.out, part.rows * along.out, operands->sum ? 0 : ahead * along.out}};
-    for (ptrdiff_t piece = 0; piece < part.pieces; piece += job.lanes)
+    for (ptrdiff_t piece = 0; piece < part.pieces; piece += job.lines)
         add_bundle(&job, self, operands, down(at, along, piece * part.rows));
-    self->kernel->differentiate(&job, scratch);
+    self->kernel->differentiate_bundles(&job, scratch);
 }
 
 static void apply_to_folds(const struct ccdx_operator *base, const struct ccdx_operands *operands,
                            struct ccdx_worker worker) {
     const struct banded *self = (const struct banded *)base;
-    const struct ccdx_scratch scratch = sweep_scratch(self, worker);
     const ptrdiff_t parts = self->cut.parts, per_group = self->layout.across[0].count;
     const struct ccdx_span mine = ccdx_share(worker, self->layout.lines * parts);
     for (ptrdiff_t next = mine.begin; next < mine.end; ++next) {
         const struct ccdx_part part = ccdx_cut_part(&self->cut, next % parts);
         const struct ccdx_offsets start =
             ccdx_layout_locate(&self->layout, next / parts / per_group, next / parts % per_group);
-        apply_to_part(self, operands, part, down(start, self->layout.along, part.begin), &scratch);
+        apply_to_part(self, operands, part, down(start, self->layout.along, part.begin),
+                      worker.scratch);
     }
 }
 
@@ -122,7 +154,6 @@ static ptrdiff_t longest_part(const struct banded *self) {
 static void add_terms(const struct ccdx_operator *base, const struct ccdx_operands *operands,
                       struct ccdx_worker worker) {
     const struct banded *self = (const struct banded *)base;
-    const struct ccdx_scratch scratch = sweep_scratch(self, worker);
     double *const slope = (double *)((char *)worker.scratch + self->sweep_bytes);
     double *const diffusion = slope + longest_part(self);
     struct ccdx_operands local = *operands;
@@ -132,7 +163,7 @@ static void add_terms(const struct ccdx_operator *base, const struct ccdx_operan
     const struct ccdx_span mine = ccdx_share(worker, self->cut.parts);
     for (ptrdiff_t next = mine.begin; next < mine.end; ++next) {
         const struct ccdx_part part = ccdx_cut_part(&self->cut, next);
-        apply_to_part(self, &local, part, (struct ccdx_offsets){part.begin, 0}, &scratch);
+        apply_to_part(self, &local, part, (struct ccdx_offsets){part.begin, 0}, worker.scratch);
         const double *const velocity = operands->velocity + part.begin;
         double *const sum = operands->sum + part.begin;
 #pragma omp simd
@@ -142,8 +173,16 @@ static void add_terms(const struct ccdx_operator *base, const struct ccdx_operan
 }
 
 static void destroy(struct ccdx_operator *base) {
-    free((void *)((struct banded *)base)->line.stretched_output);
+    free((void *)((struct banded *)base)->line.metric);
     free(base);
+}
+
+/* Wide enough to stream from memory, while the modes kept for the way down stay in L3. */
+static ptrdiff_t panel_lines(const struct banded *self, size_t l2_bytes, ptrdiff_t width) {
+    const ptrdiff_t fit = 4 * (ptrdiff_t)l2_bytes / (self->cut.longest * self->element_bytes);
+    const ptrdiff_t lines = ccdx_min(ccdx_min(fit, WIDEST_ROW_BYTES / self->element_bytes),
+                                     self->layout.across[0].count);
+    return ccdx_max(lines / width, 1) * width;
 }
 
 static void set_up(struct banded *self, const ccdx_context *context,
@@ -151,21 +190,25 @@ static void set_up(struct banded *self, const ccdx_context *context,
     const struct ccdx_kernels *kernels = context->kernels;
     self->kernel = spec->single_precision ? kernels->in_float : kernels->in_double;
     self->element_bytes = spec->single_precision ? sizeof(float) : sizeof(double);
-    self->vector_bytes = kernels->vector_bytes;
-    self->l1_bytes = context->l1_bytes;
     self->layout = spec->layout;
     ccdx_layout_prefer(&self->layout, self->kernel->lanes);
     self->cut = ccdx_cut_lines(spec->axis.points, spec->layout.lines,
                                (ptrdiff_t)CCDX_STREAMS * self->kernel->lanes, !spec->coordinates);
-    self->sweep_bytes = ccdx_scratch_bytes(self->vector_bytes, self->l1_bytes, self->cut.longest);
 
     const bool solver = spec->nu > 0;
     const ptrdiff_t points = spec->axis.points * spec->layout.lines;
     self->prefetch = 3 * points * self->element_bytes > (ptrdiff_t)context->l2_bytes;
+    const struct ccdx_extent across = self->layout.across[0];
+    const ptrdiff_t width = (ptrdiff_t)CCDX_STREAMS * self->kernel->lanes;
+    if (across.in == 1 && across.out == 1 && across.count >= self->kernel->lanes &&
+        self->cut.folds == 1)
+        self->panel_lines = self->prefetch ? panel_lines(self, context->l2_bytes, width) : width;
+    self->sweep_bytes = self->kernel->scratch_bytes(self->cut.longest, self->panel_lines + width);
     ccdx_line_factor(&self->line, &spec->axis, 1, solver ? spec->nu : 1, spec->single_precision);
     self->base = (struct ccdx_operator){
         .apply = solver                ? add_terms
                  : self->cut.folds > 1 ? apply_to_folds
+                 : self->panel_lines   ? apply_to_panels
                                        : apply_to_bundles,
         .destroy = destroy,
         .bytes = sizeof *self,
@@ -186,8 +229,8 @@ static ccdx_status stretch(struct banded *self, const ccdx_context *context,
         return CCDX_ERROR_MEMORY;
     set_up(helper, context, &one_line);
     char *const work = ccdx_allocate(helper->sweep_bytes + 2 * points * sizeof(double), error);
-    void *const output = ccdx_allocate(4 * points * (size_t)self->element_bytes, error);
-    self->line.stretched_output = output;
+    void *const output = ccdx_allocate(3 * points * (size_t)self->element_bytes, error);
+    self->line.metric = output;
 
     ccdx_status status = CCDX_ERROR_MEMORY;
     if (work && output) {
@@ -195,8 +238,8 @@ static ccdx_status stretch(struct banded *self, const ccdx_context *context,
                                                                           first + points;
         const struct ccdx_operands operands = {.u = spec->coordinates, .du = first, .d2u = second};
         helper->base.apply(&helper->base, &operands, (struct ccdx_worker){0, 1, work});
-        status = ccdx_stretch_outputs(output, spec->single_precision, &self->line,
-                                      spec->coordinates, first, second, error);
+        status = ccdx_stretch_metric(output, spec->single_precision, spec->axis.points,
+                                     spec->coordinates, first, second, error);
     }
     free(work);
     free(helper);

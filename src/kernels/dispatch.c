@@ -2,16 +2,16 @@
 
 #include <stdlib.h>
 
-#define DEFINE_KERNELS(isa, bytes)                                                                 \
+#define DEFINE_KERNELS(isa)                                                                        \
     extern const struct ccdx_lines_kernel ccdx_lines_##isa##_double, ccdx_lines_##isa##_float;     \
-    extern const struct ccdx_burgers_kernels ccdx_strips_##isa##_double;                           \
-    static const struct ccdx_kernels isa = {                                                       \
-        bytes, &ccdx_lines_##isa##_double, &ccdx_lines_##isa##_float, &ccdx_strips_##isa##_double}
+    extern const struct ccdx_burgers_kernels ccdx_terms_##isa##_double;                            \
+    static const struct ccdx_kernels isa = {&ccdx_lines_##isa##_double, &ccdx_lines_##isa##_float, \
+                                            &ccdx_terms_##isa##_double}
 
-DEFINE_KERNELS(portable, 16);
+DEFINE_KERNELS(portable);
 #ifdef __x86_64__
-DEFINE_KERNELS(avx2, 32);
-DEFINE_KERNELS(avx512, 64);
+DEFINE_KERNELS(avx2);
+DEFINE_KERNELS(avx512);
 #endif
 
 const struct ccdx_kernels *ccdx_kernels_for(ccdx_isa isa) {

@@ -7,37 +7,29 @@
 #include <ccdx/context.h>
 
 enum {
-    /* Vectors of lines swept together. With fewer, the recurrence waits for its own results. */
-    CCDX_STREAMS = 3,
+    /* Vectors of lines that a plan sweeps together, so that none waits for its own results. */
+    CCDX_STREAMS = 2,
     /* The solver stores its grid in cells. A cell holds this many neighbours in x of each
      * component, followed by as many right-hand sides. */
     CCDX_CELL = 8,
+    /* Rows that a panel's sweep does before it moves across: more would outrun the hardware's
+     * prefetcher, and fewer would spend their time on loading and storing the sweep's state. */
+    CCDX_BLOCK_ROWS = 4,
 };
-
-/* A thread's scratch memory for sweeps, laid out by ccdx_scratch_at. */
-struct ccdx_scratch {
-    ptrdiff_t chunk;   /* rows whose eliminated values fit in L1 */
-    void *eliminated;  /* those of one chunk */
-    void *tile;        /* results of one chunk, on their way to being transposed */
-    void *checkpoints; /* the elimination's state before each chunk */
-    void *packed;      /* lines copied into lanes */
-};
-
-size_t ccdx_scratch_bytes(size_t vector_bytes, size_t l1_bytes, ptrdiff_t rows);
-struct ccdx_scratch ccdx_scratch_at(void *memory, size_t vector_bytes, size_t l1_bytes,
-                                    ptrdiff_t rows);
 
 struct ccdx_strides {
     ptrdiff_t row;   /* along a line */
-    ptrdiff_t lane;  /* from line to line within a bundle */
-    ptrdiff_t ahead; /* to what the next job will touch, for prefetching; 0 for none */
+    ptrdiff_t lane;  /* from line to line */
+    ptrdiff_t ahead; /* to what will be touched soon, for prefetching; 0 if nothing is known */
 };
 
-/* Derivatives of rows [begin, begin + rows) of up to three bundles of lines. */
+/* Derivatives of rows [begin, begin + rows) of some lines. Unless that is all of a line, each of
+ * its ends is the line's end or CCDX_REACH rows from it. */
 struct ccdx_lines_job {
     const struct ccdx_line *line;
     ptrdiff_t begin, rows;
-    int bundles, lanes; /* lanes: lines in each bundle */
+    int bundles;
+    ptrdiff_t lines; /* in each bundle */
     struct ccdx_strides in, out;
     /* Each at row `begin` of a bundle's first line. The du, or the d2u, may all be NULL. */
     const void *u[CCDX_STREAMS];
@@ -46,39 +38,47 @@ struct ccdx_lines_job {
 
 struct ccdx_lines_kernel {
     int lanes;
-    void (*differentiate)(const struct ccdx_lines_job *job, const struct ccdx_scratch *scratch);
+    /* Any strides, and up to `lanes` lines in each bundle. */
+    void (*differentiate_bundles)(const struct ccdx_lines_job *job, void *scratch);
+    /* One bundle of `lanes` lines or more, which are neighbours in all three arrays. */
+    void (*differentiate_panel)(const struct ccdx_lines_job *job, void *scratch);
+    /* For either, with this many rows and lines. */
+    size_t (*scratch_bytes)(ptrdiff_t rows, ptrdiff_t lines);
 };
 
-/* One cell's width of lines along y or z, or a few lines along x. */
-struct ccdx_strip {
+/* Neighbouring lines along y or z of the solver's grid, and the band of their rows to work on. */
+struct ccdx_panel {
     const struct ccdx_line *line; /* with outputs -u' and nu u'' */
-    double *cells;
-    ptrdiff_t stride; /* to the next cell along y or z */
-    ptrdiff_t ahead;  /* to the next strip, for prefetching */
-    int components;
-    int axis;
+    double *cells;                /* at row 0 */
+    ptrdiff_t width, stride;      /* lines, and from row to row */
+    ptrdiff_t first, rows;
+    int components, axis;
 };
 
-/* Extremes by component and lane. `poison` is NaN once a value was not finite. */
-struct ccdx_lane_range {
-    double min[3][CCDX_CELL], max[3][CCDX_CELL], poison[CCDX_CELL];
+enum { CCDX_ONLY_ADD = -1 };
+
+struct ccdx_pass {
+    int direction; /* 1, and later -1. Each must visit all rows, band after band. */
+    int stage;     /* of runge_kutta.h, to apply on the way down; or CCDX_ONLY_ADD */
+    double dt;
+    double *saved; /* the panel's own store, packed as [row][cell][component][CCDX_CELL] */
+    /* In 3D, each block of rows prefetches one row: this far from the block's lowest. */
+    ptrdiff_t ahead;
 };
 
 struct ccdx_burgers_kernels {
-    /* Adds nu q_xx - u q_x to the right-hand sides of `lines` lines along x. */
-    void (*add_x_terms)(const struct ccdx_strip *strip, ptrdiff_t lines,
-                        const struct ccdx_scratch *scratch);
-    /* The same along y or z. */
-    void (*add_terms)(const struct ccdx_strip *strip, const struct ccdx_scratch *scratch);
-    /* Adds the last terms and applies a stage of runge_kutta.h. `saved` is the strip's own store
-     * for the solution at the start of the step, packed as [row][component][CCDX_CELL]. */
-    void (*finish_stage)(const struct ccdx_strip *strip, int stage, double dt, double *saved,
-                         const struct ccdx_scratch *scratch);
-    void (*measure)(const struct ccdx_strip *strip, struct ccdx_lane_range *range);
+    size_t front_bytes, x_scratch_bytes; /* for each line of a width rounded up to whole cells */
+    /* Adds nu q_xx - u q_x to the right-hand sides of a band as wide as the grid. */
+    void (*add_x_terms)(const struct ccdx_panel *panel, const struct ccdx_line *line,
+                        void *scratch);
+    /* Adds one direction's share of the terms along the panel. `fronts` carries the sweep's state
+     * from call to call. */
+    void (*sweep)(const struct ccdx_panel *panel, const struct ccdx_pass *pass, void *fronts);
+    /* Widens the extremes of each component. False if a value is not finite. */
+    bool (*measure)(const struct ccdx_panel *panel, double min[3], double max[3]);
 };
 
 struct ccdx_kernels {
-    size_t vector_bytes;
     const struct ccdx_lines_kernel *in_double, *in_float;
     const struct ccdx_burgers_kernels *burgers;
 };

@@ -1,179 +1,264 @@
-/* u' and u'' of lines in a caller's arrays. Where neighbouring lines are neighbours in memory the
- * sweep works on the arrays themselves. Otherwise lines are packed into lanes on the way in and
- * unpacked on the way out, by register transposes if they are contiguous. */
+/* u' and u'' of lines in a caller's arrays. The sweep up keeps its modes, and the way down is the
+ * back substitution y[i-1] = up[i] + decay y[i], for y = (decay up - down) / (1 - decay^2). It
+ * needs no second look at u, since
+ *
+ *     up - down = (1 - decay) (y[i-1] + y[i])   and   up + down = (1 + decay) (y[i-1] - y[i]). */
+#include "kernels/packing.h"
 #include "kernels/sweep.h"
 
-enum { PACKED_ROW = CCDX_STREAMS * LANES, TILE_ROW = 2 * PACKED_ROW };
+enum { STREAMS = CCDX_STREAMS, WIDTH = STREAMS * LANES };
 
-/* Rows of contiguous lines, run forwards or backwards, that fill a square tile. */
-static bool transposable(struct ccdx_strides strides, ptrdiff_t rows) {
-    return ccdx_abs(strides.row) == 1 && rows >= LANES;
-}
+typedef vec pairs[STREAMS][2];
 
-/* Turns a backward run of rows into a forward one. */
-#define FACE_FORWARD(array, lanes, lanes_stride)                                                   \
-    if (strides.row < 0) {                                                                         \
-        (array) -= rows - 1;                                                                       \
-        (lanes) += (rows - 1) * (lanes_stride);                                                    \
-        (lanes_stride) = -(lanes_stride);                                                          \
-    }
-
-INLINE void pack_tiles(real *to, const real *from, struct ccdx_strides strides, ptrdiff_t rows,
-                       int lanes) {
-    ptrdiff_t to_stride = PACKED_ROW;
-    FACE_FORWARD(from, to, to_stride)
-    for (ptrdiff_t next = 0; next < rows; next += LANES) {
-        const ptrdiff_t i = ccdx_min(next, rows - LANES); /* the last tile overlaps */
-        vec tile[LANES];
-        const real *line = from + i;
-        UNROLLED (l, LANES) {
-            if (strides.ahead)
-                prefetch(line, strides.ahead);
-            tile[l] = load(line);
-            line += l + 1 < lanes ? strides.lane : 0;
-        }
-        transpose(tile);
-        UNROLLED (r, LANES)
-            store(to + (i + r) * to_stride, tile[r]);
-    }
-}
-
-INLINE void unpack_tiles(real *to, const real *from, struct ccdx_strides strides, ptrdiff_t rows,
-                         int lanes) {
-    ptrdiff_t from_stride = TILE_ROW;
-    FACE_FORWARD(to, from, from_stride)
-    for (ptrdiff_t next = 0; next < rows; next += LANES) {
-        const ptrdiff_t i = ccdx_min(next, rows - LANES);
-        vec tile[LANES];
-        UNROLLED (r, LANES)
-            tile[r] = load(from + (i + r) * from_stride);
-        transpose(tile);
-        real *line = to + i;
-        UNROLLED (l, LANES)
-            if (l < lanes) {
-                if (strides.ahead)
-                    prefetch(line, strides.ahead);
-                store(line, tile[l]);
-                line += l + 1 < lanes ? strides.lane : 0;
-            }
-    }
-}
-
-static void pack(real *to, const real *from, struct ccdx_strides strides, ptrdiff_t rows,
-                 int lanes) {
-    if (lanes == LANES && transposable(strides, rows))
-        pack_tiles(to, from, strides, rows, LANES);
-    else if (lanes > 1 && transposable(strides, rows))
-        pack_tiles(to, from, strides, rows, lanes);
-    else
-        for (ptrdiff_t i = 0; i < rows; ++i, to += PACKED_ROW) {
-            const real *row = from + i * strides.row;
-            store(to, lanes == LANES && strides.lane == 1 ? load(row) : splat(*row));
-            if (lanes < LANES || strides.lane != 1)
-                for (int l = 1; l < lanes; ++l)
-                    to[l] = row[l * strides.lane];
-        }
-}
-
-static void unpack(real *to, const real *from, struct ccdx_strides strides, ptrdiff_t rows,
-                   int lanes) {
-    if (lanes == LANES && transposable(strides, rows))
-        unpack_tiles(to, from, strides, rows, LANES);
-    else if (lanes > 1 && transposable(strides, rows))
-        unpack_tiles(to, from, strides, rows, lanes);
-    else
-        for (ptrdiff_t i = 0; i < rows; ++i)
-            for (int l = 0; l < lanes; ++l)
-                to[i * strides.row + l * strides.lane] = from[i * TILE_ROW + l];
-}
-
-/* Packs a piece with the rows that its open ends reach for. Returns where its row 0 went. */
-static const real *pack_piece(const struct ccdx_lines_job *job, int bundle, real *packed) {
-    const ptrdiff_t points = job->line->points;
-    const ptrdiff_t halo = job->rows == points ? 0 : CCDX_REACH;
-    real *const to = packed + halo * PACKED_ROW + (ptrdiff_t)bundle * LANES;
-    const real *const from = job->u[bundle];
-
-    const ptrdiff_t before = job->begin > 0 ? halo : 0;
-    const ptrdiff_t after = job->begin + job->rows < points ? halo : 0;
-    pack(to - before * PACKED_ROW, from - before * job->in.row, job->in, before + job->rows + after,
-         job->lanes);
-    if (job->line->periodic && before < halo)
-        pack(to - halo * PACKED_ROW, from + (points - halo) * job->in.row, job->in, halo,
-             job->lanes);
-    if (job->line->periodic && after < halo)
-        pack(to + job->rows * PACKED_ROW, from - job->begin * job->in.row, job->in, halo,
-             job->lanes);
-    return to;
-}
-
-/* Where a chunk's results go: to[stream][derivative] + row * stride[derivative]. */
-struct sink {
-    real *to[CCDX_STREAMS][2];
-    ptrdiff_t stride[2], ahead[2];
+/* Of one group of WIDTH lines, between blocks of rows. */
+union state {
+    struct front up;
+    struct {
+        pairs y;
+        pairs halves; /* a derivative is the sum or the difference of two rows' halves */
+    } down;
 };
 
-INLINE void substitute_chunk(struct sweep *sweep, const struct sink *sink, bool prefetching) {
-    const real(*stretched)[4] = (const real(*)[4])sweep->line->stretched_output;
-    const real(*output)[4] = stretched ? stretched : sweep->table->output;
-    const ptrdiff_t settled = stretched ? PTRDIFF_MAX : sweep->settled;
-    for (ptrdiff_t i = sweep->top; i >= sweep->bottom; --i) {
-        sweep_substitute(sweep, i, CCDX_STREAMS);
-        const real *matrix = output[sweep->begin + ccdx_min(i, settled)];
-        UNROLLED (d, 2) {
-            const ptrdiff_t at = (i - sweep->bottom) * sink->stride[d];
-            const vec first = splat(*matrix++), second = splat(*matrix++);
-            UNROLLED (s, CCDX_STREAMS) {
-                if (prefetching)
-                    prefetch(sink->to[s][d], at + sink->ahead[d]);
-                store(sink->to[s][d] + at,
-                      multiply_add(second, sweep->w.at[s][1], first * sweep->w.at[s][0]));
-            }
-        }
+struct coefficients {
+    vec decay[2], half[2][2], y_scale[2];
+};
+
+INLINE struct coefficients coefficients_of(const struct ccdx_line *line) {
+    const factors *table = factors_of(line);
+    struct coefficients c;
+    UNROLLED (m, 2) {
+        const real decay = table->decay[m];
+        c.decay[m] = splat(decay);
+        c.half[0][m] = splat(table->slope[m] * (1 - decay));
+        c.half[1][m] = splat(table->curvature[m] * (1 + decay));
+        c.y_scale[m] = splat(decay / (1 - decay * decay));
     }
+    return c;
 }
 
-static void differentiate(const struct ccdx_lines_job *job, const struct ccdx_scratch *scratch) {
-    const bool full = job->lanes == LANES;
-    const bool read_directly = full && job->in.lane == 1 && job->rows == job->line->points;
-    const bool write_directly = full && job->out.lane == 1;
-    void *const *const outputs[2] = {job->du, job->d2u};
+INLINE vec half_of(const struct coefficients *c, int derivative, const vec y[2]) {
+    return multiply_add(c->half[derivative][0], y[0], c->half[derivative][1] * y[1]);
+}
 
-    /* Streams without a bundle of their own repeat the first. */
-    struct sweep sweep = {.line = job->line,
+/* Memory that later work will need. Each row of a loop prefetches WIDTH elements of it. */
+struct lookahead {
+    uintptr_t at;
+    ptrdiff_t stride;
+};
+
+INLINE void start_elimination(union state *state, const struct piece *piece) {
+    struct front front;
+    start_sweep(&front, piece, 1, NULL, STREAMS);
+    copy_front(&state->up, &front, STREAMS);
+}
+
+INLINE void eliminate(union state *state, const struct coefficients *c, const struct piece *piece,
+                      ptrdiff_t first, ptrdiff_t rows, pairs *kept, struct lookahead next) {
+    struct front front;
+    copy_front(&front, &state->up, STREAMS);
+#pragma GCC unroll 2
+    for (ptrdiff_t i = 0; i < rows; ++i) {
+        UNROLLED (s, STREAMS) {
+            const real *u = piece->u + (first + i) * piece->stride + s * piece->stream_stride;
+            advance(&front, s, load(u), c->decay);
+            UNROLLED (m, 2)
+                kept[i][s][m] = front.modes[s][m];
+        }
+        prefetch(next.at, i * next.stride, WIDTH);
+    }
+    copy_front(&state->up, &front, STREAMS);
+}
+
+INLINE void start_substitution(union state *state, const struct coefficients *c,
+                               const struct piece *piece) {
+    struct front down;
+    start_sweep(&down, piece, -1, NULL, STREAMS);
+    pairs y;
+    UNROLLED (s, STREAMS)
+        UNROLLED (m, 2)
+            y[s][m] = c->y_scale[m] * (state->up.modes[s][m] - down.modes[s][m]);
+    UNROLLED (s, STREAMS)
+        UNROLLED (k, 2) {
+            state->down.y[s][k] = y[s][k];
+            state->down.halves[s][k] = half_of(c, k, y[s]);
+        }
+}
+
+/* A block's results go to to[derivative] + row * stride + stream * stream_stride. */
+struct sink {
+    real *to[2];
+    ptrdiff_t stride, stream_stride;
+    const real *metric; /* of the block's first row, or NULL */
+    struct lookahead next[2];
+};
+
+/* A `plain` sink has both outputs and no metric. */
+INLINE void substitute_into(union state *state, const struct coefficients *c, ptrdiff_t rows,
+                            pairs *kept, struct sink sink, int lookaheads, bool plain) {
+    pairs y, halves;
+    UNROLLED (s, STREAMS)
+        UNROLLED (k, 2) {
+            y[s][k] = state->down.y[s][k];
+            halves[s][k] = state->down.halves[s][k];
+        }
+#pragma GCC unroll 2
+    for (ptrdiff_t i = rows - 1; i >= 0; --i) {
+        UNROLLED (s, STREAMS) {
+            vec result[2];
+            UNROLLED (m, 2)
+                y[s][m] = multiply_add(c->decay[m], y[s][m], kept[i][s][m]);
+            UNROLLED (d, 2) {
+                const vec half = half_of(c, d, y[s]);
+                result[d] = d == 0 ? half + halves[s][d] : half - halves[s][d];
+                halves[s][d] = half;
+            }
+            if (!plain && sink.metric) {
+                const real *metric = sink.metric + 3 * i;
+                result[0] *= metric[0];
+                result[1] = multiply_add(splat(metric[2]), result[0], metric[1] * result[1]);
+            }
+            UNROLLED (d, 2)
+                if (plain || sink.to[d])
+                    store(sink.to[d] + i * sink.stride + s * sink.stream_stride, result[d]);
+        }
+        UNROLLED (k, lookaheads)
+            prefetch(sink.next[k].at, i * sink.next[k].stride, WIDTH);
+    }
+    UNROLLED (s, STREAMS)
+        UNROLLED (k, 2) {
+            state->down.y[s][k] = y[s][k];
+            state->down.halves[s][k] = halves[s][k];
+        }
+}
+
+INLINE void substitute(union state *state, const struct coefficients *c, ptrdiff_t rows,
+                       pairs *kept, struct sink sink, int lookaheads) {
+    if (sink.to[0] && sink.to[1] && !sink.metric)
+        substitute_into(state, c, rows, kept, sink, lookaheads, true);
+    else
+        substitute_into(state, c, rows, kept, sink, lookaheads, false);
+}
+
+INLINE const real *metric_at(const struct ccdx_lines_job *job, ptrdiff_t row) {
+    return job->line->metric ? (const real *)job->line->metric + 3 * (job->begin + row) : NULL;
+}
+
+/* The last group of a panel steps back to be full, or else repeats lines in its streams. */
+INLINE struct piece group_of(const struct ccdx_lines_job *job, ptrdiff_t group, ptrdiff_t *line) {
+    *line = ccdx_max(0, ccdx_min(group * WIDTH, job->lines - WIDTH));
+    return (struct piece){.line = job->line,
                           .begin = job->begin,
                           .rows = job->rows,
-                          .stride = read_directly ? job->in.row : PACKED_ROW,
-                          .ahead = read_directly ? job->in.ahead : 0,
-                          .scratch = scratch};
-    UNROLLED (s, CCDX_STREAMS)
-        sweep.u[s] = s > 0 && s >= job->bundles ? sweep.u[0]
-                     : read_directly            ? job->u[s]
-                                                : pack_piece(job, s, scratch->packed);
-
-    sweep_start(&sweep, CCDX_STREAMS);
-    while (sweep_next_chunk(&sweep, CCDX_STREAMS)) {
-        const ptrdiff_t first = sweep.bottom * job->out.row;
-        struct sink sink;
-        UNROLLED (d, 2) {
-            const bool direct = write_directly && outputs[d][0];
-            sink.stride[d] = direct ? job->out.row : outputs[d][0] ? TILE_ROW : 0;
-            sink.ahead[d] = direct ? job->out.ahead : 0;
-            UNROLLED (s, CCDX_STREAMS)
-                sink.to[s][d] = direct ? (real *)outputs[d][s < job->bundles ? s : 0] + first
-                                       : (real *)scratch->tile + (ptrdiff_t)(2 * s + d) * LANES;
-        }
-        if (write_directly && job->out.ahead)
-            substitute_chunk(&sweep, &sink, true);
-        else
-            substitute_chunk(&sweep, &sink, false);
-
-        for (int d = 0; d < 2 && !write_directly; ++d)
-            for (int s = 0; s < job->bundles && outputs[d][0]; ++s)
-                unpack((real *)outputs[d][s] + first,
-                       (real *)scratch->tile + (ptrdiff_t)(2 * s + d) * LANES, job->out,
-                       sweep.top - sweep.bottom + 1, job->lanes);
-    }
+                          .u = (const real *)job->u[0] + *line,
+                          .stride = job->in.row,
+                          .stream_stride = ccdx_min(LANES, job->lines - LANES)};
 }
 
-const struct ccdx_lines_kernel KERNEL_NAME(ccdx_lines) = {LANES, differentiate};
+/* Blocks of rows, each taken across the whole panel, make the memory traffic a few steady streams.
+ */
+static void differentiate_panel(const struct ccdx_lines_job *given, void *scratch) {
+    const struct ccdx_lines_job copy = *given, *const job = &copy; /* which no store can alias */
+    const struct coefficients c = coefficients_of(job->line);
+    const ptrdiff_t groups = ccdx_ceil_div(job->lines, WIDTH);
+    const ptrdiff_t block = groups > 2 ? CCDX_BLOCK_ROWS : job->rows;
+    union state *const states = scratch;
+    pairs *const kept = (pairs *)(states + groups);
+    ptrdiff_t line, first;
+    for (first = 0; first < job->rows; first += block)
+        for (ptrdiff_t g = 0, rows = ccdx_min(block, job->rows - first); g < groups; ++g) {
+            const struct piece piece = group_of(job, g, &line);
+            if (first == 0)
+                start_elimination(&states[g], &piece);
+            const struct lookahead next = {address_of(piece.u, first * job->in.row + job->in.ahead),
+                                           job->in.row};
+            eliminate(&states[g], &c, &piece, first, rows, kept + first * groups + g * rows, next);
+        }
+    while ((first -= block) >= 0)
+        for (ptrdiff_t g = 0, rows = ccdx_min(block, job->rows - first); g < groups; ++g) {
+            const struct piece piece = group_of(job, g, &line);
+            if (first + rows == job->rows)
+                start_substitution(&states[g], &c, &piece);
+            struct sink sink = {.stride = job->out.row,
+                                .stream_stride = piece.stream_stride,
+                                .metric = metric_at(job, first)};
+            UNROLLED (d, 2) {
+                real *const output = d == 0 ? job->du[0] : job->d2u[0];
+                sink.to[d] = output ? output + first * job->out.row + line : NULL;
+                sink.next[d] = output ? (struct lookahead){address_of(sink.to[d], job->out.ahead),
+                                                           job->out.row}
+                                      : (struct lookahead){address_of(scratch, 0), 0};
+            }
+            substitute(&states[g], &c, rows, kept + first * groups + g * rows, sink, 2);
+        }
+}
+
+/* Packs a piece with the rows that its open ends reach for. */
+static void pack_piece(const struct ccdx_lines_job *job, const real *from, vec *to) {
+    const ptrdiff_t points = job->line->points;
+    const ptrdiff_t halo = job->rows == points ? 0 : CCDX_REACH;
+    const ptrdiff_t before = job->begin > 0 ? halo : 0;
+    const ptrdiff_t after = job->begin + job->rows < points ? halo : 0;
+    pack((struct lanes){to - before * STREAMS, STREAMS, before + job->rows + after, job->lines},
+         from - before * job->in.row, job->in);
+    if (job->line->periodic && before < halo)
+        pack((struct lanes){to - halo * STREAMS, STREAMS, halo, job->lines},
+             from + (points - halo) * job->in.row, job->in);
+    if (job->line->periodic && after < halo)
+        pack((struct lanes){to + job->rows * STREAMS, STREAMS, halo, job->lines},
+             from - job->begin * job->in.row, job->in);
+}
+
+/* The next job's part of each array is prefetched during a phase of its own, which spreads the
+ * memory traffic over the whole job. */
+static void differentiate_bundles(const struct ccdx_lines_job *job, void *scratch) {
+    const struct coefficients c = coefficients_of(job->line);
+    const ptrdiff_t rows = job->rows;
+    pairs *const kept = scratch;
+    vec *const packed = (vec *)(kept + rows) + (ptrdiff_t)CCDX_REACH * STREAMS;
+    void *const *const outputs[2] = {job->du, job->d2u};
+    uintptr_t next_output[2];
+    UNROLLED (d, 2)
+        next_output[d] = outputs[d][0] && job->out.ahead ? address_of(outputs[d][0], job->out.ahead)
+                                                         : address_of(scratch, 0);
+    for (int s = 0; s < job->bundles; ++s)
+        pack_piece(job, job->u[s], packed + s);
+
+    const struct piece piece = {.line = job->line,
+                                .begin = job->begin,
+                                .rows = rows,
+                                .u = (real *)packed,
+                                .stride = WIDTH,
+                                .stream_stride = job->bundles > 1 ? LANES : 0,
+                                .has_halo = rows < job->line->points};
+    union state state;
+    start_elimination(&state, &piece);
+    eliminate(&state, &c, &piece, 0, rows, kept,
+              (struct lookahead){job->in.ahead ? address_of(job->u[0], job->in.ahead)
+                                               : address_of(piece.u, 0),
+                                 WIDTH});
+    start_substitution(&state, &c, &piece);
+    /* The results replace the modes that they come from. */
+    const struct sink sink = {
+        .to = {(real *)&kept[0][0][0], (real *)&kept[0][0][1]},
+        .stride = 2L * WIDTH,
+        .stream_stride = 2L * LANES,
+        .metric = metric_at(job, 0),
+        .next = {{next_output[0] + sizeof(real) * (size_t)(rows - 1) * WIDTH, -WIDTH}}};
+    substitute(&state, &c, rows, kept, sink, 1);
+
+    for (int d = 0; d < 2; ++d)
+        for (int s = 0; s < job->bundles && outputs[d][0]; ++s) {
+            unpack(outputs[d][s], (struct lanes){&kept[0][s][d], 2L * STREAMS, rows, job->lines},
+                   job->out, next_output[1]);
+            next_output[1] += sizeof(vec) * (size_t)rows / 2;
+        }
+}
+
+static size_t scratch_bytes(ptrdiff_t rows, ptrdiff_t lines) {
+    const size_t group = sizeof(union state) + sizeof(pairs) * (size_t)rows;
+    const size_t packed = sizeof(vec) * STREAMS * (size_t)(rows + CCDX_REACH + CCDX_REACH);
+    return group * (size_t)ccdx_ceil_div(lines, WIDTH) + packed;
+}
+
+const struct ccdx_lines_kernel KERNEL_NAME(ccdx_lines) = {LANES, differentiate_bundles,
+                                                          differentiate_panel, scratch_bytes};

@@ -35,14 +35,21 @@ INLINE vec multiply_add(vec a, vec b, vec c) {
     return NATIVE_FMA(a, b, c);
 }
 
-#ifdef NATIVE_MIN
-#define minimum NATIVE_MIN
-#define maximum NATIVE_MAX
-#else
 INLINE vec choose(lane_mask first, vec a, vec b) {
     return (vec)((first & (lane_mask)a) | (~first & (lane_mask)b));
 }
 
+INLINE vec reverse(vec value) {
+    vec result = value;
+    UNROLLED (l, LANES)
+        result[l] = value[LANES - 1 - l];
+    return result;
+}
+
+#ifdef NATIVE_MIN
+#define minimum NATIVE_MIN
+#define maximum NATIVE_MAX
+#else
 INLINE vec minimum(vec a, vec b) {
     return choose((lane_mask)(a < b), a, b);
 }
@@ -52,10 +59,19 @@ INLINE vec maximum(vec a, vec b) {
 }
 #endif
 
-/* Into L2, which has room for a whole strip. The address may lie outside any array. */
-INLINE void prefetch(const real *base, ptrdiff_t offset) {
-    // NOLINTNEXTLINE(performance-no-int-to-ptr)
-    __builtin_prefetch((const void *)((uintptr_t)base + (uintptr_t)offset * sizeof(real)), 0, 2);
+/* For prefetching, which may look beyond the end of any array. */
+INLINE uintptr_t address_of(const real *base, ptrdiff_t offset) {
+    return (uintptr_t)base + (uintptr_t)offset * sizeof(real);
+}
+
+/* Brings `count` elements into L2. */
+INLINE void prefetch(uintptr_t address, ptrdiff_t offset, int count) {
+    enum { LINE = 64 / sizeof(real) };
+    const int lines = (count + LINE - 1) / LINE;
+    UNROLLED (k, lines) {
+        const uintptr_t line = address + (uintptr_t)(offset + (ptrdiff_t)k * LINE) * sizeof(real);
+        __builtin_prefetch((const void *)line, 0, 2); // NOLINT(performance-no-int-to-ptr)
+    }
 }
 
 /* Of a and b cut into runs of `run` lanes: the even runs of both in turn, or the odd runs. */

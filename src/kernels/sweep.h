@@ -1,181 +1,121 @@
-/* The 2x2 block-tridiagonal Thomas algorithm of factor.h, with one line in each SIMD lane and
- * two or three streams of vectors in flight.
- *
- * The eliminated values of a long line overflow L1, and fetching them back costs more than
- * computing them. So a first pass keeps only a checkpoint for each chunk of rows. Then, from the
- * last chunk to the first, the elimination is repeated into L1 and substituted at once:
- *
- *     struct sweep sweep = {...};
- *     sweep_start(&sweep, streams);
- *     while (sweep_next_chunk(&sweep, streams))
- *         for (i = sweep.top; i >= sweep.bottom; --i) {
- *             sweep_substitute(&sweep, i, streams);
- *             ... use sweep.w ...
- *         }
- *
- * A row of the input may be overwritten once it has been substituted. */
+/* The sweeps of factor.h, with one line in each SIMD lane and a few streams of vectors in flight.
+ */
 #ifndef CCDX_SWEEP_H
 #define CCDX_SWEEP_H
 
 #include "kernels/kernels.h"
 #include "kernels/simd.h"
 
+enum { MOST_STREAMS = 3 };
+
 typedef struct BY_PRECISION(ccdx_factors_double, ccdx_factors_float) factors;
 
-/* A two-vector in every lane of every stream. */
-typedef struct {
-    vec at[CCDX_STREAMS][2];
-} pairs;
+INLINE const factors *factors_of(const struct ccdx_line *line) {
+    return &line->BY_PRECISION(in_double, in_float);
+}
 
-struct sweep {
-    const struct ccdx_line *line;
-    /* The piece of the line. Unless it is all of it, u must hold CCDX_REACH more rows beyond
-     * each end that is not a wall. Row numbers count from `begin`. */
-    ptrdiff_t begin, rows;
-    const real *u[CCDX_STREAMS];
-    ptrdiff_t stride;
-    ptrdiff_t ahead; /* prefetch the input this far on, unless 0 */
-    const struct ccdx_scratch *scratch;
-
-    /* Set by the functions below. */
-    ptrdiff_t chunks_left, bottom, top;
-    ptrdiff_t settled; /* counted from `begin` */
-    const factors *table;
-    const pairs *z;
-    pairs w;
+/* Where a sweep stands. */
+struct front {
+    vec modes[MOST_STREAMS][2];
+    vec last[MOST_STREAMS]; /* u in the row before */
 };
 
-/* result = addend + matrix x, where result may be x */
-INLINE void add_product(vec result[2], vec addend0, vec addend1, const real matrix[4],
-                        const vec x[2]) {
-    const vec x0 = x[0], x1 = x[1];
-    result[0] = multiply_add(splat(matrix[1]), x1, multiply_add(splat(matrix[0]), x0, addend0));
-    result[1] = multiply_add(splat(matrix[3]), x1, multiply_add(splat(matrix[2]), x0, addend1));
-}
-
-INLINE void copy_pairs(pairs *to, const pairs *from, int streams) {
+/* Copying only the streams in use lets a local front live in registers. */
+INLINE void copy_front(struct front *to, const struct front *from, int streams) {
     UNROLLED (s, streams) {
-        to->at[s][0] = from->at[s][0];
-        to->at[s][1] = from->at[s][1];
+        to->modes[s][0] = from->modes[s][0];
+        to->modes[s][1] = from->modes[s][1];
+        to->last[s] = from->last[s];
     }
 }
 
-INLINE ptrdiff_t table_row(const struct sweep *sweep, ptrdiff_t row) {
-    return sweep->begin + ccdx_min(row, sweep->settled);
+INLINE void advance(struct front *front, int s, vec u, const vec decay[2]) {
+    const vec difference = u - front->last[s];
+    front->last[s] = u;
+    UNROLLED (m, 2)
+        front->modes[s][m] = multiply_add(decay[m], front->modes[s][m], difference);
 }
 
-/* The weighted differences of one end. They wrap around if the piece is the whole line. */
-INLINE void sum_end(const struct sweep *sweep, enum ccdx_end end, ptrdiff_t row, pairs *sum,
-                    int streams) {
-    const struct ccdx_line *line = sweep->line;
-    const ptrdiff_t period = sweep->rows == line->points ? line->points : PTRDIFF_MAX;
-    row += line->taps[end].first;
-    if (row < 0 && period == line->points)
-        row += period;
+/* The input of a sweep. */
+struct piece {
+    const struct ccdx_line *line;
+    ptrdiff_t begin, rows;
+    const real *u; /* row `begin` of the first stream */
+    ptrdiff_t stride, stream_stride;
+    bool has_halo; /* the rows beyond a periodic line's ends lie beside them */
+};
 
-    vec here[CCDX_STREAMS];
+INLINE vec next_difference(const struct piece *piece, const real *row, int s, vec previous[]) {
+    const vec u = load(row + s * piece->stream_stride), difference = u - previous[s];
+    previous[s] = u;
+    return difference;
+}
+
+/* Adds an end's weighted differences. `row` is its second row, and `step` leads on from there. */
+INLINE void add_taps(struct front *front, const struct piece *piece, enum ccdx_end end,
+                     const real *row, ptrdiff_t step, int streams) {
+    const factors *table = factors_of(piece->line);
+    const int near = piece->line->taps[end].near, all = piece->line->taps[end].all;
+    vec previous[MOST_STREAMS], far[2][MOST_STREAMS];
     UNROLLED (s, streams) {
-        here[s] = load(sweep->u[s] + row * sweep->stride);
-        sum->at[s][0] = sum->at[s][1] = splat(0);
+        previous[s] = front->last[s];
+        far[0][s] = far[1][s] = splat(0);
     }
-    const real(*weight)[2] = sweep->table->weights[end];
-    for (ptrdiff_t taps = line->taps[end].count; taps > 0; --taps, ++weight) {
-        row = row + 1 == period ? 0 : row + 1;
-        UNROLLED (s, streams) {
-            const vec next = load(sweep->u[s] + row * sweep->stride), difference = next - here[s];
-            here[s] = next;
-            UNROLLED (r, 2)
-                sum->at[s][r] = multiply_add(splat((*weight)[r]), difference, sum->at[s][r]);
-        }
-    }
-}
-
-/* Carries z from row `first - 1` to row `end - 1`, and keeps every row's if `keep` is not NULL. */
-INLINE void eliminate(const struct sweep *sweep, ptrdiff_t first, ptrdiff_t end, pairs *z,
-                      pairs *keep, ptrdiff_t ahead, int streams) {
-    ptrdiff_t at = first * sweep->stride;
-    vec here[CCDX_STREAMS], behind[CCDX_STREAMS];
-    UNROLLED (s, streams) {
-        here[s] = load(sweep->u[s] + at);
-        behind[s] = here[s] - load(sweep->u[s] + at - sweep->stride);
-    }
+    int k = 0;
 #pragma GCC unroll 2
-    for (ptrdiff_t i = first; i < end; ++i) {
-        const real *forward = sweep->table->forward[table_row(sweep, i)];
-        at += sweep->stride;
+    for (; k < near; ++k, row += step)
         UNROLLED (s, streams) {
-            if (ahead)
-                prefetch(sweep->u[s], at + ahead);
-            const vec next = load(sweep->u[s] + at), difference = next - here[s];
-            add_product(z->at[s], difference, behind[s], forward, z->at[s]);
-            here[s] = next;
-            behind[s] = difference;
+            const vec difference = next_difference(piece, row, s, previous);
+            UNROLLED (m, 2)
+                front->modes[s][m] =
+                    multiply_add(splat(table->near[end][k][m]), difference, front->modes[s][m]);
         }
-        if (keep)
-            copy_pairs(keep++, z, streams);
+    if (k == all)
+        return;
+    /* Two sums in turn halve the wait for the last result. */
+    for (; k + 1 < all; k += 2)
+        UNROLLED (turn, 2) {
+            UNROLLED (s, streams)
+                far[turn][s] = multiply_add(splat(table->far[end][k + turn]),
+                                            next_difference(piece, row, s, previous), far[turn][s]);
+            row += step;
+        }
+    UNROLLED (s, streams) {
+        vec sum = far[0][s] + far[1][s];
+        if (k < all)
+            sum = multiply_add(splat(table->far[end][k]), next_difference(piece, row, s, previous),
+                               sum);
+        UNROLLED (m, 2)
+            front->modes[s][m] =
+                multiply_add(splat(table->far_modes[end][m]), sum, front->modes[s][m]);
     }
 }
 
-INLINE void sweep_start(struct sweep *sweep, int streams) {
-    const struct ccdx_line *line = sweep->line;
-    const ptrdiff_t chunk = sweep->scratch->chunk;
-    sweep->table = &line->BY_PRECISION(in_double, in_float);
-    sweep->settled = line->settled - sweep->begin;
-    sweep->z = sweep->scratch->eliminated;
-    sweep->chunks_left = 1;
-    sweep->bottom = sweep->rows;
-
-    pairs z, *const checkpoints = sweep->scratch->checkpoints;
-    const bool wall = sweep->begin == 0 && !line->periodic;
-    sum_end(sweep, wall ? CCDX_WALL_HEAD : CCDX_OPEN_HEAD, 0, &z, streams);
-    copy_pairs(checkpoints, &z, streams);
-    for (ptrdiff_t first = 1, end = chunk; end + chunk / 2 < sweep->rows; end += chunk) {
-        eliminate(sweep, first, end, &z, NULL, sweep->ahead, streams);
-        copy_pairs(&checkpoints[sweep->chunks_left++], &z, streams);
-        first = end;
+/* Sets the front for the sweep up from row 0 (direction 1), or down from the last row (-1).
+ * `arriving` is NULL, or the front at the end of the opposite sweep, for a wall to reflect. */
+INLINE void start_sweep(struct front *front, const struct piece *piece, int direction,
+                        const struct front *arriving, int streams) {
+    const struct ccdx_line *line = piece->line;
+    const bool at_line_end =
+        direction > 0 ? piece->begin == 0 : piece->begin + piece->rows == line->points;
+    const bool wall = at_line_end && !line->periodic;
+    const real *const row = piece->u + (direction > 0 ? 0 : (piece->rows - 1) * piece->stride);
+    const real(*reflection)[2] = factors_of(line)->reflection;
+    UNROLLED (s, streams) {
+        UNROLLED (m, 2)
+            front->modes[s][m] = wall && arriving
+                                     ? multiply_add(splat(reflection[m][0]), arriving->modes[s][0],
+                                                    reflection[m][1] * arriving->modes[s][1])
+                                     : splat(0);
+        front->last[s] = load(row + s * piece->stream_stride);
     }
-    UNROLLED (s, streams)
-        sweep->w.at[s][0] = sweep->w.at[s][1] = splat(0);
-}
-
-INLINE bool sweep_next_chunk(struct sweep *sweep, int streams) {
-    if (sweep->chunks_left == 0)
-        return false;
-    const ptrdiff_t index = --sweep->chunks_left;
-    sweep->top = sweep->bottom - 1;
-    sweep->bottom = index * sweep->scratch->chunk;
-    const bool last = sweep->top == sweep->rows - 1;
-
-    const pairs *const checkpoints = sweep->scratch->checkpoints;
-    pairs z, *const kept = sweep->scratch->eliminated;
-    copy_pairs(&z, &checkpoints[index], streams);
-    copy_pairs(kept, &z, streams); /* the first chunk's checkpoint is its own row 0 */
-    const ptrdiff_t first = ccdx_max(sweep->bottom, 1);
-    eliminate(sweep, first, sweep->top, &z, kept + (first - sweep->bottom), last ? sweep->ahead : 0,
-              streams);
-
-    /* The top row would need the input above it, which may be gone by now. */
-    pairs *const top = kept + (sweep->top - sweep->bottom);
-    if (last) {
-        const struct ccdx_line *line = sweep->line;
-        const bool wall = sweep->begin + sweep->rows == line->points && !line->periodic;
-        const enum ccdx_end end = wall ? CCDX_WALL_TAIL : CCDX_OPEN_TAIL;
-        pairs sum;
-        sum_end(sweep, end, sweep->top, &sum, streams);
-        UNROLLED (s, streams)
-            add_product(top->at[s], sum.at[s][0], sum.at[s][1], sweep->table->coupling[end],
-                        z.at[s]);
-    } else {
-        copy_pairs(top, &checkpoints[index + 1], streams);
-    }
-    return true;
-}
-
-INLINE void sweep_substitute(struct sweep *sweep, ptrdiff_t row, int streams) {
-    const real *backward = sweep->table->backward[table_row(sweep, row)];
-    const pairs *z = &sweep->z[row - sweep->bottom];
-    UNROLLED (s, streams)
-        add_product(sweep->w.at[s], z->at[s][0], z->at[s][1], backward, sweep->w.at[s]);
+    const ptrdiff_t inwards = direction * piece->stride, step = wall ? inwards : -inwards;
+    const ptrdiff_t wrap = at_line_end && !wall && !piece->has_halo ? line->points * inwards : 0;
+    add_taps(front, piece,
+             !wall      ? CCDX_OPEN_END
+             : arriving ? CCDX_REFLECTING_WALL
+                        : CCDX_WALL,
+             row + (step + wrap), step, streams);
 }
 
 #endif

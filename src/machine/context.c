@@ -41,7 +41,6 @@ static CCDX_NOINLINE ccdx_status create(ccdx_context **result, const ccdx_contex
 
     context->kernels = ccdx_kernels_for(options.isa);
     context->exact_threads = options.threads > 0;
-    context->l1_bytes = topology->cache[0] ? topology->cache[0] : 32 << 10;
     context->l2_bytes = topology->cache[1] ? topology->cache[1] : 512 << 10;
     context->info = (ccdx_context_info){
         .cpu = topology->cpu,

@@ -13,8 +13,8 @@ struct ccdx_context {
     const struct ccdx_backend *backend; /* NULL for the banded solver */
     const struct ccdx_kernels *kernels;
     ccdx_context_info info;
-    size_t l1_bytes, l2_bytes; /* the caches, or a guess where they are unknown */
-    bool exact_threads;        /* the caller chose the number */
+    size_t l2_bytes;    /* a guess where it is unknown */
+    bool exact_threads; /* the caller chose the number */
     struct ccdx_topology topology;
     atomic_int references;
 };

@@ -1,6 +1,14 @@
 #include "scheme/factor.h"
 
-static const ccdx_matrix identity = {{{1, 0}, {0, 1}}};
+#include <math.h>
+
+/* A column of two is kept as a matrix with two equal columns. */
+static const ccdx_matrix identity = {{{1, 0}, {0, 1}}}, ones = {{{1, 1}, {1, 1}}};
+static const ccdx_matrix mirror = {{{1, 0}, {0, -1}}};
+
+static ccdx_matrix column(long double top, long double bottom) {
+    return (ccdx_matrix){{{top, top}, {bottom, bottom}}};
+}
 
 static ccdx_matrix product(ccdx_matrix a, ccdx_matrix b) {
     ccdx_matrix c;
@@ -10,101 +18,147 @@ static ccdx_matrix product(ccdx_matrix a, ccdx_matrix b) {
     return c;
 }
 
-static ccdx_matrix sum(ccdx_matrix a, ccdx_matrix b) {
+/* a + sign b */
+static ccdx_matrix sum(ccdx_matrix a, int sign, ccdx_matrix b) {
     for (int i = 0; i < 2; ++i)
         for (int j = 0; j < 2; ++j)
-            a.at[i][j] += b.at[i][j];
+            a.at[i][j] += sign * b.at[i][j];
     return a;
 }
 
-static ccdx_matrix inverse(ccdx_matrix a) {
-    const long double s = 1 / (a.at[0][0] * a.at[1][1] - a.at[0][1] * a.at[1][0]);
-    return (ccdx_matrix){{{s * a.at[1][1], -s * a.at[0][1]}, {-s * a.at[1][0], s * a.at[0][0]}}};
+static ccdx_matrix negative(ccdx_matrix a) {
+    return sum(a, -2, a);
 }
 
-/* -a inv(pivot): the form of every multiplier */
-static ccdx_matrix multiplier(ccdx_matrix a, ccdx_matrix pivot) {
-    const ccdx_matrix minus = {{{-1, 0}, {0, -1}}};
-    return product(minus, product(a, inverse(pivot)));
+static long double determinant(ccdx_matrix a) {
+    return a.at[0][0] * a.at[1][1] - a.at[0][1] * a.at[1][0];
 }
 
-static void store(double to[4], ccdx_matrix a) {
-    for (int k = 0; k < 4; ++k)
-        to[k] = (double)a.at[k / 2][k % 2];
+/* inv(a) b */
+static ccdx_matrix solve(ccdx_matrix a, ccdx_matrix b) {
+    const long double s = 1 / determinant(a);
+    return product(
+        (ccdx_matrix){{{s * a.at[1][1], -s * a.at[0][1]}, {-s * a.at[1][0], s * a.at[0][0]}}}, b);
 }
 
-/* The inner rows, multiplied through so that their right-hand side is just (e[i], e[i-1]). */
-struct rows {
-    ccdx_matrix below, diagonal, above;
+static ccdx_matrix power(ccdx_matrix a, ptrdiff_t exponent) {
+    ccdx_matrix result = identity;
+    for (; exponent > 0; exponent /= 2, a = product(a, a))
+        if (exponent % 2)
+            result = product(result, a);
+    return result;
+}
+
+struct modes {
+    ccdx_matrix decay;  /* diagonal, the slow mode first */
+    ccdx_matrix shapes; /* (h u', h^2 u'') = shapes up - mirror shapes down */
 };
 
-static struct rows inner_rows(void) {
-    const ccdx_matrix scale = inverse(ccdx_inner_rows.data);
-    return (struct rows){product(scale, ccdx_inner_rows.below), scale,
-                         product(scale, ccdx_inner_rows.above)};
+static struct modes find_modes(void) {
+    enum { SETTLED = 40 }; /* rows after which the pivot is constant even in long double */
+    const struct ccdx_inner_rows *rows = &ccdx_inner_rows;
+    ccdx_matrix pivot = identity, multiplier;
+    for (int i = 0; i < SETTLED; ++i) {
+        multiplier = negative(solve(pivot, rows->below));
+        pivot = sum(identity, 1, product(rows->above, multiplier));
+    }
+    /* The solution just above a unit step in u, whose mirror image lies just below. */
+    const ccdx_matrix response = solve(sum(pivot, 1, product(rows->below, mirror)),
+                                       column(rows->data.at[0][1], rows->data.at[1][1]));
+
+    const long double mean = (multiplier.at[0][0] + multiplier.at[1][1]) / 2;
+    const long double spread = sqrtl(mean * mean - determinant(multiplier));
+    struct modes modes = {.decay = {{{mean - spread, 0}, {0, mean + spread}}}};
+    const ccdx_matrix next = product(multiplier, response);
+    for (int r = 0; r < 2; ++r) {
+        modes.shapes.at[r][0] =
+            ((mean + spread) * response.at[r][0] - next.at[r][0]) / (2 * spread);
+        modes.shapes.at[r][1] = response.at[r][0] - modes.shapes.at[r][0];
+    }
+    return modes;
 }
 
-/* Weights of u[0..points) that sum to zero become weights of their differences. */
-static void set_wall_end(struct ccdx_line *line, enum ccdx_end end,
-                         const struct ccdx_wall_rows *wall, ccdx_matrix scale) {
-    const int count = wall->points - 1;
-    const bool right = end == CCDX_WALL_TAIL;
-    line->taps[end].first = right ? -count : 0;
-    line->taps[end].count = count;
-    ccdx_matrix running = {{{0}}};
+/* `weights` give the state in the end's own row. */
+static void set_end(struct ccdx_line *line, enum ccdx_end end, const struct modes *modes,
+                    const ccdx_matrix weights[], ptrdiff_t count, int fast_reach) {
+    struct ccdx_factors_double *factors = &line->in_double;
+    line->taps[end].all = (int)count;
+    line->taps[end].near = (int)ccdx_min(count, fast_reach);
+    long double far_size = 1;
     for (int k = 0; k < count; ++k) {
-        for (int r = 0; r < 2; ++r)
-            running.at[r][0] += right ? wall->data[k][r] : -wall->data[k][r];
-        const ccdx_matrix weight = product(scale, running);
-        for (int r = 0; r < 2; ++r)
-            line->in_double.weights[end][right ? count - 1 - k : k][r] = (double)weight.at[r][0];
+        const ccdx_matrix weight = solve(modes->decay, weights[k]);
+        if (k == fast_reach)
+            far_size = weight.at[0][0];
+        for (int m = 0; m < 2 && k <= fast_reach; ++m)
+            (k < fast_reach ? factors->near[end][k] : factors->far_modes[end])[m] =
+                (double)weight.at[m][0];
+        factors->far[end][k] = (double)(weight.at[0][0] / far_size);
     }
 }
 
-/* Sums step^k scale (e[i], e[i-1]) over the rows i that lie k beyond the end. On a short periodic
- * line the sum wraps onto itself. */
-static void set_open_end(struct ccdx_line *line, enum ccdx_end end, ccdx_matrix step,
-                         ccdx_matrix scale, ptrdiff_t reach) {
-    const bool tail = end == CCDX_OPEN_TAIL;
+/* On a short periodic line the sum wraps onto itself. */
+static void set_open_end(struct ccdx_line *line, const struct modes *modes, int reach,
+                         int fast_reach) {
     const ptrdiff_t count = ccdx_min(reach, line->points);
-    line->taps[end].first = tail ? -1 : 1 - count;
-    line->taps[end].count = count;
-    long double weights[CCDX_REACH][2] = {{0}};
-    for (ptrdiff_t k = 0; k < reach; ++k, scale = product(step, scale))
-        for (int r = 0; r < 2; ++r) {
-            weights[k % count][r] += scale.at[r][tail];
-            if (k + 1 < reach)
-                weights[(k + 1) % count][r] += scale.at[r][!tail];
-        }
+    ccdx_matrix weights[CCDX_REACH];
+    weights[0] = negative(solve(sum(identity, -1, power(modes->decay, line->points)), ones));
+    for (ptrdiff_t k = 1; k < count; ++k)
+        weights[k] = product(modes->decay, weights[k - 1]);
+    set_end(line, CCDX_OPEN_END, modes, weights, count, fast_reach);
+}
+
+/* The closure, solved for the sweep that leaves the wall:
+ * up[0] = sum of local[k] (u[k+1] - u[k]) + echo down[1]. */
+struct closure {
+    int count;
+    ccdx_matrix local[CCDX_WALL_POINTS], echo;
+};
+
+static struct closure solve_closure(ccdx_closure kind, const struct modes *modes) {
+    const struct ccdx_wall_rows wall = ccdx_wall_rows(kind, false);
+    const ccdx_matrix up = modes->shapes, down = product(mirror, up);
+    const ccdx_matrix next_up = product(wall.neighbour, up);
+    const ccdx_matrix leaving = sum(up, 1, product(next_up, modes->decay));
+    struct closure closure = {
+        .count = wall.points - 1,
+        .echo = solve(leaving, sum(product(down, modes->decay), 1, product(wall.neighbour, down)))};
+    ccdx_matrix running = column(0, 0); /* weights of u that sum to zero, as those of differences */
+    for (int k = 0; k < closure.count; ++k) {
+        running = sum(running, -1, column(wall.data[k][0], wall.data[k][1]));
+        closure.local[k] =
+            solve(leaving, sum(running, -(k == 0), product(sum(down, 1, next_up), ones)));
+    }
+    return closure;
+}
+
+/* What the kth difference from a wall adds to up[0], if the other wall were far away. */
+static ccdx_matrix wall_weight(const struct closure *closure, const struct modes *modes,
+                               ptrdiff_t k) {
+    const ccdx_matrix local = k < closure->count ? closure->local[k] : column(0, 0);
+    return sum(local, -(k > 0), product(closure->echo, product(power(modes->decay, k - 1), ones)));
+}
+
+static void set_walls(struct ccdx_line *line, ccdx_closure kind, const struct modes *modes,
+                      int reach, int fast_reach) {
+    struct closure closure = solve_closure(kind, modes);
+    const ptrdiff_t last = line->points - 2, count = ccdx_min(reach, last + 1);
+    /* From the start of one sweep to the start of the other, and back again. */
+    const ccdx_matrix across = product(closure.echo, power(modes->decay, last));
+    const ccdx_matrix round_trips = sum(identity, -1, product(across, across));
+    ccdx_matrix weights[CCDX_REACH];
     for (ptrdiff_t k = 0; k < count; ++k)
-        for (int r = 0; r < 2; ++r)
-            line->in_double.weights[end][tail ? k : count - 1 - k][r] = (double)weights[k][r];
-}
+        weights[k] =
+            solve(round_trips, sum(wall_weight(&closure, modes, k), -1,
+                                   product(across, wall_weight(&closure, modes, last - k))));
+    set_end(line, CCDX_WALL, modes, weights, count, fast_reach);
 
-static void set_open_ends(struct ccdx_line *line, ccdx_matrix pivot, ptrdiff_t reach) {
-    const struct rows inner = inner_rows();
-    const ccdx_matrix forward = multiplier(inner.below, pivot);
-    const ccdx_matrix backward = multiplier(inner.above, pivot);
-    ccdx_matrix echo = identity; /* what z[i] adds to w[i], by way of all later rows */
-    for (int k = 0; k < CCDX_SETTLED; ++k)
-        echo = sum(identity, product(backward, product(echo, forward)));
-    set_open_end(line, CCDX_OPEN_HEAD, forward, identity, reach);
-    set_open_end(line, CCDX_OPEN_TAIL, backward, echo, reach);
-    store(line->in_double.coupling[CCDX_OPEN_TAIL], product(echo, forward));
-}
-
-/* The last row is rescaled to the pivot that an inner row would have there, so that the tables
- * need no entry for it. */
-static void set_right_wall(struct ccdx_line *line, ccdx_closure closure,
-                           const ccdx_matrix pivots[]) {
-    const struct ccdx_wall_rows wall = ccdx_wall_rows(closure, true);
-    const ptrdiff_t last = line->points - 1;
-    const ccdx_matrix coupling =
-        multiplier(wall.neighbour, pivots[ccdx_min(last - 1, CCDX_SETTLED)]);
-    const ccdx_matrix true_pivot = sum(identity, product(coupling, inner_rows().above));
-    const ccdx_matrix scale = product(pivots[ccdx_min(last, CCDX_SETTLED)], inverse(true_pivot));
-    set_wall_end(line, CCDX_WALL_TAIL, &wall, scale);
-    store(line->in_double.coupling[CCDX_WALL_TAIL], product(scale, coupling));
+    /* The arriving sweep has gone one row further than the closure needs. */
+    const ccdx_matrix echo = product(closure.echo, solve(modes->decay, identity));
+    closure.local[0] = sum(closure.local[0], 1, product(echo, ones));
+    set_end(line, CCDX_REFLECTING_WALL, modes, closure.local, closure.count, fast_reach);
+    for (int k = 0; k < 4; ++k)
+        line->in_double.reflection[k / 2][k % 2] =
+            (double)solve(modes->decay, echo).at[k / 2][k % 2];
 }
 
 static void narrow_to_float(struct ccdx_line *line) {
@@ -116,33 +170,19 @@ static void narrow_to_float(struct ccdx_line *line) {
 
 void ccdx_line_factor(struct ccdx_line *line, const struct ccdx_axis *axis, double first_scale,
                       double second_scale, bool single_precision) {
-    *line = (struct ccdx_line){.points = axis->points,
-                               .periodic = axis->periodic,
-                               .settled = axis->periodic ? 0 : CCDX_SETTLED};
-    const struct rows inner = inner_rows();
-    const struct ccdx_wall_rows left = ccdx_wall_rows(axis->closure, false);
-
-    ccdx_matrix pivots[CCDX_SETTLED + 2] = {identity};
-    for (int i = 0; i <= CCDX_SETTLED; ++i)
-        pivots[i + 1] = sum(inner.diagonal, product(multiplier(inner.below, pivots[i]),
-                                                    i == 0 ? left.neighbour : inner.above));
-
+    *line = (struct ccdx_line){.points = axis->points, .periodic = axis->periodic};
+    const struct modes modes = find_modes();
     const long double h = axis->spacing;
-    const ccdx_matrix units = {{{first_scale / h, 0}, {0, second_scale / (h * h)}}};
-    for (ptrdiff_t row = 0; row <= line->settled; ++row) {
-        const ptrdiff_t i = axis->periodic ? CCDX_SETTLED : row;
-        if (i > 0)
-            store(line->in_double.forward[row], multiplier(inner.below, pivots[i - 1]));
-        store(line->in_double.backward[row],
-              multiplier(i == 0 ? left.neighbour : inner.above, pivots[i + 1]));
-        store(line->in_double.output[row], product(units, inverse(pivots[i])));
+    for (int m = 0; m < 2; ++m) {
+        line->in_double.decay[m] = (double)modes.decay.at[m][m];
+        line->in_double.slope[m] = (double)(modes.shapes.at[0][m] * first_scale / h);
+        line->in_double.curvature[m] = (double)(modes.shapes.at[1][m] * second_scale / (h * h));
     }
-
-    set_open_ends(line, pivots[CCDX_SETTLED], single_precision ? CCDX_REACH_FLOAT : CCDX_REACH);
-    if (!axis->periodic) {
-        set_wall_end(line, CCDX_WALL_HEAD, &left, identity);
-        set_right_wall(line, axis->closure, pivots);
-    }
+    const int reach = single_precision ? CCDX_REACH_FLOAT : CCDX_REACH;
+    const int fast_reach = single_precision ? CCDX_FAST_REACH_FLOAT : CCDX_FAST_REACH;
+    set_open_end(line, &modes, reach, fast_reach);
+    if (!axis->periodic)
+        set_walls(line, axis->closure, &modes, reach, fast_reach);
     if (single_precision)
         narrow_to_float(line);
 }

@@ -37,26 +37,23 @@ static bool is_resolved(const double *x, ptrdiff_t points, ptrdiff_t i, double x
     return fabs(x_a - (above + below) / 2) <= tolerance && fabs(x_b - (above - below)) <= tolerance;
 }
 
-ccdx_status ccdx_stretch_outputs(void *outputs, bool single_precision, const struct ccdx_line *line,
-                                 const double *x, const double *x_a, const double *x_b,
-                                 ccdx_error *error) {
-    for (ptrdiff_t i = 0; i < line->points; ++i) {
-        if (!is_resolved(x, line->points, i, x_a[i], x_b[i]))
+ccdx_status ccdx_stretch_metric(void *metric, bool single_precision, ptrdiff_t points,
+                                const double *x, const double *x_a, const double *x_b,
+                                ccdx_error *error) {
+    for (ptrdiff_t i = 0; i < points; ++i) {
+        if (!is_resolved(x, points, i, x_a[i], x_b[i]))
             return CCDX_FAIL(
                 error, CCDX_ERROR_ARGUMENT,
                 "coordinates are too rough near [%td] = %.15g: the spacing must change "
                 "smoothly, and must not tend to zero",
                 i, x[i]);
         CCDX_TRY(ccdx_spacing_check(x_a[i], "the coordinates", single_precision, error));
-        const double *unit = line->in_double.output[ccdx_min(i, line->settled)];
-        for (int k = 0; k < 4; ++k) {
-            const double first = unit[k % 2] / x_a[i];
-            const double entry = k < 2 ? first : (unit[k] - x_b[i] * first) / (x_a[i] * x_a[i]);
+        const double p = 1 / x_a[i], row[] = {p, p * p, -x_b[i] * p * p};
+        for (int k = 0; k < 3; ++k)
             if (single_precision)
-                ((float *)outputs)[4 * i + k] = (float)entry;
+                ((float *)metric)[3 * i + k] = (float)row[k];
             else
-                ((double *)outputs)[4 * i + k] = entry;
-        }
+                ((double *)metric)[3 * i + k] = row[k];
     }
     return CCDX_OK;
 }

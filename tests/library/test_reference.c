@@ -4,8 +4,8 @@
 #include <float.h>
 
 enum { MAX_RANK = 5, GUARD = 40 };
-/* Wall rows amplify rounding, alike in both precisions. In double this is 6e-13. */
-static const double roundings = 2700;
+/* Of a line's largest result: 4e-14 in double, and 2e-5 in float. */
+static const double roundings = 168;
 static const double guard_value = -77;
 static ccdx_context *contexts[CCDX_ISA_AVX512 + 1];
 

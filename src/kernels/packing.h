@@ -1,0 +1,94 @@
+/* Copies lines with any strides into the lanes of vectors, and back. Contiguous lines, run forwards
+ * or backwards, go through register transposes. */
+#ifndef CCDX_PACKING_H
+#define CCDX_PACKING_H
+
+#include "kernels/kernels.h"
+#include "kernels/simd.h"
+
+/* Row i of the lanes is at vectors[i * stride]. */
+struct lanes {
+    vec *vectors;
+    ptrdiff_t stride, rows, lines;
+};
+
+INLINE bool transposable(struct lanes lanes, struct ccdx_strides strides) {
+    return ccdx_abs(strides.row) == 1 && lanes.rows >= LANES && lanes.lines > 1;
+}
+
+/* Turns a backward run of rows into a forward one, and returns where that starts. */
+INLINE ptrdiff_t face_forward(struct lanes *lanes, struct ccdx_strides strides) {
+    if (strides.row > 0)
+        return 0;
+    lanes->vectors += (lanes->rows - 1) * lanes->stride;
+    lanes->stride = -lanes->stride;
+    return 1 - lanes->rows;
+}
+
+/* The last tile overlaps the one before. Spare lanes repeat the last line. */
+INLINE void pack_tiles(struct lanes to, const real *from, struct ccdx_strides strides,
+                       ptrdiff_t lines) {
+    from += face_forward(&to, strides);
+    for (ptrdiff_t next = 0; next < to.rows; next += LANES) {
+        const ptrdiff_t i = ccdx_min(next, to.rows - LANES);
+        vec tile[LANES];
+        UNROLLED (l, LANES)
+            tile[l] = load(from + i + ccdx_min(l, lines - 1) * strides.lane);
+        transpose(tile);
+        UNROLLED (r, LANES)
+            to.vectors[(i + r) * to.stride] = tile[r];
+    }
+}
+
+INLINE void unpack_tiles(real *to, struct lanes from, struct ccdx_strides strides, ptrdiff_t lines,
+                         uintptr_t ahead) {
+    to += face_forward(&from, strides);
+    for (ptrdiff_t next = 0; next < from.rows; next += LANES) {
+        const ptrdiff_t i = ccdx_min(next, from.rows - LANES);
+        vec tile[LANES];
+        prefetch(ahead, next * LANES / 2, LANES * LANES / 2);
+        UNROLLED (r, LANES)
+            tile[r] = from.vectors[(i + r) * from.stride];
+        transpose(tile);
+        UNROLLED (l, LANES)
+            if (l < lines)
+                store(to + i + l * strides.lane, tile[l]);
+    }
+}
+
+static void pack(struct lanes to, const real *from, struct ccdx_strides strides) {
+    const bool full = to.lines == LANES;
+    if (transposable(to, strides) && full)
+        pack_tiles(to, from, strides, LANES);
+    else if (transposable(to, strides))
+        pack_tiles(to, from, strides, to.lines);
+    else
+        for (ptrdiff_t i = 0; i < to.rows; ++i) {
+            const real *row = from + i * strides.row;
+            vec *const vector = &to.vectors[i * to.stride];
+            *vector = full && strides.lane == 1    ? load(row)
+                      : full && strides.lane == -1 ? reverse(load(row - (LANES - 1)))
+                                                   : splat(*row);
+            if (!full || ccdx_abs(strides.lane) != 1)
+                for (ptrdiff_t l = 1; l < to.lines; ++l)
+                    ((real *)vector)[l] = row[l * strides.lane];
+        }
+}
+
+/* Meanwhile prefetches half as many elements, from `ahead` on. */
+static void unpack(real *to, struct lanes from, struct ccdx_strides strides, uintptr_t ahead) {
+    const bool full = from.lines == LANES;
+    if (transposable(from, strides) && full)
+        unpack_tiles(to, from, strides, LANES, ahead);
+    else if (transposable(from, strides))
+        unpack_tiles(to, from, strides, from.lines, ahead);
+    else
+        for (ptrdiff_t i = 0; i < from.rows; ++i)
+            if (full && strides.lane == 1)
+                store(to + i * strides.row, from.vectors[i * from.stride]);
+            else
+                for (ptrdiff_t l = 0; l < from.lines; ++l)
+                    to[i * strides.row + l * strides.lane] = from.vectors[i * from.stride][l];
+}
+
+#endif
