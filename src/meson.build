@@ -55,3 +55,5 @@ if install_library
 endif
 
 subdir('dense')
+subdir('fortran')
+subdir('python')

@@ -22,3 +22,17 @@ if pytest.length() > 0 and has_command
       depends: ccdx_command, suite: 'command', timeout: 600)
   endforeach
 endif
+
+if wants['tests'].allowed() and ccdx_fortran_dep.found()
+  test('fortran', executable('test-fortran', 'fortran/test_module.f90', dependencies: ccdx_fortran_dep),
+    suite: 'library')
+endif
+
+can_embed = pytest.length() > 0 and has_command and ccdx_dense_dep.found() and ccdx_fortran_dep.found()
+foreach name : ['c++', 'cmake', 'git', 'patchelf']
+  can_embed = can_embed and find_program(name, required: false).found()
+endforeach
+if can_embed and run_command(pytest[0], '-c', 'import mesonpy, pip', check: false).returncode() == 0
+  test('embedding', pytest[0], args: pytest[1] + files('embedding/test_embedding.py'),
+    suite: 'embedding', timeout: 900, priority: 1)
+endif

@@ -1,0 +1,14 @@
+! ccdx for Fortran: derivative plans and the Burgers solver. docs/api.md describes them.
+module ccdx
+    use ccdx_plans, only: ccdx_plan
+    use ccdx_solvers, only: ccdx_burgers, ccdx_field
+    implicit none
+    private
+    public :: ccdx_plan, ccdx_burgers, ccdx_field
+
+    integer, parameter, public :: ccdx_closure_standard = 0, ccdx_closure_sixth = 1
+
+    ! The values of stat
+    integer, parameter, public :: ccdx_ok = 0, ccdx_error_argument = 1, ccdx_error_unsupported = 2, &
+                                  ccdx_error_memory = 3, ccdx_error_callback = 4, ccdx_error_blow_up = 5
+end module

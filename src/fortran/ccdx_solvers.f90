@@ -1,0 +1,210 @@
+! The Burgers solver for module ccdx.
+module ccdx_solvers
+    use ccdx_c
+    implicit none
+    private
+    public :: ccdx_burgers, ccdx_field
+
+    abstract interface
+        ! Sets values(i, j, k) to one component at x(i), y(j), z(k). A missing axis has one point.
+        subroutine ccdx_field(t, component, x, y, z, values)
+            import :: c_double
+            real(c_double), intent(in) :: t, x(:), y(:), z(:)
+            integer, intent(in) :: component
+            real(c_double), intent(out) :: values(:, :, :)
+        end subroutine
+    end interface
+
+    ! On the heap, since the library keeps its address.
+    type :: callbacks
+        integer :: components = 0
+        procedure(ccdx_field), pointer, nopass :: boundary => null(), forcing => null()
+    end type
+
+    type :: ccdx_burgers
+        private
+        type(c_ptr) :: handle = c_null_ptr
+        type(callbacks), pointer :: user => null()
+        integer :: points(3) = 0, dimensions = 0
+    contains
+        procedure :: create, destroy, set_fields, get_fields, advance, steps
+        procedure :: time => time_reached
+    end type
+
+contains
+
+    integer(c_int) function call_fortran(address, t, block, fields) result(status) bind(c, name="")
+        type(c_ptr), value :: address
+        real(c_double), value :: t
+        type(c_block), intent(in) :: block
+        type(c_ptr), intent(in) :: fields(*)
+        type(callbacks), pointer :: user
+        real(c_double), pointer :: x(:), y(:), z(:), values(:, :, :)
+        integer :: c
+        call c_f_pointer(address, user)
+        call c_f_pointer(block%coordinates(1), x, block%count(1:1))
+        call c_f_pointer(block%coordinates(2), y, block%count(2:2))
+        call c_f_pointer(block%coordinates(3), z, block%count(3:3))
+        do c = 1, user%components
+            call c_f_pointer(fields(c), values, block%count)
+            if (block%face < 0) call user%forcing(t, c, x, y, z, values)
+            if (block%face >= 0) call user%boundary(t, c, x, y, z, values)
+        end do
+        status = 0
+    end function
+
+    subroutine create(self, points, lower, upper, nu, periodic, boundary, forcing, closure, dt, &
+                      threads, stat, errmsg)
+        class(ccdx_burgers), intent(inout) :: self
+        integer, intent(in) :: points(:)
+        real(c_double), intent(in) :: lower(:), upper(:), nu
+        logical, intent(in), optional :: periodic(:)
+        procedure(ccdx_field), optional :: boundary, forcing
+        integer, intent(in), optional :: closure, threads
+        real(c_double), intent(in), optional :: dt
+        integer, intent(out) :: stat
+        character(*), intent(inout), optional :: errmsg
+        type(c_burgers_options), target :: options
+        type(c_error) :: error
+        type(c_ptr) :: context
+        integer :: status, n
+
+        call self%destroy()
+        n = min(size(points), 3)
+        status = bad_argument
+        attempt: block
+            if (.not. fits("lower", shape(lower), shape(points), error)) exit attempt
+            if (.not. fits("upper", shape(upper), shape(points), error)) exit attempt
+            if (present(periodic)) then
+                if (.not. fits("periodic", shape(periodic), shape(points), error)) exit attempt
+                options%sides(:, :n) = spread(merge(1, 0, periodic(:n)), 1, 2)
+            end if
+            allocate (self%user, stat=status)
+            if (status /= 0) then
+                status = out_of_memory
+                error = error_of("out of memory")
+                exit attempt
+            end if
+            self%user%components = n
+            self%dimensions = n
+            self%points(:n) = points(:n)
+            options%size = c_sizeof(options)
+            options%dimensions = size(points)
+            options%points = self%points
+            options%lower(:n) = lower(:n)
+            options%upper(:n) = upper(:n)
+            options%nu = nu
+            options%user = c_loc(self%user)
+            if (present(closure)) options%closure = closure
+            if (present(dt)) options%dt = dt
+            if (present(boundary)) self%user%boundary => boundary
+            if (present(boundary)) options%boundary = c_funloc(call_fortran)
+            if (present(forcing)) self%user%forcing => forcing
+            if (present(forcing)) options%forcing = c_funloc(call_fortran)
+            status = create_context(context, threads, error)
+            if (status == 0) status = c_burgers_create(self%handle, context, c_loc(options), error)
+            call c_context_destroy(context)
+        end block attempt
+        if (status /= 0) call self%destroy()
+        call report(status, error, stat, errmsg)
+    end subroutine
+
+    subroutine destroy(self)
+        class(ccdx_burgers), intent(inout) :: self
+        call c_burgers_destroy(self%handle)
+        self%handle = c_null_ptr
+        self%dimensions = 0
+        if (associated(self%user)) deallocate (self%user)
+    end subroutine
+
+    ! The last axis of `fields`, which is contiguous, counts the components.
+    integer function find_components(self, fields, starts, error) result(status)
+        type(ccdx_burgers), intent(in) :: self
+        real(c_double), intent(in), target :: fields(..)
+        type(c_ptr), intent(out) :: starts(3)
+        type(c_error), intent(inout) :: error
+        real(c_double), pointer :: columns(:, :)
+        integer :: c, n
+        n = self%dimensions
+        status = bad_argument
+        if (n == 0) then
+            error = error_of("the solver has not been created")
+        else if (fits("fields", shape(fields), [self%points(:n), n], error)) then
+            starts(1) = c_loc(fields)
+            call c_f_pointer(starts(1), columns, [size(fields, kind=c_size_t)/n, int(n, c_size_t)])
+            starts = [(c_loc(columns(1, min(c, n))), c=1, 3)]
+            status = 0
+        end if
+    end function
+
+    subroutine set_fields(self, fields, t, step, stat, errmsg)
+        class(ccdx_burgers), intent(inout) :: self
+        real(c_double), intent(in), contiguous, target :: fields(..)
+        real(c_double), intent(in), optional :: t
+        integer(c_int64_t), intent(in), optional :: step
+        integer, intent(out) :: stat
+        character(*), intent(inout), optional :: errmsg
+        real(c_double) :: start_time
+        integer(c_int64_t) :: first_step
+        type(c_ptr) :: starts(3)
+        type(c_error) :: error
+        integer :: status
+        start_time = 0
+        first_step = 0
+        if (present(t)) start_time = t
+        if (present(step)) first_step = step
+        status = find_components(self, fields, starts, error)
+        if (status == 0) status = c_burgers_set_fields(self%handle, starts, start_time, first_step, error)
+        call report(status, error, stat, errmsg)
+    end subroutine
+
+    subroutine get_fields(self, fields, stat, errmsg)
+        class(ccdx_burgers), intent(in) :: self
+        real(c_double), intent(inout), contiguous, target :: fields(..)
+        integer, intent(out) :: stat
+        character(*), intent(inout), optional :: errmsg
+        type(c_ptr) :: starts(3)
+        type(c_error) :: error
+        integer :: status, c
+        status = find_components(self, fields, starts, error)
+        do c = 1, self%dimensions
+            if (status == 0) status = c_burgers_get_field(self%handle, c - 1, c_null_ptr, c_null_ptr, &
+                                                          starts(c), error)
+        end do
+        call report(status, error, stat, errmsg)
+    end subroutine
+
+    subroutine advance(self, t_end, stat, errmsg)
+        class(ccdx_burgers), intent(inout) :: self
+        real(c_double), intent(in) :: t_end
+        integer, intent(out) :: stat
+        character(*), intent(inout), optional :: errmsg
+        type(c_error) :: error
+        integer :: status
+        status = c_burgers_advance(self%handle, t_end, error)
+        call report(status, error, stat, errmsg)
+    end subroutine
+
+    type(c_burgers_state) function state_of(self)
+        type(ccdx_burgers), intent(in) :: self
+        type(c_burgers_state), pointer :: state
+        state_of = c_burgers_state(0, 0)
+        if (.not. c_associated(self%handle)) return
+        call c_f_pointer(c_burgers_get_state(self%handle), state)
+        state_of = state
+    end function
+
+    real(c_double) function time_reached(self)
+        class(ccdx_burgers), intent(in) :: self
+        type(c_burgers_state) :: state
+        state = state_of(self)
+        time_reached = state%t
+    end function
+
+    integer(c_int64_t) function steps(self)
+        class(ccdx_burgers), intent(in) :: self
+        type(c_burgers_state) :: state
+        state = state_of(self)
+        steps = state%step
+    end function
+end module

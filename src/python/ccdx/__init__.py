@@ -1,0 +1,8 @@
+"""Sixth-order combined compact differences, and a Burgers solver built on them."""
+from . import _core
+from ._burgers import Burgers
+from ._core import BlowUpError
+from ._plan import Plan, derivatives, gradient, laplacian
+
+__all__ = ["BlowUpError", "Burgers", "Plan", "derivatives", "gradient", "laplacian"]
+__version__: str = _core.version

@@ -1,0 +1,136 @@
+"""Builds the examples the way a user would, against copies outside the checkout."""
+import os
+import shlex
+import shutil
+import subprocess
+import sys
+import tarfile
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[2]
+EXAMPLES = ROOT / "docs" / "examples"
+ENVIRONMENT = {key: value for key, value in os.environ.items() if key != "LD_LIBRARY_PATH"}
+
+
+def run(*command, cwd=None, **variables):
+    done = subprocess.run(list(map(str, command)), cwd=cwd, env={**ENVIRONMENT, **variables},
+                          capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+@pytest.fixture(scope="module")
+def repository(tmp_path_factory):
+    """The working tree, committed."""
+    folder = tmp_path_factory.mktemp("git") / "ccdx"
+    shutil.copytree(ROOT, folder, ignore=shutil.ignore_patterns(".git", "build*", "bench-results"))
+    run("git", "init", "-q", cwd=folder)
+    run("git", "add", ".", cwd=folder)
+    run("git", "-c", "user.name=test", "-c", "user.email=test@example.invalid", "-c",
+        "commit.gpgsign=false", "commit", "-qm", "Test", cwd=folder)
+    return folder
+
+
+@pytest.fixture(scope="module")
+def prefix(repository, tmp_path_factory):
+    """Installed from a `meson dist` archive, whose source and build are then deleted."""
+    work, prefix = tmp_path_factory.mktemp("dist"), tmp_path_factory.mktemp("prefix")
+    run("meson", "setup", work / "dist", repository, "--auto-features=disabled")
+    run("meson", "dist", "-C", work / "dist", "--no-tests", "--formats=gztar")
+    (archive,) = (work / "dist" / "meson-dist").glob("*.tar.gz")
+    with tarfile.open(archive) as file:
+        file.extractall(work)
+    (source,) = work.glob("ccdx-*")
+    run("meson", "setup", work / "build", source, f"--prefix={prefix}", "--libdir=lib",
+        "-Dtests=disabled", "-Dbenchmarks=disabled")
+    run("meson", "install", "-C", work / "build")
+    shutil.rmtree(work)
+    return prefix
+
+
+def flags(prefix, *arguments):
+    return shlex.split(run("pkg-config", *arguments, PKG_CONFIG_PATH=str(prefix / "lib/pkgconfig")))
+
+
+@pytest.mark.parametrize("compiler, example, package", [
+    ("cc -std=c11", "derivative.c", "ccdx"), ("cc -std=c99", "fisher.c", "ccdx"),
+    ("cc", "burgers.c", "ccdx-dense"), ("c++ -x c++", "derivative.c", "ccdx"),
+    ("gfortran", "derivative.f90", "ccdx-fortran"),
+])
+def test_examples_build_with_pkg_config(compiler, example, package, prefix, tmp_path):
+    run(*compiler.split(), "-Wall", "-Wextra", "-Wpedantic", "-Werror", EXAMPLES / example,
+        *flags(prefix, "--cflags", "--libs", package), "-lm", f"-Wl,-rpath,{prefix}/lib",
+        cwd=tmp_path)
+    assert "largest error" in run(tmp_path / "a.out")
+
+
+def test_the_static_library(prefix, tmp_path):
+    private = [flag for flag in flags(prefix, "--static", "--libs", "ccdx")
+               if flag not in flags(prefix, "--static", "--libs", "hwloc") + ["-lccdx"]]
+    run("cc", EXAMPLES / "burgers.c", f"-I{prefix}/include", prefix / "lib/libccdx.a", *private,
+        "-lhwloc", "-lm", cwd=tmp_path)
+    assert "largest error" in run(tmp_path / "a.out")
+
+
+def test_the_installed_command(prefix):
+    assert "speed-up" in run(prefix / "bin" / "ccdx", "compare", "swirl-2d")
+
+
+def test_only_the_declared_functions_are_exported(prefix):
+    headers = "".join(header.read_text() for header in (prefix / "include/ccdx").glob("*.h"))
+    for library in ["libccdx.so.1", "libccdx-dense.so.1"]:
+        path = prefix / "lib" / library
+        names = [line.split()[-1] for line in run("nm", "-D", "--defined-only", path).splitlines()]
+        assert names and all(name.startswith("ccdx_") and f"{name}(" in headers for name in names)
+        assert f"soname: [{library}]" in run("readelf", "-d", path, LC_ALL="C")
+    needed = run("nm", "-D", "--undefined-only", prefix / "lib/libccdx.so.1")
+    names = {line.split()[-1].split("@")[0] for line in needed.splitlines()}
+    assert not names & {"abort", "exit", "printf", "fprintf", "puts", "fwrite", "cblas_dgemm"}
+
+
+def test_cmake(prefix, tmp_path):
+    (tmp_path / "CMakeLists.txt").write_text(f"""
+        cmake_minimum_required(VERSION 3.16)
+        project(host C)
+        find_package(PkgConfig REQUIRED)
+        pkg_check_modules(ccdx REQUIRED IMPORTED_TARGET ccdx)
+        add_executable(host "{EXAMPLES}/derivative.c")
+        target_link_libraries(host PkgConfig::ccdx m)
+        """)
+    run("cmake", "-G", "Ninja", "-B", "build", f"-DCMAKE_PREFIX_PATH={prefix}", cwd=tmp_path)
+    run("cmake", "--build", "build", cwd=tmp_path)
+    assert "largest error" in run(tmp_path / "build" / "host")
+
+
+def test_a_meson_subproject_from_a_git_url(repository, tmp_path):
+    (tmp_path / "subprojects").mkdir()
+    (tmp_path / "subprojects" / "ccdx.wrap").write_text(
+        f"[wrap-git]\nurl = {repository.as_uri()}\nrevision = head\n"
+        "[provide]\ndependency_names = ccdx\n")
+    shutil.copy(EXAMPLES / "fisher.c", tmp_path)
+    (tmp_path / "meson.build").write_text(
+        "project('host', 'c')\nmath = meson.get_compiler('c').find_library('m')\n"
+        "executable('host', 'fisher.c', dependencies: [dependency('ccdx'), math])\n")
+    log = run("meson", "setup", "build", "--force-fallback-for=ccdx", cwd=tmp_path)
+    assert not any(f"dependency {name} found: YES" in log for name in ["openblas", "hdf5", "cmocka"])
+    run("ninja", "-C", "build", cwd=tmp_path)
+    assert "largest error" in run(tmp_path / "build" / "host")
+
+
+@pytest.mark.parametrize("route", ["wheel", "git"])
+def test_the_python_package(route, repository, tmp_path):
+    pip = [sys.executable, "-m", "pip", "--disable-pip-version-check"]
+    offline = ["--no-build-isolation", "--no-deps", "--no-index"]
+    source = f"git+{repository.as_uri()}"
+    if route == "wheel":
+        run(*pip, "wheel", *offline, repository, cwd=tmp_path)
+        (source,) = tmp_path.glob("*.whl")
+    site = tmp_path / "site"
+    run(*pip, "install", *offline, "--target", site, source)
+    assert (site / "ccdx" / "py.typed").exists()
+    assert "largest error" in run(sys.executable, EXAMPLES / "swirl.py", PYTHONPATH=str(site))
+    if route == "wheel":
+        run(sys.executable, "-B", "-m", "pytest", "-q", "-p", "no:cacheprovider",
+            ROOT / "tests" / "python", PYTHONPATH=str(site))

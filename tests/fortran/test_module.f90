@@ -1,0 +1,133 @@
+module flows
+    use, intrinsic :: iso_fortran_env, only: dp => real64
+    implicit none
+contains
+    ! u = (t x - y) / (1 + t^2), v = (x + t y) / (1 + t^2), and w = t, which needs a force.
+    subroutine swirl(t, component, x, y, z, values)
+        real(dp), intent(in) :: t, x(:), y(:), z(:)
+        integer, intent(in) :: component
+        real(dp), intent(out) :: values(:, :, :)
+        integer :: j, k
+        do k = 1, size(z)
+            do j = 1, size(y)
+                if (component == 1) values(:, j, k) = (t*x - y(j))/(1 + t**2)
+                if (component == 2) values(:, j, k) = (x + t*y(j))/(1 + t**2)
+                if (component == 3) values(:, j, k) = t
+            end do
+        end do
+    end subroutine
+
+    subroutine lift(t, component, x, y, z, values)
+        real(dp), intent(in) :: t, x(:), y(:), z(:)
+        integer, intent(in) :: component
+        real(dp), intent(out) :: values(:, :, :)
+        if (t < 0 .or. any(shape(values) /= [size(x), size(y), size(z)])) error stop "a bad block"
+        values = merge(1, 0, component == 3)
+    end subroutine
+end module
+
+program test_module
+    use, intrinsic :: iso_fortran_env, only: sp => real32
+    use ccdx
+    use flows
+    implicit none
+    character(256) :: message = ""
+    integer :: stat
+
+    call every_axis_and_sections()
+    call stretched_floats()
+    call refusals()
+    call solver_follows_a_forced_swirl()
+
+contains
+
+    subroutine check(condition, what)
+        logical, intent(in) :: condition
+        character(*), intent(in) :: what
+        if (.not. condition) error stop what//": "//trim(message)
+    end subroutine
+
+    subroutine every_axis_and_sections()
+        real(dp) :: u(9, 8, 7), du(9, 8, 7), d2u(9, 8, 7), at(9, 8, 7, 3), wide(18, 8, 9)
+        type(ccdx_plan) :: plan
+        integer :: i, j, k, axis
+        do concurrent(i=1:9, j=1:8, k=1:7)
+            at(i, j, k, :) = 0.5_dp*[i, j, k]
+            u(i, j, k) = sum([1, 2, 3]*at(i, j, k, :)**3)
+        end do
+        do axis = 1, 3
+            call plan%create(shape(u), axis, 0.5_dp, closure=ccdx_closure_sixth, threads=2, stat=stat)
+            call plan%execute(u, du, d2u, stat, message)
+            call check(stat == ccdx_ok, "execute")
+            call check(all(abs(du - 3*axis*at(:, :, :, axis)**2) < 1e-10_dp), "du")
+            call check(all(abs(d2u - 6*axis*at(:, :, :, axis)) < 1e-10_dp), "d2u")
+
+            wide = -7
+            call plan%execute(u(9:1:-1, :, :), wide(18:1:-2, :, 2:8), d2u, stat, message)
+            call check(all(abs(wide(2::2, :, 2:8) - merge(-du, du, axis == 1)) < 1e-10_dp), "a section")
+            call check(all(abs(d2u(9:1:-1, :, :) - 6*axis*at(:, :, :, axis)) < 1e-10_dp), "unlike strides")
+            call check(count(wide < -6.99 .and. wide > -7.01) == size(wide) - size(u), "the gaps")
+        end do
+        call plan%destroy()
+    end subroutine
+
+    subroutine stretched_floats()
+        real(dp) :: x(80)
+        real(sp) :: du(80)
+        type(ccdx_plan) :: plan
+        integer :: i
+        x = [(sinh(i/40.0_dp), i=1, 80)]
+        call plan%create([80], 1, coordinates=x, stat=stat)
+        call plan%execute(real(sin(x), sp), du, stat=stat, errmsg=message)
+        call check(stat == ccdx_ok .and. all(abs(du - cos(x)) < 1e-3_dp), "stretched floats")
+        call plan%destroy()
+    end subroutine
+
+    subroutine refused(words)
+        character(*), intent(in) :: words
+        call check(stat == ccdx_error_argument .and. index(message, words) > 0, words)
+    end subroutine
+
+    subroutine refusals()
+        real(dp) :: u(9, 4), du(9, 5)
+        type(ccdx_plan) :: plan
+        type(ccdx_burgers) :: solver
+        u = 0
+        call plan%create(shape(u), 0, 1.0_dp, stat=stat, errmsg=message)
+        call refused("axes count from 1")
+        call plan%create(shape(u), 2, 1.0_dp, stat=stat, errmsg=message)
+        call refused("axis 2 has 4")
+        call plan%execute(u, du, stat=stat, errmsg=message)
+        call refused("not been created")
+        call plan%create(shape(u), 1, 1.0_dp, stat=stat, errmsg=message)
+        call plan%execute(u, du, stat=stat, errmsg=message)
+        call refused("du has shape (9, 5), not (9, 4)")
+        call plan%destroy()
+        call solver%create([9], [0.0_dp], [1.0_dp], -1.0_dp, stat=stat, errmsg=message)
+        call refused("nu is -1")
+        call solver%get_fields(u, stat, message)
+        call refused("not been created")
+    end subroutine
+
+    subroutine solver_follows_a_forced_swirl()
+        real(dp) :: exact(9, 7, 5, 3), padded(10, 7, 5, 3)
+        type(ccdx_burgers) :: solver
+        integer :: i, c
+        call solver%create([9, 7, 5], [0, 0, 0]*1.0_dp, [1, 3, 1]*1.0_dp, 0.05_dp, &
+                           periodic=[.false., .false., .true.], boundary=swirl, forcing=lift, &
+                           dt=0.002_dp, stat=stat, errmsg=message)
+        do c = 1, 3
+            call swirl(0.25_dp, c, [(i/8.0_dp, i=0, 8)], [(i/2.0_dp, i=0, 6)], [(i/5.0_dp, i=0, 4)], &
+                       padded(2:, :, :, c))
+            call swirl(0.75_dp, c, [(i/8.0_dp, i=0, 8)], [(i/2.0_dp, i=0, 6)], [(i/5.0_dp, i=0, 4)], &
+                       exact(:, :, :, c))
+        end do
+        call solver%set_fields(padded(2:, :, :, :), t=0.25_dp, stat=stat, errmsg=message)
+        call solver%advance(0.75_dp, stat, message)
+        call solver%get_fields(padded(:9, :, :, :), stat, message)
+        call check(stat == ccdx_ok .and. all(abs(padded(:9, :, :, :) - exact) < 1e-8_dp), "the swirl")
+        call check(solver%steps() == 250, "the steps")
+        call check(abs(solver%time() - 0.75_dp) < tiny(1.0_dp), "the time")
+        call solver%destroy()
+    end subroutine
+end program
