@@ -25,15 +25,23 @@ contains
     type(layout) function locate(a)
         real(real_kind), intent(in), target :: a(..)
         integer, parameter :: bytes = storage_size(0.0_real_kind)/8
-        associate (n => self%extents)
-            select rank (a)
-            rank (1)
-                locate = layout_of([c_loc(a(1)), c_loc(a(n(1)))], n, bytes)
-            rank (2)
-                locate = layout_of([c_loc(a(1, 1)), c_loc(a(n(1), 1)), c_loc(a(1, n(2)))], n, bytes)
-            rank (3)
-                locate = layout_of([c_loc(a(1, 1, 1)), c_loc(a(n(1), 1, 1)), c_loc(a(1, n(2), 1)), &
-                                    c_loc(a(1, 1, n(3)))], n, bytes)
-            end select
-        end associate
+        integer :: i(max_rank), n(max_rank)
+        ! The bounds of an expression need not start at 1.
+        select rank (a)
+        rank (1)
+            i(:1) = lbound(a)
+            n(:1) = ubound(a)
+            locate = layout_of([c_loc(a(i(1))), c_loc(a(n(1)))], shape(a), bytes)
+        rank (2)
+            i(:2) = lbound(a)
+            n(:2) = ubound(a)
+            locate = layout_of([c_loc(a(i(1), i(2))), c_loc(a(n(1), i(2))), c_loc(a(i(1), n(2)))], &
+                               shape(a), bytes)
+        rank (3)
+            i = lbound(a)
+            n = ubound(a)
+            locate = layout_of([c_loc(a(i(1), i(2), i(3))), c_loc(a(n(1), i(2), i(3))), &
+                                c_loc(a(i(1), n(2), i(3))), c_loc(a(i(1), i(2), n(3)))], &
+                               shape(a), bytes)
+        end select
     end function

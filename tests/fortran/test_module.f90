@@ -49,8 +49,10 @@ contains
 
     subroutine every_axis_and_sections()
         real(dp) :: u(9, 8, 7), du(9, 8, 7), d2u(9, 8, 7), at(9, 8, 7, 3), wide(18, 8, 9)
+        real(dp), allocatable :: shifted(:, :, :), shifted_du(:, :, :)
         type(ccdx_plan) :: plan
         integer :: i, j, k, axis
+        allocate (shifted(0:8, -3:4, 5:11), shifted_du(-4:4, 0:7, 2:8))
         do concurrent(i=1:9, j=1:8, k=1:7)
             at(i, j, k, :) = 0.5_dp*[i, j, k]
             u(i, j, k) = sum([1, 2, 3]*at(i, j, k, :)**3)
@@ -62,6 +64,12 @@ contains
             call check(all(abs(du - 3*axis*at(:, :, :, axis)**2) < 1e-10_dp), "du")
             call check(all(abs(d2u - 6*axis*at(:, :, :, axis)) < 1e-10_dp), "d2u")
 
+            shifted = u
+            call plan%execute(shifted, shifted_du, stat=stat)
+            call check(all(abs(shifted_du - du) < 1e-10_dp), "other lower bounds")
+            call plan%execute(2*u, shifted_du, stat=stat)
+            call check(all(abs(shifted_du - 2*du) < 1e-10_dp), "an expression")
+
             wide = -7
             call plan%execute(u(9:1:-1, :, :), wide(18:1:-2, :, 2:8), d2u, stat, message)
             call check(all(abs(wide(2::2, :, 2:8) - merge(-du, du, axis == 1)) < 1e-10_dp), "a section")
@@ -72,14 +80,14 @@ contains
     end subroutine
 
     subroutine stretched_floats()
-        real(dp) :: x(80)
-        real(sp) :: du(80)
+        real(dp) :: x(40)
+        real(sp) :: du(40)
         type(ccdx_plan) :: plan
         integer :: i
-        x = [(sinh(i/40.0_dp), i=1, 80)]
-        call plan%create([80], 1, coordinates=x, stat=stat)
+        x = [(sinh(i/20.0_dp), i=1, 40)]
+        call plan%create([40], 1, coordinates=x, stat=stat)
         call plan%execute(real(sin(x), sp), du, stat=stat, errmsg=message)
-        call check(stat == ccdx_ok .and. all(abs(du - cos(x)) < 1e-3_dp), "stretched floats")
+        call check(stat == ccdx_ok .and. all(abs(du - cos(x)) < 1e-4_dp), "stretched floats")
         call plan%destroy()
     end subroutine
 
