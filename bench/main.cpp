@@ -15,6 +15,10 @@ static void describe_machine() {
     benchmark::AddCustomContext("cpu", info->cpu);
     benchmark::AddCustomContext("compiler", COMPILER);
     benchmark::AddCustomContext("isa", ccdx_isa_name(info->isa));
+    ccdx_isa widest = CCDX_ISA_AVX512;
+    while (!ccdx_isa_supported(widest))
+        widest = static_cast<ccdx_isa>(widest - 1);
+    benchmark::AddCustomContext("widest_isa", ccdx_isa_name(widest));
     benchmark::AddCustomContext("threads", std::to_string(info->threads));
     benchmark::AddCustomContext("placement", info->pinned ? placement : "left to OpenMP");
     benchmark::AddCustomContext("blas_kernel", ccdx_dense_blas_kernel());

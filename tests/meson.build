@@ -36,3 +36,15 @@ if can_embed and run_command(pytest[0], '-c', 'import mesonpy, pip', check: fals
   test('embedding', pytest[0], args: pytest[1] + files('embedding/test_embedding.py'),
     suite: 'embedding', timeout: 900, priority: 1)
 endif
+
+if wants['tests'].allowed() and has_command and get_option('b_sanitize') != 'none' and cc.get_id() == 'clang'
+  fuzzer = executable('fuzz-readers', 'fuzz/fuzz_readers.c', case_sources,
+    include_directories: [case_include, public_include],
+    dependencies: case_dependencies,
+    c_args: '-fsanitize=fuzzer', link_args: '-fsanitize=fuzzer')
+  # New inputs go to the first folder, and the others only seed it.
+  corpus = custom_target(output: 'corpus', command: ['mkdir', '-p', '@OUTPUT@'], build_by_default: true)
+  test('fuzz', fuzzer, suite: 'command', timeout: 600,
+    args: ['-seed=1', '-runs=20000', '-max_len=2000', corpus, meson.current_source_dir() / 'fuzz/seeds',
+           meson.project_source_root() / 'tools/cli/gallery'])
+endif
