@@ -8,6 +8,10 @@ cc = meson.get_compiler('c')
 # Contraction is off so that a result never depends on which loop the compiler fused.
 add_project_arguments('-D_GNU_SOURCE', '-ffp-contract=off', '-Wshadow', '-Wconversion',
   '-Wstrict-prototypes', '-Wmissing-prototypes', '-Wvla', language: 'c')
+# `omp simd` is a hint, which clang cannot follow under a sanitizer.
+if cc.get_id() == 'clang'
+  add_project_arguments('-Wno-pass-failed', language: ['c', 'cpp'])
+endif
 
 # As a subproject, ccdx builds only the kernel unless more is asked for.
 wants = {}

@@ -45,7 +45,8 @@ def main() -> None:
                 best[name][k] = min(best[name][k], (time.perf_counter() - start) * 1e9 / u.size)
 
     print(f"NumPy {np.__version__}, findiff {findiff.__version__}\n")
-    print("| method | ns per point: last, middle, first axis | error of u', u'' | away from the ends |")
+    print("| method | ns per point: last, middle, first axis "
+          "| error of u', u'' | away from the ends |")
     print("|---|---|---|---|")
     for name, call in by_axis[0].items():
         errors = [abs(ours - true) for ours, true in zip(call(), exact)]

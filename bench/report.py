@@ -24,7 +24,8 @@ def summary(run: Run) -> str:
     for threads, flop in run.series("flop/threads:{}").items():
         machine.append((f"limits on {threads}",
                         f"FMA peak {1 / flop:.1f} GFLOP/s; triad T = {run.triad(threads):.2f} ns"))
-    targets = [(target.what, f"≥ {target.at_least:g}" if target.at_least else f"≤ {target.at_most:g}",
+    targets = [(target.what,
+                f"≥ {target.at_least:g}" if target.at_least else f"≤ {target.at_most:g}",
                 f"{target.measured:.3g}", "yes" if target.met else "**no**")
                for target in measured_targets(run)]
     warning = f"**Warning:** {run.blas_warning()}\n\n" if run.blas_warning() else ""

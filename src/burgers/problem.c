@@ -4,29 +4,29 @@
 #include <stdio.h>
 
 static ccdx_status read_axis(struct ccdx_problem *problem, int axis, ccdx_error *error) {
-    static const char *const names[] = {"axis x", "axis y", "axis z"};
+    char name[] = "axis x";
+    name[5] = (char)('x' + axis);
     const ccdx_burgers_options *options = &problem->options;
     const ccdx_side *sides = options->sides[axis];
     for (int side = 0; side < 2; ++side)
         if (sides[side] != CCDX_SIDE_WALL && sides[side] != CCDX_SIDE_PERIODIC)
             return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT, "unknown kind of side %d on %s",
-                             (int)sides[side], names[axis]);
+                             (int)sides[side], name);
     if (sides[0] != sides[1])
-        return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT, "%s is periodic on one side only",
-                         names[axis]);
+        return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT, "%s is periodic on one side only", name);
 
     const double lower = options->lower[axis], upper = options->upper[axis];
     if (!isfinite(lower) || !isfinite(upper) || !(lower < upper))
         return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT,
-                         "%s runs from %g to %g: its ends must be finite and rising", names[axis],
-                         lower, upper);
+                         "%s runs from %g to %g: its ends must be finite and rising", name, lower,
+                         upper);
 
     const bool periodic = sides[0] == CCDX_SIDE_PERIODIC;
     const ptrdiff_t points = problem->points[axis] = options->points[axis];
     problem->axes[axis] = (struct ccdx_axis){points, (upper - lower) / ((double)points - !periodic),
                                              periodic, options->closure};
     problem->total_points *= (double)points;
-    return ccdx_axis_check(&problem->axes[axis], names[axis], false, error);
+    return ccdx_axis_check(&problem->axes[axis], name, false, error);
 }
 
 ccdx_status ccdx_problem_read(struct ccdx_problem *problem, const ccdx_burgers_options *given,

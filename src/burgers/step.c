@@ -97,7 +97,8 @@ static ccdx_status take_step(ccdx_burgers *solver, double t_end, ccdx_error *err
     /* Walls or forcing can speed the flow up within a step. An automatic step that turns out too
      * long for its own result is taken again, half as long. */
     struct attempt attempt;
-    for (double longest = fixed > 0 ? fixed : safety * state->dt_limit;; longest = attempt.dt / 2) {
+    double longest = fixed > 0 ? fixed : safety * state->dt_limit;
+    while (true) {
         if (!(longest > shortest) && state->step == 0)
             return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT,
                              "the stable step is %g: too short ever to reach t = %g", longest,
@@ -115,6 +116,7 @@ static ccdx_status take_step(ccdx_burgers *solver, double t_end, ccdx_error *err
         undo(solver, true);
         if (!too_long)
             return blow_up(solver, false, error);
+        longest = attempt.dt / 2;
     }
     solver->data = attempt.data;
     solver->forced = attempt.forced;
@@ -128,9 +130,11 @@ static ccdx_status take_step(ccdx_burgers *solver, double t_end, ccdx_error *err
 static void publish_profile(ccdx_burgers *solver) {
     const int workers = solver->shop.team.workers;
     double mean[CCDX_ACTIVITIES] = {0}, busy = 0;
-    for (int a = 0; a < CCDX_ACTIVITIES; busy += mean[a++])
+    for (int a = 0; a < CCDX_ACTIVITIES; ++a) {
         for (int w = 0; w < workers; ++w)
             mean[a] += solver->shop.tallies[w].seconds[a] / workers;
+        busy += mean[a];
+    }
     memcpy(solver->state.seconds_sweep, mean, sizeof solver->state.seconds_sweep);
     solver->state.seconds_boundary = mean[CCDX_BOUNDARY];
     solver->state.seconds_callbacks = mean[CCDX_CALLBACKS];

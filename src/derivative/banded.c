@@ -19,6 +19,7 @@ struct banded {
     ptrdiff_t element_bytes;
     ptrdiff_t panel_lines; /* 0 unless neighbouring lines are neighbours in memory */
     bool prefetch;         /* the arrays are too large to be in cache already */
+    bool solver;           /* the results go to scratch memory, and from there into a sum */
     struct ccdx_line line;
 };
 
@@ -126,7 +127,7 @@ static void apply_to_part(const struct banded *self, const struct ccdx_operands 
         .rows = part.rows,
         .lines = ccdx_min(part.pieces, self->kernel->lanes),
         .in = {along.in, part.rows * along.in, ahead * along.in},
-        .out = {along.out, part.rows * along.out, operands->sum ? 0 : ahead * along.out}};
+        .out = {along.out, part.rows * along.out, self->solver ? 0 : ahead * along.out}};
     for (ptrdiff_t piece = 0; piece < part.pieces; piece += job.lines)
         add_bundle(&job, self, operands, down(at, along, piece * part.rows));
     self->kernel->differentiate_bundles(&job, scratch);
@@ -156,9 +157,7 @@ static void add_terms(const struct ccdx_operator *base, const struct ccdx_operan
     const struct banded *self = (const struct banded *)base;
     double *const slope = (double *)((char *)worker.scratch + self->sweep_bytes);
     double *const diffusion = slope + longest_part(self);
-    struct ccdx_operands local = *operands;
-    local.du = slope;
-    local.d2u = diffusion;
+    const struct ccdx_operands local = {.u = operands->u, .du = slope, .d2u = diffusion};
 
     const struct ccdx_span mine = ccdx_share(worker, self->cut.parts);
     for (ptrdiff_t next = mine.begin; next < mine.end; ++next) {
@@ -195,7 +194,7 @@ static void set_up(struct banded *self, const ccdx_context *context,
     self->cut = ccdx_cut_lines(spec->axis.points, spec->layout.lines,
                                (ptrdiff_t)CCDX_STREAMS * self->kernel->lanes, !spec->coordinates);
 
-    const bool solver = spec->nu > 0;
+    const bool solver = self->solver = spec->nu > 0;
     const ptrdiff_t points = spec->axis.points * spec->layout.lines;
     self->prefetch = 3 * points * self->element_bytes > (ptrdiff_t)context->l2_bytes;
     const struct ccdx_extent across = self->layout.across[0];
@@ -221,9 +220,11 @@ static void set_up(struct banded *self, const ccdx_context *context,
 static ccdx_status stretch(struct banded *self, const ccdx_context *context,
                            const struct ccdx_operator_spec *spec, ccdx_error *error) {
     const size_t points = (size_t)spec->axis.points;
-    const struct ccdx_operator_spec one_line = {
-        .layout = {.along = {spec->axis.points, 1, 1}, .crossings = 1, .across = {{1}}, .lines = 1},
-        .axis = spec->axis};
+    const struct ccdx_operator_spec one_line = {.layout = {.along = {spec->axis.points, 1, 1},
+                                                           .crossings = 1,
+                                                           .across = {{.count = 1}},
+                                                           .lines = 1},
+                                                .axis = spec->axis};
     struct banded *const helper = ccdx_allocate_zeros(sizeof *helper, error);
     if (!helper)
         return CCDX_ERROR_MEMORY;

@@ -28,8 +28,8 @@ static void add_term(struct sum *sum, ptrdiff_t stride, ptrdiff_t count) {
 }
 
 static ptrdiff_t common_divisor(const struct sum *sum, int first) {
-    ptrdiff_t divisor = 0;
-    for (int k = first; k < sum->count; ++k)
+    ptrdiff_t divisor = sum->terms[first].stride;
+    for (int k = first + 1; k < sum->count; ++k)
         for (ptrdiff_t other = sum->terms[k].stride; other;) {
             const ptrdiff_t rest = divisor % other;
             divisor = other;
@@ -42,10 +42,10 @@ static ptrdiff_t common_divisor(const struct sum *sum, int first) {
 static bool search(const struct sum *sum, int k, ptrdiff_t target, ptrdiff_t reach, int *budget) {
     if (target < 0 || target > reach)
         return false;
-    const ptrdiff_t divisor = common_divisor(sum, k);
-    if (divisor == 0 || --*budget < 0)
+    if (k == sum->count || --*budget < 0)
         return true;
-    if (target % divisor)
+    const ptrdiff_t divisor = common_divisor(sum, k);
+    if (divisor > 1 && target % divisor)
         return false;
     const struct term term = sum->terms[k];
     const ptrdiff_t rest = reach - term.stride * term.last;

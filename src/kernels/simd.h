@@ -10,6 +10,7 @@
 #define INLINE static inline __attribute__((always_inline))
 
 /* A loop over a count that is known when compiling. Unrolled, its arrays live in registers. */
+// NOLINTNEXTLINE(bugprone-macro-parentheses): `i` is being declared
 #define UNROLLED(i, count) _Pragma("GCC unroll 16") for (int i = 0; (i) < (count); ++(i))
 
 enum { LANES = VECTOR_BYTES / sizeof(real) };

@@ -34,8 +34,8 @@ static bool add_node(struct ccdx_topology *topology, hwloc_topology_t machine, u
  * CPU goes to the first node that has it. */
 static bool share_out(struct ccdx_topology *topology, hwloc_topology_t machine,
                       hwloc_cpuset_t unclaimed) {
-    const int nodes = hwloc_get_nbobjs_by_type(machine, HWLOC_OBJ_NUMANODE);
-    topology->nodes = calloc((size_t)nodes + 1, sizeof *topology->nodes);
+    const size_t nodes = hwloc_get_nbobjs_by_depth(machine, HWLOC_TYPE_DEPTH_NUMANODE);
+    topology->nodes = calloc(nodes + 1, sizeof *topology->nodes);
     hwloc_cpuset_t cpus = hwloc_bitmap_alloc();
     bool ok = topology->nodes && cpus;
     for (hwloc_obj_t node = NULL;

@@ -52,7 +52,8 @@ def final(folder, content, *flags):
     edited("x = -1, 1", "x = '-1, 1'"),
     edited("x = -1, 1", "x = [-1, 1]"),
     edited("x = -1, 1", "x = (-1), (1)"),
-    *(edited("17, 12", points) for points in ["17x12", "17 X 12", "17 12", "17\u00d712", "2^4+1, 12"]),
+    *(edited("17, 12", points)
+      for points in ["17x12", "17 X 12", "17 12", "17\u00d712", "2^4+1, 12"]),
     edited("nu = 0.5/pi", "nu = 5d-1/pi"),
     edited("nu = 0.5/pi", "nu = a**2 * b\n[constants]\nb = 2/pi\nA = .5"),
     edited("cos(y)", "cos(y)" + " + 0*x" * 600),
@@ -159,7 +160,12 @@ def test_random_formulas_mean_what_they_mean_in_python(tmp_path):
         names = {"x": fields["x"][None, :], "y": fields["y"][:, None], "sin": np.sin}
         for name, formula in [("u", u), ("v", v)]:
             expected = eval(formula, names) + 0 * fields[name]
-            np.testing.assert_allclose(fields[name], expected, rtol=1e-9, atol=1e-9, err_msg=formula)
+            np.testing.assert_allclose(fields[name], expected, rtol=1e-9, atol=1e-9,
+                                       err_msg=formula)
+
+
+def test_the_manuals_example_runs_without_a_warning():
+    assert ccdx("run", Path(__file__).parents[2] / "docs/examples/waves.ini").stderr == ""
 
 
 def test_flags_override_the_file(tmp_path):
@@ -209,7 +215,8 @@ def test_all_fields_from_one_array(tmp_path):
     values = np.random.default_rng(2).random((2, 12, 17))
     with open(tmp_path / "all.npy", "wb") as file:
         np.lib.format.write_array(file, np.asfortranarray(values), version=(2, 0))
-    fields = final(tmp_path, edited("u = -sin(pi*x) * cos(y)\nv = 0", "file = all.npy"), "--t-end", 0)
+    text = edited("u = -sin(pi*x) * cos(y)\nv = 0", "file = all.npy")
+    fields = final(tmp_path, text, "--t-end", 0)
     assert (fields["u"] == values[0]).all() and (fields["v"] == values[1]).all()
 
 

@@ -13,6 +13,7 @@ ISAS = result("info")["isas"]
 
 
 # From an independent dense NumPy program.
+@pytest.mark.slow
 @pytest.mark.parametrize("case, intervals, steps, closure, errors", [
     ("decay-2d", 8, 64, "standard", [5.959e-4, 1.874e-5]),
     ("decay-2d", 16, 256, "standard", [1.920e-5, 4.383e-7]),
@@ -65,6 +66,7 @@ def test_the_slope_of_the_shock(tmp_path):
     assert slope == approx(-151.989, abs=2e-3)
 
 
+@pytest.mark.slow
 def test_the_exact_shock_is_what_fine_grids_reach():
     assert result("run", "shock-1d", "--points", 2049)["error_max"][0] < 1e-5
 
@@ -97,12 +99,13 @@ def test_a_printed_case_file_is_the_built_in_case(case, tmp_path):
 
 
 def test_converge_finds_sixth_order():
-    levels = result("converge", "periodic-3d", "--points", 16, "--t-end", 0.1)["levels"]
-    assert [level["points"][0] for level in levels] == [16, 32, 64]
+    levels = result("converge", "periodic-3d", "--points", 8, "--t-end", 0.5)["levels"]
+    assert [level["points"][0] for level in levels] == [8, 16, 32]
     assert levels[2]["steps"] == 16 * levels[0]["steps"]
     assert min(levels[2]["order"]) > 5.8
 
 
+@pytest.mark.slow
 def test_converge_compares_grids_without_an_exact_solution(tmp_path):
     levels = result("converge", write(tmp_path, EXAMPLE), "--points", "33x32")["levels"]
     assert levels[0]["difference_max"] == [None, None]

@@ -114,7 +114,7 @@ def test_a_meson_subproject_from_a_git_url(repository, tmp_path):
         "project('host', 'c')\nmath = meson.get_compiler('c').find_library('m')\n"
         "executable('host', 'fisher.c', dependencies: [dependency('ccdx'), math])\n")
     log = run("meson", "setup", "build", "--force-fallback-for=ccdx", cwd=tmp_path)
-    assert not any(f"dependency {name} found: YES" in log for name in ["openblas", "hdf5", "cmocka"])
+    assert not any(f"{name} found: YES" in log for name in ["openblas", "hdf5", "cmocka"])
     run("ninja", "-C", "build", cwd=tmp_path)
     assert "largest error" in run(tmp_path / "build" / "host")
 

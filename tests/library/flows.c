@@ -10,7 +10,7 @@ static void fill(const struct flow *flow, point_function *function, double t,
                                     block->coordinates[2][k]};
                 double value[3];
                 function(flow, t, x, value);
-                for (int c = 0; c < flow->options.dimensions; ++c)
+                for (int c = 0; c < flow->options.dimensions && c < 3; ++c)
                     values[c][at] = value[c];
             }
 }

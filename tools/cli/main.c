@@ -4,13 +4,13 @@
 
 static const struct command *const commands[] = {
     &run_command,     &resume_command, &verify_command, &converge_command,
-    &compare_command, &cases_command,  &info_command};
+    &compare_command, &cases_command,  &info_command,   NULL};
 
 static void print_overview(void) {
     puts("usage: ccdx COMMAND [arguments]\n\n"
          "Solves the viscous Burgers equations in 1D, 2D and 3D with sixth-order combined compact\n"
          "differences.\n");
-    for (int k = 0; k < COUNT(commands); ++k)
+    for (int k = 0; commands[k]; ++k)
         printf("  %-9s %s\n", commands[k]->name, commands[k]->summary);
     puts("\n'ccdx COMMAND --help' lists a command's flags, and 'ccdx --version' prints the "
          "version.\n"
@@ -41,7 +41,7 @@ static bool dispatch(int count, char *const words[]) {
     if (equal(words[0], "--version"))
         return printf("ccdx %s\n", ccdx_version()) > 0;
     struct suggestion suggestion = {.typed = words[0]};
-    for (int k = 0; k < COUNT(commands); ++k) {
+    for (int k = 0; commands[k]; ++k) {
         if (equal(words[0], commands[k]->name))
             return execute(commands[k], count - 1, words + 1);
         suggest(&suggestion, commands[k]->name);

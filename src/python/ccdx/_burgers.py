@@ -19,8 +19,8 @@ class Burgers:
     `fields` holds the components u, v, w, each indexed [x, y, z]; in 1D it may be just u. `box`
     holds (lower, upper) for each axis, and a periodic axis leaves out its upper end.
 
-    `boundary` and `forcing` are called as f(t, x, y, z), with as many coordinate arrays as there are
-    axes, shaped to broadcast. They return one value or array for each component. None means zero.
+    `boundary` and `forcing` are called as f(t, x, y, z), with one coordinate array for each axis,
+    shaped to broadcast. They return one value or array for each component. None means zero.
 
     `dt` is the longest step, and None chooses a stable one at every step.
     """
@@ -43,7 +43,8 @@ class Burgers:
         self._shape = values.shape[:0:-1]
         self._boundary, self._forcing = boundary, forcing
         self._lock = threading.Lock()
-        axes = list(zip(self._shape, ends[:, 0], ends[:, 1], _inputs.periodic_flags(periodic, rank)))
+        flags = _inputs.periodic_flags(periodic, rank)
+        axes = list(zip(self._shape, ends[:, 0], ends[:, 1], flags))
         self._solver = _core.create_solver(
             _inputs.context(threads), rank, tuple(axes + [(1, 0, 0, False)] * (3 - rank)),
             _inputs.number(nu, "nu"), 0.0 if dt is None else _inputs.number(dt, "dt"),
@@ -117,6 +118,6 @@ def _stack(fields: ArrayLike | Sequence[ArrayLike]) -> Array:
     arrays = [_inputs.real(component, "a field") for component in components]
     shapes = [array.shape for array in arrays]
     if len(arrays) > 3 or shapes != [shapes[0]] * len(shapes[0]):
-        raise ValueError(f"got {len(shapes)} fields of shapes {shapes[:4]}: give one for each of 1, "
-                         "2 or 3 axes, all of one shape")
+        raise ValueError(f"got {len(shapes)} fields of shapes {shapes[:4]}: give one for each of "
+                         "1, 2 or 3 axes, all of one shape")
     return np.ascontiguousarray([array.T for array in arrays], dtype=np.float64)

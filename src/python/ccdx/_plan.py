@@ -115,7 +115,7 @@ def derivatives(u: ArrayLike, spacing: ArrayLike, axis: int = -1, periodic: bool
 
 def _plans(u: Array, spacing: tuple[ArrayLike, ...], axis: int | Sequence[int] | None,
            periodic: bool | Sequence[bool], closure: Closure) -> list[Plan]:
-    chosen = range(max(u.ndim, 1)) if axis is None else np.atleast_1d(axis)
+    chosen = np.atleast_1d(range(max(u.ndim, 1)) if axis is None else axis)
     axes = [_inputs.axis_index(each, u.ndim) for each in chosen]
     if not axes or len(set(axes)) < len(axes):
         raise ValueError(f"axis is {axis!r}: name one or more axes, each once")
