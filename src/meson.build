@@ -20,6 +20,7 @@ library_sources = shared_sources + files(
   'derivative/banded.c',
   'derivative/cut.c',
   'derivative/layout.c',
+  'derivative/metric.c',
   'derivative/operator.c',
   'derivative/overlap.c',
   'derivative/plan.c',

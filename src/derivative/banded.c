@@ -2,7 +2,6 @@
 
 #include "derivative/cut.h"
 #include "machine/memory.h"
-#include "scheme/stretch.h"
 
 #include <stdlib.h>
 
@@ -172,7 +171,6 @@ static void add_terms(const struct ccdx_operator *base, const struct ccdx_operan
 }
 
 static void destroy(struct ccdx_operator *base) {
-    free((void *)((struct banded *)base)->line.metric);
     free(base);
 }
 
@@ -192,7 +190,7 @@ static void set_up(struct banded *self, const ccdx_context *context,
     self->layout = spec->layout;
     ccdx_layout_prefer(&self->layout, self->kernel->lanes);
     self->cut = ccdx_cut_lines(spec->axis.points, spec->layout.lines,
-                               (ptrdiff_t)CCDX_STREAMS * self->kernel->lanes, !spec->coordinates);
+                               (ptrdiff_t)CCDX_STREAMS * self->kernel->lanes, !spec->metric);
 
     const bool solver = self->solver = spec->nu > 0;
     const ptrdiff_t points = spec->axis.points * spec->layout.lines;
@@ -204,6 +202,7 @@ static void set_up(struct banded *self, const ccdx_context *context,
         self->panel_lines = self->prefetch ? panel_lines(self, context->l2_bytes, width) : width;
     self->sweep_bytes = self->kernel->scratch_bytes(self->cut.longest, self->panel_lines + width);
     ccdx_line_factor(&self->line, &spec->axis, 1, solver ? spec->nu : 1, spec->single_precision);
+    self->line.metric = spec->metric;
     self->base = (struct ccdx_operator){
         .apply = solver                ? add_terms
                  : self->cut.folds > 1 ? apply_to_folds
@@ -216,47 +215,12 @@ static void set_up(struct banded *self, const ccdx_context *context,
         .worthwhile_workers = (double)points / POINTS_PER_WORKER};
 }
 
-/* The metric is the pair of derivatives of the coordinates with respect to their index. */
-static ccdx_status stretch(struct banded *self, const ccdx_context *context,
-                           const struct ccdx_operator_spec *spec, ccdx_error *error) {
-    const size_t points = (size_t)spec->axis.points;
-    const struct ccdx_operator_spec one_line = {.layout = {.along = {spec->axis.points, 1, 1},
-                                                           .crossings = 1,
-                                                           .across = {{.count = 1}},
-                                                           .lines = 1},
-                                                .axis = spec->axis};
-    struct banded *const helper = ccdx_allocate_zeros(sizeof *helper, error);
-    if (!helper)
-        return CCDX_ERROR_MEMORY;
-    set_up(helper, context, &one_line);
-    char *const work = ccdx_allocate(helper->sweep_bytes + 2 * points * sizeof(double), error);
-    void *const output = ccdx_allocate(3 * points * (size_t)self->element_bytes, error);
-    self->line.metric = output;
-
-    ccdx_status status = CCDX_ERROR_MEMORY;
-    if (work && output) {
-        double *const first = (double *)(work + helper->sweep_bytes), *const second =
-                                                                          first + points;
-        const struct ccdx_operands operands = {.u = spec->coordinates, .du = first, .d2u = second};
-        helper->base.apply(&helper->base, &operands, (struct ccdx_worker){0, 1, work});
-        status = ccdx_stretch_metric(output, spec->single_precision, spec->axis.points,
-                                     spec->coordinates, first, second, error);
-    }
-    free(work);
-    free(helper);
-    return status;
-}
-
 ccdx_status ccdx_banded_create(struct ccdx_operator **result, const ccdx_context *context,
                                const struct ccdx_operator_spec *spec, ccdx_error *error) {
     struct banded *const self = ccdx_allocate_zeros(sizeof *self, error);
     if (!self)
         return CCDX_ERROR_MEMORY;
     set_up(self, context, spec);
-    const ccdx_status status = spec->coordinates ? stretch(self, context, spec, error) : CCDX_OK;
-    if (status == CCDX_OK)
-        *result = &self->base;
-    else
-        destroy(&self->base);
-    return status;
+    *result = &self->base;
+    return CCDX_OK;
 }

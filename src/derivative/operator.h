@@ -10,7 +10,7 @@ struct ccdx_operator_spec {
     struct ccdx_layout layout;
     struct ccdx_axis axis;
     bool single_precision;
-    const double *coordinates; /* of a stretched axis, whose spacing is then 1; else NULL */
+    const void *metric; /* borrowed, of a stretched axis, whose spacing is then 1; else NULL */
     /* If positive, the operator serves a Burgers solver on packed arrays of doubles. */
     double nu;
 };

@@ -1,4 +1,4 @@
-#include "derivative/operator.h"
+#include "derivative/metric.h"
 #include "derivative/overlap.h"
 #include "machine/float_mode.h"
 #include "machine/memory.h"
@@ -10,12 +10,13 @@
 struct ccdx_plan {
     struct ccdx_team team;
     struct ccdx_operator *derivative;
+    void *metric;
     struct ccdx_layout layout;
     bool single_precision;
 };
 
 static ccdx_status read_axis(struct ccdx_operator_spec *spec, const ccdx_plan_options *options,
-                             ccdx_error *error) {
+                             bool *stretched, ccdx_error *error) {
     char name[24];
     snprintf(name, sizeof name, "axis %d", options->axis);
     spec->axis =
@@ -35,7 +36,7 @@ static ccdx_status read_axis(struct ccdx_operator_spec *spec, const ccdx_plan_op
     if (options->periodic)
         return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT,
                          "the coordinates of periodic %s are not evenly spaced", name);
-    spec->coordinates = options->coordinates;
+    *stretched = true;
     return CCDX_OK;
 }
 
@@ -49,7 +50,8 @@ static CCDX_NOINLINE ccdx_status set_up(ccdx_plan *plan, ccdx_context *context,
                          (int)options.precision);
     struct ccdx_operator_spec spec = {.single_precision = options.precision == CCDX_FLOAT};
     CCDX_TRY(ccdx_layout_create(&spec.layout, &options, error));
-    CCDX_TRY(read_axis(&spec, &options, error));
+    bool stretched = false;
+    CCDX_TRY(read_axis(&spec, &options, &stretched, error));
     if (spec.layout.lines > 0 && ccdx_output_overlaps_itself(&spec.layout))
         return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT,
                          "out_strides make the elements of an output overlap one another");
@@ -57,6 +59,10 @@ static CCDX_NOINLINE ccdx_status set_up(ccdx_plan *plan, ccdx_context *context,
     plan->single_precision = spec.single_precision;
 
     CCDX_TRY(ccdx_team_create(&plan->team, context, error));
+    if (stretched)
+        CCDX_TRY(ccdx_metric_create(&plan->metric, plan->team.context, &spec, options.coordinates,
+                                    error));
+    spec.metric = plan->metric;
     CCDX_TRY(ccdx_operator_create(&plan->derivative, plan->team.context, &spec, error));
     ccdx_team_size(&plan->team, plan->derivative->worthwhile_workers);
     ccdx_team_reserve(&plan->team, plan->derivative->scratch_bytes);
@@ -87,6 +93,7 @@ void ccdx_plan_destroy(ccdx_plan *plan) {
     if (plan->derivative)
         plan->derivative->destroy(plan->derivative);
     ccdx_team_destroy(&plan->team);
+    free(plan->metric);
     free(plan);
 }
 
