@@ -26,8 +26,7 @@ install_packages() {
     local installed missing=() package as_root=()
     installed=$(dpkg-query --show --showformat '${db:Status-Status} ${Package}\n' "$@" 2>/dev/null || true)
     for package in $(printf '%s\n' "$@" | sort -u); do
-        [[ $installed$'\n' == *"installed $package"$'\n'* && $installed$'\n' != *"-installed $package"$'\n'* ]] ||
-            missing+=("$package")
+        grep -qxF "installed $package" <<<"$installed" || missing+=("$package")
     done
     ((${#missing[@]})) || return 0
 

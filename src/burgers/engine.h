@@ -42,12 +42,14 @@ ccdx_status ccdx_fused_create(struct ccdx_engine **result, struct ccdx_workshop 
 ccdx_status ccdx_plain_create(struct ccdx_engine **result, struct ccdx_workshop *shop,
                               ccdx_error *error);
 
-/* Also counts the walls, which come later. */
+/* Also counts the coordinates and the walls, which come later. */
 static inline ccdx_status ccdx_engine_check_memory(const struct ccdx_problem *problem, double bytes,
                                                    ccdx_error *error) {
-    for (int axis = 0; axis < problem->dimensions; ++axis)
-        bytes += 2.0 * sizeof(double) * problem->dimensions * problem->total_points /
-                 (double)problem->points[axis];
+    for (int axis = 0; axis < problem->dimensions; ++axis) {
+        const double points = (double)problem->points[axis];
+        bytes +=
+            sizeof(double) * (points + 2 * problem->dimensions * problem->total_points / points);
+    }
     return ccdx_memory_check(bytes, problem->name, error);
 }
 

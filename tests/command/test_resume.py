@@ -6,6 +6,7 @@ import time
 from pathlib import Path
 
 import h5py
+import numpy as np
 import pytest
 from support import CCDX, EXAMPLE, ccdx, edited, history, read, refusal, result, snapshots, write
 
@@ -124,6 +125,15 @@ def test_a_damaged_snapshot_is_set_aside(damage, tmp_path):
     assert_same_end(whole, broken)
     assert history(whole) == history(broken)
     assert newest.with_suffix(".h5.damaged").read_bytes() == content
+
+
+def test_a_run_from_an_array_resumes_whatever_its_folder_is_called(tmp_path):
+    folder = tmp_path / "it's \"a\" #1;\n[time]"
+    folder.mkdir()
+    np.save(folder / "v.npy", np.zeros((12, 17)))
+    ccdx("run", write(folder, edited("v = 0", "v = v.npy")), "--output", folder)
+    (folder / "v.npy").unlink()
+    assert result("resume", folder, "--t-end", 0.4)["t"] == 0.4
 
 
 def test_what_cannot_be_resumed_is_refused(tmp_path):

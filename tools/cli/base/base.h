@@ -31,6 +31,7 @@ PRINTF(1) void tell(const char *format, ...);
 #define WARN(...) tell("warning: " __VA_ARGS__)
 
 /* These end the program if memory runs out. */
+__attribute__((returns_nonnull)) void *or_exit(void *memory);
 __attribute__((returns_nonnull)) void *allocate(size_t count, size_t size); /* zeros */
 __attribute__((returns_nonnull)) void *resize(void *memory, size_t count, size_t size);
 __attribute__((returns_nonnull)) PRINTF(1) char *text_of(const char *format, ...);

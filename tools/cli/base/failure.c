@@ -42,7 +42,7 @@ void tell(const char *format, ...) {
     fprintf(stderr, "ccdx: %s\n", line);
 }
 
-static void *or_exit(void *memory) {
+void *or_exit(void *memory) {
     if (!memory) {
         tell("out of memory");
         exit(STATUS_FAILED);

@@ -55,26 +55,37 @@ void entries_set(struct entries *entries, const char *section, const char *key, 
     entries->items[entries->count++] = entry;
 }
 
+/* Only the name of an array's file can need this. It loses what no line could hold. */
+static void write_value(FILE *stream, const char *value) {
+    const bool quoted = strpbrk(value, ";#") != NULL;
+    const char quote = strchr(value, '"') ? '\'' : '"';
+    if (quoted)
+        fputc(quote, stream);
+    for (const char *c = value; *c; ++c)
+        fputc(*c == '\n' || *c == '\r' || (quoted && *c == quote) ? '?' : *c, stream);
+    if (quoted)
+        fputc(quote, stream);
+}
+
 char *entries_text(const struct entries *entries) {
-    char *text = text_of("%s", "");
+    char *text = NULL;
+    size_t length;
+    FILE *stream = or_exit(open_memstream(&text, &length));
     for (int s = 0; section_name(s); ++s) {
-        char *heading = text_of("[%s]\n", section_name(s));
+        bool first = true;
         for (int k = 0; k < entries->count; ++k) {
             const struct entry *entry = &entries->items[k];
             if (!equal(entry->section, section_name(s)))
                 continue;
-            const char *quote = !strpbrk(entry->value, ";#") ? ""
-                                : strchr(entry->value, '"')  ? "'"
-                                                             : "\"";
-            char *longer =
-                text_of("%s%s%s = %s%s%s\n", text, heading, entry->key, quote, entry->value, quote);
-            free(text);
-            text = longer;
-            *heading = '\0';
+            if (first)
+                fprintf(stream, "[%s]\n", entry->section);
+            first = false;
+            fprintf(stream, "%s = ", entry->key);
+            write_value(stream, entry->value);
+            fputc('\n', stream);
         }
-        free(heading);
     }
-    return text;
+    return or_exit(fclose(stream) == 0 ? text : NULL);
 }
 
 char *unquote(char *text) {

@@ -60,21 +60,33 @@ static bool start_output(struct folder *folder, const struct arguments *argument
            folder_record(folder, simulation);
 }
 
-static bool run(const struct arguments *arguments) {
-    struct execution execution = {0};
-    struct problem problem = {0};
-    struct simulation simulation = {0};
-    struct folder folder = {0};
-    bool ok = read_execution(arguments, &execution) && problem_load(&problem, arguments->operand) &&
-              apply_case_flags(arguments, &problem) &&
-              simulation_create(&simulation, &problem, &execution, true) &&
-              (!arguments->values[FLAG_OUTPUT] || start_output(&folder, arguments, &simulation)) &&
-              run_to_end(&simulation, &folder, arguments->values[FLAG_JSON]);
-    progress_erase(&simulation.progress);
-    ok &= folder_close(&folder, &problem);
-    simulation_free(&simulation);
-    problem_free(&problem);
+/* Starts as zeros. */
+struct job {
+    struct execution execution;
+    struct problem problem;
+    struct simulation simulation;
+    struct folder folder;
+};
+
+/* Runs the job if it is `ready`, and frees it either way. */
+static bool complete(struct job *job, bool ready, const struct arguments *arguments) {
+    bool ok = ready && run_to_end(&job->simulation, &job->folder, arguments->values[FLAG_JSON]);
+    progress_erase(&job->simulation.progress);
+    ok &= folder_close(&job->folder, &job->problem);
+    simulation_free(&job->simulation);
+    problem_free(&job->problem);
     return ok;
+}
+
+static bool run(const struct arguments *arguments) {
+    struct job job = {0};
+    const bool ready =
+        read_execution(arguments, &job.execution) &&
+        problem_load(&job.problem, arguments->operand) &&
+        apply_case_flags(arguments, &job.problem) &&
+        simulation_create(&job.simulation, &job.problem, &job.execution, true) &&
+        (!arguments->values[FLAG_OUTPUT] || start_output(&job.folder, arguments, &job.simulation));
+    return complete(&job, ready, arguments);
 }
 
 const struct command run_command = {
@@ -129,25 +141,16 @@ static bool recall_fields(struct simulation *simulation, const struct snapshot *
 }
 
 static bool resume(const struct arguments *arguments) {
-    struct execution execution = {0};
-    struct problem problem = {0};
-    struct simulation simulation = {0};
-    struct folder folder;
+    struct job job = {0};
     struct snapshot snapshot;
     catch_signals();
-    bool ok = folder_reopen(&folder, arguments->operand, &snapshot) &&
-              recall_execution(&execution, &snapshot, arguments) &&
-              recall_problem(&problem, &snapshot, arguments) &&
-              simulation_create(&simulation, &problem, &execution, false) &&
-              recall_fields(&simulation, &snapshot);
+    const bool recalled = folder_reopen(&job.folder, arguments->operand, &snapshot) &&
+                          recall_execution(&job.execution, &snapshot, arguments) &&
+                          recall_problem(&job.problem, &snapshot, arguments) &&
+                          simulation_create(&job.simulation, &job.problem, &job.execution, false) &&
+                          recall_fields(&job.simulation, &snapshot);
     snapshot_free(&snapshot);
-    ok = ok && folder_repair(&folder, &simulation) &&
-         run_to_end(&simulation, &folder, arguments->values[FLAG_JSON]);
-    progress_erase(&simulation.progress);
-    ok &= folder_close(&folder, &problem);
-    simulation_free(&simulation);
-    problem_free(&problem);
-    return ok;
+    return complete(&job, recalled && folder_repair(&job.folder, &job.simulation), arguments);
 }
 
 const struct command resume_command = {

@@ -139,7 +139,7 @@ bool folder_reopen(struct folder *folder, const char *path, struct snapshot *new
         WARN("%s/%s is damaged, and is passed over", path,
              snapshot_name(last_index(folder), "h5").text);
     }
-    folder->frames_in_xdmf = folder->series.count;
+    folder->frames_in_xdmf = folder->series.count; /* so that a refusal changes nothing */
     return ok &&
            (folder->series.count > 0 || REFUSE("%s holds no whole snapshot to resume from", path));
 }
