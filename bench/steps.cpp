@@ -85,11 +85,11 @@ void add_size(int dimensions, ptrdiff_t n, const std::vector<int> &counts = {}) 
 } // namespace
 
 void add_steps(bool full) {
-    for (const ptrdiff_t n : {81, 1025, 65537, 1048577})
+    for (const ptrdiff_t n : {81, 1025, 65537, 131073, 1048577})
         add_size(1, n);
-    for (const ptrdiff_t n : {33, 64, 65, 129, 257, 2049})
+    for (const ptrdiff_t n : {33, 64, 65, 129, 257, 385, 2049})
         add_size(2, n);
-    for (const ptrdiff_t n : {9, 17, 21, 32, 33, 64, 65})
+    for (const ptrdiff_t n : {9, 17, 26, 32, 33, 64, 65})
         add_size(3, n);
     for (const ptrdiff_t n : {256, 257})
         for (const int threads : one_and_all_threads())

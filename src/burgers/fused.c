@@ -12,7 +12,7 @@
 #include <stdlib.h>
 
 /* Below this many points each, more threads cost more than they gain. */
-enum { POINTS_PER_WORKER_2D = 8000, POINTS_PER_WORKER_3D = 4000 };
+enum { POINTS_PER_WORKER_2D = 50000, POINTS_PER_WORKER_3D = 8000 };
 
 struct fused {
     struct ccdx_engine base;

@@ -6,7 +6,7 @@
 #include <stdlib.h>
 
 /* Below this many points each, more threads cost more than they gain. */
-enum { POINTS_PER_WORKER = 24000 };
+enum { POINTS_PER_WORKER = 40000 };
 enum { WIDEST_ROW_BYTES = 8192 };
 
 struct banded {

@@ -6,18 +6,28 @@
 #include "kernels/packing.h"
 #include "kernels/sweep.h"
 
-enum { STREAMS = CCDX_STREAMS, WIDTH = STREAMS * LANES };
+enum { STREAMS = CCDX_STREAMS, WIDTH = STREAMS * LANES, PAIRS = 2 * STREAMS };
 
 typedef vec pairs[STREAMS][2];
+
+struct substitution {
+    pairs y;
+    pairs halves; /* a derivative is the sum or the difference of two rows' halves */
+};
 
 /* Of one group of WIDTH lines, between blocks of rows. */
 union state {
     struct front up;
-    struct {
-        pairs y;
-        pairs halves; /* a derivative is the sum or the difference of two rows' halves */
-    } down;
+    struct substitution down;
 };
+
+INLINE void copy_substitution(struct substitution *to, const struct substitution *from) {
+    UNROLLED (s, STREAMS)
+        UNROLLED (k, 2) {
+            to->y[s][k] = from->y[s][k];
+            to->halves[s][k] = from->halves[s][k];
+        }
+}
 
 struct coefficients {
     vec decay[2], half[2][2], y_scale[2];
@@ -69,19 +79,28 @@ INLINE void eliminate(union state *state, const struct coefficients *c, const st
     copy_front(&state->up, &front, STREAMS);
 }
 
+/* `down` is the start of the sweep down. */
 INLINE void start_substitution(union state *state, const struct coefficients *c,
-                               const struct piece *piece) {
-    struct front down;
-    start_sweep(&down, piece, -1, NULL, STREAMS);
-    pairs y;
-    UNROLLED (s, STREAMS)
+                               const struct front *down) {
+    struct substitution start;
+    UNROLLED (s, STREAMS) {
         UNROLLED (m, 2)
-            y[s][m] = c->y_scale[m] * (state->up.modes[s][m] - down.modes[s][m]);
-    UNROLLED (s, STREAMS)
-        UNROLLED (k, 2) {
-            state->down.y[s][k] = y[s][k];
-            state->down.halves[s][k] = half_of(c, k, y[s]);
-        }
+            start.y[s][m] = c->y_scale[m] * (state->up.modes[s][m] - down->modes[s][m]);
+        UNROLLED (d, 2)
+            start.halves[s][d] = half_of(c, d, start.y[s]);
+    }
+    copy_substitution(&state->down, &start);
+}
+
+INLINE void substitute_row(struct substitution *down, const struct coefficients *c, int s,
+                           const vec kept[2], vec result[2]) {
+    UNROLLED (m, 2)
+        down->y[s][m] = multiply_add(c->decay[m], down->y[s][m], kept[m]);
+    UNROLLED (d, 2) {
+        const vec half = half_of(c, d, down->y[s]);
+        result[d] = d == 0 ? half + down->halves[s][d] : half - down->halves[s][d];
+        down->halves[s][d] = half;
+    }
 }
 
 /* A block's results go to to[derivative] + row * stride + stream * stream_stride. */
@@ -94,24 +113,14 @@ struct sink {
 
 /* A `plain` sink has both outputs and no metric. */
 INLINE void substitute_into(union state *state, const struct coefficients *c, ptrdiff_t rows,
-                            pairs *kept, struct sink sink, int lookaheads, bool plain) {
-    pairs y, halves;
-    UNROLLED (s, STREAMS)
-        UNROLLED (k, 2) {
-            y[s][k] = state->down.y[s][k];
-            halves[s][k] = state->down.halves[s][k];
-        }
+                            pairs *kept, struct sink sink, bool plain) {
+    struct substitution down;
+    copy_substitution(&down, &state->down);
 #pragma GCC unroll 2
     for (ptrdiff_t i = rows - 1; i >= 0; --i) {
         UNROLLED (s, STREAMS) {
             vec result[2];
-            UNROLLED (m, 2)
-                y[s][m] = multiply_add(c->decay[m], y[s][m], kept[i][s][m]);
-            UNROLLED (d, 2) {
-                const vec half = half_of(c, d, y[s]);
-                result[d] = d == 0 ? half + halves[s][d] : half - halves[s][d];
-                halves[s][d] = half;
-            }
+            substitute_row(&down, c, s, kept[i][s], result);
             if (!plain && sink.metric) {
                 const real *metric = sink.metric + 3 * i;
                 result[0] *= metric[0];
@@ -121,22 +130,18 @@ INLINE void substitute_into(union state *state, const struct coefficients *c, pt
                 if (plain || sink.to[d])
                     store(sink.to[d] + i * sink.stride + s * sink.stream_stride, result[d]);
         }
-        UNROLLED (k, lookaheads)
+        UNROLLED (k, 2)
             prefetch(sink.next[k].at, i * sink.next[k].stride, WIDTH);
     }
-    UNROLLED (s, STREAMS)
-        UNROLLED (k, 2) {
-            state->down.y[s][k] = y[s][k];
-            state->down.halves[s][k] = halves[s][k];
-        }
+    copy_substitution(&state->down, &down);
 }
 
 INLINE void substitute(union state *state, const struct coefficients *c, ptrdiff_t rows,
-                       pairs *kept, struct sink sink, int lookaheads) {
+                       pairs *kept, struct sink sink) {
     if (sink.to[0] && sink.to[1] && !sink.metric)
-        substitute_into(state, c, rows, kept, sink, lookaheads, true);
+        substitute_into(state, c, rows, kept, sink, true);
     else
-        substitute_into(state, c, rows, kept, sink, lookaheads, false);
+        substitute_into(state, c, rows, kept, sink, false);
 }
 
 INLINE const real *metric_at(const struct ccdx_lines_job *job, ptrdiff_t row) {
@@ -176,8 +181,11 @@ static void differentiate_panel(const struct ccdx_lines_job *given, void *scratc
     while ((first -= block) >= 0)
         for (ptrdiff_t g = 0, rows = ccdx_min(block, job->rows - first); g < groups; ++g) {
             const struct piece piece = group_of(job, g, &line);
-            if (first + rows == job->rows)
-                start_substitution(&states[g], &c, &piece);
+            if (first + rows == job->rows) {
+                struct front down;
+                start_sweep(&down, &piece, -1, NULL, STREAMS);
+                start_substitution(&states[g], &c, &down);
+            }
             struct sink sink = {.stride = job->out.row,
                                 .stream_stride = piece.stream_stride,
                                 .metric = metric_at(job, first)};
@@ -188,7 +196,7 @@ static void differentiate_panel(const struct ccdx_lines_job *given, void *scratc
                                                            job->out.row}
                                       : (struct lookahead){address_of(scratch, 0), 0};
             }
-            substitute(&states[g], &c, rows, kept + first * groups + g * rows, sink, 2);
+            substitute(&states[g], &c, rows, kept + first * groups + g * rows, sink);
         }
 }
 
@@ -198,66 +206,92 @@ static void pack_piece(const struct ccdx_lines_job *job, const real *from, vec *
     const ptrdiff_t halo = job->rows == points ? 0 : CCDX_REACH;
     const ptrdiff_t before = job->begin > 0 ? halo : 0;
     const ptrdiff_t after = job->begin + job->rows < points ? halo : 0;
-    pack((struct lanes){to - before * STREAMS, STREAMS, before + job->rows + after, job->lines},
+    pack((struct lanes){to - before * PAIRS, PAIRS, before + job->rows + after, job->lines},
          from - before * job->in.row, job->in);
     if (job->line->periodic && before < halo)
-        pack((struct lanes){to - halo * STREAMS, STREAMS, halo, job->lines},
+        pack((struct lanes){to - halo * PAIRS, PAIRS, halo, job->lines},
              from + (points - halo) * job->in.row, job->in);
     if (job->line->periodic && after < halo)
-        pack((struct lanes){to + job->rows * STREAMS, STREAMS, halo, job->lines},
+        pack((struct lanes){to + job->rows * PAIRS, PAIRS, halo, job->lines},
              from - job->begin * job->in.row, job->in);
 }
 
-/* The next job's part of each array is prefetched during a phase of its own, which spreads the
- * memory traffic over the whole job. */
+/* For full bundles of contiguous lines: square tiles go from registers to both outputs. */
+INLINE void substitute_tiles(union state *state, const struct coefficients *c,
+                             const struct ccdx_lines_job *job, ptrdiff_t rows, pairs *kept,
+                             const uintptr_t next[2]) {
+    real *const outputs[STREAMS][2] = {{job->du[0], job->d2u[0]}, {job->du[1], job->d2u[1]}};
+    const ptrdiff_t to_next_line = job->out.lane;
+    struct substitution down;
+    copy_substitution(&down, &state->down);
+    UNROLLED (s, STREAMS) /* one at a time, or lines 2^k apart would overfill their cache set */
+        for (ptrdiff_t i = rows - LANES; i >= 0; i -= LANES) {
+            vec tiles[2][LANES];
+            UNROLLED (r, LANES) {
+                vec result[2];
+                substitute_row(&down, c, s, kept[i + LANES - 1 - r][s], result);
+                UNROLLED (d, 2)
+                    tiles[d][LANES - 1 - r] = result[d];
+            }
+            UNROLLED (d, 2) {
+                transpose(tiles[d]);
+                UNROLLED (l, LANES)
+                    store(outputs[s][d] + i + l * to_next_line, tiles[d][l]);
+            }
+            prefetch(next[s], (rows - LANES - i) * WIDTH, LANES * WIDTH);
+        }
+}
+
+/* One scratch array holds in turn the packed lines, their modes and their derivatives. The next
+ * job's part of each array is prefetched on the way. */
 static void differentiate_bundles(const struct ccdx_lines_job *job, void *scratch) {
     const struct coefficients c = coefficients_of(job->line);
-    const ptrdiff_t rows = job->rows;
-    pairs *const kept = scratch;
-    vec *const packed = (vec *)(kept + rows) + (ptrdiff_t)CCDX_REACH * STREAMS;
-    void *const *const outputs[2] = {job->du, job->d2u};
-    uintptr_t next_output[2];
-    UNROLLED (d, 2)
-        next_output[d] = outputs[d][0] && job->out.ahead ? address_of(outputs[d][0], job->out.ahead)
-                                                         : address_of(scratch, 0);
+    pairs *const kept = (pairs *)scratch + CCDX_REACH;
     for (int s = 0; s < job->bundles; ++s)
-        pack_piece(job, job->u[s], packed + s);
-
+        pack_piece(job, job->u[s], kept[0][s]);
     const struct piece piece = {.line = job->line,
                                 .begin = job->begin,
-                                .rows = rows,
-                                .u = (real *)packed,
-                                .stride = WIDTH,
-                                .stream_stride = job->bundles > 1 ? LANES : 0,
-                                .has_halo = rows < job->line->points};
+                                .rows = job->rows,
+                                .u = (real *)kept,
+                                .stride = 2L * WIDTH,
+                                .stream_stride = job->bundles > 1 ? 2L * LANES : 0, /* or idle */
+                                .has_halo = job->rows < job->line->points};
     union state state;
+    struct front down;
     start_elimination(&state, &piece);
-    eliminate(&state, &c, &piece, 0, rows, kept,
-              (struct lookahead){job->in.ahead ? address_of(job->u[0], job->in.ahead)
-                                               : address_of(piece.u, 0),
-                                 WIDTH});
-    start_substitution(&state, &c, &piece);
-    /* The results replace the modes that they come from. */
-    const struct sink sink = {
-        .to = {(real *)&kept[0][0][0], (real *)&kept[0][0][1]},
-        .stride = 2L * WIDTH,
-        .stream_stride = 2L * LANES,
-        .metric = metric_at(job, 0),
-        .next = {{next_output[0] + sizeof(real) * (size_t)(rows - 1) * WIDTH, -WIDTH}}};
-    substitute(&state, &c, rows, kept, sink, 1);
+    start_sweep(&down, &piece, -1, NULL, STREAMS);
+    const uintptr_t next_input =
+        job->in.ahead ? address_of(job->u[0], job->in.ahead) : address_of(scratch, 0);
+    eliminate(&state, &c, &piece, 0, job->rows, kept, (struct lookahead){next_input, WIDTH});
+    start_substitution(&state, &c, &down);
 
-    for (int d = 0; d < 2; ++d)
-        for (int s = 0; s < job->bundles && outputs[d][0]; ++s) {
-            unpack(outputs[d][s], (struct lanes){&kept[0][s][d], 2L * STREAMS, rows, job->lines},
-                   job->out, next_output[1]);
-            next_output[1] += sizeof(vec) * (size_t)rows / 2;
-        }
+    void *const *const outputs[2] = {job->du, job->d2u};
+    uintptr_t next[2];
+    UNROLLED (d, 2)
+        next[d] = outputs[d][0] && job->out.ahead ? address_of(outputs[d][0], job->out.ahead)
+                                                  : address_of(scratch, 0);
+    const bool in_tiles = job->bundles == STREAMS && job->lines == LANES && job->out.row == 1 &&
+                          job->du[0] && job->d2u[0] && !job->line->metric;
+    const ptrdiff_t tiled = in_tiles ? job->rows / LANES * LANES : 0, rest = job->rows - tiled;
+    if (rest > 0) {
+        const struct sink sink = {.to = {(real *)&kept[tiled][0][0], (real *)&kept[tiled][0][1]},
+                                  .stride = piece.stride,
+                                  .stream_stride = 2L * LANES,
+                                  .metric = metric_at(job, tiled),
+                                  .next = {{next[0], WIDTH}, {next[1], WIDTH}}};
+        substitute(&state, &c, rest, kept + tiled, sink);
+        for (int d = 0; d < 2; ++d)
+            for (int s = 0; s < job->bundles && outputs[d][0]; ++s)
+                unpack((real *)outputs[d][s] + tiled,
+                       (struct lanes){&kept[tiled][s][d], PAIRS, rest, job->lines}, job->out);
+    }
+    if (tiled > 0)
+        substitute_tiles(&state, &c, job, tiled, kept, next);
 }
 
 static size_t scratch_bytes(ptrdiff_t rows, ptrdiff_t lines) {
     const size_t group = sizeof(union state) + sizeof(pairs) * (size_t)rows;
-    const size_t packed = sizeof(vec) * STREAMS * (size_t)(rows + CCDX_REACH + CCDX_REACH);
-    return group * (size_t)ccdx_ceil_div(lines, WIDTH) + packed;
+    return group * (size_t)ccdx_ceil_div(lines, WIDTH) + 2 * sizeof(pairs) * CCDX_REACH;
 }
 
 const struct ccdx_lines_kernel KERNEL_NAME(ccdx_lines) = {LANES, differentiate_bundles,

@@ -40,13 +40,12 @@ INLINE void pack_tiles(struct lanes to, const real *from, struct ccdx_strides st
     }
 }
 
-INLINE void unpack_tiles(real *to, struct lanes from, struct ccdx_strides strides, ptrdiff_t lines,
-                         uintptr_t ahead) {
+INLINE void unpack_tiles(real *to, struct lanes from, struct ccdx_strides strides,
+                         ptrdiff_t lines) {
     to += face_forward(&from, strides);
     for (ptrdiff_t next = 0; next < from.rows; next += LANES) {
         const ptrdiff_t i = ccdx_min(next, from.rows - LANES);
         vec tile[LANES];
-        prefetch(ahead, next * LANES / 2, LANES * LANES / 2);
         UNROLLED (r, LANES)
             tile[r] = from.vectors[(i + r) * from.stride];
         transpose(tile);
@@ -75,13 +74,12 @@ static void pack(struct lanes to, const real *from, struct ccdx_strides strides)
         }
 }
 
-/* Meanwhile prefetches half as many elements, from `ahead` on. */
-static void unpack(real *to, struct lanes from, struct ccdx_strides strides, uintptr_t ahead) {
+static void unpack(real *to, struct lanes from, struct ccdx_strides strides) {
     const bool full = from.lines == LANES;
     if (transposable(from, strides) && full)
-        unpack_tiles(to, from, strides, LANES, ahead);
+        unpack_tiles(to, from, strides, LANES);
     else if (transposable(from, strides))
-        unpack_tiles(to, from, strides, from.lines, ahead);
+        unpack_tiles(to, from, strides, from.lines);
     else
         for (ptrdiff_t i = 0; i < from.rows; ++i)
             if (full && strides.lane == 1)
