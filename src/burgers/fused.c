@@ -149,15 +149,29 @@ static void begin_stage(const struct fused *self, const struct place *place,
     }
 }
 
-static void pivot_pass(void *argument, struct ccdx_worker worker) {
-    const struct fused *self = argument;
-    struct ccdx_tally *tally = &self->base.shop->tallies[worker.index];
-    struct ccdx_span rest = my_cells(self, worker);
-    ccdx_tally_start(tally);
-    for (struct place place; next_place(self, &rest, &place);) {
+static void visit(const struct fused *self, struct ccdx_span cells, struct ccdx_worker worker) {
+    for (struct place place; next_place(self, &cells, &place);) {
         finish_stage(self, &place, worker);
         begin_stage(self, &place, worker);
-        ccdx_tally_lap(tally, self->pivot);
+        ccdx_tally_lap(&self->base.shop->tallies[worker.index], self->pivot);
+    }
+}
+
+/* Cores seldom run equally fast, so in 3D a worker that is done takes over planes of the next. */
+static void pivot_pass(void *argument, struct ccdx_worker worker) {
+    const struct fused *self = argument;
+    struct ccdx_tally *tallies = self->base.shop->tallies;
+    ccdx_tally_start(&tallies[worker.index]);
+    if (self->components == 2) {
+        visit(self, my_cells(self, worker), worker);
+        return;
+    }
+    for (int k = 0; k < 2; ++k) {
+        const struct ccdx_worker owner = {(worker.index + k) % worker.count, worker.count, NULL};
+        const struct ccdx_span share = my_cells(self, owner);
+        for (ptrdiff_t cell;
+             (cell = share.begin + self->cells * tallies[owner.index].planes_taken++) < share.end;)
+            visit(self, (struct ccdx_span){cell, cell + self->cells}, worker);
     }
 }
 
@@ -166,6 +180,8 @@ static void run_stage(struct ccdx_engine *base, int64_t step, int stage, double 
     self->pivot = pivot_of(self, step, stage);
     self->stage = stage;
     self->dt = dt;
+    for (int w = 0; w < base->shop->team.workers; ++w)
+        base->shop->tallies[w].planes_taken = 0;
     if (self->components == 2)
         ccdx_team_run(&base->shop->team, x_pass, self);
     ccdx_team_run(&base->shop->team, pivot_pass, self);

@@ -6,12 +6,14 @@
 #include "machine/memory.h"
 
 #include <omp.h>
+#include <stdatomic.h>
 
 /* The first three are the sweeps along x, y and z. */
 enum { CCDX_BOUNDARY = 3, CCDX_CALLBACKS, CCDX_ACTIVITIES };
 
 struct ccdx_tally {
     _Alignas(CCDX_CACHE_LINE) struct ccdx_range range;
+    atomic_ptrdiff_t planes_taken; /* of this worker's share, by any worker */
     bool timing;
     double last, seconds[CCDX_ACTIVITIES];
     bool failed;

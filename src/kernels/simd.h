@@ -4,6 +4,7 @@
 
 #include "kernels/isa.h"
 
+#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
@@ -75,17 +76,25 @@ INLINE void prefetch(uintptr_t address, ptrdiff_t offset, int count) {
     }
 }
 
-/* Of a and b cut into runs of `run` lanes: the even runs of both in turn, or the odd runs. */
+/* The lane of a, or of b counted on from there, that goes to lane l. With both cut into runs of
+ * `run` lanes, the result has their even runs in turn, or their odd runs. Single floats are taken
+ * in halves of four instead, for which there is one instruction. */
+INLINE int source_lane(int l, int run, int odd) {
+    const bool in_halves = sizeof(real) == 4 && run == 1;
+    return (l & run ? LANES : 0) +
+           (in_halves ? (l & ~3) + 2 * odd + (l & 3) / 2 : (l & ~run) + odd * run);
+}
+
 INLINE vec interleave(vec a, vec b, int run, int odd) {
 #ifdef __clang__
     vec result = a;
     UNROLLED (l, LANES)
-        result[l] = (l & run ? b : a)[(l & ~run) + odd * run];
+        result[l] = (source_lane(l, run, odd) < LANES ? a : b)[source_lane(l, run, odd) % LANES];
     return result;
 #else
     lane_mask index = {0};
     UNROLLED (l, LANES)
-        index[l] = (l & run ? LANES : 0) + (l & ~run) + odd * run;
+        index[l] = source_lane(l, run, odd);
     return __builtin_shuffle(a, b, index);
 #endif
 }
@@ -100,6 +109,12 @@ INLINE void transpose(vec tile[LANES]) {
                 tile[l | run] = interleave(a, b, run, 1);
             }
     }
+    UNROLLED (four, LANES / 4)
+        if (sizeof(real) == 4) { /* taking halves has swapped the middle two of every four */
+            const vec second = tile[4 * four + 2];
+            tile[4 * four + 2] = tile[4 * four + 1];
+            tile[4 * four + 1] = second;
+        }
 }
 
 #endif

@@ -127,6 +127,8 @@ def test_refusals_of_the_whole_file(content, words, tmp_path):
 
 @pytest.mark.parametrize("formula, expected", [
     ("log(x)", np.log),
+    ("+".join(["ln(x)"] * 40) + "-39*ln(x)", lambda x: sum([np.log(x)] * 40) - 39 * np.log(x)),
+    ("x > 1 ? log(x - 1) : 0", lambda x: np.log(np.where(x > 1, x - 1, 1))),
     ("-x^2", lambda x: -x**2),
     ("-x**2", lambda x: -x**2),
     ("-2^2 + 2^-x", lambda x: -4 + 2**-x),
@@ -148,7 +150,8 @@ def random_formula(generator, depth):
         return generator.choice(["x", "x", "y", "2", "0.5", "3", "x**2", "y**3", "x**0", "x**1"])
     a, b = (random_formula(generator, generator.randrange(depth)) for _ in range(2))
     return generator.choice([f"{a} + {b}", f"{a} - {b}", f"{a} * {b}", f"({a}) * ({b})", f"(-{a})",
-                             f"({a}) / 3", f"({a}) / x", f"sin({a})", f"({a})**2", f"2 - ({a})"])
+                             f"({a}) / 3", f"({a}) / x", f"sin({a})", f"({a})**2", f"2 - ({a})",
+                             f"(-sin({a})**2)", f"max({a}, {b})"])
 
 
 def test_random_formulas_mean_what_they_mean_in_python(tmp_path):
@@ -157,7 +160,8 @@ def test_random_formulas_mean_what_they_mean_in_python(tmp_path):
     for _ in range(25):
         u, v = (" + ".join(random_formula(generator, 4) for _ in range(6)) for _ in range(2))
         fields = final(tmp_path, plane + f"u = {u}\nv = {v}")
-        names = {"x": fields["x"][None, :], "y": fields["y"][:, None], "sin": np.sin}
+        names = {"x": fields["x"][None, :], "y": fields["y"][:, None], "sin": np.sin,
+                 "max": np.maximum}
         for name, formula in [("u", u), ("v", v)]:
             expected = eval(formula, names) + 0 * fields[name]
             np.testing.assert_allclose(fields[name], expected, rtol=1e-9, atol=1e-9,

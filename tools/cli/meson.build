@@ -33,6 +33,7 @@ case_sources = [gallery_texts, files(
   'case/formula.c',
   'case/functions.c',
   'case/gallery.c',
+  'case/hoisting.c',
   'case/lists.c',
   'case/npy.c',
   'case/problem.c',

@@ -1,6 +1,7 @@
 #include "case/formula.h"
 
 #include "case/functions.h"
+#include "case/hoisting.h"
 #include "case/spelling.h"
 
 #include <math.h>
@@ -12,8 +13,8 @@ enum { TIME = 3 };
 static const char *const variables[] = {"x", "y", "z", "t"};
 
 struct parser {
-    muParserHandle_t handle;
-    double at[4];
+    muParserHandle_t handle, calls[3]; /* as in hoisting.h */
+    double at[4], hoisted[3][MOST_HOISTED];
     char padding[128]; /* keeps threads out of one another's cache lines */
 };
 
@@ -69,24 +70,31 @@ static double either(double a, double b) {
     return a != 0 || b != 0;
 }
 
-static void define_names(struct parser *parser, const char *text,
-                         const struct constants *constants) {
-    mupClearFun(parser->handle);
-    mupClearConst(parser->handle);
-    mupDefineOprt(parser->handle, "|", either, 1, muOPRT_ASCT_LEFT, true);
-    mupDefineOprt(parser->handle, "&", both, 2, muOPRT_ASCT_LEFT, true);
-    for (char name[LONGEST_NAME + 2]; next_name(&text, name);) {
+static muParserHandle_t parse(struct parser *parser, const char *text,
+                              const struct constants *constants) {
+    muParserHandle_t handle = mupCreate(muBASETYPE_FLOAT);
+    mupClearFun(handle);
+    mupClearConst(handle);
+    mupDefineOprt(handle, "|", either, 1, muOPRT_ASCT_LEFT, true);
+    mupDefineOprt(handle, "&", both, 2, muOPRT_ASCT_LEFT, true);
+    const char *cursor = text;
+    for (char name[LONGEST_NAME + 2]; next_name(&cursor, name);) {
         const struct function *function = function_named(name);
         const struct constant *constant = constant_named(constants, name);
         if (function && function->of_one)
-            mupDefineFun1(parser->handle, name, function->of_one, true);
+            mupDefineFun1(handle, name, function->of_one, true);
         else if (function)
-            mupDefineFun2(parser->handle, name, function->of_two, true);
+            mupDefineFun2(handle, name, function->of_two, true);
         else if (constant)
-            mupDefineConst(parser->handle, name, constant->value);
+            mupDefineConst(handle, name, constant->value);
+        else if (*name >= 'X' && *name <= 'Z')
+            mupDefineVar(handle, name, &parser->hoisted[*name - 'X'][strtol(name + 1, NULL, 10)]);
     }
     for (int v = 0; v < COUNT(variables); ++v)
-        mupDefineVar(parser->handle, variables[v], &parser->at[v]);
+        mupDefineVar(handle, variables[v], &parser->at[v]);
+    mupSetExpr(handle, text);
+    mupEval(handle); /* the first evaluation parses */
+    return handle;
 }
 
 /* muparser's own messages pass through a fixed buffer that a long formula overruns. */
@@ -104,38 +112,55 @@ static bool refuse_syntax(const struct entry *entry, muParserHandle_t handle, co
                      entry->key, end - start, text + start);
 }
 
-static bool compile(struct formula *formula, const char *typed, const struct constants *constants) {
+/* On success `*value` is that at the origin, and the caller frees the respelt text. */
+static char *check(struct formula *formula, const char *typed, const struct constants *constants,
+                   double *value) {
     char *text = respell(formula->entry, typed);
-    if (!text)
-        return false;
-    bool ok = true;
+    bool ok = text != NULL;
     const char *cursor = text;
     for (char name[LONGEST_NAME + 2]; ok && next_name(&cursor, name);)
         ok = check_name(formula, constants, name, *cursor == '(');
-
-    formula->parsers = allocate((size_t)formula->threads, sizeof *formula->parsers);
-    for (int k = 0; ok && k < formula->threads; ++k) {
-        struct parser *parser = &formula->parsers[k];
-        parser->handle = mupCreate(muBASETYPE_FLOAT);
-        define_names(parser, text, constants);
-        mupSetExpr(parser->handle, text);
-        mupEval(parser->handle); /* the first evaluation parses */
-        ok = !mupError(parser->handle) || refuse_syntax(formula->entry, parser->handle, text);
+    if (ok) {
+        struct parser parser = {0};
+        muParserHandle_t handle = parse(&parser, text, constants);
+        ok = !mupError(handle) || refuse_syntax(formula->entry, handle, text);
+        *value = ok ? mupEval(handle) : NAN;
+        mupRelease(handle);
     }
+    if (ok)
+        return text;
     free(text);
-    return ok;
+    return NULL;
 }
 
 bool formula_compile(struct formula *formula, const struct entry *entry,
                      const struct constants *constants, int dimensions, int threads) {
     *formula = (struct formula){.entry = entry, .dimensions = dimensions, .threads = threads};
-    return compile(formula, entry->value, constants);
+    double ignored;
+    char *text = check(formula, entry->value, constants, &ignored);
+    if (!text)
+        return false;
+    struct hoisted hoisted = hoist(text);
+    memcpy(formula->hoisted, hoisted.count, sizeof hoisted.count);
+    formula->parsers = allocate((size_t)threads, sizeof *formula->parsers);
+    for (struct parser *parser = formula->parsers; parser < formula->parsers + threads; ++parser) {
+        parser->handle = parse(parser, hoisted.rest, constants);
+        for (int axis = 0; axis < 3; ++axis)
+            if (hoisted.count[axis])
+                parser->calls[axis] = parse(parser, hoisted.calls[axis], constants);
+    }
+    hoisted_free(&hoisted);
+    free(text);
+    return true;
 }
 
 void formula_free(struct formula *formula) {
-    for (int k = 0; formula->parsers && k < formula->threads; ++k)
-        if (formula->parsers[k].handle)
-            mupRelease(formula->parsers[k].handle);
+    for (int k = 0; formula->parsers && k < formula->threads; ++k) {
+        mupRelease(formula->parsers[k].handle);
+        for (int axis = 0; axis < 3; ++axis)
+            if (formula->hoisted[axis])
+                mupRelease(formula->parsers[k].calls[axis]);
+    }
     free(formula->parsers);
     formula->parsers = NULL;
 }
@@ -146,10 +171,9 @@ static const char *kind_of(double value) {
 
 bool evaluate_constant(const struct entry *entry, const char *text,
                        const struct constants *constants, double *value) {
-    struct formula formula = {.entry = entry, .threads = 1};
-    const bool compiled = compile(&formula, text, constants);
-    *value = compiled ? mupEval(formula.parsers->handle) : NAN;
-    formula_free(&formula);
+    char *respelt = check(&(struct formula){.entry = entry}, text, constants, value);
+    const bool compiled = respelt != NULL;
+    free(respelt);
     return compiled && (isfinite(*value) || REFUSE_AT(entry, "%s is %s: it must be finite",
                                                       entry->key, kind_of(*value)));
 }
@@ -163,24 +187,54 @@ static bool refuse_value(const struct formula *formula, const double at[4], doub
                      formula->entry->key, formula->entry->section, kind_of(value), place, at[TIME]);
 }
 
-bool formula_fill(const struct formula *formula, double t, const ccdx_block *block,
-                  double *values) {
-    struct parser *parser = &formula->parsers[omp_get_thread_num()];
+/* The values of an axis's hoisted calls, coordinate by coordinate. */
+static double *tabulate(const struct formula *formula, struct parser *parser,
+                        const ccdx_block *block, int axis) {
+    const size_t width = (size_t)formula->hoisted[axis];
+    double *table = allocate(width * (size_t)block->count[axis], sizeof *table);
+    for (size_t i = 0; width && i < (size_t)block->count[axis]; ++i) {
+        int count;
+        parser->at[axis] = block->coordinates[axis][i];
+        memcpy(table + i * width, mupEvalMulti(parser->calls[axis], &count), sizeof *table * width);
+    }
+    return table;
+}
+
+static inline void move_to(const struct formula *formula, struct parser *parser,
+                           const ccdx_block *block, double *const tables[3], int axis,
+                           ptrdiff_t index) {
+    parser->at[axis] = block->coordinates[axis][index];
+    for (int k = 0; k < formula->hoisted[axis]; ++k)
+        parser->hoisted[axis][k] = tables[axis][index * formula->hoisted[axis] + k];
+}
+
+static bool fill(const struct formula *formula, struct parser *parser, const ccdx_block *block,
+                 double *const tables[3], double *values) {
     const double *const first = values;
-    parser->at[TIME] = t;
-    for (ptrdiff_t k = 0; k < block->count[2]; ++k)
-        for (ptrdiff_t j = 0; j < block->count[1]; ++j)
+    for (ptrdiff_t k = 0; k < block->count[2]; ++k) {
+        move_to(formula, parser, block, tables, 2, k);
+        for (ptrdiff_t j = 0; j < block->count[1]; ++j) {
+            move_to(formula, parser, block, tables, 1, j);
             for (ptrdiff_t i = 0; i < block->count[0]; ++i, ++values) {
-                if (!formula->uses_space && values != first) {
-                    *values = *first;
-                    continue;
-                }
-                parser->at[0] = block->coordinates[0][i];
-                parser->at[1] = block->coordinates[1][j];
-                parser->at[2] = block->coordinates[2][k];
-                *values = mupEval(parser->handle);
+                move_to(formula, parser, block, tables, 0, i);
+                *values = formula->uses_space || values == first ? mupEval(parser->handle) : *first;
                 if (!isfinite(*values))
                     return refuse_value(formula, parser->at, *values);
             }
+        }
+    }
     return true;
+}
+
+bool formula_fill(const struct formula *formula, double t, const ccdx_block *block,
+                  double *values) {
+    struct parser *parser = &formula->parsers[omp_get_thread_num()];
+    parser->at[TIME] = t;
+    double *tables[3];
+    for (int axis = 0; axis < 3; ++axis)
+        tables[axis] = tabulate(formula, parser, block, axis);
+    const bool filled = fill(formula, parser, block, tables, values);
+    for (int axis = 0; axis < 3; ++axis)
+        free(tables[axis]);
+    return filled;
 }

@@ -23,7 +23,7 @@ struct formula {
     const struct entry *entry;
     int dimensions;
     bool uses_time, uses_space;
-    int threads;
+    int threads, hoisted[3];
     struct parser *parsers; /* one for each OpenMP thread */
 };
 
