@@ -21,7 +21,8 @@ struct fused {
     const ptrdiff_t *points;
     ptrdiff_t cells; /* in a row along x */
     ptrdiff_t band_rows;
-    double *saved; /* panel after panel, for the pivot of the step's first stage */
+    bool next_plane_fits; /* in L3, beside the one in hand */
+    double *saved;        /* panel after panel, for the pivot of the step's first stage */
     struct ccdx_line lines[3];
     int pivot, stage; /* of the running task */
     double dt;
@@ -82,9 +83,10 @@ static struct ccdx_panel band_of(const struct fused *self, const struct place *p
 /* A plane has four passes, each of which prefetches a quarter of the next plane. */
 static struct ccdx_pass pass_of(const struct fused *self, int turn) {
     const ptrdiff_t *stride = self->base.grid.stride;
+    const ptrdiff_t to_next_plane = self->next_plane_fits ? stride[3 - self->pivot] : 0;
     return (struct ccdx_pass){.direction = turn % 2 ? -1 : 1,
                               .stage = CCDX_ONLY_ADD,
-                              .ahead = stride[3 - self->pivot] + turn * stride[self->pivot]};
+                              .ahead = to_next_plane + turn * stride[self->pivot]};
 }
 
 static void *x_scratch(const struct fused *self, struct ccdx_worker worker) {
@@ -287,6 +289,9 @@ ccdx_status ccdx_fused_create(struct ccdx_engine **result, struct ccdx_workshop 
     const ptrdiff_t row = odd_pitch(2 * width * self->cells), plane = odd_pitch(row * points[1]);
     const ptrdiff_t rows_in_l2 = (ptrdiff_t)(context->l2_bytes / sizeof(double)) / row;
     self->band_rows = ccdx_max(rows_in_l2 / 4 / CCDX_CELL, 1) * CCDX_CELL;
+    const size_t plane_bytes = sizeof(double) * (size_t)(row * ccdx_max(points[1], points[2]));
+    const size_t l3_bytes = context->info.cache[2] * (size_t)context->info.numa_nodes;
+    self->next_plane_fits = 2 * plane_bytes * (size_t)shop->team.workers <= l3_bytes / 2;
     const size_t grid_bytes = sizeof(double) * (size_t)(plane * points[2]);
     const size_t saved_bytes =
         sizeof(double) * (size_t)(width * self->cells * points[1] * points[2]);
