@@ -15,7 +15,7 @@ CCDX_API ccdx_status ccdx_dense_context_create(ccdx_context **context,
                                                const ccdx_context_options *options,
                                                ccdx_error *error);
 
-/* The matrix takes time in n^3 to build: about a minute on one core at this limit. */
+/* The matrix takes time in n^3 to build: about half a minute on one core at this limit. */
 #define CCDX_DENSE_MAX_POINTS 4097
 
 /* The name of the kernel that OpenBLAS chose, such as "Haswell". */

@@ -34,7 +34,8 @@ def test_any_layout_gives_the_same_bits_without_a_copy(view, dtype):
     for axis in range(-1, 2):
         expected = ccdx.derivatives(u.copy(), 0.5, axis)
         out = np.empty_like(u), np.empty_like(u)
-        ccdx.derivatives(u, 0.5, axis)
+        assert np.array_equal(ccdx.derivatives(u, 0.5, axis), expected)
+        ccdx.derivatives(u, 0.5, axis, out=out)
         tracemalloc.start()
         du, d2u = ccdx.derivatives(u, 0.5, axis, out=out)
         peak = tracemalloc.get_traced_memory()[1]

@@ -27,17 +27,25 @@ def closure_number(closure: Closure) -> int:
 
 
 def strides_of(array: Array) -> tuple[int, ...]:
-    return tuple(stride // array.itemsize for stride in array.strides)
+    return tuple([stride // array.itemsize for stride in array.strides])
 
 
 def is_usable(array: Array) -> bool:
     """Whether the kernels can work on the array's own memory."""
-    return array.real.dtype in (np.float32, np.float64) and bool(array.flags.aligned)
+    return bool(array.dtype.char in "fdFD" and array.dtype.isnative and array.flags.aligned)
+
+
+def empty_like(array: Array) -> Array:
+    """Its axes also run the same way in memory, which is the kernels' fastest case."""
+    result: Array = np.empty_like(array)
+    if min(array.strides, default=0) < 0:
+        result = result[tuple(slice(None, None, -1 if s < 0 else 1) for s in array.strides)]
+    return result
 
 
 def floating(values: ArrayLike, name: str) -> Array:
     """The same memory for native floats, real or complex, and otherwise a copy in double."""
-    if np.any(getattr(values, "_mask", False)):
+    if hasattr(values, "_mask") and np.any(getattr(values, "_mask")):
         raise ValueError(f"{name} has masked elements: fill them first")
     array: Array = np.asarray(values)
     if array.dtype == object:  # a cast would drop imaginary parts and read None as NaN

@@ -42,7 +42,7 @@ class Plan:
             raise ValueError(f"u has shape {values.shape}, but the plan is for {self._shape}")
         if out is not None and (not isinstance(out, (tuple, list)) or len(out) != 2):
             raise TypeError("out must be a pair (du, d2u)")
-        du, d2u = (_output(values, given) for given in out or (None, None))
+        du, d2u = [_output(values, given) for given in out or (None, None)]
         if du.strides == d2u.strides and values.dtype.kind != "c":
             self._execute(values, du, d2u)
             return du, d2u
@@ -60,7 +60,8 @@ class Plan:
                                  self._closure, single)
 
     def _execute(self, u: Array, du: Array | None, d2u: Array | None) -> None:
-        output = next(array for array in (du, d2u) if array is not None)
+        output = d2u if du is None else du
+        assert output is not None
         layout = _inputs.strides_of(u), _inputs.strides_of(output), u.itemsize == 4
         plan = self._idle.pop(layout, None) or self._create(*layout)
         _core.execute(plan, u, du, d2u)
@@ -77,7 +78,7 @@ class Plan:
 
 def _output(u: Array, given: Array | None) -> Array:
     if given is None:
-        return np.empty_like(u)
+        return _inputs.empty_like(u)
     if not isinstance(given, np.ndarray) or given.dtype != u.dtype:
         raise TypeError(f"out holds {getattr(given, 'dtype', type(given))}, not {u.dtype}")
     if given.shape != u.shape:
@@ -91,11 +92,9 @@ _recent_plan = functools.lru_cache(maxsize=8)(Plan)
 
 
 def _plan_for(u: Array, spacing: ArrayLike, axis: int, periodic: bool, closure: Closure) -> Plan:
-    given = _inputs.real(spacing, "spacing")
-    if given.ndim:
-        return Plan(u.shape, given, axis, periodic, closure)
-    (flag,) = _inputs.periodic_flags(periodic, 1)
-    return _recent_plan(u.shape, float(given), operator.index(axis), flag, closure)
+    if isinstance(spacing, (int, float, np.floating)) and isinstance(periodic, bool):
+        return _recent_plan(u.shape, float(spacing), operator.index(axis), periodic, closure)
+    return Plan(u.shape, spacing, axis, periodic, closure)
 
 
 def derivatives(u: ArrayLike, spacing: ArrayLike, axis: int = -1, periodic: bool = False,
@@ -136,7 +135,7 @@ def gradient(u: ArrayLike, *spacing: ArrayLike, axis: int | Sequence[int] | None
     As in `numpy.gradient`, give no spacing (1), one for all axes, or one for each.
     """
     values = _inputs.floating(u, "u")
-    slopes = tuple(plan._fill(values, 1, np.empty_like(values))
+    slopes = tuple(plan._fill(values, 1, _inputs.empty_like(values))
                    for plan in _plans(values, spacing, axis, periodic, closure))
     return slopes[0] if len(slopes) == 1 else slopes
 
@@ -146,7 +145,8 @@ def laplacian(u: ArrayLike, *spacing: ArrayLike, axis: int | Sequence[int] | Non
     """Return the sum of the second derivatives. The arguments are those of `gradient`."""
     values = _inputs.floating(u, "u")
     first, *others = _plans(values, spacing, axis, periodic, closure)
-    total, term = first._fill(values, 2, np.empty_like(values)), np.empty_like(values)
+    total = first._fill(values, 2, _inputs.empty_like(values))
+    term = _inputs.empty_like(values)
     for plan in others:
         total += plan._fill(values, 2, term)
     return total
