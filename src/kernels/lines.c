@@ -254,7 +254,8 @@ static void differentiate_bundles(const struct ccdx_lines_job *job, void *scratc
                                 .rows = job->rows,
                                 .u = (real *)kept,
                                 .stride = 2L * WIDTH,
-                                .stream_stride = job->bundles > 1 ? 2L * LANES : 0, /* or idle */
+                                /* A stream without a bundle idles on the first one's slots. */
+                                .stream_stride = job->bundles > 1 ? 2L * LANES : 0,
                                 .has_halo = job->rows < job->line->points};
     union state state;
     struct front down;
