@@ -7,16 +7,18 @@ if host_machine.cpu_family() == 'x86_64'
 endif
 
 kernel_sources = {'double': files('lines.c', 'terms.c'), 'float': files('lines.c')}
+sanitized = get_option('b_sanitize') != 'none'
 
 kernel_libraries = []
 foreach isa, flags : instruction_sets
   foreach precision, sources : kernel_sources
     kernel_libraries += static_library('kernels-' + isa + '-' + precision, sources,
-      c_args: flags + (precision == 'float' ? ['-DKERNEL_FLOAT'] : []),
+      c_args: [flags, precision == 'float' ? '-DKERNEL_FLOAT' : [],
+               sanitized ? '-DKERNEL_SANITIZED' : []],
       include_directories: private_include,
       gnu_symbol_visibility: 'hidden',
       pic: true,
       # The kernels rely on inlining and unrolling, even inside a host's debug build.
-      override_options: ['optimization=2'])
+      override_options: sanitized ? [] : ['optimization=2'])
   endforeach
 endforeach

@@ -10,9 +10,15 @@
 
 #define INLINE static inline __attribute__((always_inline))
 
+#ifdef KERNEL_SANITIZED /* unrolled, the sanitizers' checks take minutes to compile */
+#define UNROLL_FULLY
+#else
+#define UNROLL_FULLY _Pragma("GCC unroll 16")
+#endif
+
 /* A loop over a count that is known when compiling. Unrolled, its arrays live in registers. */
 // NOLINTNEXTLINE(bugprone-macro-parentheses): `i` is being declared
-#define UNROLLED(i, count) _Pragma("GCC unroll 16") for (int i = 0; (i) < (count); ++(i))
+#define UNROLLED(i, count) UNROLL_FULLY for (int i = 0; (i) < (count); ++(i))
 
 enum { LANES = VECTOR_BYTES / sizeof(real) };
 
