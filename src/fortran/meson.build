@@ -6,9 +6,12 @@ endif
 # Static, since a compiled module is tied to its compiler. Its source is installed for the others.
 fortran_sources = files('ccdx_c.f90', 'ccdx_plans.f90', 'ccdx_solvers.f90', 'ccdx.f90')
 libccdx_fortran = static_library('ccdx-fortran', fortran_sources,
-  link_with: libccdx, pic: true, install: true)
+  link_with: libccdx, pic: true, install: install_library)
 ccdx_fortran_dep = declare_dependency(link_with: libccdx_fortran, dependencies: ccdx_dep)
 meson.override_dependency('ccdx-fortran', ccdx_fortran_dep)
+if not install_library
+  subdir_done()
+endif
 
 module_folder = get_option('includedir') / 'ccdx' / 'fortran'
 install_data(fortran_sources, 'ccdx_execute.inc', install_dir: module_folder)

@@ -71,4 +71,4 @@ ccdx_command = executable('ccdx', case_sources,
   c_args: ccdx_dense_dep.found() ? ['-DHAVE_DENSE'] : [],
   dependencies: [ccdx_dep, ccdx_dense_dep, case_dependencies, output_dependencies],
   install_rpath: get_option('prefix') / get_option('libdir'),
-  install: true)
+  install: install_library)
