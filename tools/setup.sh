@@ -11,6 +11,7 @@ root=$(dirname "$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")")
     test_packages=(libcmocka-dev g++ gfortran cmake git xz-utils patchelf python3-dev python3-venv
         python3-pip python3-mesonpy python3-pytest python3-numpy python3-h5py python3-pil)
     bench_packages=(g++ libbenchmark-dev python3-matplotlib)
+    test_options=(-Dcommand=enabled -Ddense=enabled -Dfortran=enabled -Dtests=enabled)
 }
 
 say() {

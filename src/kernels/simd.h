@@ -8,11 +8,11 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#define INLINE static inline __attribute__((always_inline))
-
-#ifdef KERNEL_SANITIZED /* unrolled, the sanitizers' checks take minutes to compile */
+#ifdef KERNEL_SANITIZED /* inlined and unrolled, the sanitizers' checks take minutes to compile */
+#define INLINE static inline
 #define UNROLL_FULLY
 #else
+#define INLINE static inline __attribute__((always_inline))
 #define UNROLL_FULLY _Pragma("GCC unroll 16")
 #endif
 
