@@ -52,6 +52,9 @@ void suggest(struct suggestion *suggestion, const char *known);
 /* The length of the UTF-8 sequence at `text`, or 0 if it is malformed. */
 int utf8_length(const char *text);
 
+/* Turns control characters and malformed UTF-8 into '?'. */
+void make_printable(char *text);
+
 /* The shortest decimal that reads back as `value`. */
 struct decimal {
     char text[32];

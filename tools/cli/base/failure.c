@@ -36,9 +36,7 @@ void tell(const char *format, ...) {
     va_start(arguments, format);
     vsnprintf(line, sizeof line, format, arguments);
     va_end(arguments);
-    for (char *c = line; *c; c += utf8_length(c))
-        if ((unsigned char)*c < ' ' || *c == 0x7f || utf8_length(c) == 0)
-            *c = '?';
+    make_printable(line);
     fprintf(stderr, "ccdx: %s\n", line);
 }
 

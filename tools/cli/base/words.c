@@ -46,6 +46,12 @@ int utf8_length(const char *text) {
     return overlong || no_character ? 0 : length;
 }
 
+void make_printable(char *text) {
+    for (char *c = text; *c; c += utf8_length(c))
+        if ((unsigned char)*c < ' ' || *c == 0x7f || utf8_length(c) == 0)
+            *c = '?';
+}
+
 struct decimal decimal_of(double value) {
     struct decimal decimal;
     for (int digits = 15; digits <= 17; ++digits) {

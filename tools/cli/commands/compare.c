@@ -57,9 +57,8 @@ static void report(const struct trial trials[2], bool as_json) {
     for (int k = 0; k < 2; ++k) {
         const struct simulation *one = &trials[k].simulation;
         printf("%-8s %-10s %7d %10.4g %18.2f %12.2f\n", backend_name(&one->execution),
-               k == DENSE ? blas_kernel() : ccdx_isa_name(ccdx_context_get_info(one->context)->isa),
-               one->state->threads, one->seconds, ns_per_point_step(one),
-               (double)one->state->bytes / (1 << 20));
+               k == DENSE ? blas_kernel() : isa_of(one), one->state->threads, one->seconds,
+               ns_per_point_step(one), (double)one->state->bytes / (1 << 20));
     }
     printf("speed-up            %.2fx\nlargest difference  %.3e\n", speedup, difference);
 }

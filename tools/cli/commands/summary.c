@@ -10,10 +10,6 @@ static double seconds_of(const ccdx_burgers_state *state, int activity) {
     return activity < 3 ? state->seconds_sweep[activity] : others[activity - 3];
 }
 
-static const char *isa_of(const struct simulation *simulation) {
-    return ccdx_isa_name(ccdx_context_get_info(simulation->context)->isa);
-}
-
 void print_summary(const struct simulation *simulation, const struct measures *measures) {
     const struct problem *problem = simulation->problem;
     const ccdx_burgers_state *state = simulation->state;

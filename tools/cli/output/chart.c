@@ -12,9 +12,7 @@ void draw_label(cairo_t *cairo, double x, double y, double align, double size, c
     va_start(arguments, format);
     vsnprintf(text, sizeof text, format, arguments);
     va_end(arguments);
-    for (char *c = text; *c; c += utf8_length(c)) /* cairo gives up for good on malformed text */
-        if ((unsigned char)*c < ' ' || utf8_length(c) == 0)
-            *c = '?';
+    make_printable(text); /* cairo gives up for good on malformed text */
     cairo_text_extents_t extents;
     cairo_set_source_rgb(cairo, 0.1, 0.1, 0.1);
     cairo_set_font_size(cairo, size);

@@ -14,12 +14,12 @@
 #include <unistd.h>
 
 #define NUMBERED "snapshot-[0-9][0-9][0-9][0-9][0-9][0-9]"
+#define RESULT "@(" NUMBERED ".@(h5|png)|" HISTORY_NAME "|" XDMF_NAME ")"
 
 /* Patterns for fnmatch, with its extensions. */
 static const char snapshots[] = NUMBERED ".h5";
-static const char results[] = "@(" NUMBERED ".@(h5|png)|" HISTORY_NAME "|" XDMF_NAME ")";
-static const char drafts[] =
-    ".@(" NUMBERED ".@(h5|png)|" HISTORY_NAME "|" XDMF_NAME ")" DRAFT_SUFFIX;
+static const char results[] = RESULT;
+static const char drafts[] = "." RESULT DRAFT_SUFFIX;
 
 typedef bool visitor(struct folder *folder, const char *name);
 

@@ -11,6 +11,7 @@
 /* In pixels: the room around a panel, and for the title and a colour bar. */
 enum { LEFT = 76, TOP = 30, BOTTOM = 52, TITLE = 42, BAR = 110 };
 enum { CURVE_WIDTH = 760, CURVE_HEIGHT = 400, MAP_2D = 400, MAP_3D = 250 };
+static const struct rectangle panel_1d = {LEFT, TITLE + 10, CURVE_WIDTH, CURVE_HEIGHT};
 
 static struct scale axis_scale(const struct problem *problem, int axis) {
     return (struct scale){problem->lower[axis], problem->upper[axis], (char)('x' + axis)};
@@ -22,7 +23,7 @@ static struct scale value_scale(const struct simulation *simulation, int c) {
 
 /* Points that share a column of pixels are drawn as their extremes. */
 static void draw_curve(cairo_t *cairo, const struct simulation *simulation) {
-    const struct rectangle area = {LEFT, TITLE + 10, CURVE_WIDTH, CURVE_HEIGHT};
+    const struct rectangle area = panel_1d;
     const struct scale across = axis_scale(simulation->problem, 0);
     struct scale up = value_scale(simulation, 0);
     const double margin = 0.05 * (up.high - up.low);
@@ -173,10 +174,9 @@ static bool encode(FILE *stream, cairo_surface_t *surface) {
 
 bool picture_write(const struct simulation *simulation, const char *folder, const char *name) {
     const int dimensions = simulation->problem->dimensions;
-    const struct rectangle last =
-        dimensions == 1   ? (struct rectangle){LEFT, TITLE + 10, CURVE_WIDTH, CURVE_HEIGHT}
-        : dimensions == 2 ? panel_2d(simulation->problem, 1)
-                          : panel_3d(2, 2);
+    const struct rectangle last = dimensions == 1   ? panel_1d
+                                  : dimensions == 2 ? panel_2d(simulation->problem, 1)
+                                                    : panel_3d(2, 2);
     const double width = last.x + last.width + (dimensions == 1 ? 36 : BAR);
     cairo_surface_t *surface = cairo_image_surface_create(CAIRO_FORMAT_RGB24, (int)width,
                                                           (int)(last.y + last.height + BOTTOM));

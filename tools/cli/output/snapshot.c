@@ -55,8 +55,7 @@ static bool put_attributes(hid_t file, const struct simulation *simulation) {
         put_text(file, "case_name", problem->entries.name) &&
         put_text(file, "built_in", problem->built_in ? problem->built_in->name : "") &&
         put_text(file, "backend", backend_name(&simulation->execution)) &&
-        put_text(file, "isa", ccdx_isa_name(ccdx_context_get_info(simulation->context)->isa)) &&
-        put_text(file, "ccdx_version", ccdx_version());
+        put_text(file, "isa", isa_of(simulation)) && put_text(file, "ccdx_version", ccdx_version());
     free(text);
     return written;
 }

@@ -36,6 +36,10 @@ static inline const char *backend_name(const struct execution *execution) {
     return execution->dense ? "dense" : "banded";
 }
 
+static inline const char *isa_of(const struct simulation *simulation) {
+    return ccdx_isa_name(ccdx_context_get_info(simulation->context)->isa);
+}
+
 /* Leaves `*isa` alone for an unknown name. */
 bool isa_named(const char *name, ccdx_isa *isa);
 
