@@ -73,13 +73,10 @@ void add_step(const Step &step) {
         added->Iterations(1);
 }
 
-// With one thread, with the automatic number, and with `counts`.
-void add_size(int dimensions, ptrdiff_t n, const std::vector<int> &counts = {}) {
+// With one thread, and with the automatic number.
+void add_size(int dimensions, ptrdiff_t n) {
     add_step({dimensions, n, {1}});
     add_step({dimensions, n, {0}});
-    for (const int threads : counts)
-        if (threads > 1)
-            add_step({dimensions, n, {threads}});
 }
 
 } // namespace

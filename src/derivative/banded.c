@@ -189,14 +189,13 @@ static void set_up(struct banded *self, const ccdx_context *context,
     self->element_bytes = spec->single_precision ? sizeof(float) : sizeof(double);
     self->layout = spec->layout;
     ccdx_layout_prefer(&self->layout, self->kernel->lanes);
-    self->cut = ccdx_cut_lines(spec->axis.points, spec->layout.lines,
-                               (ptrdiff_t)CCDX_STREAMS * self->kernel->lanes, !spec->metric);
+    const ptrdiff_t width = (ptrdiff_t)CCDX_STREAMS * self->kernel->lanes;
+    self->cut = ccdx_cut_lines(spec->axis.points, spec->layout.lines, width, !spec->metric);
 
     const bool solver = self->solver = spec->nu > 0;
     const ptrdiff_t points = spec->axis.points * spec->layout.lines;
     self->prefetch = 3 * points * self->element_bytes > (ptrdiff_t)context->l2_bytes;
     const struct ccdx_extent across = self->layout.across[0];
-    const ptrdiff_t width = (ptrdiff_t)CCDX_STREAMS * self->kernel->lanes;
     if (across.in == 1 && across.out == 1 && across.count >= self->kernel->lanes &&
         self->cut.folds == 1)
         self->panel_lines = self->prefetch ? panel_lines(self, context->l2_bytes, width) : width;

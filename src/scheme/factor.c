@@ -156,9 +156,9 @@ static void set_walls(struct ccdx_line *line, ccdx_closure kind, const struct mo
     const ccdx_matrix echo = product(closure.echo, solve(modes->decay, identity));
     closure.local[0] = sum(closure.local[0], 1, product(echo, ones));
     set_end(line, CCDX_REFLECTING_WALL, modes, closure.local, closure.count, fast_reach);
+    const ccdx_matrix reflection = solve(modes->decay, echo);
     for (int k = 0; k < 4; ++k)
-        line->in_double.reflection[k / 2][k % 2] =
-            (double)solve(modes->decay, echo).at[k / 2][k % 2];
+        line->in_double.reflection[k / 2][k % 2] = (double)reflection.at[k / 2][k % 2];
 }
 
 static void narrow_to_float(struct ccdx_line *line) {
