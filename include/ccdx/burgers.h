@@ -43,10 +43,14 @@ typedef struct ccdx_burgers_options {
     bool parallel_callbacks; /* callbacks are safe to call from several threads at once */
 
     /* NULL stands for zero. Where faces meet, z's values win over y's, and y's over x's. */
-    ccdx_field_callback initial; /* called by ccdx_burgers_create, with t = 0 */
+    ccdx_field_callback initial; /* called by ccdx_burgers_create, at the start time */
     ccdx_field_callback boundary;
     ccdx_field_callback forcing;
     void *user;
+
+    /* Where the run starts. With the initial fields, these can resume one piece by piece. */
+    double start_time;
+    int64_t start_step;
 } ccdx_burgers_options;
 
 static inline ccdx_burgers_options ccdx_burgers_defaults(void) {
@@ -75,14 +79,19 @@ CCDX_API ccdx_status ccdx_burgers_step(ccdx_burgers *solver, double t_end, ccdx_
 /* Takes steps until the time is `t_end`. */
 CCDX_API ccdx_status ccdx_burgers_advance(ccdx_burgers *solver, double t_end, ccdx_error *error);
 
+/* The same, but returns after the step in which `seconds` have passed on the clock. The steps are
+ * the same too. Where other programs share the cores, this is much faster than single steps. */
+CCDX_API ccdx_status ccdx_burgers_advance_for(ccdx_burgers *solver, double t_end, double seconds,
+                                              ccdx_error *error);
+
 /* Copies one component of a block of points to `values`. `start` and `count` have an entry for
  * each dimension; NULL for both means the whole grid. Several threads may read at once. */
 CCDX_API ccdx_status ccdx_burgers_get_field(const ccdx_burgers *solver, int component,
                                             const ptrdiff_t *start, const ptrdiff_t *count,
                                             double *values, ccdx_error *error);
 
-/* Replaces the solution by fields[component], each the whole grid. With the `t` and `step` at
- * which the fields were read, a run goes on bit for bit as if it had never stopped. */
+/* Replaces the solution by fields[component], each the whole grid. With the `t` at which the
+ * fields were read, a run goes on bit for bit as if it had never stopped. */
 CCDX_API ccdx_status ccdx_burgers_set_fields(ccdx_burgers *solver, const double *const fields[],
                                              double t, int64_t step, ccdx_error *error);
 
@@ -109,6 +118,12 @@ typedef struct ccdx_burgers_state {
 } ccdx_burgers_state;
 
 CCDX_API const ccdx_burgers_state *ccdx_burgers_get_state(const ccdx_burgers *solver);
+
+/* The share of the bytes that a step of such a solver would move between NUMA nodes, if all threads
+ * were pinned and equally fast. The grid need not fit in memory. */
+CCDX_API ccdx_status ccdx_burgers_remote_share(double *share, ccdx_context *context,
+                                               const ccdx_burgers_options *options,
+                                               ccdx_error *error);
 
 #ifdef __cplusplus
 }

@@ -3,44 +3,60 @@
 #ifndef CCDX_ENGINE_H
 #define CCDX_ENGINE_H
 
-#include "burgers/tally.h"
+#include "burgers/report.h"
 #include "burgers/walls.h"
 #include "machine/team.h"
 
-/* What the solver lends to its engine. */
-struct ccdx_workshop {
+/* The parts of a solver that its engine works with. */
+struct ccdx_setup {
     struct ccdx_problem problem;
     struct ccdx_team team;
-    struct ccdx_tally *tallies; /* one for each worker */
+    struct ccdx_report *reports; /* one for each worker */
     struct ccdx_walls walls;
 };
 
+enum ccdx_transfer { CCDX_READ_SOLUTION, CCDX_WRITE_SOLUTION, CCDX_WRITE_FORCING };
+
 struct ccdx_engine {
-    struct ccdx_workshop *shop;
-    struct ccdx_grid grid;
+    struct ccdx_setup *setup;
     size_t bytes;
 
     /* Zeroes the engine's memory, each page by the worker that will use it. */
-    void (*touch)(struct ccdx_engine *self);
-    /* Readies the right-hand side for step number `step`, after the solution was replaced. */
-    void (*prime)(struct ccdx_engine *self, int64_t step);
-    /* The last stage also sets the walls, and leaves the solution's range in the tallies. */
-    void (*stage)(struct ccdx_engine *self, int64_t step, int stage, double dt);
-    /* Brings back the solution from before stage 0 of the step. */
-    void (*restore)(struct ccdx_engine *self, int64_t step);
+    void (*clear)(struct ccdx_engine *self);
+    /* Between one component of a box and `packed`. Workers may do so at once, on other points. */
+    void (*transfer)(const struct ccdx_engine *self, enum ccdx_transfer transfer, int component,
+                     const struct ccdx_box *box, double *packed);
+    /* Stages come in order, and leave the solution alone, so a step can be given up at any time. The
+     * final one also sets the walls, and leaves its findings in the reports. */
+    void (*stage)(struct ccdx_engine *self, int stage, double dt);
+    /* The result of the final stage becomes the solution. */
+    void (*accept)(struct ccdx_engine *self);
     void (*destroy)(struct ccdx_engine *self);
+    /* Set by the solver after it wrote to the solution, and cleared by the engine. */
+    bool solution_changed;
 };
 
-/* Each refuses a grid that will not fit, sizes the shop's team and reserves its scratch memory.
- * Each sets `*result` as soon as there is something to destroy. */
+/* Each refuses a grid that will not fit, sizes the team and reserves its scratch memory. Each sets
+ * `*result` as soon as there is something to destroy. */
 
-/* 2D and 3D on the banded kernels. */
-ccdx_status ccdx_fused_create(struct ccdx_engine **result, struct ccdx_workshop *shop,
-                              ccdx_error *error);
+/* The banded backend. */
+ccdx_status ccdx_brick_engine_create(struct ccdx_engine **result, struct ccdx_setup *setup,
+                                     ccdx_error *error);
 
-/* Packed arrays and one derivative operator for each axis: 1D, and any other backend. */
-ccdx_status ccdx_plain_create(struct ccdx_engine **result, struct ccdx_workshop *shop,
-                              ccdx_error *error);
+/* Any other backend: packed arrays, and its derivative operator for each axis. */
+ccdx_status ccdx_packed_engine_create(struct ccdx_engine **result, struct ccdx_setup *setup,
+                                      ccdx_error *error);
+
+/* How many workers so many bricks keep busy. On fewer values, a thread costs more than it gains. */
+static inline double ccdx_brick_workers(const struct ccdx_problem *problem, ptrdiff_t bricks) {
+    enum { VALUES_PER_WORKER = 16000 };
+    return fmin(problem->total_points * problem->dimensions / VALUES_PER_WORKER, (double)bricks);
+}
+
+/* The solution, the stages' result, and perhaps the forcing. */
+static inline int ccdx_engine_arrays(const struct ccdx_problem *problem) {
+    return problem->options.forcing ? 3 : 2;
+}
 
 /* Also counts the coordinates and the walls, which come later. */
 static inline ccdx_status ccdx_engine_check_memory(const struct ccdx_problem *problem, double bytes,

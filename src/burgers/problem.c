@@ -29,11 +29,20 @@ static ccdx_status read_axis(struct ccdx_problem *problem, int axis, ccdx_error 
     return ccdx_axis_check(&problem->axes[axis], name, false, error);
 }
 
+ccdx_status ccdx_check_start(double t, int64_t step, ccdx_error *error) {
+    if (!isfinite(t))
+        return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT, "t is %g: it must be finite", t);
+    if (step < 0 || step > INT64_MAX / 2)
+        return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT, "step is %lld: it must be from 0 to 2^62",
+                         (long long)step);
+    return CCDX_OK;
+}
+
 ccdx_status ccdx_problem_read(struct ccdx_problem *problem, const ccdx_burgers_options *given,
                               ccdx_error *error) {
     *problem = (struct ccdx_problem){.points = {1, 1, 1}, .total_points = 1};
     ccdx_burgers_options *const options = &problem->options;
-    CCDX_TRY(ccdx_copy_options(options, sizeof *options, sizeof *options, given,
+    CCDX_TRY(ccdx_copy_options(options, sizeof *options, offsetof(ccdx_burgers_options, start_time), given,
                                "ccdx_burgers_defaults", error));
     problem->dimensions = options->dimensions;
     if (options->dimensions < 1 || options->dimensions > 3)
@@ -46,6 +55,7 @@ ccdx_status ccdx_problem_read(struct ccdx_problem *problem, const ccdx_burgers_o
         return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT,
                          "dt is %g: it must be finite and positive, or 0 for automatic",
                          options->dt);
+    CCDX_TRY(ccdx_check_start(options->start_time, options->start_step, error));
 
     size_t length = 0;
     for (int axis = 0; axis < options->dimensions; ++axis) {

@@ -18,6 +18,9 @@ struct ccdx_problem {
 ccdx_status ccdx_problem_read(struct ccdx_problem *problem, const ccdx_burgers_options *options,
                               ccdx_error *error);
 
+/* Of the time and the step's number at which a run starts. */
+ccdx_status ccdx_check_start(double t, int64_t step, ccdx_error *error);
+
 void ccdx_problem_coordinates(const struct ccdx_problem *problem, int axis, double *coordinates);
 
 /* The longest stable step, where component c is at most speed[c] in size. */

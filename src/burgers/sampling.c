@@ -63,7 +63,7 @@ static void describe_bad_value(const struct request *request, const ccdx_block *
     const double value = values[index];
     char place[96];
     size_t length = 0;
-    for (int axis = 0; axis < request->sampler->shop->problem.dimensions; ++axis) {
+    for (int axis = 0; axis < request->sampler->setup->problem.dimensions; ++axis) {
         length += (size_t)snprintf(place + length, sizeof place - length, "%c = %.9g, ", 'x' + axis,
                                    block->coordinates[axis][index % block->count[axis]]);
         index /= block->count[axis];
@@ -73,9 +73,9 @@ static void describe_bad_value(const struct request *request, const ccdx_block *
 }
 
 static bool call_back(const struct request *request, const struct ccdx_box *box, int face,
-                      double *const values[], struct ccdx_tally *tally) {
+                      double *const values[], struct ccdx_report *report) {
     const struct ccdx_sampler *sampler = request->sampler;
-    const struct ccdx_problem *problem = &sampler->shop->problem;
+    const struct ccdx_problem *problem = &sampler->setup->problem;
     ccdx_block block = {.face = face};
     for (int axis = 0; axis < 3; ++axis) {
         block.start[axis] = box->start[axis];
@@ -86,81 +86,63 @@ static bool call_back(const struct request *request, const struct ccdx_box *box,
     const int result = request->callback(problem->options.user, request->t, &block, values);
     ccdx_float_mode_enter();
     if (result != 0) {
-        ccdx_describe(&tally->error, "the %s callback returned %d at t = %.9g", request->name,
+        ccdx_describe(&report->failure, "the %s callback returned %d at t = %.9g", request->name,
                       result, request->t);
         return false;
     }
     for (int c = 0; c < problem->dimensions; ++c) {
-        ccdx_range_include(&tally->range, c, values[c], ccdx_box_points(box));
-        if (!tally->range.finite) {
-            describe_bad_value(request, &block, c, values[c], &tally->error);
+        ccdx_range_include(&report->findings.range, c, values[c], ccdx_box_points(box));
+        if (!report->findings.range.finite) {
+            describe_bad_value(request, &block, c, values[c], &report->failure);
             return false;
         }
     }
     return true;
 }
 
-static bool sample_grid(const struct request *request, struct ccdx_worker worker,
-                        struct ccdx_tally *tally) {
-    const struct ccdx_problem *problem = &request->sampler->shop->problem;
-    const ptrdiff_t *points = problem->points;
-    const struct tiling tiling =
-        tile(&(struct ccdx_box){.count = {points[0], points[1], points[2]}}, block_limit(problem));
-    const struct ccdx_span mine = ccdx_share(worker, tiling.count);
-    for (ptrdiff_t index = mine.begin; index < mine.end; ++index) {
-        struct ccdx_box box;
-        find_block(&tiling, index, &box);
-        double *values[3] = {NULL};
-        for (int c = 0; c < problem->dimensions; ++c)
-            values[c] = (double *)worker.scratch + c * ccdx_box_points(&box);
-        if (!call_back(request, &box, -1, values, tally))
-            return false;
-        for (int c = 0; c < problem->dimensions; ++c)
-            ccdx_grid_transfer(request->sampler->grid, request->transfer, c, &box, values[c]);
-    }
+/* `face` is NULL for the whole grid. */
+static bool sample_block(const struct request *request, const struct ccdx_face *face,
+                         const struct tiling *tiling, ptrdiff_t index, struct ccdx_worker worker) {
+    const struct ccdx_setup *setup = request->sampler->setup;
+    const struct ccdx_engine *engine = request->sampler->engine;
+    struct ccdx_box box;
+    const ptrdiff_t offset = find_block(tiling, index, &box);
+    double *values[3] = {NULL};
+    for (int c = 0; c < setup->problem.dimensions; ++c)
+        values[c] = face ? ccdx_face_values(face, c) + offset
+                         : (double *)worker.scratch + c * ccdx_box_points(&box);
+    if (!call_back(request, &box, face ? face->number : -1, values, &setup->reports[worker.index]))
+        return false;
+    for (int c = 0; c < setup->problem.dimensions && !face; ++c)
+        engine->transfer(engine, request->transfer, c, &box, values[c]);
     return true;
 }
 
-/* The blocks of all faces are shared out as one list. */
-static bool sample_faces(const struct request *request, struct ccdx_worker worker,
-                         struct ccdx_tally *tally) {
-    const struct ccdx_workshop *shop = request->sampler->shop;
-    struct tiling tilings[6];
-    ptrdiff_t blocks = 0;
-    for (int f = 0; f < shop->walls.count; ++f) {
-        tilings[f] = tile(&shop->walls.faces[f].box, block_limit(&shop->problem));
-        blocks += tilings[f].count;
-    }
-    const struct ccdx_span mine = ccdx_share(worker, blocks);
-    ptrdiff_t number = 0;
-    for (int f = 0; f < shop->walls.count; ++f) {
-        const struct ccdx_face *face = &shop->walls.faces[f];
-        for (ptrdiff_t index = 0; index < tilings[f].count; ++index, ++number) {
-            if (number < mine.begin || number >= mine.end)
-                continue;
-            struct ccdx_box box;
-            const ptrdiff_t offset = find_block(&tilings[f], index, &box);
-            double *values[3] = {NULL};
-            for (int c = 0; c < shop->walls.components; ++c)
-                values[c] = face->values + c * ccdx_box_points(&face->box) + offset;
-            if (!call_back(request, &box, face->number, values, tally))
-                return false;
-        }
-    }
-    return true;
-}
-
+/* Blocks are dealt in turn, so that a callback that reads a file goes through it in order. */
 static void sample_share(void *argument, struct ccdx_worker worker) {
     const struct request *request = argument;
-    struct ccdx_tally *tally = &request->sampler->shop->tallies[worker.index];
-    ccdx_tally_start(tally);
-    tally->failed = !(request->on_walls ? sample_faces : sample_grid)(request, worker, tally);
-    ccdx_tally_lap(tally, CCDX_CALLBACKS);
+    const struct ccdx_setup *setup = request->sampler->setup;
+    struct ccdx_report *report = &setup->reports[worker.index];
+    /* Callbacks may rely on the count that the context stated. */
+    const ptrdiff_t workers = ccdx_min(worker.count, setup->team.context->info.threads);
+    const struct ccdx_box grid = ccdx_box_of(setup->problem.points);
+    ccdx_report_start(report);
+    report->failed_block = -1;
+    ptrdiff_t first = 0, block = worker.index < workers ? worker.index : PTRDIFF_MAX;
+    for (int f = 0; f < (request->on_walls ? setup->walls.count : 1); ++f) {
+        const struct ccdx_face *face = request->on_walls ? &setup->walls.faces[f] : NULL;
+        const struct tiling tiling = tile(face ? &face->box : &grid, block_limit(&setup->problem));
+        for (; block < first + tiling.count && report->failed_block < 0; block += workers)
+            if (!sample_block(request, face, &tiling, block - first, worker))
+                report->failed_block = block;
+        first += tiling.count;
+    }
+    ccdx_report_time(report, CCDX_CALLBACKS);
 }
 
 static ccdx_status sample(struct request request, struct ccdx_range *range, ccdx_error *error) {
-    const struct ccdx_workshop *shop = request.sampler->shop;
-    if (request.on_walls && shop->walls.count == 0) {
+    struct ccdx_setup *setup = request.sampler->setup;
+    if (request.on_walls && setup->walls.count == 0) {
         *range = ccdx_range_empty();
         return CCDX_OK;
     }
@@ -168,34 +150,38 @@ static ccdx_status sample(struct request request, struct ccdx_range *range, ccdx
         *range = (struct ccdx_range){.finite = true};
         return CCDX_OK;
     }
-    struct ccdx_team team = shop->team;
-    if (!shop->problem.options.parallel_callbacks)
-        team.workers = 1;
-    ccdx_team_run(&team, sample_share, &request);
-    *range = ccdx_tally_collect(shop->tallies, team.workers);
-    for (int w = 0; w < team.workers; ++w)
-        if (shop->tallies[w].failed)
-            return CCDX_FAIL(error, CCDX_ERROR_CALLBACK, "%s", shop->tallies[w].error.message);
-    return CCDX_OK;
+    const bool parallel = setup->problem.options.parallel_callbacks;
+    if (parallel)
+        ccdx_team_run(&setup->team, sample_share, &request);
+    else
+        sample_share(&request, (struct ccdx_worker){0, 1, setup->team.scratch});
+    const int workers = parallel ? setup->team.workers : 1;
+    *range = ccdx_report_collect(setup->reports, workers).range;
+    const struct ccdx_report *first = NULL;
+    for (const struct ccdx_report *report = setup->reports; report < setup->reports + workers;
+         ++report)
+        if (report->failed_block >= 0 && (!first || report->failed_block < first->failed_block))
+            first = report;
+    return first ? CCDX_FAIL(error, CCDX_ERROR_CALLBACK, "%s", first->failure.message) : CCDX_OK;
 }
 
-ccdx_status ccdx_sample_initial(const struct ccdx_sampler *sampler, struct ccdx_range *range,
+ccdx_status ccdx_sample_initial(const struct ccdx_sampler *sampler, double t, struct ccdx_range *range,
                                 ccdx_error *error) {
-    const ccdx_field_callback callback = sampler->shop->problem.options.initial;
-    return sample((struct request){sampler, "initial", callback, 0, false, CCDX_WRITE}, range,
+    const ccdx_field_callback callback = sampler->setup->problem.options.initial;
+    return sample((struct request){sampler, "initial", callback, t, false, CCDX_WRITE_SOLUTION}, range,
                   error);
 }
 
 ccdx_status ccdx_sample_walls(const struct ccdx_sampler *sampler, double t,
                               struct ccdx_range *range, ccdx_error *error) {
-    const ccdx_field_callback callback = sampler->shop->problem.options.boundary;
-    return sample((struct request){sampler, "boundary", callback, t, true, CCDX_WRITE}, range,
+    const ccdx_field_callback callback = sampler->setup->problem.options.boundary;
+    return sample((struct request){sampler, "boundary", callback, t, true, CCDX_WRITE_SOLUTION}, range,
                   error);
 }
 
 ccdx_status ccdx_sample_forcing(const struct ccdx_sampler *sampler, double t,
                                 struct ccdx_range *range, ccdx_error *error) {
-    const ccdx_field_callback callback = sampler->shop->problem.options.forcing;
-    return sample((struct request){sampler, "forcing", callback, t, false, CCDX_ADD_TO_SUM}, range,
+    const ccdx_field_callback callback = sampler->setup->problem.options.forcing;
+    return sample((struct request){sampler, "forcing", callback, t, false, CCDX_WRITE_FORCING}, range,
                   error);
 }

@@ -6,8 +6,8 @@
 #include "machine/float_mode.h"
 
 struct ccdx_sampler {
-    struct ccdx_workshop *shop;
-    const struct ccdx_grid *grid;
+    struct ccdx_setup *setup;
+    const struct ccdx_engine *engine;
     const double *coordinates[3];
     ccdx_float_mode host_mode; /* in which the callbacks run */
 };
@@ -15,7 +15,7 @@ struct ccdx_sampler {
 size_t ccdx_sampling_scratch_bytes(const struct ccdx_problem *problem);
 
 /* Each gives the range of the values, which are zeros for a missing callback. */
-ccdx_status ccdx_sample_initial(const struct ccdx_sampler *sampler, struct ccdx_range *range,
+ccdx_status ccdx_sample_initial(const struct ccdx_sampler *sampler, double t, struct ccdx_range *range,
                                 ccdx_error *error);
 ccdx_status ccdx_sample_walls(const struct ccdx_sampler *sampler, double t,
                               struct ccdx_range *range, ccdx_error *error);

@@ -9,14 +9,15 @@ static double speed_of(const struct ccdx_range *range, int component) {
 
 double ccdx_solver_dt_limit(const ccdx_burgers *solver, const struct ccdx_range *range) {
     const double speed[] = {speed_of(range, 0), speed_of(range, 1), speed_of(range, 2)};
-    return ccdx_problem_dt_limit(&solver->shop.problem, speed);
+    return ccdx_problem_dt_limit(&solver->setup.problem, speed);
 }
 
 void ccdx_solver_publish(ccdx_burgers *solver, const struct ccdx_range *range) {
-    const struct ccdx_problem *problem = &solver->shop.problem;
+    const struct ccdx_problem *problem = &solver->setup.problem;
     ccdx_burgers_state *state = &solver->state;
     state->dt_limit = ccdx_solver_dt_limit(solver, range);
     state->peclet = 0;
+    state->threads = solver->setup.team.workers;
     for (int c = 0; c < problem->dimensions; ++c) {
         /* Adding zero gives -0 and +0 one sign, whichever a thread met first. */
         state->min[c] = range->min[c] + 0.0;
@@ -36,12 +37,12 @@ static void start_from(ccdx_burgers *solver, const struct ccdx_range *range, dou
     solver->state.t = t;
     solver->state.step = step;
     solver->state.dt = 0;
-    solver->engine->prime(solver->engine, step);
+    solver->engine->solution_changed = true;
     ccdx_solver_publish(solver, range);
 }
 
 static ccdx_status create_coordinates(ccdx_burgers *solver, ccdx_error *error) {
-    const struct ccdx_problem *problem = &solver->shop.problem;
+    const struct ccdx_problem *problem = &solver->setup.problem;
     const size_t bytes =
         sizeof(double) * (size_t)(problem->points[0] + problem->points[1] + problem->points[2]);
     double *next = solver->coordinates = ccdx_allocate(bytes, error);
@@ -57,37 +58,37 @@ static ccdx_status create_coordinates(ccdx_burgers *solver, ccdx_error *error) {
 
 static CCDX_NOINLINE ccdx_status allocate(ccdx_burgers *solver, ccdx_context *context,
                                           const ccdx_burgers_options *options, ccdx_error *error) {
-    struct ccdx_workshop *shop = &solver->shop;
-    struct ccdx_team *team = &shop->team;
-    CCDX_TRY(ccdx_problem_read(&shop->problem, options, error));
+    struct ccdx_setup *setup = &solver->setup;
+    struct ccdx_team *team = &setup->team;
+    CCDX_TRY(ccdx_problem_read(&setup->problem, options, error));
     CCDX_TRY(ccdx_team_create(team, context, error));
-    const bool fused = shop->problem.dimensions > 1 && !team->context->backend;
-    CCDX_TRY((fused ? ccdx_fused_create : ccdx_plain_create)(&solver->engine, shop, error));
-    ccdx_team_reserve(team, ccdx_sampling_scratch_bytes(&shop->problem));
+    CCDX_TRY((team->context->backend ? ccdx_packed_engine_create
+                                     : ccdx_brick_engine_create)(&solver->engine, setup, error));
+    ccdx_team_reserve(team, ccdx_sampling_scratch_bytes(&setup->problem));
     CCDX_TRY(ccdx_team_allocate(team, error));
-    CCDX_TRY(ccdx_walls_create(&shop->walls, &shop->problem, error));
+    CCDX_TRY(ccdx_walls_create(&setup->walls, &setup->problem, error));
     CCDX_TRY(create_coordinates(solver, error));
-    shop->tallies = ccdx_allocate_zeros(sizeof *shop->tallies * (size_t)team->workers, error);
-    if (!shop->tallies)
+    setup->reports = ccdx_allocate_zeros(sizeof *setup->reports * (size_t)team->capacity, error);
+    if (!setup->reports)
         return CCDX_ERROR_MEMORY;
 
-    ccdx_tally_collect(shop->tallies, team->workers);
-    solver->sampler.shop = shop;
-    solver->sampler.grid = &solver->engine->grid;
-    solver->state.threads = team->workers;
+    ccdx_report_collect(setup->reports, team->capacity);
+    solver->sampler.setup = setup;
+    solver->sampler.engine = solver->engine;
     solver->state.bytes +=
-        solver->engine->bytes + shop->walls.bytes + team->scratch_bytes * (size_t)team->workers;
+        solver->engine->bytes + setup->walls.bytes + team->scratch_bytes * (size_t)team->workers;
     return CCDX_OK;
 }
 
 static CCDX_NOINLINE ccdx_status initialise(ccdx_burgers *solver, ccdx_error *error) {
-    struct ccdx_workshop *shop = &solver->shop;
+    struct ccdx_setup *setup = &solver->setup;
+    const ccdx_burgers_options *options = &setup->problem.options;
     struct ccdx_range range;
-    solver->engine->touch(solver->engine);
-    CCDX_TRY(ccdx_sample_initial(&solver->sampler, &range, error));
-    start_from(solver, &range, 0, 0);
-    for (int w = 0; w < shop->team.workers; ++w)
-        shop->tallies[w].timing = shop->problem.options.profile;
+    solver->engine->clear(solver->engine);
+    CCDX_TRY(ccdx_sample_initial(&solver->sampler, options->start_time, &range, error));
+    start_from(solver, &range, options->start_time, options->start_step);
+    for (int w = 0; w < setup->team.capacity; ++w)
+        setup->reports[w].timing = options->profile;
     return CCDX_OK;
 }
 
@@ -119,9 +120,9 @@ void ccdx_burgers_destroy(ccdx_burgers *solver) {
         return;
     if (solver->engine)
         solver->engine->destroy(solver->engine);
-    ccdx_walls_destroy(&solver->shop.walls);
-    ccdx_team_destroy(&solver->shop.team);
-    free(solver->shop.tallies);
+    ccdx_walls_destroy(&solver->setup.walls);
+    ccdx_team_destroy(&solver->setup.team);
+    free(solver->setup.reports);
     free(solver->coordinates);
     free(solver);
 }
@@ -130,23 +131,18 @@ const ccdx_burgers_state *ccdx_burgers_get_state(const ccdx_burgers *solver) {
     return solver ? &solver->state : NULL;
 }
 
-static struct ccdx_box whole_grid(const ccdx_burgers *solver) {
-    const ptrdiff_t *points = solver->shop.problem.points;
-    return (struct ccdx_box){.count = {points[0], points[1], points[2]}};
-}
-
 ccdx_status ccdx_burgers_get_field(const ccdx_burgers *solver, int component,
                                    const ptrdiff_t *start, const ptrdiff_t *count, double *values,
                                    ccdx_error *error) {
     if (!solver || !values)
         return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT, "%s is NULL", solver ? "values" : "solver");
-    const struct ccdx_problem *problem = &solver->shop.problem;
+    const struct ccdx_problem *problem = &solver->setup.problem;
     if (component < 0 || component >= problem->dimensions)
         return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT, "component is %d: it must be from 0 to %d",
                          component, problem->dimensions - 1);
     if (!start != !count)
         return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT, "only one of start and count is NULL");
-    struct ccdx_box box = whole_grid(solver);
+    struct ccdx_box box = ccdx_box_of(solver->setup.problem.points);
     for (int axis = 0; start && axis < problem->dimensions; ++axis) {
         if (start[axis] < 0 || count[axis] < 0 || count[axis] > box.count[axis] - start[axis])
             return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT,
@@ -155,19 +151,15 @@ ccdx_status ccdx_burgers_get_field(const ccdx_burgers *solver, int component,
         box.start[axis] = start[axis];
         box.count[axis] = count[axis];
     }
-    ccdx_grid_transfer(&solver->engine->grid, CCDX_READ, component, &box, values);
+    solver->engine->transfer(solver->engine, CCDX_READ_SOLUTION, component, &box, values);
     return CCDX_OK;
 }
 
 static CCDX_NOINLINE ccdx_status set_fields(ccdx_burgers *solver, const double *const fields[],
                                             double t, int64_t step, ccdx_error *error) {
-    if (!isfinite(t))
-        return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT, "t is %g: it must be finite", t);
-    if (step < 0 || step > INT64_MAX / 2)
-        return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT, "step is %lld: it must be from 0 to 2^62",
-                         (long long)step);
-    const int components = solver->shop.problem.dimensions;
-    const struct ccdx_box box = whole_grid(solver);
+    CCDX_TRY(ccdx_check_start(t, step, error));
+    const int components = solver->setup.problem.dimensions;
+    const struct ccdx_box box = ccdx_box_of(solver->setup.problem.points);
     struct ccdx_range range = ccdx_range_empty();
     for (int c = 0; c < components; ++c) {
         if (!fields[c])
@@ -180,7 +172,7 @@ static CCDX_NOINLINE ccdx_status set_fields(ccdx_burgers *solver, const double *
                                  fields[c][i]);
     }
     for (int c = 0; c < components; ++c)
-        ccdx_grid_transfer(&solver->engine->grid, CCDX_WRITE, c, &box, (double *)fields[c]);
+        solver->engine->transfer(solver->engine, CCDX_WRITE_SOLUTION, c, &box, (double *)fields[c]);
     start_from(solver, &range, t, step);
     return CCDX_OK;
 }

@@ -5,7 +5,7 @@
 #include "burgers/sampling.h"
 
 struct ccdx_burgers {
-    struct ccdx_workshop shop;
+    struct ccdx_setup setup;
     struct ccdx_sampler sampler;
     struct ccdx_engine *engine;
     double *coordinates;

@@ -26,14 +26,8 @@ static double next_time(double t, double t_end, double longest) {
     return t + remaining / ceil(remaining / longest);
 }
 
-static void undo(ccdx_burgers *solver, bool stages_ran) {
-    if (stages_ran)
-        solver->engine->restore(solver->engine, solver->state.step);
-    solver->engine->prime(solver->engine, solver->state.step);
-}
-
 static ccdx_status try_step(ccdx_burgers *solver, struct attempt *attempt, ccdx_error *error) {
-    const struct ccdx_workshop *shop = &solver->shop;
+    const struct ccdx_setup *setup = &solver->setup;
     CCDX_TRY(ccdx_sample_walls(&solver->sampler, attempt->t_next, &attempt->data, error));
     ccdx_range_merge(&attempt->data, &solver->data);
     attempt->forced = solver->forced;
@@ -41,15 +35,11 @@ static ccdx_status try_step(ccdx_burgers *solver, struct attempt *attempt, ccdx_
     for (int stage = 0; stage < CCDX_STAGES; ++stage) {
         const double t = solver->state.t + ccdx_stage_time(stage) * attempt->dt;
         struct ccdx_range forcing;
-        const ccdx_status status = ccdx_sample_forcing(&solver->sampler, t, &forcing, error);
-        if (status != CCDX_OK) {
-            undo(solver, stage > 0);
-            return status;
-        }
+        CCDX_TRY(ccdx_sample_forcing(&solver->sampler, t, &forcing, error));
         attempt->forced += attempt->dt * ccdx_range_size(&forcing);
-        solver->engine->stage(solver->engine, solver->state.step, stage, attempt->dt);
+        solver->engine->stage(solver->engine, stage, attempt->dt);
     }
-    attempt->range = ccdx_tally_collect(shop->tallies, shop->team.workers);
+    attempt->range = ccdx_report_collect(setup->reports, setup->team.workers).range;
     return CCDX_OK;
 }
 
@@ -60,14 +50,14 @@ static bool is_bounded(const struct attempt *attempt) {
 }
 
 static ccdx_status blow_up(const ccdx_burgers *solver, bool vanishing_step, ccdx_error *error) {
-    const struct ccdx_problem *problem = &solver->shop.problem;
+    const struct ccdx_problem *problem = &solver->setup.problem;
     const double dt = problem->options.dt, limit = ccdx_solver_dt_limit(solver, &solver->data);
     double peclet = 0;
     for (int axis = 0; axis < problem->dimensions; ++axis)
         peclet = fmax(peclet, fmax(-solver->data.min[axis], solver->data.max[axis]) *
                                   problem->axes[axis].spacing / problem->options.nu);
     const bool past_sixth = problem->options.closure == CCDX_CLOSURE_SIXTH && peclet > 12 &&
-                            solver->shop.walls.count > 0;
+                            solver->setup.walls.count > 0;
     const long long step = solver->state.step + 1;
 
     if (dt > safety * limit)
@@ -88,7 +78,7 @@ static ccdx_status blow_up(const ccdx_burgers *solver, bool vanishing_step, ccdx
 
 static ccdx_status take_step(ccdx_burgers *solver, double t_end, ccdx_error *error) {
     ccdx_burgers_state *state = &solver->state;
-    const double fixed = solver->shop.problem.options.dt;
+    const double fixed = solver->setup.problem.options.dt;
     const double shortest = 4 * DBL_EPSILON * fmax(fabs(state->t), fabs(t_end));
     if (fixed > 0 && fixed <= shortest)
         return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT, "dt is %g: too short ever to reach t = %g",
@@ -113,11 +103,11 @@ static ccdx_status take_step(ccdx_burgers *solver, double t_end, ccdx_error *err
             (!attempt.range.finite || attempt.dt > ccdx_solver_dt_limit(solver, &attempt.range));
         if (!too_long && is_bounded(&attempt))
             break;
-        undo(solver, true);
         if (!too_long)
             return blow_up(solver, false, error);
         longest = attempt.dt / 2;
     }
+    solver->engine->accept(solver->engine);
     solver->data = attempt.data;
     solver->forced = attempt.forced;
     state->t = attempt.t_next;
@@ -128,11 +118,11 @@ static ccdx_status take_step(ccdx_burgers *solver, double t_end, ccdx_error *err
 }
 
 static void publish_profile(ccdx_burgers *solver) {
-    const int workers = solver->shop.team.workers;
+    const int workers = solver->setup.team.workers;
     double mean[CCDX_ACTIVITIES] = {0}, busy = 0;
     for (int a = 0; a < CCDX_ACTIVITIES; ++a) {
-        for (int w = 0; w < workers; ++w)
-            mean[a] += solver->shop.tallies[w].seconds[a] / workers;
+        for (int w = 0; w < solver->setup.team.capacity; ++w)
+            mean[a] += solver->setup.reports[w].seconds[a] / workers;
         busy += mean[a];
     }
     memcpy(solver->state.seconds_sweep, mean, sizeof solver->state.seconds_sweep);
@@ -141,41 +131,63 @@ static void publish_profile(ccdx_burgers *solver) {
     solver->state.seconds_waiting = fmax(0, solver->seconds - busy);
 }
 
-static CCDX_NOINLINE ccdx_status advance(ccdx_burgers *solver, double t_end, bool one_step,
-                                         ccdx_error *error) {
-    if (!isfinite(t_end) || t_end < solver->state.t)
-        return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT,
+struct call {
+    ccdx_burgers *solver;
+    double t_end, seconds;
+    ccdx_error *error;
+    ccdx_status status;
+};
+
+static void take_steps(void *argument) {
+    struct call *call = argument;
+    ccdx_burgers *solver = call->solver;
+    const double until = omp_get_wtime() + call->seconds;
+    do
+        call->status = take_step(solver, call->t_end, call->error);
+    while (call->status == CCDX_OK && solver->state.t < call->t_end && call->seconds > 0 &&
+           (isinf(until) || omp_get_wtime() < until));
+}
+
+static CCDX_NOINLINE ccdx_status advance(struct call call) {
+    ccdx_burgers *solver = call.solver;
+    if (!isfinite(call.t_end) || call.t_end < solver->state.t)
+        return CCDX_FAIL(call.error, CCDX_ERROR_ARGUMENT,
                          "t_end is %.17g: it must be finite, and not before the present t = %.17g",
-                         t_end, solver->state.t);
-    const bool profile = solver->shop.problem.options.profile;
-    const double start = profile ? omp_get_wtime() : 0;
-    ccdx_status status = CCDX_OK;
-    while (status == CCDX_OK && solver->state.t < t_end) {
-        status = take_step(solver, t_end, error);
-        if (one_step)
-            break;
-    }
-    if (profile) {
+                         call.t_end, solver->state.t);
+    if (!(call.seconds >= 0))
+        return CCDX_FAIL(call.error, CCDX_ERROR_ARGUMENT, "seconds is %g: it must be 0 or more",
+                         call.seconds);
+    if (call.t_end == solver->state.t)
+        return CCDX_OK;
+    const ccdx_burgers_options *options = &solver->setup.problem.options;
+    const double start = options->profile ? omp_get_wtime() : 0;
+    /* Serial callbacks belong on the caller's thread, and outside any parallel region. */
+    if (options->parallel_callbacks ||
+        (!options->forcing && (!options->boundary || solver->setup.walls.count == 0)))
+        ccdx_team_hold(&solver->setup.team, take_steps, &call);
+    else
+        take_steps(&call);
+    if (options->profile) {
         solver->seconds += omp_get_wtime() - start;
         publish_profile(solver);
     }
-    return status;
+    return call.status;
 }
 
-static ccdx_status guarded_advance(ccdx_burgers *solver, double t_end, bool one_step,
-                                   ccdx_error *error) {
+ccdx_status ccdx_burgers_advance_for(ccdx_burgers *solver, double t_end, double seconds,
+                                     ccdx_error *error) {
     if (!solver)
         return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT, "solver is NULL");
     solver->sampler.host_mode = ccdx_float_mode_enter();
-    const ccdx_status status = advance(solver, t_end, one_step, error);
+    const ccdx_status status = advance((struct call){solver, t_end, seconds, error, CCDX_OK});
     ccdx_float_mode_set(solver->sampler.host_mode);
     return status;
 }
 
 ccdx_status ccdx_burgers_step(ccdx_burgers *solver, double t_end, ccdx_error *error) {
-    return guarded_advance(solver, t_end, true, error);
+    return ccdx_burgers_advance_for(solver, t_end, 0, error);
 }
 
 ccdx_status ccdx_burgers_advance(ccdx_burgers *solver, double t_end, ccdx_error *error) {
-    return guarded_advance(solver, t_end, false, error);
+    return ccdx_burgers_advance_for(solver, t_end, INFINITY, error);
 }

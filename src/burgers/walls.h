@@ -2,8 +2,8 @@
 #ifndef CCDX_WALLS_H
 #define CCDX_WALLS_H
 
-#include "burgers/grid.h"
 #include "burgers/problem.h"
+#include "support/box.h"
 
 struct ccdx_face {
     int number; /* as in ccdx_block */
@@ -22,8 +22,8 @@ ccdx_status ccdx_walls_create(struct ccdx_walls *walls, const struct ccdx_proble
                               ccdx_error *error);
 void ccdx_walls_destroy(struct ccdx_walls *walls);
 
-/* Sets the wall points that lie in `box`. */
-void ccdx_walls_apply(const struct ccdx_walls *walls, const struct ccdx_grid *grid,
-                      const struct ccdx_box *box);
+static inline double *ccdx_face_values(const struct ccdx_face *face, int component) {
+    return face->values + component * ccdx_box_points(&face->box);
+}
 
 #endif

@@ -50,7 +50,7 @@ static void assemble_row(const struct system *system, const struct ccdx_axis *ax
 }
 
 /* On one thread, so that the bits do not depend on the team, and denormals are flushed. */
-static int solve(const struct system *system, int *pivots) {
+static int invert(const struct system *system, int *pivots) {
     const int columns = (int)system->points, order = 2 * columns, threads = omp_get_max_threads();
     int info;
     const ccdx_float_mode host = ccdx_float_mode_enter();
@@ -72,7 +72,7 @@ ccdx_status ccdx_dense_matrix(double **matrix, const struct ccdx_axis *axis, dou
     ccdx_status status = system.a && system.b && pivots ? CCDX_OK : CCDX_ERROR_MEMORY;
     for (ptrdiff_t i = 0; status == CCDX_OK && i < n; ++i)
         assemble_row(&system, axis, i);
-    if (status == CCDX_OK && solve(&system, pivots) != 0)
+    if (status == CCDX_OK && invert(&system, pivots) != 0)
         status = CCDX_FAIL(error, CCDX_ERROR_ARGUMENT, "the scheme is singular on %td points", n);
     free(system.a);
     free(pivots);

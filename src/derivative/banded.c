@@ -14,11 +14,9 @@ struct banded {
     struct ccdx_layout layout;
     struct ccdx_cut cut;
     const struct ccdx_lines_kernel *kernel;
-    size_t sweep_bytes;
     ptrdiff_t element_bytes;
     ptrdiff_t panel_lines; /* 0 unless neighbouring lines are neighbours in memory */
     bool prefetch;         /* the arrays are too large to be in cache already */
-    bool solver;           /* the results go to scratch memory, and from there into a sum */
     struct ccdx_line line;
 };
 
@@ -126,7 +124,7 @@ static void apply_to_part(const struct banded *self, const struct ccdx_operands 
         .rows = part.rows,
         .lines = ccdx_min(part.pieces, self->kernel->lanes),
         .in = {along.in, part.rows * along.in, ahead * along.in},
-        .out = {along.out, part.rows * along.out, self->solver ? 0 : ahead * along.out}};
+        .out = {along.out, part.rows * along.out, ahead * along.out}};
     for (ptrdiff_t piece = 0; piece < part.pieces; piece += job.lines)
         add_bundle(&job, self, operands, down(at, along, piece * part.rows));
     self->kernel->differentiate_bundles(&job, scratch);
@@ -143,30 +141,6 @@ static void apply_to_folds(const struct ccdx_operator *base, const struct ccdx_o
             ccdx_layout_locate(&self->layout, next / parts / per_group, next / parts % per_group);
         apply_to_part(self, operands, part, down(start, self->layout.along, part.begin),
                       worker.scratch);
-    }
-}
-
-static ptrdiff_t longest_part(const struct banded *self) {
-    return self->cut.longest * self->cut.folds;
-}
-
-/* The derivatives of a part go no further than the worker's scratch memory. */
-static void add_terms(const struct ccdx_operator *base, const struct ccdx_operands *operands,
-                      struct ccdx_worker worker) {
-    const struct banded *self = (const struct banded *)base;
-    double *const slope = (double *)((char *)worker.scratch + self->sweep_bytes);
-    double *const diffusion = slope + longest_part(self);
-    const struct ccdx_operands local = {.u = operands->u, .du = slope, .d2u = diffusion};
-
-    const struct ccdx_span mine = ccdx_share(worker, self->cut.parts);
-    for (ptrdiff_t next = mine.begin; next < mine.end; ++next) {
-        const struct ccdx_part part = ccdx_cut_part(&self->cut, next);
-        apply_to_part(self, &local, part, (struct ccdx_offsets){part.begin, 0}, worker.scratch);
-        const double *const velocity = operands->velocity + part.begin;
-        double *const sum = operands->sum + part.begin;
-#pragma omp simd
-        for (ptrdiff_t i = 0; i < part.rows * part.pieces; ++i)
-            sum[i] += diffusion[i] - velocity[i] * slope[i];
     }
 }
 
@@ -192,25 +166,21 @@ static void set_up(struct banded *self, const ccdx_context *context,
     const ptrdiff_t width = (ptrdiff_t)CCDX_STREAMS * self->kernel->lanes;
     self->cut = ccdx_cut_lines(spec->axis.points, spec->layout.lines, width, !spec->metric);
 
-    const bool solver = self->solver = spec->nu > 0;
     const ptrdiff_t points = spec->axis.points * spec->layout.lines;
     self->prefetch = 3 * points * self->element_bytes > (ptrdiff_t)context->l2_bytes;
     const struct ccdx_extent across = self->layout.across[0];
     if (across.in == 1 && across.out == 1 && across.count >= self->kernel->lanes &&
         self->cut.folds == 1)
         self->panel_lines = self->prefetch ? panel_lines(self, context->l2_bytes, width) : width;
-    self->sweep_bytes = self->kernel->scratch_bytes(self->cut.longest, self->panel_lines + width);
-    ccdx_line_factor(&self->line, &spec->axis, 1, solver ? spec->nu : 1, spec->single_precision);
+    ccdx_line_factor(&self->line, &spec->axis, spec->single_precision);
     self->line.metric = spec->metric;
     self->base = (struct ccdx_operator){
-        .apply = solver                ? add_terms
-                 : self->cut.folds > 1 ? apply_to_folds
+        .apply = self->cut.folds > 1 ? apply_to_folds
                  : self->panel_lines   ? apply_to_panels
                                        : apply_to_bundles,
         .destroy = destroy,
         .bytes = sizeof *self,
-        .scratch_bytes =
-            self->sweep_bytes + (solver ? 2 * sizeof(double) * (size_t)longest_part(self) : 0),
+        .scratch_bytes = self->kernel->scratch_bytes(self->cut.longest, self->panel_lines + width),
         .worthwhile_workers = (double)points / POINTS_PER_WORKER};
 }
 

@@ -1,5 +1,4 @@
-/* The banded backend: deals lines, or pieces of lines, to the SIMD kernel. It serves a solver only
- * for a single line. */
+/* The banded backend: deals lines, or pieces of lines, to the SIMD kernel. */
 #ifndef CCDX_BANDED_H
 #define CCDX_BANDED_H
 

@@ -11,7 +11,7 @@ struct ccdx_operator_spec {
     struct ccdx_axis axis;
     bool single_precision;
     const void *metric; /* borrowed, of a stretched axis, whose spacing is then 1; else NULL */
-    /* If positive, the operator serves a Burgers solver on packed arrays of doubles. */
+    /* If positive, a backend's operator serves a Burgers solver on packed arrays of doubles. */
     double nu;
 };
 

@@ -58,7 +58,7 @@ struct lookahead {
 
 INLINE void start_elimination(union state *state, const struct piece *piece) {
     struct front front;
-    start_sweep(&front, piece, 1, NULL, STREAMS);
+    start_sweep(&front, piece, 1, STREAMS);
     copy_front(&state->up, &front, STREAMS);
 }
 
@@ -183,7 +183,7 @@ static void differentiate_panel(const struct ccdx_lines_job *given, void *scratc
             const struct piece piece = group_of(job, g, &line);
             if (first + rows == job->rows) {
                 struct front down;
-                start_sweep(&down, &piece, -1, NULL, STREAMS);
+                start_sweep(&down, &piece, -1, STREAMS);
                 start_substitution(&states[g], &c, &down);
             }
             struct sink sink = {.stride = job->out.row,
@@ -260,7 +260,7 @@ static void differentiate_bundles(const struct ccdx_lines_job *job, void *scratc
     union state state;
     struct front down;
     start_elimination(&state, &piece);
-    start_sweep(&down, &piece, -1, NULL, STREAMS);
+    start_sweep(&down, &piece, -1, STREAMS);
     const uintptr_t next_input =
         job->in.ahead ? address_of(job->u[0], job->in.ahead) : address_of(scratch, 0);
     eliminate(&state, &c, &piece, 0, job->rows, kept, (struct lookahead){next_input, WIDTH});

@@ -91,30 +91,21 @@ INLINE void add_taps(struct front *front, const struct piece *piece, enum ccdx_e
     }
 }
 
-/* Sets the front for the sweep up from row 0 (direction 1), or down from the last row (-1).
- * `arriving` is NULL, or the front at the end of the opposite sweep, for a wall to reflect. */
+/* Sets the front for the sweep up from row 0 (direction 1), or down from the last row (-1). */
 INLINE void start_sweep(struct front *front, const struct piece *piece, int direction,
-                        const struct front *arriving, int streams) {
+                        int streams) {
     const struct ccdx_line *line = piece->line;
     const bool at_line_end =
         direction > 0 ? piece->begin == 0 : piece->begin + piece->rows == line->points;
     const bool wall = at_line_end && !line->periodic;
     const real *const row = piece->u + (direction > 0 ? 0 : (piece->rows - 1) * piece->stride);
-    const real(*reflection)[2] = factors_of(line)->reflection;
     UNROLLED (s, streams) {
-        UNROLLED (m, 2)
-            front->modes[s][m] = wall && arriving
-                                     ? multiply_add(splat(reflection[m][0]), arriving->modes[s][0],
-                                                    reflection[m][1] * arriving->modes[s][1])
-                                     : splat(0);
+        front->modes[s][0] = front->modes[s][1] = splat(0);
         front->last[s] = load(row + s * piece->stream_stride);
     }
     const ptrdiff_t inwards = direction * piece->stride, step = wall ? inwards : -inwards;
     const ptrdiff_t wrap = at_line_end && !wall && !piece->has_halo ? line->points * inwards : 0;
-    add_taps(front, piece,
-             !wall      ? CCDX_OPEN_END
-             : arriving ? CCDX_REFLECTING_WALL
-                        : CCDX_WALL,
+    add_taps(front, piece, wall ? CCDX_WALL : CCDX_OPEN_END,
              row + (step + wrap), step, streams);
 }
 

@@ -9,7 +9,7 @@
 #include <stdlib.h>
 
 static int default_threads(const struct ccdx_topology *topology, bool openmp_places) {
-    double threads = fmin(topology->cores, omp_get_max_threads());
+    double threads = topology->cores;
     if (openmp_places)
         threads = fmin(threads, omp_get_num_procs());
     return (int)fmin(fmin(threads, ceil(ccdx_quota_cpus())), CCDX_MAX_THREADS);
@@ -41,12 +41,15 @@ static CCDX_NOINLINE ccdx_status create(ccdx_context **result, const ccdx_contex
 
     context->kernels = ccdx_kernels_for(options.isa);
     context->exact_threads = options.threads > 0;
+    context->most_threads =
+        (int)ccdx_min(options.threads ? options.threads : default_threads(topology, openmp_places),
+                      omp_get_thread_limit());
     context->l2_bytes = topology->cache[1] ? topology->cache[1] : 512 << 10;
     context->info = (ccdx_context_info){
         .cpu = topology->cpu,
         .isa = options.isa,
-        .threads =
-            options.threads ? (int)options.threads : default_threads(topology, openmp_places),
+        .threads = options.threads ? context->most_threads
+                                   : (int)ccdx_min(context->most_threads, omp_get_max_threads()),
         .cores = topology->cores,
         .numa_nodes = topology->node_count,
         .pinned = options.pin && !openmp_places,

@@ -14,6 +14,7 @@ struct ccdx_context {
     const struct ccdx_kernels *kernels;
     ccdx_context_info info;
     size_t l2_bytes;    /* a guess where it is unknown */
+    int most_threads;   /* info.threads, before OpenMP's own count limits it */
     bool exact_threads; /* the caller chose the number */
     struct ccdx_topology topology;
     atomic_int references;

@@ -1,27 +1,25 @@
 #include "machine/team.h"
 
+#include "machine/counter.h"
 #include "machine/float_mode.h"
-#include "machine/memory.h"
+#include "machine/fork.h"
 
 #include <math.h>
 #include <omp.h>
-#include <pthread.h>
 #include <stdlib.h>
 
-/* A child of fork hangs in its first parallel region if the parent, or any library in it, had
- * used one. */
-static bool forked;
-
-static void note_fork(void) {
-    forked = true;
-}
-
-__attribute__((constructor)) static void watch_for_forks(void) {
-    pthread_atfork(NULL, NULL, note_fork);
-}
+/* One parallel region. Its first thread runs the body, and posts tasks for all to do. */
+struct ccdx_region {
+    struct ccdx_counter posted, finished;
+    struct ccdx_team *team;
+    ccdx_task *task; /* NULL ends the region */
+    void *argument;
+    void (*body)(void *);
+    void *body_argument;
+};
 
 ccdx_status ccdx_team_create(struct ccdx_team *team, ccdx_context *context, ccdx_error *error) {
-    *team = (struct ccdx_team){.workers = 1};
+    *team = (struct ccdx_team){.capacity = 1, .workers = 1};
     return ccdx_context_share(&team->context, context, error);
 }
 
@@ -30,9 +28,16 @@ void ccdx_team_destroy(struct ccdx_team *team) {
     ccdx_context_destroy(team->context);
 }
 
+/* The host may change OpenMP's count between calls, as threadpoolctl does. */
+static int workers_for_now(const struct ccdx_team *team) {
+    return team->context->exact_threads ? team->capacity
+                                        : (int)ccdx_min(team->capacity, omp_get_max_threads());
+}
+
 void ccdx_team_size(struct ccdx_team *team, double worthwhile) {
-    const int most = team->context->info.threads;
-    team->workers = team->context->exact_threads ? most : (int)fmax(1, fmin(worthwhile, most));
+    const int most = team->context->most_threads;
+    team->capacity = team->context->exact_threads ? most : (int)fmax(1, fmin(worthwhile, most));
+    team->workers = workers_for_now(team);
 }
 
 void ccdx_team_reserve(struct ccdx_team *team, size_t scratch_bytes) {
@@ -42,41 +47,92 @@ void ccdx_team_reserve(struct ccdx_team *team, size_t scratch_bytes) {
 }
 
 ccdx_status ccdx_team_allocate(struct ccdx_team *team, ccdx_error *error) {
-    team->scratch = ccdx_allocate(team->scratch_bytes * (size_t)team->workers, error);
+    team->scratch = ccdx_allocate(team->scratch_bytes * (size_t)team->capacity, error);
     return team->scratch ? CCDX_OK : CCDX_ERROR_MEMORY;
 }
 
-static void run_share(const struct ccdx_team *team, ccdx_task *task, void *argument, int thread,
-                      int threads) {
-    const ccdx_float_mode host = ccdx_float_mode_enter();
-    const struct ccdx_span mine =
-        ccdx_share((struct ccdx_worker){.index = thread, .count = threads}, team->workers);
-    for (ptrdiff_t w = mine.begin; w < mine.end; ++w)
-        task(argument, (struct ccdx_worker){(int)w, team->workers,
-                                            team->scratch + (size_t)w * team->scratch_bytes});
-    ccdx_float_mode_set(host);
+static struct ccdx_worker worker_of(const struct ccdx_team *team, int index, int count) {
+    return (struct ccdx_worker){index, count, team->scratch + (size_t)index * team->scratch_bytes};
+}
+
+static void lead(struct ccdx_region *region) {
+    region->team->workers = omp_get_num_threads();
+    region->team->region = region;
+    region->body(region->body_argument);
+    region->team->region = NULL;
+    region->task = NULL;
+    ccdx_counter_raise(&region->posted);
+}
+
+static void follow(struct ccdx_region *region) {
+    const struct ccdx_worker worker =
+        worker_of(region->team, omp_get_thread_num(), omp_get_num_threads());
+    for (unsigned number = 1; ccdx_counter_await(&region->posted, number), region->task; ++number) {
+        region->task(region->argument, worker);
+        ccdx_counter_raise(&region->finished);
+    }
 }
 
 /* hwloc's own binding calls allocate, so its masks go straight to the system. */
-static void run_pinned(const struct ccdx_team *team, ccdx_task *task, void *argument, int thread,
-                       int threads) {
-    const cpu_set_t *node = &ccdx_topology_node_of(&team->context->topology, thread, threads)->mask;
-    cpu_set_t host;
-    const bool moved = sched_getaffinity(0, sizeof host, &host) == 0 && !CPU_EQUAL(&host, node) &&
+static void take_part(struct ccdx_region *region, bool pin) {
+    const cpu_set_t *node = &ccdx_topology_node_of(&region->team->context->topology,
+                                                   omp_get_thread_num(), omp_get_num_threads())
+                                 ->mask;
+    cpu_set_t host_mask;
+    const bool moved = pin && sched_getaffinity(0, sizeof host_mask, &host_mask) == 0 &&
+                       !CPU_EQUAL(&host_mask, node) &&
                        sched_setaffinity(0, sizeof *node, node) == 0;
-    run_share(team, task, argument, thread, threads);
+    const ccdx_float_mode host_mode = ccdx_float_mode_enter();
+    (omp_get_thread_num() == 0 ? lead : follow)(region);
+    ccdx_float_mode_set(host_mode);
     if (moved)
-        sched_setaffinity(0, sizeof host, &host);
+        sched_setaffinity(0, sizeof host_mask, &host_mask);
 }
 
-void ccdx_team_run(const struct ccdx_team *team, ccdx_task *task, void *argument) {
-    if (team->workers == 1 || forked) {
-        run_share(team, task, argument, 0, 1);
-        return;
-    }
-    const ccdx_context *context = team->context;
+static void open_region(void *argument) {
+    struct ccdx_region *region = argument;
+    const ccdx_context *context = region->team->context;
     const bool pin = context->info.pinned && context->topology.real && !omp_in_parallel();
-#pragma omp parallel num_threads(team->workers)
-    (pin ? run_pinned : run_share)(team, task, argument, omp_get_thread_num(),
-                                   omp_get_num_threads());
+#pragma omp parallel num_threads(region->team->workers)
+    take_part(region, pin);
+}
+
+void ccdx_team_hold(struct ccdx_team *team, void (*body)(void *), void *argument) {
+    struct ccdx_region region = {.team = team, .body = body, .body_argument = argument};
+    team->workers = workers_for_now(team);
+    if (team->workers > 1 && ccdx_call_fork_safe(open_region, &region))
+        return;
+    team->workers = 1;
+    team->region = &region;
+    const ccdx_float_mode host = ccdx_float_mode_enter();
+    body(argument);
+    ccdx_float_mode_set(host);
+    team->region = NULL;
+}
+
+struct single_task {
+    struct ccdx_team *team;
+    ccdx_task *task;
+    void *argument;
+};
+
+static void post(void *argument) {
+    const struct single_task *single = argument;
+    struct ccdx_region *region = single->team->region;
+    const int workers = single->team->workers;
+    const unsigned finished = atomic_load(&region->finished.value) + (unsigned)workers - 1;
+    region->task = single->task;
+    region->argument = single->argument;
+    if (workers > 1)
+        ccdx_counter_raise(&region->posted);
+    single->task(single->argument, worker_of(single->team, 0, workers));
+    ccdx_counter_await(&region->finished, finished);
+}
+
+void ccdx_team_run(struct ccdx_team *team, ccdx_task *task, void *argument) {
+    struct single_task single = {team, task, argument};
+    if (team->region)
+        post(&single);
+    else
+        ccdx_team_hold(team, post, &single);
 }

@@ -1,28 +1,20 @@
-/* The TVD-RK3 step, arranged to work in place. With k0, k1, k2 the stages' right-hand sides:
+/* The TVD-RK3 step, on two arrays. With q the solution, every stage is
  *
- *     stage 0:  saved = q;  q += dt k0
- *     stage 1:  q += dt/4 (k1 - 3 k0)
- *     stage 2:  q = saved + 2/3 (q - saved + dt k2)
+ *     next = q + weight (last - q + dt R(last))
  *
- * Each stage adds its terms to a running sum. Stage 0 leaves -3 k0 there and the others zero, so
- * stage 1 need not read `saved`. Increments avoid the drift that the rounded weights 1/3 and 2/3
- * would cause over many steps. */
+ * where `last` is the result of the stage before, or q itself. Increments avoid the drift that the
+ * rounded weights 1/3 and 2/3 would cause over many steps.
+ *
+ * 2 last - q, from the input of the final stage, is a second-order result. Its distance from the
+ * third-order one estimates the step's error. */
 #ifndef CCDX_RUNGE_KUTTA_H
 #define CCDX_RUNGE_KUTTA_H
 
-enum { CCDX_STAGES = 3 };
+enum { CCDX_STAGES = 3, CCDX_FINAL_STAGE = CCDX_STAGES - 1 };
 
-/* For scalars and vectors alike. `q`, `sum` and `saved` are updated. */
-#define CCDX_APPLY_STAGE(stage, dt, q, sum, saved)                                                 \
-    do {                                                                                           \
-        if ((stage) == 0)                                                                          \
-            (saved) = (q), (q) += (dt) * (sum);                                                    \
-        else if ((stage) == 1)                                                                     \
-            (q) += 0.25 * (dt) * (sum);                                                            \
-        else                                                                                       \
-            (q) = (saved) + 2.0 / 3 * ((q) - (saved) + (dt) * (sum));                              \
-        (sum) = (stage) == 0 ? -3.0 * (sum) : (__typeof__(sum)){0};                                \
-    } while (0)
+static inline double ccdx_stage_weight(int stage) {
+    return stage == 0 ? 1 : stage == 1 ? 0.25 : 2.0 / 3;
+}
 
 /* The fraction of the step at which a stage's right-hand side stands. */
 static inline double ccdx_stage_time(int stage) {

@@ -3,11 +3,8 @@
 #ifndef CCDX_SCHEME_H
 #define CCDX_SCHEME_H
 
+#include "scheme/matrix.h"
 #include "support/support.h"
-
-typedef struct {
-    long double at[2][2];
-} ccdx_matrix;
 
 /* below x[i-1] + x[i] + above x[i+1] = data (u[i+1] - u[i], u[i] - u[i-1]) */
 struct ccdx_inner_rows {

@@ -1,0 +1,203 @@
+/* The banded engine. A stage is one visit to each brick, and then one wait for all workers. */
+#include "bricks/copy.h"
+#include "bricks/stage.h"
+#include "burgers/engine.h"
+#include "machine/runs.h"
+#include "scheme/runge_kutta.h"
+
+#include <stdlib.h>
+
+struct brick_engine {
+    struct ccdx_engine base;
+    struct ccdx_brick_scheme scheme;
+    struct ccdx_run *runs;
+    double *solution, *next, *forcing;
+    double *outlets, *next_outlets; /* of the last stage's result, and for the coming one's */
+    bool outlets_match_solution;
+    bool prefetch; /* the grid is too large to be in L2 already */
+};
+
+struct task {
+    const struct brick_engine *engine;
+    struct ccdx_stage stage;
+    bool final;
+};
+
+static void clear_part(double *array, ptrdiff_t begin, ptrdiff_t end) {
+    if (array)
+        memset(array + begin, 0, sizeof *array * (size_t)(end - begin));
+}
+
+static void clear_run(void *argument, struct ccdx_worker worker) {
+    const struct brick_engine *self = argument;
+    const struct ccdx_grid *grid = &self->scheme.grid;
+    const struct ccdx_span mine = ccdx_share(worker, grid->count);
+    if (mine.begin == mine.end)
+        return;
+    const struct ccdx_brick *first = &grid->bricks[mine.begin], *end = &grid->bricks[mine.end];
+    const bool last = mine.end == grid->count;
+    double *const values[] = {self->solution, self->next, self->forcing};
+    double *const outlets[] = {self->outlets, self->next_outlets, NULL};
+    for (int k = 0; k < 3; ++k) {
+        clear_part(values[k], first->values, last ? grid->values_size : end->values);
+        clear_part(outlets[k], first->outlets[0], last ? grid->outlets_size : end->outlets[0]);
+    }
+}
+
+static void clear(struct ccdx_engine *base) {
+    ccdx_team_run(&base->setup->team, clear_run, base);
+}
+
+static void transfer(const struct ccdx_engine *base, enum ccdx_transfer kind, int component,
+                     const struct ccdx_box *box, double *packed) {
+    const struct brick_engine *self = (const struct brick_engine *)base;
+    const struct ccdx_copy copy = {kind == CCDX_WRITE_FORCING ? self->forcing : self->solution,
+                                   packed, box, component, kind != CCDX_READ_SOLUTION};
+    ccdx_copy_box(&copy, &self->scheme.grid);
+}
+
+static void finish_step(const struct task *task, const struct ccdx_brick *brick,
+                        struct ccdx_report *report) {
+    const struct ccdx_walls *walls = &task->engine->base.setup->walls;
+    for (const struct ccdx_face *face = walls->faces; face < walls->faces + walls->count; ++face)
+        for (int c = 0; c < walls->components; ++c)
+            ccdx_copy_brick(&(struct ccdx_copy){task->stage.next, ccdx_face_values(face, c),
+                                                &face->box, c, true},
+                            brick);
+    task->stage.scheme->kernels->widen_range(&brick->shape, task->stage.next + brick->values,
+                                             &report->findings.range);
+    ccdx_report_time(report, CCDX_BOUNDARY);
+}
+
+static void update_brick(const struct task *task, const struct ccdx_brick *brick,
+                         struct ccdx_brick_scratch *scratch, struct ccdx_report *report) {
+    static const int order[] = {0, 2, 1};
+    for (int k = 0; k < 3; ++k)
+        if (order[k] < brick->shape.components) {
+            ccdx_stage_sweep(&task->stage, brick, order[k], scratch,
+                             task->final ? &report->findings.error : NULL);
+            ccdx_report_time(report, order[k]);
+        }
+    if (task->final)
+        finish_step(task, brick, report);
+}
+
+/* Without a `last` stage there are only outlets to write. */
+static void visit_bricks(void *argument, struct ccdx_worker worker) {
+    const struct task *task = argument;
+    const struct brick_engine *self = task->engine;
+    const struct ccdx_grid *grid = &self->scheme.grid;
+    struct ccdx_report *report = &self->base.setup->reports[worker.index];
+    struct ccdx_brick_scratch scratch;
+    ccdx_brick_scratch_init(&scratch, grid, worker.scratch);
+    ccdx_report_start(report);
+    struct ccdx_cursor cursor = {.runs = self->runs, .count = grid->count, .worker = worker};
+    while (ccdx_cursor_next(&cursor)) {
+        const struct ccdx_brick *brick = &grid->bricks[cursor.item];
+        if (task->stage.last && self->prefetch)
+            ccdx_stage_prefetch(&task->stage, brick,
+                                cursor.following < 0 ? NULL : &grid->bricks[cursor.following],
+                                &scratch.prefetch);
+        if (task->stage.last)
+            update_brick(task, brick, &scratch, report);
+        for (int axis = 0; axis < grid->dimensions; ++axis) {
+            ccdx_stage_outlets(&task->stage, brick, axis, &scratch);
+            ccdx_report_time(report, axis);
+        }
+    }
+}
+
+static void swap(double **a, double **b) {
+    double *const old = *a;
+    *a = *b;
+    *b = old;
+}
+
+static void run_task(struct brick_engine *self, struct task task) {
+    struct ccdx_team *team = &self->base.setup->team;
+    task.engine = self;
+    task.stage.scheme = &self->scheme;
+    task.stage.last_outlets = self->outlets;
+    task.stage.next_outlets = self->next_outlets;
+    ccdx_runs_reset(self->runs, team->capacity);
+    ccdx_team_run(team, visit_bricks, &task);
+    swap(&self->outlets, &self->next_outlets);
+}
+
+static void run_stage(struct ccdx_engine *base, int stage, double dt) {
+    struct brick_engine *self = (struct brick_engine *)base;
+    if (stage == 0 && (base->solution_changed || !self->outlets_match_solution))
+        run_task(self, (struct task){.stage.next = self->solution});
+    base->solution_changed = self->outlets_match_solution = false;
+    run_task(self, (struct task){.stage = {.solution = self->solution,
+                                           .last = stage == 0 ? self->solution : self->next,
+                                           .forcing = self->forcing,
+                                           .next = self->next,
+                                           .weight = ccdx_stage_weight(stage),
+                                           .dt = dt},
+                                 .final = stage == CCDX_FINAL_STAGE});
+}
+
+static void accept(struct ccdx_engine *base) {
+    struct brick_engine *self = (struct brick_engine *)base;
+    swap(&self->solution, &self->next);
+    self->outlets_match_solution = true;
+}
+
+static void destroy(struct ccdx_engine *base) {
+    struct brick_engine *self = (struct brick_engine *)base;
+    ccdx_brick_scheme_destroy(&self->scheme);
+    free(self->solution);
+    free(self->next);
+    free(self->forcing);
+    free(self->outlets);
+    free(self->next_outlets);
+    free(self->runs);
+    free(self);
+}
+
+static bool allocate_array(struct brick_engine *self, double **array, ptrdiff_t size,
+                           ccdx_error *error) {
+    self->base.bytes += sizeof(double) * (size_t)size;
+    return (*array = ccdx_allocate(sizeof(double) * (size_t)size, error)) != NULL;
+}
+
+ccdx_status ccdx_brick_engine_create(struct ccdx_engine **result, struct ccdx_setup *setup,
+                                     ccdx_error *error) {
+    const struct ccdx_problem *problem = &setup->problem;
+    const double values = problem->total_points * problem->dimensions;
+    const int arrays = ccdx_engine_arrays(problem);
+    /* The first check keeps the sizes of the second from overflowing. */
+    if (values > 1e12)
+        CCDX_TRY(ccdx_engine_check_memory(problem, sizeof(double) * values * arrays, error));
+    struct brick_engine *const self = ccdx_allocate_zeros(sizeof *self, error);
+    if (!self)
+        return CCDX_ERROR_MEMORY;
+    *result = &self->base;
+    self->base = (struct ccdx_engine){.setup = setup,
+                                      .clear = clear,
+                                      .transfer = transfer,
+                                      .stage = run_stage,
+                                      .accept = accept,
+                                      .destroy = destroy};
+    const struct ccdx_grid *grid = &self->scheme.grid;
+    CCDX_TRY(ccdx_brick_scheme_create(&self->scheme, setup->team.context->kernels->bricks,
+                                      problem->dimensions, problem->axes, problem->options.nu,
+                                      error));
+    const size_t bytes =
+        sizeof(double) * (size_t)(arrays * grid->values_size + 2 * grid->outlets_size);
+    CCDX_TRY(ccdx_engine_check_memory(problem, (double)bytes, error));
+
+    ccdx_team_size(&setup->team, ccdx_brick_workers(problem, grid->count));
+    ccdx_team_reserve(&setup->team, ccdx_brick_scratch_bytes(grid));
+    self->prefetch = bytes > setup->team.context->l2_bytes * (size_t)setup->team.workers;
+    self->base.bytes = sizeof *self + self->scheme.bytes;
+    self->runs = ccdx_allocate_zeros(sizeof *self->runs * (size_t)setup->team.capacity, error);
+    const bool allocated =
+        self->runs && allocate_array(self, &self->solution, grid->values_size, error) &&
+        allocate_array(self, &self->next, grid->values_size, error) &&
+        allocate_array(self, &self->outlets, grid->outlets_size, error) &&
+        allocate_array(self, &self->next_outlets, grid->outlets_size, error) &&
+        (arrays == 2 || allocate_array(self, &self->forcing, grid->values_size, error));
+    return allocated ? CCDX_OK : CCDX_ERROR_MEMORY;
+}

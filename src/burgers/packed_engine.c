@@ -1,0 +1,191 @@
+/* The simple engine: each stage applies one derivative operator for each axis and component. */
+#include "burgers/engine.h"
+#include "derivative/operator.h"
+#include "scheme/runge_kutta.h"
+
+#include <stdlib.h>
+
+enum { ARRAYS = 3 };
+
+struct packed_engine {
+    struct ccdx_engine base;
+    struct ccdx_operator *derivatives[3];
+    ptrdiff_t pitch; /* from component to component */
+    double *memory, *solution, *next;
+    double *sum; /* the right-hand side, which starts as the forcing or as zero */
+};
+
+struct stage {
+    const struct packed_engine *engine;
+    int number;
+    double dt;
+    const double *last;
+};
+
+struct axis_of_stage {
+    const struct stage *stage;
+    int axis;
+};
+
+/* Workers split the slowest axis, in which their boxes are contiguous. */
+static struct ccdx_box slab_of(const struct ccdx_problem *problem, struct ccdx_worker worker,
+                               ptrdiff_t *offset) {
+    const int axis = problem->dimensions - 1;
+    const struct ccdx_span mine = ccdx_share(worker, problem->points[axis]);
+    const struct ccdx_box grid = ccdx_box_of(problem->points);
+    struct ccdx_box slab = grid;
+    slab.start[axis] = mine.begin;
+    slab.count[axis] = mine.end - mine.begin;
+    *offset = ccdx_box_offset(&grid, slab.start);
+    return slab;
+}
+
+static void clear_slab(void *argument, struct ccdx_worker worker) {
+    const struct packed_engine *self = argument;
+    const struct ccdx_problem *problem = &self->base.setup->problem;
+    ptrdiff_t offset;
+    const struct ccdx_box slab = slab_of(problem, worker, &offset);
+    for (int k = 0; k < ARRAYS * problem->dimensions; ++k)
+        memset(self->memory + k * self->pitch + offset, 0,
+               sizeof(double) * (size_t)ccdx_box_points(&slab));
+}
+
+static void clear(struct ccdx_engine *base) {
+    ccdx_team_run(&base->setup->team, clear_slab, base);
+}
+
+static void transfer(const struct ccdx_engine *base, enum ccdx_transfer kind, int component,
+                     const struct ccdx_box *box, double *packed) {
+    const struct packed_engine *self = (const struct packed_engine *)base;
+    const struct ccdx_box grid = ccdx_box_of(base->setup->problem.points);
+    double *const values =
+        (kind == CCDX_WRITE_FORCING ? self->sum : self->solution) + component * self->pitch;
+    if (kind == CCDX_READ_SOLUTION)
+        ccdx_box_copy(packed, box, values, &grid);
+    else
+        ccdx_box_copy(values, &grid, packed, box);
+}
+
+static void add_terms(void *argument, struct ccdx_worker worker) {
+    const struct axis_of_stage *task = argument;
+    const struct packed_engine *self = task->stage->engine;
+    const struct ccdx_operator *derivative = self->derivatives[task->axis];
+    struct ccdx_report *report = &self->base.setup->reports[worker.index];
+    ccdx_report_start(report);
+    for (int c = 0; c < self->base.setup->problem.dimensions; ++c) {
+        const struct ccdx_operands operands = {.u = task->stage->last + c * self->pitch,
+                                               .velocity =
+                                                   task->stage->last + task->axis * self->pitch,
+                                               .sum = self->sum + c * self->pitch};
+        derivative->apply(derivative, &operands, worker);
+    }
+    ccdx_report_time(report, task->axis);
+}
+
+/* Returns the largest error estimate, which means something only in the final stage. */
+static double update_run(const struct stage *stage, ptrdiff_t first, ptrdiff_t count) {
+    const double *const solution = stage->engine->solution, *const last = stage->last;
+    double *const next = stage->engine->next, *const sum = stage->engine->sum;
+    const double weight = ccdx_stage_weight(stage->number), dt = stage->dt;
+    double error = 0;
+#pragma omp simd reduction(max : error)
+    for (ptrdiff_t i = first; i < first + count; ++i) {
+        const double so_far = last[i] - solution[i], change = weight * (so_far + dt * sum[i]);
+        const double estimate = fabs(change - 2 * so_far);
+        next[i] = solution[i] + change;
+        sum[i] = 0;
+        error = estimate > error ? estimate : error;
+    }
+    return error;
+}
+
+static void update_slab(void *argument, struct ccdx_worker worker) {
+    const struct stage *stage = argument;
+    const struct packed_engine *self = stage->engine;
+    const struct ccdx_setup *setup = self->base.setup;
+    struct ccdx_report *report = &setup->reports[worker.index];
+    ptrdiff_t offset;
+    const struct ccdx_box slab = slab_of(&setup->problem, worker, &offset);
+    ccdx_report_start(report);
+    for (int c = 0; c < setup->problem.dimensions; ++c, offset += self->pitch) {
+        const double error = update_run(stage, offset, ccdx_box_points(&slab));
+        ccdx_report_time(report, setup->problem.dimensions - 1);
+        if (stage->number != CCDX_FINAL_STAGE)
+            continue;
+        for (const struct ccdx_face *face = setup->walls.faces;
+             face < setup->walls.faces + setup->walls.count; ++face)
+            ccdx_box_copy(self->next + offset, &slab, ccdx_face_values(face, c), &face->box);
+        ccdx_range_include(&report->findings.range, c, self->next + offset, ccdx_box_points(&slab));
+        report->findings.error = fmax(report->findings.error, error);
+        ccdx_report_time(report, CCDX_BOUNDARY);
+    }
+}
+
+static void run_stage(struct ccdx_engine *base, int number, double dt) {
+    const struct packed_engine *self = (struct packed_engine *)base;
+    struct stage stage = {self, number, dt, number == 0 ? self->solution : self->next};
+    for (int axis = 0; axis < base->setup->problem.dimensions; ++axis)
+        ccdx_team_run(&base->setup->team, add_terms, &(struct axis_of_stage){&stage, axis});
+    ccdx_team_run(&base->setup->team, update_slab, &stage);
+}
+
+static void accept(struct ccdx_engine *base) {
+    struct packed_engine *self = (struct packed_engine *)base;
+    double *const old = self->solution;
+    self->solution = self->next;
+    self->next = old;
+}
+
+static void destroy(struct ccdx_engine *base) {
+    struct packed_engine *self = (struct packed_engine *)base;
+    for (int axis = 0; axis < 3; ++axis)
+        if (self->derivatives[axis])
+            self->derivatives[axis]->destroy(self->derivatives[axis]);
+    free(self->memory);
+    free(self);
+}
+
+static ccdx_status create_operator(struct packed_engine *self, int axis, ccdx_error *error) {
+    struct ccdx_setup *setup = self->base.setup;
+    const ptrdiff_t *points = setup->problem.points, shape[] = {points[2], points[1], points[0]};
+    const ccdx_plan_options packed = {.rank = 3, .axis = 2 - axis, .shape = shape};
+    struct ccdx_operator_spec spec = {.axis = setup->problem.axes[axis],
+                                      .nu = setup->problem.options.nu};
+    CCDX_TRY(ccdx_layout_create(&spec.layout, &packed, error));
+    CCDX_TRY(ccdx_operator_create(&self->derivatives[axis], setup->team.context, &spec, error));
+    self->base.bytes += self->derivatives[axis]->bytes;
+    ccdx_team_size(&setup->team, self->derivatives[axis]->worthwhile_workers);
+    ccdx_team_reserve(&setup->team, self->derivatives[axis]->scratch_bytes);
+    return CCDX_OK;
+}
+
+ccdx_status ccdx_packed_engine_create(struct ccdx_engine **result, struct ccdx_setup *setup,
+                                      ccdx_error *error) {
+    const struct ccdx_problem *problem = &setup->problem;
+    const int components = problem->dimensions;
+    CCDX_TRY(ccdx_engine_check_memory(
+        problem, sizeof(double) * problem->total_points * components * ARRAYS, error));
+    struct packed_engine *const self = ccdx_allocate_zeros(sizeof *self, error);
+    if (!self)
+        return CCDX_ERROR_MEMORY;
+    *result = &self->base;
+
+    /* An odd number of cache lines keeps the arrays out of one another's cache sets. */
+    self->pitch = (ccdx_ceil_div((ptrdiff_t)problem->total_points, CCDX_CELL) | 1) * CCDX_CELL;
+    const ptrdiff_t size = components * self->pitch;
+    const size_t bytes = sizeof(double) * (size_t)(ARRAYS * size);
+    self->base = (struct ccdx_engine){.setup = setup,
+                                      .bytes = bytes,
+                                      .clear = clear,
+                                      .transfer = transfer,
+                                      .stage = run_stage,
+                                      .accept = accept,
+                                      .destroy = destroy};
+    for (int axis = 0; axis < components; ++axis)
+        CCDX_TRY(create_operator(self, axis, error));
+    if (!(self->solution = self->memory = ccdx_allocate(bytes, error)))
+        return CCDX_ERROR_MEMORY;
+    self->next = self->memory + size;
+    self->sum = self->next + size;
+    return CCDX_OK;
+}

@@ -1,0 +1,103 @@
+/* The kernels of the stepper, as their callers see them.
+ *
+ * A brick's values lie in the order [cell][z][y][component][CCDX_CELL], where a cell is a run of
+ * CCDX_CELL neighbours in x. Lines along y and z are thus side by side, and lines along x are
+ * transposed, CCDX_CELL rows at a time. Padding is zero, and stays so.
+ *
+ * One side of a brick holds its outlets as [mode][bundle][component][CCDX_CELL], where a bundle is
+ * CCDX_CELL lines that are swept together. */
+#ifndef CCDX_KERNELS_BRICKS_H
+#define CCDX_KERNELS_BRICKS_H
+
+#include "scheme/segments.h"
+
+enum { CCDX_CELL = 8 };
+
+/* In 1D the brick holds `count[0]` pieces of the line, which run along y. */
+struct ccdx_shape {
+    int components;
+    ptrdiff_t count[3];
+};
+
+/* All sizes are in doubles. */
+static inline ptrdiff_t ccdx_row_size(const struct ccdx_shape *shape) {
+    return (ptrdiff_t)shape->components * CCDX_CELL;
+}
+
+static inline ptrdiff_t ccdx_cell_size(const struct ccdx_shape *shape) {
+    return ccdx_round_up(shape->count[1] * shape->count[2], CCDX_CELL) * ccdx_row_size(shape);
+}
+
+static inline ptrdiff_t ccdx_brick_size(const struct ccdx_shape *shape) {
+    return ccdx_ceil_div(shape->count[0], CCDX_CELL) * ccdx_cell_size(shape);
+}
+
+/* Of one mode on one side. */
+static inline ptrdiff_t ccdx_outlet_size(const struct ccdx_shape *shape, int axis) {
+    return axis == 0 ? ccdx_cell_size(shape) / CCDX_CELL
+                     : ccdx_ceil_div(shape->count[0], CCDX_CELL) * shape->count[3 - axis] *
+                           ccdx_row_size(shape);
+}
+
+/* Memory that will be needed soon. The kernels bring it into L2 bit by bit as they work. */
+struct ccdx_prefetch {
+    int next, count;
+    ptrdiff_t pace; /* bytes for each visit of a cell's row */
+    struct ccdx_prefetch_range {
+        uintptr_t at, end;
+    } ranges[64];
+};
+
+struct ccdx_inlet {
+    int count;
+    struct ccdx_inlet_source {
+        const double *outlet, *weight; /* as in struct ccdx_source */
+    } sources[CCDX_MOST_SOURCES];
+};
+
+/* A stage of runge_kutta.h. */
+struct ccdx_update {
+    const double *solution;
+    double *next; /* may be the array that is swept */
+    double weight, dt;
+    double *error; /* NULL, or raised to the largest error estimate */
+};
+
+struct ccdx_sweep {
+    const struct ccdx_shape *shape;
+    int axis;
+    const struct ccdx_term_factors *factors;
+    const double *values;
+    struct ccdx_inlet inlets[2][2];   /* [side][mode] */
+    const struct ccdx_update *update; /* only along y, which comes last; else NULL */
+};
+
+struct ccdx_outlets {
+    const struct ccdx_shape *shape;
+    int axis;
+    const struct ccdx_term_factors *factors;
+    const double *values;
+    const struct ccdx_wall_outlet *walls[2]; /* NULL for a side that is no wall */
+    double *sides;                           /* the lower one, then the upper one */
+};
+
+/* The extremes of each component. */
+struct ccdx_range {
+    double min[3], max[3];
+    bool finite;
+};
+
+/* `lines` is scratch memory of this many doubles for each point of a line along x. */
+enum { CCDX_LINE_SCRATCH = 2 * 3 * CCDX_CELL };
+
+struct ccdx_brick_kernels {
+    /* The terms along x are written to `sum`, a scratch brick, and the others are added to it. */
+    void (*sweep)(const struct ccdx_sweep *job, double *sum, void *lines,
+                  struct ccdx_prefetch *prefetch);
+    void (*write_outlets)(const struct ccdx_outlets *job, void *lines,
+                          struct ccdx_prefetch *prefetch);
+    void (*widen_range)(const struct ccdx_shape *shape, const double *values,
+                        struct ccdx_range *range);
+};
+
+#endif

@@ -1,0 +1,193 @@
+#include "scheme/segments.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+static const long double negligible = 5e-17L;
+
+struct builder {
+    const struct ccdx_segments *segments;
+    bool periodic;
+    struct ccdx_modes modes;
+    struct ccdx_wall_start walls[2][3]; /* [side][component] */
+};
+
+/* The weights of outlets in one inlet. Each matrix leads from the outlet's modes to the inlet's. */
+struct inlet {
+    int count;
+    struct share {
+        ptrdiff_t segment;
+        int side;
+        ccdx_matrix weight[3];
+    } shares[CCDX_MOST_SOURCES / 2];
+};
+
+static ptrdiff_t length_of(const struct builder *builder, ptrdiff_t segment) {
+    return builder->segments->starts[segment + 1] - builder->segments->starts[segment];
+}
+
+static ptrdiff_t segment_at_wall(const struct builder *builder, int side) {
+    return side ? builder->segments->count - 1 : 0;
+}
+
+static bool matters(ccdx_matrix weight) {
+    return fabsl(weight.at[0][0]) + fabsl(weight.at[0][1]) > negligible ||
+           fabsl(weight.at[1][0]) + fabsl(weight.at[1][1]) > negligible;
+}
+
+static void add_share(struct inlet *inlet, ptrdiff_t segment, int side, int component,
+                      ccdx_matrix weight) {
+    struct share *share = inlet->shares;
+    while (share < inlet->shares + inlet->count &&
+           (share->segment != segment || share->side != side))
+        ++share;
+    if (share == inlet->shares + inlet->count)
+        inlet->shares[inlet->count++] = (struct share){.segment = segment, .side = side};
+    share->weight[component] = sum(share->weight[component], 1, weight);
+}
+
+/* Adds `weight` times the sum over the segments beyond one side of `segment`, up to a wall. Returns
+ * the weight that is left for that wall's own sum. */
+static ccdx_matrix add_neighbours(const struct builder *builder, struct inlet *inlet,
+                                  ptrdiff_t segment, int side, int component, ccdx_matrix weight) {
+    const ptrdiff_t count = builder->segments->count;
+    while (matters(weight) && (builder->periodic || segment != segment_at_wall(builder, side))) {
+        segment = (segment + (side ? 1 : count - 1)) % count;
+        const ccdx_matrix decay = ccdx_modes_decay(&builder->modes, length_of(builder, segment));
+        const ccdx_matrix beyond = product(weight, decay);
+        /* The last one also stands for all that follow, so that a constant sums up without bias. */
+        add_share(inlet, segment, !side, component,
+                  matters(beyond) ? weight
+                                  : product(weight, solve(sum(identity(), -1, decay), identity())));
+        weight = beyond;
+    }
+    return weight;
+}
+
+/* What a wall's sum gains from an inlet that lies `distance` points from it. */
+static ccdx_matrix reflection(const struct builder *builder, int side, int component,
+                              ptrdiff_t distance) {
+    const ccdx_matrix to_sweep = sum(builder->modes.decay, -1, identity());
+    return solve(to_sweep,
+                 product(builder->walls[side][component].echo,
+                         product(to_sweep, ccdx_modes_decay(&builder->modes, distance - 2))));
+}
+
+/* Adds `weight` times a wall's sum, which on a short axis also hears the other wall. */
+static void add_wall(const struct builder *builder, struct inlet *inlet, int side, int component,
+                     ccdx_matrix weight) {
+    const ptrdiff_t points = builder->segments->starts[builder->segments->count];
+    const ccdx_matrix across = reflection(builder, side, component, points);
+    const ccdx_matrix round_trip = product(across, reflection(builder, !side, component, points));
+    weight = product(weight, solve(sum(identity(), -1, round_trip), identity()));
+    for (int turn = 0; turn < 2 && matters(weight); ++turn, side = !side) {
+        const ptrdiff_t segment = segment_at_wall(builder, side);
+        add_share(inlet, segment, side, component, weight);
+        add_neighbours(
+            builder, inlet, segment, !side, component,
+            product(weight, reflection(builder, side, component, length_of(builder, segment))));
+        weight = product(weight, across);
+    }
+}
+
+static void find_inlet(const struct builder *builder, struct inlet *inlet, ptrdiff_t segment,
+                       int side) {
+    inlet->count = 0;
+    for (int c = 0; c < 3; ++c) {
+        const ccdx_matrix left = add_neighbours(builder, inlet, segment, side, c, identity());
+        if (matters(left))
+            add_wall(builder, inlet, side, c, left);
+    }
+}
+
+/* Appends the sources of one mode of an inlet to `sources`, unless that is NULL, and counts them. */
+static ptrdiff_t list_sources(const struct inlet *inlet, int mode, struct ccdx_source *sources,
+                              ptrdiff_t count) {
+    for (const struct share *share = inlet->shares; share < inlet->shares + inlet->count; ++share)
+        for (int from = 0; from < 2; ++from) {
+            struct ccdx_source source = {share->segment, share->side, from, {0}};
+            bool needed = false;
+            for (int c = 0; c < 3; ++c) {
+                source.weight[c] = (double)share->weight[c].at[mode][from];
+                needed |= fabs(source.weight[c]) > negligible;
+            }
+            if (needed && sources)
+                sources[count] = source;
+            count += needed;
+        }
+    return count;
+}
+
+static ptrdiff_t list_inlets(const struct builder *builder, struct ccdx_segments *segments) {
+    ptrdiff_t count = 0, *first = segments->first_source;
+    struct inlet inlet;
+    for (ptrdiff_t segment = 0; segment < segments->count; ++segment)
+        for (int side = 0; side < 2; ++side) {
+            find_inlet(builder, &inlet, segment, side);
+            for (int mode = 0; mode < 2; ++mode) {
+                *first++ = count;
+                count = list_sources(&inlet, mode, segments->sources, count);
+            }
+        }
+    return *first = count;
+}
+
+/* Differences keep the closure's large weights from acting on the level of u. */
+static void set_wall_outlet(const struct builder *builder, int side,
+                            struct ccdx_wall_outlet *outlet) {
+    const ptrdiff_t length = length_of(builder, segment_at_wall(builder, side));
+    const ccdx_matrix to_sweep = sum(builder->modes.decay, -1, identity());
+    outlet->count = ccdx_min(length - 1, CCDX_REACH);
+    for (int c = 0; c < 3; ++c) {
+        const struct ccdx_wall_start *wall = &builder->walls[side][c];
+        const ccdx_matrix of_last_point = product(
+            wall->echo, product(ccdx_modes_decay(&builder->modes, length - 2), column(1, 1)));
+        const ccdx_matrix level = solve(to_sweep, sum(of_last_point, -1, column(1, 1)));
+        for (int m = 0; m < 2; ++m)
+            outlet->level[c][m] = (double)level.at[m][0];
+        for (ptrdiff_t k = 0; k < outlet->count; ++k) {
+            const ccdx_matrix tap =
+                solve(to_sweep, sum(ccdx_wall_weight(wall, &builder->modes, k), 1, of_last_point));
+            for (int m = 0; m < 2; ++m)
+                outlet->taps[k][c][m] = (double)tap.at[m][0];
+        }
+    }
+}
+
+ccdx_status ccdx_segments_create(struct ccdx_segments *segments, const struct ccdx_axis *axis,
+                                 double nu, const ptrdiff_t *starts, ptrdiff_t count,
+                                 ccdx_error *error) {
+    *segments = (struct ccdx_segments){.count = count, .starts = starts};
+    struct builder builder = {segments, axis->periodic, .modes = ccdx_modes_find()};
+    const long double h = axis->spacing;
+    for (int m = 0; m < 2; ++m) {
+        /* The weights must fit the decay as the kernels have it. */
+        builder.modes.decay.at[m][m] = segments->factors.decay[m] =
+            (double)builder.modes.decay.at[m][m];
+        segments->factors.slope[m] = (double)(-builder.modes.shapes.at[0][m] / h);
+        segments->factors.curvature[m] = (double)(builder.modes.shapes.at[1][m] * nu / (h * h));
+    }
+    for (int side = 0; side < 2 && !axis->periodic; ++side) {
+        const struct ccdx_wall_rows rows = ccdx_wall_rows(axis->closure, false);
+        for (int c = 0; c < 3; ++c)
+            builder.walls[side][c] = ccdx_wall_start(&rows, &builder.modes);
+        set_wall_outlet(&builder, side, &segments->walls[side]);
+    }
+
+    const size_t inlets = 4 * (size_t)count + 1;
+    if ((segments->first_source = calloc(inlets, sizeof *segments->first_source))) {
+        const size_t sources = (size_t)list_inlets(&builder, segments);
+        segments->sources = calloc(sources + 1, sizeof *segments->sources);
+        segments->bytes =
+            inlets * sizeof *segments->first_source + sources * sizeof *segments->sources;
+    }
+    if (!segments->sources)
+        return CCDX_FAIL(error, CCDX_ERROR_MEMORY, "out of memory for %td segments", count);
+    list_inlets(&builder, segments);
+    return CCDX_OK;
+}
+
+void ccdx_segments_destroy(struct ccdx_segments *segments) {
+    free(segments->sources);
+    free(segments->first_source);
+}

@@ -1,0 +1,64 @@
+/* An axis cut into segments that are swept one by one, in any order.
+ *
+ * All that a sweep of modes.h needs from beyond the end of a segment is one number for each mode,
+ * its "inlet": S = sum of decay^k u[k], with k counted away from the segment. The sweep then starts
+ * from up[0] = u[0] + (decay - 1) S. So each side of a segment offers an "outlet", the same sum over
+ * its own points, and an inlet is a weighted sum of the nearest outlets.
+ *
+ * At a wall, S stands for the points that the closure implies beyond it. The outlet on that side
+ * holds the part of S that comes from the segment's own points. */
+#ifndef CCDX_SEGMENTS_H
+#define CCDX_SEGMENTS_H
+
+#include "scheme/modes.h"
+
+/* Every segment has this many points or more, unless it is the only one. That is enough for the
+ * rows of any wall, and it bounds the number of an inlet's sources. */
+enum { CCDX_SHORTEST_SEGMENT = 8, CCDX_MOST_SOURCES = 40 };
+
+/* One outlet's share of an inlet. Side 0 is the lower one. */
+struct ccdx_source {
+    ptrdiff_t segment;
+    int side, mode;
+    double weight[3]; /* for each component */
+};
+
+/* outlet = level u[0] + sum of taps[k] (u[k+1] - u[k]), with k counted in from the wall */
+struct ccdx_wall_outlet {
+    ptrdiff_t count;
+    double level[3][2], taps[CCDX_REACH][3][2]; /* for each component and mode */
+};
+
+/* The terms of the Burgers equations along an axis, nu q'' - U q', are the sum over the modes of
+ * (curvature + U slope) up + (curvature - U slope) down. */
+struct ccdx_term_factors {
+    double decay[2], slope[2], curvature[2];
+};
+
+struct ccdx_segments {
+    ptrdiff_t count;
+    const ptrdiff_t *starts; /* [count + 1], borrowed */
+    struct ccdx_term_factors factors;
+    struct ccdx_wall_outlet walls[2];
+    struct ccdx_source *sources; /* of all inlets, one after the other */
+    ptrdiff_t *first_source;     /* [segment][side][mode], and the end */
+    size_t bytes;
+};
+
+/* Destroy them even after a failure. */
+ccdx_status ccdx_segments_create(struct ccdx_segments *segments, const struct ccdx_axis *axis,
+                                 double nu, const ptrdiff_t *starts, ptrdiff_t count,
+                                 ccdx_error *error);
+void ccdx_segments_destroy(struct ccdx_segments *segments);
+
+struct ccdx_sources {
+    const struct ccdx_source *begin, *end;
+};
+
+static inline struct ccdx_sources ccdx_inlet_sources(const struct ccdx_segments *segments,
+                                                     ptrdiff_t segment, int side, int mode) {
+    const ptrdiff_t *first = &segments->first_source[(segment * 2 + side) * 2 + mode];
+    return (struct ccdx_sources){segments->sources + first[0], segments->sources + first[1]};
+}
+
+#endif
