@@ -30,6 +30,7 @@ library_sources = shared_sources + files(
   'derivative/plan.c',
   'bricks/copy.c',
   'bricks/grid.c',
+  'bricks/prefetch.c',
   'bricks/scheme.c',
   'bricks/stage.c',
   'burgers/brick_engine.c',

@@ -4,17 +4,13 @@
 
 #include <stdlib.h>
 
-#ifndef BX
-#define BX 32
-#define BY 16
-#define BZ 16
-#endif
-#ifndef CX
-#define CX 64
-#define CY 64
-#endif
-/* Points along each axis of a typical brick. The length in 1D is that of a segment. */
-static const ptrdiff_t typical[3][3] = {{256, 1, 1}, {CX, CY, 1}, {BX, BY, BZ}};
+/* Points along each axis of a typical brick, by the number of dimensions. The length in 1D is that of
+ * a segment. The sweeps visit a brick's sum several times, so it must stay well inside L2. */
+static const ptrdiff_t typical[3][3] = {{256, 1, 1}, {48, 128, 1}, {16, 24, 16}};
+
+/* Outlets along x cost a transposition, so a short x stays whole. The bricks are then thinner. */
+static const ptrdiff_t longest_whole_x[3] = {0, 136, 48};
+enum { THINNEST = 16 };
 
 static ptrdiff_t nearest_count(ptrdiff_t points, ptrdiff_t length) {
     return ccdx_max(1, (points + length / 2) / length);
@@ -26,11 +22,17 @@ static ptrdiff_t full_rows(ptrdiff_t points) {
     return rows < CCDX_SHORTEST_SEGMENT ? 0 : rows;
 }
 
-static ptrdiff_t count_segments(int dimensions, int axis, ptrdiff_t points) {
-    const ptrdiff_t length = typical[dimensions - 1][axis], rows = full_rows(points);
-    if (dimensions > 1 || axis > 0)
-        return nearest_count(points, length);
-    return (rows ? CCDX_CELL * nearest_count(rows, length) : 0) + (rows * CCDX_CELL < points);
+static ptrdiff_t count_segments(int dimensions, int axis, const ptrdiff_t points[3]) {
+    const ptrdiff_t *lengths = typical[dimensions - 1];
+    if (dimensions == 1 && axis == 0) {
+        const ptrdiff_t rows = full_rows(points[0]);
+        return (rows ? CCDX_CELL * nearest_count(rows, lengths[0]) : 0) +
+               (rows * CCDX_CELL < points[0]);
+    }
+    if (points[0] > longest_whole_x[dimensions - 1] || axis == 2)
+        return nearest_count(points[axis], lengths[axis]);
+    const ptrdiff_t rows = lengths[0] * lengths[1] / ccdx_round_up(points[0], CCDX_CELL);
+    return axis == 0 ? 1 : nearest_count(points[1], ccdx_max(rows, dimensions == 2 ? 3 * THINNEST : THINNEST));
 }
 
 /* Where the kth of `parts` even shares of `count` starts. Later ones are the longer ones. */
@@ -66,10 +68,12 @@ static void add_brick(struct ccdx_grid *grid, const struct ccdx_box *places) {
         brick->shape.count[0] = places->count[0];
         brick->shape.count[1] = brick->box.count[0] / places->count[0];
     }
-    for (int axis = 0; axis < grid->dimensions; ++axis) {
+    for (int axis = 0; axis < 3; ++axis) {
         brick->outlets[axis] = grid->outlets_size;
-        grid->outlets_size += 4 * ccdx_outlet_size(&brick->shape, ccdx_kernel_axis(grid, axis));
+        if (ccdx_axis_is_cut(grid, axis))
+            grid->outlets_size += 4 * ccdx_outlet_size(&brick->shape, ccdx_kernel_axis(grid, axis));
     }
+    brick->outlets[3] = grid->outlets_size;
     grid->values_size += ccdx_brick_size(&brick->shape);
     grid->largest_brick = ccdx_max(grid->largest_brick, ccdx_brick_size(&brick->shape));
     grid->longest_row =
@@ -105,7 +109,7 @@ ccdx_status ccdx_grid_create(struct ccdx_grid *grid, int dimensions, const ptrdi
     *grid = (struct ccdx_grid){.dimensions = dimensions};
     double bricks = 1, starts = 0;
     for (int axis = 0; axis < 3; ++axis) {
-        grid->segments[axis] = count_segments(dimensions, axis, points[axis]);
+        grid->segments[axis] = count_segments(dimensions, axis, points);
         bricks *= (double)ccdx_ceil_div(grid->segments[axis], dimensions == 1 ? CCDX_CELL : 1);
         starts += (double)grid->segments[axis] + 1;
     }

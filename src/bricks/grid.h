@@ -12,7 +12,7 @@ struct ccdx_brick {
     struct ccdx_shape shape;
     ptrdiff_t segment[3]; /* its place on each axis; in 1D, its first segment */
     ptrdiff_t values;     /* in an array of values */
-    ptrdiff_t outlets[3]; /* of the two sides of each axis, in an array of outlets */
+    ptrdiff_t outlets[4]; /* in an array of outlets: those of each axis, and their end */
 };
 
 struct ccdx_grid {
@@ -44,12 +44,9 @@ static inline const struct ccdx_brick *ccdx_brick_at(const struct ccdx_grid *gri
     return &grid->bricks[grid->numbers[ccdx_box_offset(&places, segment)]];
 }
 
-/* Where one side's sums of one mode start, in an array of outlets. */
-static inline ptrdiff_t ccdx_outlet_offset(const struct ccdx_grid *grid,
-                                           const struct ccdx_brick *brick, int axis, int side,
-                                           int mode) {
-    return brick->outlets[axis] +
-           (2 * side + mode) * ccdx_outlet_size(&brick->shape, ccdx_kernel_axis(grid, axis));
+/* An axis that is one segment stores no outlets. */
+static inline bool ccdx_axis_is_cut(const struct ccdx_grid *grid, int axis) {
+    return grid->segments[axis] > 1;
 }
 
 /* The brick that holds a source of one of `brick`'s inlets. */
@@ -59,6 +56,14 @@ static inline const struct ccdx_brick *ccdx_source_brick(const struct ccdx_grid 
     ptrdiff_t segment[] = {brick->segment[0], brick->segment[1], brick->segment[2]};
     segment[axis] = source->segment;
     return ccdx_brick_at(grid, segment);
+}
+
+/* Where that source starts, in an array of outlets of a 2D or 3D grid. */
+static inline ptrdiff_t ccdx_source_offset(const struct ccdx_grid *grid,
+                                           const struct ccdx_brick *brick, int axis,
+                                           const struct ccdx_source *source) {
+    return ccdx_source_brick(grid, brick, axis, source)->outlets[axis] +
+           (2 * source->side + source->mode) * ccdx_outlet_size(&brick->shape, axis);
 }
 
 #endif

@@ -1,80 +1,50 @@
 #include "bricks/stage.h"
 
+#include "bricks/copy.h"
+#include "machine/memory.h"
+
 size_t ccdx_brick_scratch_bytes(const struct ccdx_grid *grid) {
     return sizeof(double) * (size_t)(grid->largest_brick + CCDX_LINE_SCRATCH * grid->longest_row);
 }
 
-void ccdx_brick_scratch_init(struct ccdx_brick_scratch *scratch, const struct ccdx_grid *grid,
-                             void *memory) {
-    scratch->lines = memory;
-    scratch->sum = scratch->lines + CCDX_LINE_SCRATCH * grid->longest_row;
-    scratch->prefetch.next = scratch->prefetch.count = 0;
+/* One visit to a brick. */
+struct visit {
+    const struct ccdx_stage *stage;
+    const struct ccdx_brick *brick;
+    struct ccdx_brick_worker *worker;
+    double *sum, *lines;
+};
+
+static struct ccdx_outlets outlets_of(const struct visit *visit, int axis, const double *values,
+                                      double *sides) {
+    const struct ccdx_brick_scheme *scheme = visit->stage->scheme;
+    const struct ccdx_brick *brick = visit->brick;
+    const struct ccdx_segments *segments = &scheme->axes[axis];
+    const ptrdiff_t first = brick->segment[axis];
+    const ptrdiff_t count = brick->shape.components == 1 ? brick->shape.count[0] : 1;
+    const bool walls = !scheme->periodic[axis];
+    return (struct ccdx_outlets){
+        .shape = &brick->shape,
+        .axis = ccdx_kernel_axis(&scheme->grid, axis),
+        .factors = &segments->factors,
+        .values = values + brick->values,
+        .walls = {walls && first == 0 ? &segments->walls[0] : NULL,
+                  walls && first + count == segments->count ? &segments->walls[1] : NULL},
+        .sides = sides};
 }
 
-static ptrdiff_t add_range(struct ccdx_prefetch *prefetch, const double *values, ptrdiff_t count) {
-    if (prefetch->count == sizeof prefetch->ranges / sizeof *prefetch->ranges)
-        return 0;
-    prefetch->ranges[prefetch->count++] =
-        (struct ccdx_prefetch_range){(uintptr_t)values, (uintptr_t)(values + count)};
-    return count;
-}
-
-static ptrdiff_t add_inlets(struct ccdx_prefetch *prefetch, const struct ccdx_stage *stage,
-                            const struct ccdx_brick *brick, int axis) {
-    const struct ccdx_grid *grid = &stage->scheme->grid;
-    ptrdiff_t count = 0;
-    for (int k = 0; k < 4; ++k) {
-        const struct ccdx_sources sources =
-            ccdx_inlet_sources(&stage->scheme->axes[axis], brick->segment[axis], k / 2, k % 2);
-        for (const struct ccdx_source *source = sources.begin; source < sources.end; ++source)
-            if (source->mode == k % 2)
-                count += add_range(prefetch,
-                                   stage->last_outlets +
-                                       ccdx_outlet_offset(grid,
-                                                          ccdx_source_brick(grid, brick, axis, source),
-                                                          axis, source->side, source->mode),
-                                   ccdx_outlet_size(&brick->shape, axis));
-    }
-    return count;
-}
-
-void ccdx_stage_prefetch(const struct ccdx_stage *stage, const struct ccdx_brick *brick,
-                         const struct ccdx_brick *following, struct ccdx_prefetch *prefetch) {
-    const int dimensions = stage->scheme->grid.dimensions;
-    const ptrdiff_t size = ccdx_brick_size(&brick->shape);
-    const double *const other = stage->last == stage->next ? stage->solution : stage->next;
-    ptrdiff_t count = 0;
-    prefetch->next = prefetch->count = 0;
-    if (dimensions > 1) {
-        count += add_inlets(prefetch, stage, brick, dimensions - 1);
-        count += add_range(prefetch, other + brick->values, size);
-        count += dimensions == 3 ? add_inlets(prefetch, stage, brick, 1) : 0;
-        count += add_range(prefetch, stage->next_outlets + brick->outlets[0],
-                           ccdx_outlet_offset(&stage->scheme->grid, brick, dimensions - 1, 2, 0) -
-                               brick->outlets[0]);
-    }
-    if (following) {
-        const ptrdiff_t its_size = ccdx_brick_size(&following->shape);
-        count += dimensions > 1 ? add_inlets(prefetch, stage, following, 0)
-                                : add_range(prefetch, other + following->values, its_size);
-        count += add_range(prefetch, stage->last + following->values, its_size);
-    }
-    /* Along each axis, two sweeps and the outlets visit a row. */
-    const ptrdiff_t visits = size / ccdx_row_size(&brick->shape) * (dimensions > 1 ? 3 * dimensions : 2);
-    prefetch->pace = ccdx_ceil_div(count * (ptrdiff_t)sizeof(double), visits) * 9 / 8;
-}
-
-static void find_inlet(struct ccdx_inlet *inlet, const struct ccdx_stage *stage,
-                       const struct ccdx_brick *brick, int axis, int side, int mode) {
-    const struct ccdx_grid *grid = &stage->scheme->grid;
+/* `own` holds the outlets of an axis that is not cut, and is NULL otherwise. */
+static void find_inlet(struct ccdx_inlet *inlet, const struct visit *visit, const double *own,
+                       int axis, int side, int mode) {
+    const struct ccdx_brick_scheme *scheme = visit->stage->scheme;
     const struct ccdx_sources sources =
-        ccdx_inlet_sources(&stage->scheme->axes[axis], brick->segment[axis], side, mode);
+        ccdx_inlet_sources(&scheme->axes[axis], visit->brick->segment[axis], side, mode);
     inlet->count = 0;
     for (const struct ccdx_source *source = sources.begin; source < sources.end; ++source)
         inlet->sources[inlet->count++] = (struct ccdx_inlet_source){
-            stage->last_outlets + ccdx_outlet_offset(grid,
-                                                     ccdx_source_brick(grid, brick, axis, source),
-                                                     axis, source->side, source->mode),
+            own ? own + (2L * source->side + source->mode) * CCDX_OWN_OUTLET_SIZE
+                : visit->stage->last_outlets +
+                      ccdx_source_offset(&scheme->grid, visit->brick, axis, source),
             source->weight};
 }
 
@@ -101,73 +71,104 @@ static void sum_inlet(struct ccdx_inlet *inlet, double lanes[CCDX_CELL],
     inlet->sources[0] = (struct ccdx_inlet_source){lanes, &one};
 }
 
-static void add_forcing(double *restrict sum, const double *restrict forcing, ptrdiff_t count) {
+static void sweep(const struct visit *visit, int axis) {
+    const struct ccdx_stage *stage = visit->stage;
+    const struct ccdx_brick *brick = visit->brick;
+    const struct ccdx_update update = {stage->solution + brick->values, stage->next + brick->values,
+                                       stage->weight, stage->dt,
+                                       stage->final ? visit->worker->error : NULL};
+    struct ccdx_sweep job; /* an initializer would clear all sources */
+    job.shape = &brick->shape;
+    job.axis = ccdx_kernel_axis(&stage->scheme->grid, axis);
+    job.factors = &stage->scheme->axes[axis].factors;
+    job.values = stage->last + brick->values;
+    job.update = job.axis == 1 ? &update : NULL;
+    _Alignas(CCDX_CACHE_LINE) double sums[2][2][CCDX_OWN_OUTLET_SIZE];
+    const struct ccdx_outlets own = outlets_of(visit, axis, stage->last, sums[0][0]);
+    const bool cut = ccdx_axis_is_cut(&stage->scheme->grid, axis);
+    job.own_outlets = cut ? NULL : &own;
+    for (int side = 0; side < 2; ++side)
+        for (int mode = 0; mode < 2; ++mode)
+            if (brick->shape.components == 1 && cut)
+                sum_inlet(&job.inlets[side][mode], sums[side][mode], stage, brick, side, mode);
+            else
+                find_inlet(&job.inlets[side][mode], visit, cut ? NULL : own.sides, axis, side, mode);
+    stage->scheme->kernels->sweep(&job, visit->sum, visit->lines, &visit->worker->prefetch);
+    ccdx_stopwatch_lap(visit->worker->watch, axis);
+}
+
+static void add_forcing(const struct visit *visit) {
+    if (!visit->stage->forcing)
+        return;
+    double *restrict const sum = visit->sum;
+    const double *restrict const forcing = visit->stage->forcing + visit->brick->values;
+    const ptrdiff_t size = ccdx_brick_size(&visit->brick->shape);
 #pragma omp simd
-    for (ptrdiff_t i = 0; i < count; ++i)
+    for (ptrdiff_t i = 0; i < size; ++i)
         sum[i] += forcing[i];
 }
 
-void ccdx_stage_sweep(const struct ccdx_stage *stage, const struct ccdx_brick *brick, int axis,
-                      struct ccdx_brick_scratch *scratch, double *error) {
-    const struct ccdx_brick_scheme *scheme = stage->scheme;
-    const bool one_line = scheme->grid.dimensions == 1;
-    const struct ccdx_update update = {stage->solution + brick->values, stage->next + brick->values,
-                                       stage->weight, stage->dt, error};
-    struct ccdx_sweep job; /* an initializer would clear all sources */
-    job.shape = &brick->shape;
-    job.axis = ccdx_kernel_axis(&scheme->grid, axis);
-    job.factors = &scheme->axes[axis].factors;
-    job.values = stage->last + brick->values;
-    job.update = job.axis == 1 ? &update : NULL;
-    double lanes[2][2][CCDX_CELL];
-    for (int side = 0; side < 2; ++side)
-        for (int mode = 0; mode < 2; ++mode)
-            if (one_line)
-                sum_inlet(&job.inlets[side][mode], lanes[side][mode], stage, brick, side, mode);
-            else
-                find_inlet(&job.inlets[side][mode], stage, brick, axis, side, mode);
-
-    const ptrdiff_t size = ccdx_brick_size(&brick->shape);
-    if (one_line)
-        memset(scratch->sum, 0, sizeof(double) * (size_t)size);
-    if (job.update && stage->forcing)
-        add_forcing(scratch->sum, stage->forcing + brick->values, size);
-    scheme->kernels->sweep(&job, scratch->sum, scratch->lines, &scratch->prefetch);
+static void update(const struct visit *visit) {
+    const struct ccdx_shape *shape = &visit->brick->shape;
+    if (shape->components == 1)
+        memset(visit->sum, 0, sizeof(double) * (size_t)ccdx_brick_size(shape));
+    else
+        sweep(visit, 0);
+    add_forcing(visit);
+    if (shape->components == 3)
+        sweep(visit, 2);
+    sweep(visit, shape->components == 1 ? 0 : 1);
 }
 
-/* In 1D only a brick's first or last lane can end at a wall. */
-static void write_outlets_of_lanes(const struct ccdx_brick_kernels *kernels,
-                                   struct ccdx_outlets job, struct ccdx_brick_scratch *scratch) {
-    double at_walls[2][2][CCDX_CELL];
-    struct ccdx_outlets with_walls = job;
-    with_walls.sides = at_walls[0][0];
-    kernels->write_outlets(&with_walls, scratch->lines, &scratch->prefetch);
+static void finish_step(const struct visit *visit) {
+    const struct ccdx_stage *stage = visit->stage;
+    const struct ccdx_brick *brick = visit->brick;
+    for (const struct ccdx_face *face = stage->faces; face < stage->faces + stage->face_count;
+         ++face)
+        for (int c = 0; c < brick->shape.components; ++c)
+            ccdx_copy_brick(
+                &(struct ccdx_copy){stage->next, ccdx_face_values(face, c), &face->box, c, true},
+                brick);
+    stage->scheme->kernels->widen_range(&brick->shape, stage->next + brick->values,
+                                        visit->worker->range);
+    ccdx_stopwatch_lap(visit->worker->watch, CCDX_BOUNDARY);
+}
+
+/* In 1D only the first and the last lane can end at a wall. The others are written again. */
+static void rewrite_inner_lanes(const struct visit *visit, struct ccdx_outlets job) {
+    const bool at_wall[] = {job.walls[0], job.walls[1]};
+    double with_walls[2][2][CCDX_CELL];
+    memcpy(with_walls, job.sides, sizeof with_walls);
     job.walls[0] = job.walls[1] = NULL;
-    kernels->write_outlets(&job, scratch->lines, &scratch->prefetch);
+    visit->stage->scheme->kernels->write_outlets(&job, visit->lines, &visit->worker->prefetch);
     for (int side = 0; side < 2; ++side)
-        for (int mode = 0; mode < 2 && with_walls.walls[side]; ++mode) {
-            const ptrdiff_t lane = side ? job.shape->count[0] - 1 : 0;
-            job.sides[(ptrdiff_t)(2 * side + mode) * CCDX_CELL + lane] = at_walls[side][mode][lane];
+        for (int mode = 0; mode < 2 && at_wall[side]; ++mode) {
+            const ptrdiff_t lane = side ? CCDX_CELL - 1 : 0;
+            job.sides[(2L * side + mode) * CCDX_CELL + lane] = with_walls[side][mode][lane];
         }
 }
 
-void ccdx_stage_outlets(const struct ccdx_stage *stage, const struct ccdx_brick *brick, int axis,
-                        struct ccdx_brick_scratch *scratch) {
-    const struct ccdx_brick_scheme *scheme = stage->scheme;
-    const struct ccdx_segments *segments = &scheme->axes[axis];
-    const ptrdiff_t count = scheme->grid.dimensions == 1 ? brick->shape.count[0] : 1;
-    const bool walls = !scheme->periodic[axis];
-    const struct ccdx_outlets job = {
-        .shape = &brick->shape,
-        .axis = ccdx_kernel_axis(&scheme->grid, axis),
-        .factors = &segments->factors,
-        .values = stage->next + brick->values,
-        .walls = {walls && brick->segment[axis] == 0 ? &segments->walls[0] : NULL,
-                  walls && brick->segment[axis] + count == segments->count ? &segments->walls[1]
-                                                                           : NULL},
-        .sides = stage->next_outlets + brick->outlets[axis]};
-    if (count > 1 && (job.walls[0] || job.walls[1]))
-        write_outlets_of_lanes(scheme->kernels, job, scratch);
-    else
-        scheme->kernels->write_outlets(&job, scratch->lines, &scratch->prefetch);
+static void write_outlets(const struct visit *visit, int axis) {
+    const struct ccdx_stage *stage = visit->stage;
+    const struct ccdx_outlets job =
+        outlets_of(visit, axis, stage->next, stage->next_outlets + visit->brick->outlets[axis]);
+    stage->scheme->kernels->write_outlets(&job, visit->lines, &visit->worker->prefetch);
+    if (job.shape->components == 1 && job.shape->count[0] > 1 && (job.walls[0] || job.walls[1]))
+        rewrite_inner_lanes(visit, job);
+    ccdx_stopwatch_lap(visit->worker->watch, axis);
+}
+
+void ccdx_stage_brick(const struct ccdx_stage *stage, const struct ccdx_brick *brick,
+                      struct ccdx_brick_worker *worker) {
+    const struct ccdx_grid *grid = &stage->scheme->grid;
+    double *const lines = worker->scratch;
+    const struct visit visit = {stage, brick, worker, lines + CCDX_LINE_SCRATCH * grid->longest_row,
+                                lines};
+    if (stage->last)
+        update(&visit);
+    if (stage->final)
+        finish_step(&visit);
+    for (int axis = 0; axis < grid->dimensions; ++axis)
+ if (ccdx_axis_is_cut(grid, axis))
+       write_outlets(&visit, axis);
 }

@@ -4,6 +4,7 @@
 #define CCDX_BRICKS_STAGE_H
 
 #include "bricks/scheme.h"
+#include "machine/stopwatch.h"
 
 /* Whole arrays, of values and of outlets. */
 struct ccdx_stage {
@@ -13,30 +14,26 @@ struct ccdx_stage {
     const double *last_outlets;
     double *next_outlets;
     double weight, dt;
+    /* Only in the final stage: the walls to set. */
+    bool final;
+    const struct ccdx_face *faces;
+    int face_count;
 };
 
-/* A worker's own memory. */
-struct ccdx_brick_scratch {
-    double *sum, *lines;
+/* What belongs to one worker. */
+struct ccdx_brick_worker {
+    void *scratch;
+    struct ccdx_stopwatch *watch;
+    struct ccdx_range *range; /* the final stage widens it */
+    double *error;            /* and raises this to the largest error estimate */
     struct ccdx_prefetch prefetch;
 };
 
 size_t ccdx_brick_scratch_bytes(const struct ccdx_grid *grid);
-void ccdx_brick_scratch_init(struct ccdx_brick_scratch *scratch, const struct ccdx_grid *grid,
-                             void *memory);
 
-/* Lists what the stage will need of memory: late in `brick`, and early in `following` if there is
- * one. */
-void ccdx_stage_prefetch(const struct ccdx_stage *stage, const struct ccdx_brick *brick,
-                         const struct ccdx_brick *following, struct ccdx_prefetch *prefetch);
-
-/* The axes come in the order x, z, y, and the last one writes `next`. Unless it is NULL, `*error`
- * rises to the largest error estimate. */
-void ccdx_stage_sweep(const struct ccdx_stage *stage, const struct ccdx_brick *brick, int axis,
-                      struct ccdx_brick_scratch *scratch, double *error);
-
-/* From `next` to `next_outlets`. */
-void ccdx_stage_outlets(const struct ccdx_stage *stage, const struct ccdx_brick *brick, int axis,
-                        struct ccdx_brick_scratch *scratch);
+/* Writes the brick's part of `next` and of `next_outlets`. Without a `last` stage, `next` is given,
+ * and only its outlets are written. */
+void ccdx_stage_brick(const struct ccdx_stage *stage, const struct ccdx_brick *brick,
+                      struct ccdx_brick_worker *worker);
 
 #endif

@@ -1,6 +1,6 @@
 /* The banded engine. A stage is one visit to each brick, and then one wait for all workers. */
 #include "bricks/copy.h"
-#include "bricks/stage.h"
+#include "bricks/prefetch.h"
 #include "burgers/engine.h"
 #include "machine/runs.h"
 #include "scheme/runge_kutta.h"
@@ -20,7 +20,6 @@ struct brick_engine {
 struct task {
     const struct brick_engine *engine;
     struct ccdx_stage stage;
-    bool final;
 };
 
 static void clear_part(double *array, ptrdiff_t begin, ptrdiff_t end) {
@@ -34,13 +33,12 @@ static void clear_run(void *argument, struct ccdx_worker worker) {
     const struct ccdx_span mine = ccdx_share(worker, grid->count);
     if (mine.begin == mine.end)
         return;
-    const struct ccdx_brick *first = &grid->bricks[mine.begin], *end = &grid->bricks[mine.end];
-    const bool last = mine.end == grid->count;
+    const struct ccdx_brick *first = &grid->bricks[mine.begin], *last = &grid->bricks[mine.end - 1];
     double *const values[] = {self->solution, self->next, self->forcing};
     double *const outlets[] = {self->outlets, self->next_outlets, NULL};
     for (int k = 0; k < 3; ++k) {
-        clear_part(values[k], first->values, last ? grid->values_size : end->values);
-        clear_part(outlets[k], first->outlets[0], last ? grid->outlets_size : end->outlets[0]);
+        clear_part(values[k], first->values, last->values + ccdx_brick_size(&last->shape));
+        clear_part(outlets[k], first->outlets[0], last->outlets[3]);
     }
 }
 
@@ -56,54 +54,26 @@ static void transfer(const struct ccdx_engine *base, enum ccdx_transfer kind, in
     ccdx_copy_box(&copy, &self->scheme.grid);
 }
 
-static void finish_step(const struct task *task, const struct ccdx_brick *brick,
-                        struct ccdx_report *report) {
-    const struct ccdx_walls *walls = &task->engine->base.setup->walls;
-    for (const struct ccdx_face *face = walls->faces; face < walls->faces + walls->count; ++face)
-        for (int c = 0; c < walls->components; ++c)
-            ccdx_copy_brick(&(struct ccdx_copy){task->stage.next, ccdx_face_values(face, c),
-                                                &face->box, c, true},
-                            brick);
-    task->stage.scheme->kernels->widen_range(&brick->shape, task->stage.next + brick->values,
-                                             &report->findings.range);
-    ccdx_report_time(report, CCDX_BOUNDARY);
-}
-
-static void update_brick(const struct task *task, const struct ccdx_brick *brick,
-                         struct ccdx_brick_scratch *scratch, struct ccdx_report *report) {
-    static const int order[] = {0, 2, 1};
-    for (int k = 0; k < 3; ++k)
-        if (order[k] < brick->shape.components) {
-            ccdx_stage_sweep(&task->stage, brick, order[k], scratch,
-                             task->final ? &report->findings.error : NULL);
-            ccdx_report_time(report, order[k]);
-        }
-    if (task->final)
-        finish_step(task, brick, report);
-}
-
-/* Without a `last` stage there are only outlets to write. */
 static void visit_bricks(void *argument, struct ccdx_worker worker) {
     const struct task *task = argument;
     const struct brick_engine *self = task->engine;
     const struct ccdx_grid *grid = &self->scheme.grid;
     struct ccdx_report *report = &self->base.setup->reports[worker.index];
-    struct ccdx_brick_scratch scratch;
-    ccdx_brick_scratch_init(&scratch, grid, worker.scratch);
-    ccdx_report_start(report);
+    struct ccdx_brick_worker own; /* an initializer would clear every range to prefetch */
+    own.scratch = worker.scratch;
+    own.watch = &report->watch;
+    own.range = &report->findings.range;
+    own.error = &report->findings.error;
+    own.prefetch.next = own.prefetch.count = 0;
+    ccdx_stopwatch_start(&report->watch);
     struct ccdx_cursor cursor = {.runs = self->runs, .count = grid->count, .worker = worker};
     while (ccdx_cursor_next(&cursor)) {
         const struct ccdx_brick *brick = &grid->bricks[cursor.item];
         if (task->stage.last && self->prefetch)
-            ccdx_stage_prefetch(&task->stage, brick,
-                                cursor.following < 0 ? NULL : &grid->bricks[cursor.following],
-                                &scratch.prefetch);
-        if (task->stage.last)
-            update_brick(task, brick, &scratch, report);
-        for (int axis = 0; axis < grid->dimensions; ++axis) {
-            ccdx_stage_outlets(&task->stage, brick, axis, &scratch);
-            ccdx_report_time(report, axis);
-        }
+            ccdx_prefetch_plan(&task->stage, brick,
+                               cursor.following < 0 ? NULL : &grid->bricks[cursor.following],
+                               &own.prefetch);
+        ccdx_stage_brick(&task->stage, brick, &own);
     }
 }
 
@@ -113,29 +83,31 @@ static void swap(double **a, double **b) {
     *b = old;
 }
 
-static void run_task(struct brick_engine *self, struct task task) {
+static void run_task(struct brick_engine *self, struct ccdx_stage stage) {
     struct ccdx_team *team = &self->base.setup->team;
-    task.engine = self;
-    task.stage.scheme = &self->scheme;
-    task.stage.last_outlets = self->outlets;
-    task.stage.next_outlets = self->next_outlets;
+    stage.scheme = &self->scheme;
+    stage.solution = self->solution;
+    stage.last_outlets = self->outlets;
+    stage.next_outlets = self->next_outlets;
     ccdx_runs_reset(self->runs, team->capacity);
-    ccdx_team_run(team, visit_bricks, &task);
+    ccdx_team_run(team, visit_bricks, &(struct task){self, stage});
     swap(&self->outlets, &self->next_outlets);
 }
 
 static void run_stage(struct ccdx_engine *base, int stage, double dt) {
     struct brick_engine *self = (struct brick_engine *)base;
     if (stage == 0 && (base->solution_changed || !self->outlets_match_solution))
-        run_task(self, (struct task){.stage.next = self->solution});
+        run_task(self, (struct ccdx_stage){.next = self->solution});
     base->solution_changed = self->outlets_match_solution = false;
-    run_task(self, (struct task){.stage = {.solution = self->solution,
-                                           .last = stage == 0 ? self->solution : self->next,
-                                           .forcing = self->forcing,
-                                           .next = self->next,
-                                           .weight = ccdx_stage_weight(stage),
-                                           .dt = dt},
-                                 .final = stage == CCDX_FINAL_STAGE});
+    const bool final = stage == CCDX_FINAL_STAGE;
+    run_task(self, (struct ccdx_stage){.last = stage == 0 ? self->solution : self->next,
+                                       .forcing = self->forcing,
+                                       .next = self->next,
+                                       .weight = ccdx_stage_weight(stage),
+                                       .dt = dt,
+                                       .final = final,
+                                       .faces = base->setup->walls.faces,
+                                       .face_count = base->setup->walls.count});
 }
 
 static void accept(struct ccdx_engine *base) {

@@ -71,7 +71,7 @@ static void add_terms(void *argument, struct ccdx_worker worker) {
     const struct packed_engine *self = task->stage->engine;
     const struct ccdx_operator *derivative = self->derivatives[task->axis];
     struct ccdx_report *report = &self->base.setup->reports[worker.index];
-    ccdx_report_start(report);
+    ccdx_stopwatch_start(&report->watch);
     for (int c = 0; c < self->base.setup->problem.dimensions; ++c) {
         const struct ccdx_operands operands = {.u = task->stage->last + c * self->pitch,
                                                .velocity =
@@ -79,7 +79,7 @@ static void add_terms(void *argument, struct ccdx_worker worker) {
                                                .sum = self->sum + c * self->pitch};
         derivative->apply(derivative, &operands, worker);
     }
-    ccdx_report_time(report, task->axis);
+    ccdx_stopwatch_lap(&report->watch, task->axis);
 }
 
 /* Returns the largest error estimate, which means something only in the final stage. */
@@ -106,10 +106,10 @@ static void update_slab(void *argument, struct ccdx_worker worker) {
     struct ccdx_report *report = &setup->reports[worker.index];
     ptrdiff_t offset;
     const struct ccdx_box slab = slab_of(&setup->problem, worker, &offset);
-    ccdx_report_start(report);
+    ccdx_stopwatch_start(&report->watch);
     for (int c = 0; c < setup->problem.dimensions; ++c, offset += self->pitch) {
         const double error = update_run(stage, offset, ccdx_box_points(&slab));
-        ccdx_report_time(report, setup->problem.dimensions - 1);
+        ccdx_stopwatch_lap(&report->watch, setup->problem.dimensions - 1);
         if (stage->number != CCDX_FINAL_STAGE)
             continue;
         for (const struct ccdx_face *face = setup->walls.faces;
@@ -117,7 +117,7 @@ static void update_slab(void *argument, struct ccdx_worker worker) {
             ccdx_box_copy(self->next + offset, &slab, ccdx_face_values(face, c), &face->box);
         ccdx_range_include(&report->findings.range, c, self->next + offset, ccdx_box_points(&slab));
         report->findings.error = fmax(report->findings.error, error);
-        ccdx_report_time(report, CCDX_BOUNDARY);
+        ccdx_stopwatch_lap(&report->watch, CCDX_BOUNDARY);
     }
 }
 

@@ -4,12 +4,9 @@
 
 #include "burgers/range.h"
 #include "machine/memory.h"
+#include "machine/stopwatch.h"
 
 #include <math.h>
-#include <omp.h>
-
-/* The first three are the sweeps along x, y and z. */
-enum { CCDX_BOUNDARY = 3, CCDX_CALLBACKS, CCDX_ACTIVITIES };
 
 struct ccdx_findings {
     struct ccdx_range range;
@@ -18,25 +15,10 @@ struct ccdx_findings {
 
 struct ccdx_report {
     _Alignas(CCDX_CACHE_LINE) struct ccdx_findings findings;
-    bool timing;
-    double last, seconds[CCDX_ACTIVITIES];
+    struct ccdx_stopwatch watch;
     ptrdiff_t failed_block; /* the callback's block that `failure` describes, or -1 */
     ccdx_error failure;
 };
-
-static inline void ccdx_report_start(struct ccdx_report *report) {
-    if (report->timing)
-        report->last = omp_get_wtime();
-}
-
-/* Books the time since the start or the last booking. */
-static inline void ccdx_report_time(struct ccdx_report *report, int activity) {
-    if (!report->timing)
-        return;
-    const double now = omp_get_wtime();
-    report->seconds[activity] += now - report->last;
-    report->last = now;
-}
 
 /* Merges the workers' findings, and empties them. */
 static inline struct ccdx_findings ccdx_report_collect(struct ccdx_report *reports, int workers) {

@@ -126,7 +126,7 @@ static void sample_share(void *argument, struct ccdx_worker worker) {
     /* Callbacks may rely on the count that the context stated. */
     const ptrdiff_t workers = ccdx_min(worker.count, setup->team.context->info.threads);
     const struct ccdx_box grid = ccdx_box_of(setup->problem.points);
-    ccdx_report_start(report);
+    ccdx_stopwatch_start(&report->watch);
     report->failed_block = -1;
     ptrdiff_t first = 0, block = worker.index < workers ? worker.index : PTRDIFF_MAX;
     for (int f = 0; f < (request->on_walls ? setup->walls.count : 1); ++f) {
@@ -137,7 +137,7 @@ static void sample_share(void *argument, struct ccdx_worker worker) {
                 report->failed_block = block;
         first += tiling.count;
     }
-    ccdx_report_time(report, CCDX_CALLBACKS);
+    ccdx_stopwatch_lap(&report->watch, CCDX_CALLBACKS);
 }
 
 static ccdx_status sample(struct request request, struct ccdx_range *range, ccdx_error *error) {

@@ -88,7 +88,7 @@ static CCDX_NOINLINE ccdx_status initialise(ccdx_burgers *solver, ccdx_error *er
     CCDX_TRY(ccdx_sample_initial(&solver->sampler, options->start_time, &range, error));
     start_from(solver, &range, options->start_time, options->start_step);
     for (int w = 0; w < setup->team.capacity; ++w)
-        setup->reports[w].timing = options->profile;
+        setup->reports[w].watch.on = options->profile;
     return CCDX_OK;
 }
 

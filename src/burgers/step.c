@@ -122,7 +122,7 @@ static void publish_profile(ccdx_burgers *solver) {
     double mean[CCDX_ACTIVITIES] = {0}, busy = 0;
     for (int a = 0; a < CCDX_ACTIVITIES; ++a) {
         for (int w = 0; w < solver->setup.team.capacity; ++w)
-            mean[a] += solver->setup.reports[w].seconds[a] / workers;
+            mean[a] += solver->setup.reports[w].watch.seconds[a] / workers;
         busy += mean[a];
     }
     memcpy(solver->state.seconds_sweep, mean, sizeof solver->state.seconds_sweep);

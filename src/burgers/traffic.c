@@ -22,7 +22,7 @@ static void count_inlets(struct traffic *traffic, const struct ccdx_brick *brick
     const struct ccdx_grid *grid = &traffic->scheme->grid;
     const ptrdiff_t lanes = grid->dimensions == 1 ? brick->shape.count[0] : 1;
     const double size = grid->dimensions == 1 ? 1 : (double)ccdx_outlet_size(&brick->shape, axis);
-    for (int k = 0; k < 4 * lanes; ++k) {
+    for (int k = 0; k < 4 * lanes && ccdx_axis_is_cut(grid, axis); ++k) {
         const struct ccdx_sources sources = ccdx_inlet_sources(
             &traffic->scheme->axes[axis], brick->segment[axis] + k / 4, k / 2 % 2, k % 2);
         for (const struct ccdx_source *source = sources.begin; source < sources.end; ++source) {

@@ -5,12 +5,6 @@
 #include "burgers/problem.h"
 #include "support/box.h"
 
-struct ccdx_face {
-    int number; /* as in ccdx_block */
-    struct ccdx_box box;
-    double *values; /* [component][point of the box] */
-};
-
 struct ccdx_walls {
     int count, components;
     struct ccdx_face faces[6];
@@ -21,9 +15,5 @@ struct ccdx_walls {
 ccdx_status ccdx_walls_create(struct ccdx_walls *walls, const struct ccdx_problem *problem,
                               ccdx_error *error);
 void ccdx_walls_destroy(struct ccdx_walls *walls);
-
-static inline double *ccdx_face_values(const struct ccdx_face *face, int component) {
-    return face->values + component * ccdx_box_points(&face->box);
-}
 
 #endif

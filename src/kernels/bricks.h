@@ -11,7 +11,7 @@
 
 #include "scheme/segments.h"
 
-enum { CCDX_CELL = 8 };
+enum { CCDX_CELL = 8, CCDX_OWN_OUTLET_SIZE = 3 * CCDX_CELL };
 
 /* In 1D the brick holds `count[0]` pieces of the line, which run along y. */
 struct ccdx_shape {
@@ -39,13 +39,14 @@ static inline ptrdiff_t ccdx_outlet_size(const struct ccdx_shape *shape, int axi
                            ccdx_row_size(shape);
 }
 
+enum { CCDX_PREFETCH_RANGES = 48 };
+
 /* Memory that will be needed soon. The kernels bring it into L2 bit by bit as they work. */
 struct ccdx_prefetch {
     int next, count;
-    ptrdiff_t pace; /* bytes for each visit of a cell's row */
     struct ccdx_prefetch_range {
         uintptr_t at, end;
-    } ranges[64];
+    } ranges[CCDX_PREFETCH_RANGES];
 };
 
 struct ccdx_inlet {
@@ -63,15 +64,6 @@ struct ccdx_update {
     double *error; /* NULL, or raised to the largest error estimate */
 };
 
-struct ccdx_sweep {
-    const struct ccdx_shape *shape;
-    int axis;
-    const struct ccdx_term_factors *factors;
-    const double *values;
-    struct ccdx_inlet inlets[2][2];   /* [side][mode] */
-    const struct ccdx_update *update; /* only along y, which comes last; else NULL */
-};
-
 struct ccdx_outlets {
     const struct ccdx_shape *shape;
     int axis;
@@ -79,6 +71,18 @@ struct ccdx_outlets {
     const double *values;
     const struct ccdx_wall_outlet *walls[2]; /* NULL for a side that is no wall */
     double *sides;                           /* the lower one, then the upper one */
+};
+
+struct ccdx_sweep {
+    const struct ccdx_shape *shape;
+    int axis;
+    const struct ccdx_term_factors *factors;
+    const double *values;
+    struct ccdx_inlet inlets[2][2];   /* [side][mode] */
+    const struct ccdx_update *update; /* only along y, which comes last; else NULL */
+    /* NULL, unless the brick holds whole lines. Their outlets are then summed just before they are
+     * needed, one bundle at a time. */
+    const struct ccdx_outlets *own_outlets;
 };
 
 /* The extremes of each component. */

@@ -71,6 +71,13 @@ INLINE vec absolute(vec value) {
     return (vec)((lane_mask)value & ~(lane_mask)splat((real)-0.0));
 }
 
+/* Keeps the compiler from making a pointer into a base and an index. On x86 an indexed operand costs
+ * an extra micro-operation, and those are what limits a core that runs two threads. */
+INLINE real *opaque(const real *pointer) {
+    __asm__("" : "+r"(pointer));
+    return (real *)pointer;
+}
+
 /* For prefetching, which may look beyond the end of any array. */
 INLINE uintptr_t address_of(const real *base, ptrdiff_t offset) {
     return (uintptr_t)base + (uintptr_t)offset * sizeof(real);
@@ -125,16 +132,6 @@ INLINE void transpose(vec tile[LANES]) {
             tile[4 * four + 2] = tile[4 * four + 1];
             tile[4 * four + 1] = second;
         }
-}
-
-/* Transposes the square tile whose rows are `from_stride` elements apart. */
-INLINE void load_transposed(vec *to, ptrdiff_t to_stride, const real *from, ptrdiff_t from_stride) {
-    vec tile[LANES];
-    UNROLLED (l, LANES)
-        tile[l] = load(from + l * from_stride);
-    transpose(tile);
-    UNROLLED (l, LANES)
-        to[l * to_stride] = tile[l];
 }
 
 #endif

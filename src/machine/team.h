@@ -38,10 +38,6 @@ void ccdx_team_run(struct ccdx_team *team, ccdx_task *task, void *argument);
  * That spares them OpenMP's barriers. */
 void ccdx_team_hold(struct ccdx_team *team, void (*body)(void *), void *argument);
 
-struct ccdx_span {
-    ptrdiff_t begin, end;
-};
-
 /* The worker's even share of [0, count). */
 static inline struct ccdx_span ccdx_share(struct ccdx_worker worker, ptrdiff_t count) {
     const ptrdiff_t each = count / worker.count, rest = count % worker.count;

@@ -67,10 +67,8 @@ static ccdx_matrix add_neighbours(const struct builder *builder, struct inlet *i
 /* What a wall's sum gains from an inlet that lies `distance` points from it. */
 static ccdx_matrix reflection(const struct builder *builder, int side, int component,
                               ptrdiff_t distance) {
-    const ccdx_matrix to_sweep = sum(builder->modes.decay, -1, identity());
-    return solve(to_sweep,
-                 product(builder->walls[side][component].echo,
-                         product(to_sweep, ccdx_modes_decay(&builder->modes, distance - 2))));
+    return product(builder->walls[side][component].echo,
+ ccdx_modes_decay(&builder->modes, distance - 2));
 }
 
 /* Adds `weight` times a wall's sum, which on a short axis also hears the other wall. */
@@ -135,21 +133,25 @@ static ptrdiff_t list_inlets(const struct builder *builder, struct ccdx_segments
 /* Differences keep the closure's large weights from acting on the level of u. */
 static void set_wall_outlet(const struct builder *builder, int side,
                             struct ccdx_wall_outlet *outlet) {
-    const ptrdiff_t length = length_of(builder, segment_at_wall(builder, side));
-    const ccdx_matrix to_sweep = sum(builder->modes.decay, -1, identity());
-    outlet->count = ccdx_min(length - 1, CCDX_REACH);
+    outlet->count = CCDX_WALL_DEPTH - 1;
     for (int c = 0; c < 3; ++c) {
         const struct ccdx_wall_start *wall = &builder->walls[side][c];
-        const ccdx_matrix of_last_point = product(
-            wall->echo, product(ccdx_modes_decay(&builder->modes, length - 2), column(1, 1)));
-        const ccdx_matrix level = solve(to_sweep, sum(of_last_point, -1, column(1, 1)));
-        for (int m = 0; m < 2; ++m)
-            outlet->level[c][m] = (double)level.at[m][0];
-        for (ptrdiff_t k = 0; k < outlet->count; ++k) {
+        const ccdx_matrix echo = reflection(builder, side, c, CCDX_WALL_DEPTH);
+        const ccdx_matrix of_last_point = product(echo, column(1, 1));
+        struct ccdx_wall_weights *weights = &outlet->of[c];
+        outlet->count = (int)ccdx_max(outlet->count, wall->count);
+        for (int m = 0; m < 2; ++m) {
+            weights->level[m] = (double)(1 - of_last_point.at[m][0]);
+            for (int from = 0; from < 2; ++from)
+                weights->echo[m][from] = (double)echo.at[m][from];
+        }
+        for (int k = 0; k < outlet->count; ++k) {
             const ccdx_matrix tap =
-                solve(to_sweep, sum(ccdx_wall_weight(wall, &builder->modes, k), 1, of_last_point));
+                k < CCDX_WALL_DEPTH - 1
+                    ? sum(ccdx_wall_weight(wall, &builder->modes, k), 1, of_last_point)
+                    : wall->local[k];
             for (int m = 0; m < 2; ++m)
-                outlet->taps[k][c][m] = (double)tap.at[m][0];
+                weights->taps[k][m] = (double)-tap.at[m][0];
         }
     }
 }

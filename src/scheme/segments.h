@@ -1,8 +1,8 @@
 /* An axis cut into segments that are swept one by one, in any order.
  *
  * All that a sweep of modes.h needs from beyond the end of a segment is one number for each mode,
- * its "inlet": S = sum of decay^k u[k], with k counted away from the segment. The sweep then starts
- * from up[0] = u[0] + (decay - 1) S. So each side of a segment offers an "outlet", the same sum over
+ * its "inlet": S = (1 - decay) times the sum of decay^k u[k], with k counted away from the segment.
+ * The sweep then starts from up[0] = u[0] - S. So each side of a segment offers an "outlet", the same sum over
  * its own points, and an inlet is a weighted sum of the nearest outlets.
  *
  * At a wall, S stands for the points that the closure implies beyond it. The outlet on that side
@@ -23,10 +23,17 @@ struct ccdx_source {
     double weight[3]; /* for each component */
 };
 
-/* outlet = level u[0] + sum of taps[k] (u[k+1] - u[k]), with k counted in from the wall */
+/* With k counted in from the wall, and `inner` the plain outlet of the points from
+ * CCDX_WALL_DEPTH on:
+ *
+ *     outlet = level u[0] + echo inner + sum of taps[k] (u[k+1] - u[k]) */
+enum { CCDX_WALL_DEPTH = 3 };
+
 struct ccdx_wall_outlet {
-    ptrdiff_t count;
-    double level[3][2], taps[CCDX_REACH][3][2]; /* for each component and mode */
+    int count;
+    struct ccdx_wall_weights {
+        double level[2], echo[2][2], taps[CCDX_WALL_POINTS - 1][2];
+    } of[3]; /* each component */
 };
 
 /* The terms of the Burgers equations along an axis, nu q'' - U q', are the sum over the modes of

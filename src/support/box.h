@@ -46,4 +46,15 @@ static inline void ccdx_box_copy(double *to, const struct ccdx_box *to_box, cons
         }
 }
 
+/* The values on one wall of a grid. */
+struct ccdx_face {
+    int number; /* as in ccdx_block */
+    struct ccdx_box box;
+    double *values; /* [component][point of the box] */
+};
+
+static inline double *ccdx_face_values(const struct ccdx_face *face, int component) {
+    return face->values + component * ccdx_box_points(&face->box);
+}
+
 #endif

@@ -22,6 +22,10 @@ __attribute__((format(printf, 2, 3))) void ccdx_describe(ccdx_error *error, cons
 ccdx_status ccdx_copy_options(void *ours, size_t size, size_t oldest, const void *theirs,
                               const char *defaults_name, ccdx_error *error);
 
+struct ccdx_span {
+    ptrdiff_t begin, end;
+};
+
 static inline ptrdiff_t ccdx_min(ptrdiff_t a, ptrdiff_t b) {
     return a < b ? a : b;
 }

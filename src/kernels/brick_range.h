@@ -1,0 +1,45 @@
+/* The extremes of a brick's values. */
+#ifndef CCDX_BRICK_RANGE_H
+#define CCDX_BRICK_RANGE_H
+
+#include "kernels/brick_lines.h"
+
+INLINE void widen_range_of(const struct ccdx_shape *shape, const real *values,
+                           struct ccdx_range *range, int components) {
+    for (ptrdiff_t x = 0; x < shape->count[0]; x += LANES) {
+        const real *row = values + side_by_side(shape, 1, x, 0, components).at;
+        vec low[MOST_STREAMS], high[MOST_STREAMS];
+        vec poison[MOST_STREAMS]; /* NaN once a value was not finite */
+        UNROLLED (c, components) {
+            low[c] = splat(range->min[c]);
+            high[c] = splat(range->max[c]);
+            poison[c] = splat(0);
+        }
+        for (ptrdiff_t i = shape->count[1] * shape->count[2]; i > 0; --i)
+            UNROLLED (c, components) {
+                const vec q = load(row);
+                low[c] = minimum(low[c], q);
+                high[c] = maximum(high[c], q);
+                poison[c] = multiply_add(q, splat(0), poison[c]);
+                row += CCDX_CELL;
+            }
+        UNROLLED (c, components)
+            for (ptrdiff_t l = 0; l < ccdx_min(LANES, shape->count[0] - x); ++l) {
+                range->min[c] = low[c][l] < range->min[c] ? low[c][l] : range->min[c];
+                range->max[c] = high[c][l] > range->max[c] ? high[c][l] : range->max[c];
+                range->finite &= poison[c][l] == 0;
+            }
+    }
+}
+
+static void widen_range(const struct ccdx_shape *shape, const double *values,
+                        struct ccdx_range *range) {
+    if (shape->components == 3)
+        widen_range_of(shape, values, range, 3);
+    else if (shape->components == 2)
+        widen_range_of(shape, values, range, 2);
+    else
+        widen_range_of(shape, values, range, 1);
+}
+
+#endif
