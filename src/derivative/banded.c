@@ -8,6 +8,8 @@
 /* Below this many points each, more threads cost more than they gain. */
 enum { POINTS_PER_WORKER = 40000 };
 enum { WIDEST_ROW_BYTES = 8192 };
+/* Elements up to this far apart share enough cache lines to be read as a stream. */
+enum { WIDEST_GAP = 8 };
 
 struct banded {
     struct ccdx_operator base;
@@ -16,9 +18,14 @@ struct banded {
     const struct ccdx_lines_kernel *kernel;
     ptrdiff_t element_bytes;
     ptrdiff_t panel_lines; /* 0 unless neighbouring lines are neighbours in memory */
+    size_t sweep_bytes, staging_bytes; /* of scratch memory; the second for each array with gaps */
     bool prefetch;         /* the arrays are too large to be in cache already */
     struct ccdx_line line;
 };
+
+static bool is_near(ptrdiff_t stride) {
+    return stride > 0 && stride <= WIDEST_GAP;
+}
 
 static void add_bundle(struct ccdx_lines_job *job, const struct banded *self,
                        const struct ccdx_operands *operands, struct ccdx_offsets at) {
@@ -51,7 +58,7 @@ static void apply_to_bundles(const struct ccdx_operator *base, const struct ccdx
     }
 
     const ptrdiff_t ahead =
-        self->prefetch && along.in == 1 && along.out == 1 ? CCDX_STREAMS * lanes : 0;
+        self->prefetch && is_near(along.in) && is_near(along.out) ? CCDX_STREAMS * lanes : 0;
     struct ccdx_lines_job job = {.line = &self->line,
                                  .lines = lanes,
                                  .in = {along.in, across.in, ahead * across.in},
@@ -76,6 +83,34 @@ static void apply_to_bundles(const struct ccdx_operator *base, const struct ccdx
             }
         }
     }
+}
+
+/* An array whose lines have gaps between them goes through a packed copy, of whole lines. */
+static void differentiate_panel(const struct banded *self, struct ccdx_lines_job job,
+                                char *scratch) {
+    const struct ccdx_extent along = self->layout.along, across = self->layout.across[0];
+    const struct ccdx_strides packed = {ccdx_round_up(job.lines, self->kernel->lanes) + self->kernel->lanes, 1, 0};
+    const ptrdiff_t rows_ahead = self->prefetch ? 2 : 0;
+    char *const copies = scratch + self->sweep_bytes;
+    void *const outputs[] = {job.du[0], job.d2u[0]};
+    if (across.in != 1) {
+        self->kernel->copy_panel(copies, packed, job.u[0],
+                                 (struct ccdx_strides){along.in, across.in, rows_ahead * along.in},
+                                 job.rows, job.lines);
+        job.u[0] = copies;
+        job.in = packed;
+    }
+    if (across.out != 1) {
+        job.du[0] = outputs[0] ? copies + self->staging_bytes : NULL;
+        job.d2u[0] = outputs[1] ? copies + 2 * self->staging_bytes : NULL;
+        job.out = packed;
+    }
+    self->kernel->differentiate_panel(&job, scratch);
+    for (int d = 0; d < 2 && across.out != 1; ++d)
+        if (outputs[d])
+            self->kernel->copy_panel(
+                outputs[d], (struct ccdx_strides){along.out, across.out, rows_ahead * along.out},
+                d ? job.d2u[0] : job.du[0], packed, job.rows, job.lines);
 }
 
 /* Workers share out steps of one kernel's width, and join them into panels. A group's last step
@@ -109,7 +144,7 @@ static void apply_to_panels(const struct ccdx_operator *base, const struct ccdx_
         const struct ccdx_offsets start =
             ccdx_layout_locate(&self->layout, next % per_part / per_group, line);
         add_bundle(&job, self, operands, down(start, along, part.begin));
-        self->kernel->differentiate_panel(&job, worker.scratch);
+        differentiate_panel(self, job, worker.scratch);
     }
 }
 
@@ -117,7 +152,7 @@ static void apply_to_panels(const struct ccdx_operator *base, const struct ccdx_
 static void apply_to_part(const struct banded *self, const struct ccdx_operands *operands,
                           struct ccdx_part part, struct ccdx_offsets at, void *scratch) {
     const struct ccdx_extent along = self->layout.along;
-    const ptrdiff_t ahead = self->prefetch ? part.rows * part.pieces : 0;
+    const ptrdiff_t ahead = self->prefetch && ccdx_abs(along.in) <= WIDEST_GAP && ccdx_abs(along.out) <= WIDEST_GAP ? part.rows * part.pieces : 0;
     struct ccdx_lines_job job = {
         .line = &self->line,
         .begin = part.begin,
@@ -148,9 +183,9 @@ static void destroy(struct ccdx_operator *base) {
     free(base);
 }
 
-/* Wide enough to stream from memory, while the modes kept for the way down stay in L3. */
-static ptrdiff_t panel_lines(const struct banded *self, size_t l2_bytes, ptrdiff_t width) {
-    const ptrdiff_t fit = 4 * (ptrdiff_t)l2_bytes / (self->cut.longest * self->element_bytes);
+/* Wide enough to stream from memory, while the modes kept for the way down stay near L2. */
+static ptrdiff_t panel_lines(const struct banded *self, size_t budget, ptrdiff_t width) {
+    const ptrdiff_t fit = (ptrdiff_t)budget / (self->cut.longest * self->element_bytes);
     const ptrdiff_t lines = ccdx_min(ccdx_min(fit, WIDEST_ROW_BYTES / self->element_bytes),
                                      self->layout.across[0].count);
     return ccdx_max(lines / width, 1) * width;
@@ -169,9 +204,16 @@ static void set_up(struct banded *self, const ccdx_context *context,
     const ptrdiff_t points = spec->axis.points * spec->layout.lines;
     self->prefetch = 3 * points * self->element_bytes > (ptrdiff_t)context->l2_bytes;
     const struct ccdx_extent across = self->layout.across[0];
-    if (across.in == 1 && across.out == 1 && across.count >= self->kernel->lanes &&
-        self->cut.folds == 1)
-        self->panel_lines = self->prefetch ? panel_lines(self, context->l2_bytes, width) : width;
+    const bool gaps = across.in != 1 || across.out != 1;
+    const bool staged = gaps && is_near(across.in) && is_near(across.out) && self->cut.parts == 1 &&
+                        across.in < ccdx_abs(self->layout.along.in);
+    if ((!gaps || staged) && across.count >= self->kernel->lanes && self->cut.folds == 1)
+        self->panel_lines =
+            self->prefetch ? panel_lines(self, staged ? context->l2_bytes / 4 : context->l2_bytes, width) : width;
+    self->sweep_bytes = self->kernel->scratch_bytes(self->cut.longest, self->panel_lines + width);
+    if (staged && self->panel_lines)
+        self->staging_bytes =
+            (size_t)(self->cut.longest * (self->panel_lines + 2 * width) * self->element_bytes);
     ccdx_line_factor(&self->line, &spec->axis, spec->single_precision);
     self->line.metric = spec->metric;
     self->base = (struct ccdx_operator){
@@ -180,7 +222,7 @@ static void set_up(struct banded *self, const ccdx_context *context,
                                        : apply_to_bundles,
         .destroy = destroy,
         .bytes = sizeof *self,
-        .scratch_bytes = self->kernel->scratch_bytes(self->cut.longest, self->panel_lines + width),
+        .scratch_bytes = self->sweep_bytes + 3 * self->staging_bytes,
         .worthwhile_workers = (double)points / POINTS_PER_WORKER};
 }
 

@@ -40,7 +40,10 @@ struct ccdx_lines_kernel {
     void (*differentiate_bundles)(const struct ccdx_lines_job *job, void *scratch);
     /* One bundle of `lanes` lines or more, which are neighbours in all three arrays. */
     void (*differentiate_panel)(const struct ccdx_lines_job *job, void *scratch);
-    /* For either, with this many rows and lines. */
+    /* Copies rows of lines, of which either side may have gaps. */
+    void (*copy_panel)(void *to, struct ccdx_strides to_strides, const void *from,
+                       struct ccdx_strides from_strides, ptrdiff_t rows, ptrdiff_t lines);
+    /* For either derivative, with this many rows and lines. */
     size_t (*scratch_bytes)(ptrdiff_t rows, ptrdiff_t lines);
 };
 

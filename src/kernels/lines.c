@@ -56,6 +56,19 @@ struct lookahead {
     ptrdiff_t stride;
 };
 
+/* With nothing to fetch, a loop stays on memory that is in use. A prefetch of a page that was never
+ * touched costs a walk of the page tables every time. */
+INLINE struct lookahead idle(const void *in_use) {
+    return (struct lookahead){(uintptr_t)in_use, 0};
+}
+
+INLINE struct lookahead next_bundles(const void *first, struct ccdx_strides strides,
+                                     const void *in_use) {
+    return first && strides.ahead && strides.row == 1
+               ? (struct lookahead){address_of(first, strides.ahead), WIDTH}
+               : idle(in_use);
+}
+
 INLINE void start_elimination(union state *state, const struct piece *piece) {
     struct front front;
     start_sweep(&front, piece, 1, STREAMS);
@@ -194,7 +207,7 @@ static void differentiate_panel(const struct ccdx_lines_job *given, void *scratc
                 sink.to[d] = output ? output + first * job->out.row + line : NULL;
                 sink.next[d] = output ? (struct lookahead){address_of(sink.to[d], job->out.ahead),
                                                            job->out.row}
-                                      : (struct lookahead){address_of(scratch, 0), 0};
+                                      : idle(states);
             }
             substitute(&states[g], &c, rows, kept + first * groups + g * rows, sink);
         }
@@ -219,7 +232,7 @@ static void pack_piece(const struct ccdx_lines_job *job, const real *from, vec *
 /* For full bundles of contiguous lines: square tiles go from registers to both outputs. */
 INLINE void substitute_tiles(union state *state, const struct coefficients *c,
                              const struct ccdx_lines_job *job, ptrdiff_t rows, pairs *kept,
-                             const uintptr_t next[2]) {
+                             const struct lookahead next[2]) {
     real *const outputs[STREAMS][2] = {{job->du[0], job->d2u[0]}, {job->du[1], job->d2u[1]}};
     const ptrdiff_t to_next_line = job->out.lane;
     struct substitution down;
@@ -238,7 +251,8 @@ INLINE void substitute_tiles(union state *state, const struct coefficients *c,
                 UNROLLED (l, LANES)
                     store(outputs[s][d] + i + l * to_next_line, tiles[d][l]);
             }
-            prefetch(next[s], (rows - LANES - i) * WIDTH, LANES * WIDTH);
+            if (next[s].stride)
+ prefetch(next[s].at, (rows - LANES - i) * WIDTH, LANES * WIDTH);
         }
 }
 
@@ -261,16 +275,11 @@ static void differentiate_bundles(const struct ccdx_lines_job *job, void *scratc
     struct front down;
     start_elimination(&state, &piece);
     start_sweep(&down, &piece, -1, STREAMS);
-    const uintptr_t next_input =
-        job->in.ahead ? address_of(job->u[0], job->in.ahead) : address_of(scratch, 0);
-    eliminate(&state, &c, &piece, 0, job->rows, kept, (struct lookahead){next_input, WIDTH});
+    eliminate(&state, &c, &piece, 0, job->rows, kept, next_bundles(job->u[0], job->in, kept));
     start_substitution(&state, &c, &down);
 
     void *const *const outputs[2] = {job->du, job->d2u};
-    uintptr_t next[2];
-    UNROLLED (d, 2)
-        next[d] = outputs[d][0] && job->out.ahead ? address_of(outputs[d][0], job->out.ahead)
-                                                  : address_of(scratch, 0);
+    const struct lookahead next[] = {next_bundles(job->du[0], job->out, kept), next_bundles(job->d2u[0], job->out, kept)};
     const bool in_tiles = job->bundles == STREAMS && job->lines == LANES && job->out.row == 1 &&
                           job->du[0] && job->d2u[0] && !job->line->metric;
     const ptrdiff_t tiled = in_tiles ? job->rows / LANES * LANES : 0, rest = job->rows - tiled;
@@ -279,7 +288,7 @@ static void differentiate_bundles(const struct ccdx_lines_job *job, void *scratc
                                   .stride = piece.stride,
                                   .stream_stride = 2L * LANES,
                                   .metric = metric_at(job, tiled),
-                                  .next = {{next[0], WIDTH}, {next[1], WIDTH}}};
+                                  .next = {next[0], next[1]}};
         substitute(&state, &c, rest, kept + tiled, sink);
         for (int d = 0; d < 2; ++d)
             for (int s = 0; s < job->bundles && outputs[d][0]; ++s)
@@ -296,4 +305,4 @@ static size_t scratch_bytes(ptrdiff_t rows, ptrdiff_t lines) {
 }
 
 const struct ccdx_lines_kernel KERNEL_NAME(ccdx_lines) = {LANES, differentiate_bundles,
-                                                          differentiate_panel, scratch_bytes};
+                                                          differentiate_panel, copy_panel, scratch_bytes};

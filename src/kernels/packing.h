@@ -55,6 +55,15 @@ INLINE void unpack_tiles(real *to, struct lanes from, struct ccdx_strides stride
     }
 }
 
+/* For lines with gaps. Row by row, the lanes take turns to prefetch a stretch of the next bundle. */
+INLINE void prefetch_along(const real *lines, ptrdiff_t row, struct ccdx_strides strides) {
+    const ptrdiff_t lane = (ptrdiff_t)((size_t)row % LANES), gap = ccdx_abs(strides.row);
+    const uintptr_t next =
+        address_of(lines, strides.ahead + lane * strides.lane + (row - lane) * strides.row);
+    for (ptrdiff_t k = 0; strides.ahead && gap > 1 && k < gap; ++k)
+        prefetch(next, k * (strides.row < 0 ? -LANES : LANES), LANES);
+}
+
 static void pack(struct lanes to, const real *from, struct ccdx_strides strides) {
     const bool full = to.lines == LANES;
     if (transposable(to, strides) && full)
@@ -65,12 +74,17 @@ static void pack(struct lanes to, const real *from, struct ccdx_strides strides)
         for (ptrdiff_t i = 0; i < to.rows; ++i) {
             const real *row = from + i * strides.row;
             vec *const vector = &to.vectors[i * to.stride];
-            *vector = full && strides.lane == 1    ? load(row)
-                      : full && strides.lane == -1 ? reverse(load(row - (LANES - 1)))
-                                                   : splat(*row);
-            if (!full || ccdx_abs(strides.lane) != 1)
+            prefetch_along(from, i, strides);
+            if (full && ccdx_abs(strides.lane) == 1) {
+                *vector = strides.lane == 1 ? load(row) : reverse(load(row - (LANES - 1)));
+            } else if (full) {
+                UNROLLED (l, LANES)
+                    ((real *)vector)[l] = row[l * strides.lane];
+            } else {
+                *vector = splat(*row);
                 for (ptrdiff_t l = 1; l < to.lines; ++l)
                     ((real *)vector)[l] = row[l * strides.lane];
+            }
         }
 }
 
@@ -81,12 +95,41 @@ static void unpack(real *to, struct lanes from, struct ccdx_strides strides) {
     else if (transposable(from, strides))
         unpack_tiles(to, from, strides, from.lines);
     else
-        for (ptrdiff_t i = 0; i < from.rows; ++i)
-            if (full && strides.lane == 1)
-                store(to + i * strides.row, from.vectors[i * from.stride]);
-            else
+        for (ptrdiff_t i = 0; i < from.rows; ++i) {
+            real *const row = to + i * strides.row;
+            const real *const vector = (const real *)&from.vectors[i * from.stride];
+            prefetch_along(to, i, strides);
+            if (full && strides.lane == 1) {
+                store(row, load(vector));
+            } else if (full) {
+                UNROLLED (l, LANES)
+                    row[l * strides.lane] = vector[l];
+            } else {
                 for (ptrdiff_t l = 0; l < from.lines; ++l)
-                    to[i * strides.row + l * strides.lane] = from.vectors[i * from.stride][l];
+                    row[l * strides.lane] = vector[l];
+            }
+        }
+}
+
+/* Each side prefetches the row that is `ahead`. */
+static void copy_panel(void *to, struct ccdx_strides to_strides, const void *from,
+                       struct ccdx_strides from_strides, ptrdiff_t rows, ptrdiff_t lines) {
+    enum { RUN = 32 / sizeof(real) }; /* half a cache line, which a gap of two makes whole */
+    for (ptrdiff_t i = 0; i < rows; ++i) {
+        real *into = (real *)to + i * to_strides.row;
+        const real *next = (const real *)from + i * from_strides.row;
+        ptrdiff_t left = lines;
+        for (; left >= RUN; left -= RUN) {
+            prefetch(address_of(next, from_strides.ahead), 0, 1);
+            prefetch(address_of(into, to_strides.ahead), 0, 1);
+            UNROLLED (k, RUN)
+                into[k * to_strides.lane] = next[k * from_strides.lane];
+            into += RUN * to_strides.lane;
+            next += RUN * from_strides.lane;
+        }
+        for (ptrdiff_t k = 0; k < left; ++k)
+            into[k * to_strides.lane] = next[k * from_strides.lane];
+    }
 }
 
 #endif
