@@ -95,6 +95,21 @@ CCDX_API ccdx_status ccdx_burgers_get_field(const ccdx_burgers *solver, int comp
 CCDX_API ccdx_status ccdx_burgers_set_fields(ccdx_burgers *solver, const double *const fields[],
                                              double t, int64_t step, ccdx_error *error);
 
+/* Later releases may add kinds. */
+typedef enum ccdx_warning_kind {
+    CCDX_WARNING_SPACE = 0,   /* the grid is too coarse for the solution */
+    CCDX_WARNING_TIME = 1,    /* the step is too long for the data */
+    CCDX_WARNING_RANGE = 2,   /* the solution has left the range of its data */
+    CCDX_WARNING_STEP = 3,    /* a fixed step is above the stable limit */
+    CCDX_WARNING_CLOSURE = 4, /* a wall's rows are past their stable cell Peclet number */
+    CCDX_WARNING_SEAM = 5     /* the initial fields are not periodic, or repeat their ends */
+} ccdx_warning_kind;
+
+typedef struct ccdx_warning {
+    ccdx_warning_kind kind;
+    char message[256]; /* one line, which says what to change */
+} ccdx_warning;
+
 /* Owned by the solver, which keeps it current. Later releases may add fields. */
 typedef struct ccdx_burgers_state {
     double t;
@@ -115,6 +130,11 @@ typedef struct ccdx_burgers_state {
     double seconds_boundary;
     double seconds_callbacks;
     double seconds_waiting;
+
+    /* Signs that the solution is wrong, in the order of their coming. Each kind comes once after the
+     * fields were given. */
+    const ccdx_warning *warnings;
+    int warning_count;
 } ccdx_burgers_state;
 
 CCDX_API const ccdx_burgers_state *ccdx_burgers_get_state(const ccdx_burgers *solver);

@@ -28,7 +28,7 @@ typedef struct ccdx_context_options {
     size_t size;
     ccdx_isa isa;
     bool pin;          /* bind each thread to one NUMA node for the length of a call */
-    ptrdiff_t threads; /* 0: one per core, and fewer for small problems */
+    ptrdiff_t threads; /* 0: one per core; fewer for small problems, or if OpenMP's count is lower */
 } ccdx_context_options;
 
 static inline ccdx_context_options ccdx_context_defaults(void) {
@@ -52,7 +52,7 @@ CCDX_API void ccdx_context_destroy(ccdx_context *context);
 typedef struct ccdx_context_info {
     const char *cpu; /* model name */
     ccdx_isa isa;    /* never CCDX_ISA_AUTO */
-    int threads;     /* the most that a call uses */
+    int threads;     /* the most that a call uses, until OpenMP's count is changed */
     int cores;       /* physical cores that the process may run on */
     int numa_nodes;  /* nodes that hold those cores */
     bool pinned;     /* false also where OMP_PROC_BIND or OMP_PLACES leaves it to OpenMP */

@@ -27,7 +27,7 @@ typedef struct ccdx_plan_options {
 
     /* Give one of the two. */
     double spacing;            /* negative if the coordinate falls along the axis */
-    const double *coordinates; /* [shape[axis]]: strictly monotonic and smoothly stretched */
+    const double *coordinates; /* [shape[axis]]: strictly monotonic */
 } ccdx_plan_options;
 
 static inline ccdx_plan_options ccdx_plan_defaults(void) {
@@ -52,6 +52,10 @@ CCDX_API ccdx_status ccdx_plan_execute(ccdx_plan *plan, const double *u, double 
 /* The same for a plan made with CCDX_FLOAT. */
 CCDX_API ccdx_status ccdx_plan_execute_float(ccdx_plan *plan, const float *u, float *du, float *d2u,
                                              ccdx_error *error);
+
+/* NULL, or one line on why the results may be poor: of the coordinates once the plan is made, or of
+ * the data of the last execution. Valid until the next. */
+CCDX_API const char *ccdx_plan_get_warning(const ccdx_plan *plan);
 
 /* NULL is ignored. */
 CCDX_API void ccdx_plan_destroy(ccdx_plan *plan);

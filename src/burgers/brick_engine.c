@@ -146,7 +146,7 @@ ccdx_status ccdx_brick_engine_create(struct ccdx_engine **result, struct ccdx_se
     if (!self)
         return CCDX_ERROR_MEMORY;
     *result = &self->base;
-    self->base = (struct ccdx_engine){.setup = setup,
+    self->base = (struct ccdx_engine){.setup = setup, .steps_per_check = 64,
                                       .clear = clear,
                                       .transfer = transfer,
                                       .stage = run_stage,

@@ -20,10 +20,11 @@ enum ccdx_transfer { CCDX_READ_SOLUTION, CCDX_WRITE_SOLUTION, CCDX_WRITE_FORCING
 struct ccdx_engine {
     struct ccdx_setup *setup;
     size_t bytes;
+    int steps_per_check; /* of the grid's resolution, so that those take about 1% of the time */
 
     /* Zeroes the engine's memory, each page by the worker that will use it. */
     void (*clear)(struct ccdx_engine *self);
-    /* Between one component of a box and `packed`. Workers may do so at once, on other points. */
+    /* Between one component of a box and `packed`, passing over what lies outside the grid. Workers may do so at once, on other points. */
     void (*transfer)(const struct ccdx_engine *self, enum ccdx_transfer transfer, int component,
                      const struct ccdx_box *box, double *packed);
     /* Stages come in order, and leave the solution alone, so a step can be given up at any time. The

@@ -175,7 +175,7 @@ ccdx_status ccdx_packed_engine_create(struct ccdx_engine **result, struct ccdx_s
     const ptrdiff_t size = components * self->pitch;
     const size_t bytes = sizeof(double) * (size_t)(ARRAYS * size);
     self->base = (struct ccdx_engine){.setup = setup,
-                                      .bytes = bytes,
+                                      .bytes = bytes, .steps_per_check = 64,
                                       .clear = clear,
                                       .transfer = transfer,
                                       .stage = run_stage,

@@ -78,6 +78,16 @@ void ccdx_problem_coordinates(const struct ccdx_problem *problem, int axis, doub
             i == intervals ? upper : lower + (upper - lower) * (double)i / (double)intervals;
 }
 
+struct ccdx_place ccdx_place_of(int dimensions, const double *const coordinates[3],
+                                const ptrdiff_t point[3]) {
+    struct ccdx_place place = {""};
+    size_t length = 0;
+    for (int axis = 0; axis < dimensions; ++axis)
+        length += (size_t)snprintf(place.text + length, sizeof place.text - length, "%c = %.9g, ",
+                                   'x' + axis, coordinates[axis][point[axis]]);
+    return place;
+}
+
 /* The largest periodic symbols of h^2 u'' and h u' are 9.6 and 2.126. RK3 is stable out to 2.5127
  * on the negative real axis and 1.732 on the imaginary one, and on the line between. */
 double ccdx_problem_dt_limit(const struct ccdx_problem *problem, const double speed[3]) {

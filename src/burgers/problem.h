@@ -23,6 +23,14 @@ ccdx_status ccdx_check_start(double t, int64_t step, ccdx_error *error);
 
 void ccdx_problem_coordinates(const struct ccdx_problem *problem, int axis, double *coordinates);
 
+/* "x = 0.5, y = 1.25, " */
+struct ccdx_place {
+    char text[96];
+};
+
+struct ccdx_place ccdx_place_of(int dimensions, const double *const coordinates[3],
+                                const ptrdiff_t point[3]);
+
 /* The longest stable step, where component c is at most speed[c] in size. */
 double ccdx_problem_dt_limit(const struct ccdx_problem *problem, const double speed[3]);
 

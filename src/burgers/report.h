@@ -5,6 +5,7 @@
 #include "burgers/range.h"
 #include "machine/memory.h"
 #include "machine/stopwatch.h"
+#include "scheme/seam.h"
 
 #include <math.h>
 
@@ -13,8 +14,19 @@ struct ccdx_findings {
     double error; /* the largest estimate of runge_kutta.h */
 };
 
+/* The largest sixth differences along one axis. */
+struct ccdx_roughness {
+    struct ccdx_peak {
+        double height;
+        int component;
+        ptrdiff_t point[3];
+    } inside, at_ends;
+    struct ccdx_seam seam;
+};
+
 struct ccdx_report {
     _Alignas(CCDX_CACHE_LINE) struct ccdx_findings findings;
+    struct ccdx_roughness roughness;
     struct ccdx_stopwatch watch;
     ptrdiff_t failed_block; /* the callback's block that `failure` describes, or -1 */
     ccdx_error failure;

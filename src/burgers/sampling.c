@@ -61,15 +61,12 @@ static void describe_bad_value(const struct request *request, const ccdx_block *
     while (isfinite(values[index]))
         ++index;
     const double value = values[index];
-    char place[96];
-    size_t length = 0;
-    for (int axis = 0; axis < request->sampler->setup->problem.dimensions; ++axis) {
-        length += (size_t)snprintf(place + length, sizeof place - length, "%c = %.9g, ", 'x' + axis,
-                                   block->coordinates[axis][index % block->count[axis]]);
-        index /= block->count[axis];
-    }
+    const ptrdiff_t *count = block->count;
+    const struct ccdx_place place = ccdx_place_of(
+        request->sampler->setup->problem.dimensions, block->coordinates,
+        (ptrdiff_t[]){index % count[0], index / count[0] % count[1], index / count[0] / count[1]});
     ccdx_describe(error, "the %s value of %c is %g at %st = %.9g", request->name, 'u' + component,
-                  isnan(value) ? fabs(value) : value, place, request->t);
+                  isnan(value) ? fabs(value) : value, place.text, request->t);
 }
 
 static bool call_back(const struct request *request, const struct ccdx_box *box, int face,

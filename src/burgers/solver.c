@@ -1,5 +1,8 @@
 #include "burgers/solver.h"
 
+#include "burgers/pencils.h"
+#include "burgers/warnings.h"
+
 #include <math.h>
 #include <stdlib.h>
 
@@ -39,6 +42,7 @@ static void start_from(ccdx_burgers *solver, const struct ccdx_range *range, dou
     solver->state.dt = 0;
     solver->engine->solution_changed = true;
     ccdx_solver_publish(solver, range);
+    ccdx_warn_at_start(solver);
 }
 
 static ccdx_status create_coordinates(ccdx_burgers *solver, ccdx_error *error) {
@@ -65,6 +69,7 @@ static CCDX_NOINLINE ccdx_status allocate(ccdx_burgers *solver, ccdx_context *co
     CCDX_TRY((team->context->backend ? ccdx_packed_engine_create
                                      : ccdx_brick_engine_create)(&solver->engine, setup, error));
     ccdx_team_reserve(team, ccdx_sampling_scratch_bytes(&setup->problem));
+    ccdx_team_reserve(team, ccdx_pencil_scratch_bytes(&setup->problem));
     CCDX_TRY(ccdx_team_allocate(team, error));
     CCDX_TRY(ccdx_walls_create(&setup->walls, &setup->problem, error));
     CCDX_TRY(create_coordinates(solver, error));

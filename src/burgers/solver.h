@@ -4,12 +4,22 @@
 
 #include "burgers/sampling.h"
 
+/* What warnings.c remembers. */
+struct ccdx_watch {
+    ccdx_warning warnings[CCDX_WARNING_SEAM + 1];
+    unsigned kinds;                  /* a bit for each that has come */
+    double size;                     /* the largest value so far */
+    double error, error_t, error_dt; /* the largest estimate so far, and its step */
+    int64_t first_step, checked_step, landings_checked;
+};
+
 struct ccdx_burgers {
     struct ccdx_setup setup;
     struct ccdx_sampler sampler;
     struct ccdx_engine *engine;
     double *coordinates;
     ccdx_burgers_state state;
+    struct ccdx_watch watch;
     struct ccdx_range data; /* of the initial fields and the boundary values */
     double forced;          /* the most that forcing can have added to any value */
     double seconds;         /* of all steps, when profiling */

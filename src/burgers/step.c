@@ -1,5 +1,5 @@
 /* One time step: its length, its stages, and whether its result can stand. */
-#include "burgers/solver.h"
+#include "burgers/warnings.h"
 #include "scheme/runge_kutta.h"
 
 #include <float.h>
@@ -12,7 +12,7 @@ static const double blow_up_growth = 100;
 struct attempt {
     double t_next, dt;
     struct ccdx_range range, data;
-    double forced;
+    double forced, error;
 };
 
 /* Depends only on its arguments, so that a restarted run takes the same steps. */
@@ -39,7 +39,9 @@ static ccdx_status try_step(ccdx_burgers *solver, struct attempt *attempt, ccdx_
         attempt->forced += attempt->dt * ccdx_range_size(&forcing);
         solver->engine->stage(solver->engine, stage, attempt->dt);
     }
-    attempt->range = ccdx_report_collect(setup->reports, setup->team.workers).range;
+    const struct ccdx_findings findings = ccdx_report_collect(setup->reports, setup->team.workers);
+    attempt->range = findings.range;
+    attempt->error = findings.error;
     return CCDX_OK;
 }
 
@@ -114,6 +116,7 @@ static ccdx_status take_step(ccdx_burgers *solver, double t_end, ccdx_error *err
     state->dt = attempt.dt;
     ++state->step;
     ccdx_solver_publish(solver, &attempt.range);
+    ccdx_warn_after_step(solver, attempt.error, state->t == t_end);
     return CCDX_OK;
 }
 

@@ -145,9 +145,9 @@ static ccdx_status create(struct ccdx_operator **result, const ccdx_context *con
                           const struct ccdx_operator_spec *spec, ccdx_error *error) {
     (void)context;
     const ptrdiff_t n = spec->axis.points;
-    if (spec->single_precision || spec->metric)
+    if (spec->single_precision || spec->metric || spec->table)
         return CCDX_FAIL(error, CCDX_ERROR_UNSUPPORTED, "the dense backend does not take %s",
-                         spec->metric ? "stretched coordinates" : "floats");
+                         spec->single_precision ? "floats" : "stretched coordinates");
     if (n > CCDX_DENSE_MAX_POINTS)
         return CCDX_FAIL(error, CCDX_ERROR_UNSUPPORTED,
                          "a line has %td points: the dense backend takes at most %d", n,

@@ -200,6 +200,8 @@ static void set_up(struct banded *self, const ccdx_context *context,
     ccdx_layout_prefer(&self->layout, self->kernel->lanes);
     const ptrdiff_t width = (ptrdiff_t)CCDX_STREAMS * self->kernel->lanes;
     self->cut = ccdx_cut_lines(spec->axis.points, spec->layout.lines, width, !spec->metric);
+    if (spec->table) /* its rows need not forget their neighbours within any reach */
+        self->cut = (struct ccdx_cut){spec->axis.points, 1, 1, spec->axis.points};
 
     const ptrdiff_t points = spec->axis.points * spec->layout.lines;
     self->prefetch = 3 * points * self->element_bytes > (ptrdiff_t)context->l2_bytes;
@@ -207,7 +209,7 @@ static void set_up(struct banded *self, const ccdx_context *context,
     const bool gaps = across.in != 1 || across.out != 1;
     const bool staged = gaps && is_near(across.in) && is_near(across.out) && self->cut.parts == 1 &&
                         across.in < ccdx_abs(self->layout.along.in);
-    if ((!gaps || staged) && across.count >= self->kernel->lanes && self->cut.folds == 1)
+    if ((!gaps || staged) && across.count >= self->kernel->lanes && self->cut.folds == 1 && !spec->table)
         self->panel_lines =
             self->prefetch ? panel_lines(self, staged ? context->l2_bytes / 4 : context->l2_bytes, width) : width;
     self->sweep_bytes = self->kernel->scratch_bytes(self->cut.longest, self->panel_lines + width);
@@ -216,6 +218,7 @@ static void set_up(struct banded *self, const ccdx_context *context,
             (size_t)(self->cut.longest * (self->panel_lines + 2 * width) * self->element_bytes);
     ccdx_line_factor(&self->line, &spec->axis, spec->single_precision);
     self->line.metric = spec->metric;
+    self->line.table = spec->table;
     self->base = (struct ccdx_operator){
         .apply = self->cut.folds > 1 ? apply_to_folds
                  : self->panel_lines   ? apply_to_panels
@@ -233,5 +236,23 @@ ccdx_status ccdx_banded_create(struct ccdx_operator **result, const ccdx_context
         return CCDX_ERROR_MEMORY;
     set_up(self, context, spec);
     *result = &self->base;
+    return CCDX_OK;
+}
+
+ccdx_status ccdx_banded_once(const ccdx_context *context, const struct ccdx_operator_spec *spec,
+                             ptrdiff_t lines, const double *u, double *du, double *d2u,
+                             ccdx_error *error) {
+    const ptrdiff_t points = spec->axis.points;
+    struct ccdx_operator_spec packed = *spec;
+    packed.layout = (struct ccdx_layout){
+        .along = {points, 1, 1}, .crossings = 1, .across = {{lines, points, points}}, .lines = lines};
+    struct banded self = {0};
+    set_up(&self, context, &packed);
+    void *const scratch = ccdx_allocate(self.base.scratch_bytes, error);
+    if (!scratch)
+        return CCDX_ERROR_MEMORY;
+    self.base.apply(&self.base, &(struct ccdx_operands){.u = u, .du = du, .d2u = d2u},
+                    (struct ccdx_worker){0, 1, scratch});
+    free(scratch);
     return CCDX_OK;
 }

@@ -6,30 +6,23 @@
 
 #include <stdlib.h>
 
-ccdx_status ccdx_metric_create(void **metric, const ccdx_context *context,
-                               const struct ccdx_operator_spec *spec, const double *coordinates,
+ccdx_status ccdx_metric_create(double **metric, ptrdiff_t *rough_point, const ccdx_context *context,
+                               const struct ccdx_axis *axis, const double *coordinates,
                                ccdx_error *error) {
-    const ptrdiff_t points = spec->axis.points;
-    const struct ccdx_operator_spec one_line = {
-        .layout = {.along = {points, 1, 1}, .crossings = 1, .across = {{.count = 1}}, .lines = 1},
-        .axis = spec->axis};
-    struct ccdx_operator *derivative;
-    CCDX_TRY(ccdx_banded_create(&derivative, context, &one_line, error));
-    char *const work =
-        ccdx_allocate(derivative->scratch_bytes + 2 * sizeof(double) * (size_t)points, error);
-    *metric = ccdx_allocate(
-        3 * (spec->single_precision ? sizeof(float) : sizeof(double)) * (size_t)points, error);
-
-    ccdx_status status = CCDX_ERROR_MEMORY;
-    if (work && *metric) {
-        double *const first = (double *)(work + derivative->scratch_bytes), *const second =
-                                                                                first + points;
-        const struct ccdx_operands operands = {.u = coordinates, .du = first, .d2u = second};
-        derivative->apply(derivative, &operands, (struct ccdx_worker){0, 1, work});
-        status = ccdx_stretch_metric(*metric, spec->single_precision, points, coordinates, first,
-                                     second, error);
+    const size_t bytes = sizeof(double) * (size_t)axis->points;
+    double *const slopes = ccdx_allocate(2 * bytes, error);
+    *metric = slopes ? ccdx_allocate(3 * bytes, error) : NULL;
+    const ccdx_status status =
+        *metric ? ccdx_banded_once(context, &(struct ccdx_operator_spec){.axis = *axis}, 1,
+                                   coordinates, slopes, slopes + axis->points, error)
+                : CCDX_ERROR_MEMORY;
+    *rough_point = status == CCDX_OK ? ccdx_stretch_metric(*metric, axis->points, coordinates,
+                                                           slopes, slopes + axis->points)
+                                     : -1;
+    if (status != CCDX_OK || *rough_point >= 0) {
+        free(*metric);
+        *metric = NULL;
     }
-    free(work);
-    derivative->destroy(derivative);
+    free(slopes);
     return status;
 }

@@ -10,7 +10,9 @@ struct ccdx_operator_spec {
     struct ccdx_layout layout;
     struct ccdx_axis axis;
     bool single_precision;
-    const void *metric; /* borrowed, of a stretched axis, whose spacing is then 1; else NULL */
+    /* Borrowed. An axis that is not even has one of the two, and a spacing of 1. */
+    void *metric; /* of scheme/stretch.h */
+    void *table;  /* of scheme/thomas.h */
     /* If positive, a backend's operator serves a Burgers solver on packed arrays of doubles. */
     double nu;
 };

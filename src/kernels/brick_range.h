@@ -1,8 +1,9 @@
-/* The extremes of a brick's values. */
+/* The extremes of a brick's values, and of their differences. */
 #ifndef CCDX_BRICK_RANGE_H
 #define CCDX_BRICK_RANGE_H
 
 #include "kernels/brick_lines.h"
+#include "scheme/seam.h"
 
 INLINE void widen_range_of(const struct ccdx_shape *shape, const real *values,
                            struct ccdx_range *range, int components) {
@@ -40,6 +41,32 @@ static void widen_range(const struct ccdx_shape *shape, const double *values,
         widen_range_of(shape, values, range, 2);
     else
         widen_range_of(shape, values, range, 1);
+}
+
+static double largest_difference(const double *u, ptrdiff_t count, ptrdiff_t stride,
+                                 double *sizes) {
+    vec largest = splat(0);
+    double result = 0;
+    for (ptrdiff_t i = 0; i < count && count < LANES; ++i) {
+        double rows[7];
+        UNROLLED (k, 7)
+            rows[k] = u[i + k * stride];
+        sizes[i] = ccdx_sixth_difference(rows);
+        result = ccdx_larger(sizes[i], result);
+    }
+    for (ptrdiff_t next = 0; next < count && count >= LANES; next += LANES) {
+        const ptrdiff_t i = ccdx_min(next, count - LANES); /* the last vector steps back */
+        vec rows[7];
+        UNROLLED (k, 7)
+            rows[k] = load(u + i + k * stride);
+        const vec size = absolute(rows[0] + rows[6] - 6 * (rows[1] + rows[5]) +
+                                  15 * (rows[2] + rows[4]) - 20 * rows[3]);
+        store(sizes + i, size);
+        largest = maximum(size, largest);
+    }
+    UNROLLED (l, LANES)
+        result = ccdx_larger(largest[l], result);
+    return result;
 }
 
 #endif

@@ -199,4 +199,4 @@ static void sweep(const struct ccdx_sweep *job, double *sum, void *lines,
         sweep_of(job, sum, lines, prefetch, 1);
 }
 
-const struct ccdx_brick_kernels KERNEL_NAME(ccdx_bricks) = {sweep, write_outlets, widen_range};
+const struct ccdx_brick_kernels KERNEL_NAME(ccdx_bricks) = {sweep, write_outlets, widen_range, largest_difference};

@@ -102,6 +102,9 @@ struct ccdx_brick_kernels {
                           struct ccdx_prefetch *prefetch);
     void (*widen_range)(const struct ccdx_shape *shape, const double *values,
                         struct ccdx_range *range);
+    /* Writes the sizes of `count` sixth differences of packed values, and returns the largest. */
+    double (*largest_difference)(const double *values, ptrdiff_t count, ptrdiff_t stride,
+                                 double *sizes);
 };
 
 #endif

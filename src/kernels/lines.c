@@ -5,6 +5,7 @@
  *     up - down = (1 - decay) (y[i-1] + y[i])   and   up + down = (1 + decay) (y[i-1] - y[i]). */
 #include "kernels/packing.h"
 #include "kernels/sweep.h"
+#include "kernels/thomas.h"
 
 enum { STREAMS = CCDX_STREAMS, WIDTH = STREAMS * LANES, PAIRS = 2 * STREAMS };
 
@@ -256,9 +257,26 @@ INLINE void substitute_tiles(union state *state, const struct coefficients *c,
         }
 }
 
+static void differentiate_uneven(const struct ccdx_lines_job *job, vec *scratch) {
+    const struct table table = {job->line->table, false, CCDX_ROW_SIZE};
+    for (int s = 0; s < job->bundles; ++s) {
+        vec walls[2][2] = {{splat(0), splat(0)}, {splat(0), splat(0)}};
+        pack((struct lanes){scratch, 2, job->rows, job->lines}, job->u[s], job->in);
+        solve_between_walls(table, (struct system){scratch, scratch, 2, 2, job->rows}, walls, 0);
+        void *const outputs[] = {job->du[s], job->d2u[s]};
+        for (int d = 0; d < 2; ++d)
+            if (outputs[d])
+                unpack(outputs[d], (struct lanes){scratch + d, 2, job->rows, job->lines}, job->out);
+    }
+}
+
 /* One scratch array holds in turn the packed lines, their modes and their derivatives. The next
  * job's part of each array is prefetched on the way. */
 static void differentiate_bundles(const struct ccdx_lines_job *job, void *scratch) {
+    if (job->line->table) {
+        differentiate_uneven(job, scratch);
+        return;
+    }
     const struct coefficients c = coefficients_of(job->line);
     pairs *const kept = (pairs *)scratch + CCDX_REACH;
     for (int s = 0; s < job->bundles; ++s)

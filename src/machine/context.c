@@ -8,11 +8,10 @@
 #include <omp.h>
 #include <stdlib.h>
 
-static int default_threads(const struct ccdx_topology *topology, bool openmp_places) {
-    double threads = topology->cores;
-    if (openmp_places)
-        threads = fmin(threads, omp_get_num_procs());
-    return (int)fmin(fmin(threads, ceil(ccdx_quota_cpus())), CCDX_MAX_THREADS);
+static int most_threads(ptrdiff_t asked, const struct ccdx_topology *topology) {
+    const double automatic = fmin(fmin(topology->cores, ceil(ccdx_quota_cpus())), CCDX_MAX_THREADS);
+    const int limit = omp_get_max_active_levels() > 0 ? omp_get_thread_limit() : 1;
+    return (int)fmin(asked ? (double)asked : automatic, limit);
 }
 
 static CCDX_NOINLINE ccdx_status create(ccdx_context **result, const ccdx_context_options *given,
@@ -30,10 +29,8 @@ static CCDX_NOINLINE ccdx_status create(ccdx_context **result, const ccdx_contex
     ccdx_context *const context = ccdx_allocate_zeros(sizeof *context, error);
     if (!context)
         return CCDX_ERROR_MEMORY;
-    /* Where OpenMP places threads, it has narrowed this thread's mask to one place. */
-    const bool openmp_places = omp_get_proc_bind() != omp_proc_bind_false;
     const struct ccdx_topology *topology = &context->topology;
-    const ccdx_status status = ccdx_topology_read(&context->topology, !openmp_places, error);
+    const ccdx_status status = ccdx_topology_read(&context->topology, error);
     if (status != CCDX_OK) {
         free(context);
         return status;
@@ -41,9 +38,7 @@ static CCDX_NOINLINE ccdx_status create(ccdx_context **result, const ccdx_contex
 
     context->kernels = ccdx_kernels_for(options.isa);
     context->exact_threads = options.threads > 0;
-    context->most_threads =
-        (int)ccdx_min(options.threads ? options.threads : default_threads(topology, openmp_places),
-                      omp_get_thread_limit());
+    context->most_threads = most_threads(options.threads, topology);
     context->l2_bytes = topology->cache[1] ? topology->cache[1] : 512 << 10;
     context->info = (ccdx_context_info){
         .cpu = topology->cpu,
@@ -52,7 +47,7 @@ static CCDX_NOINLINE ccdx_status create(ccdx_context **result, const ccdx_contex
                                    : (int)ccdx_min(context->most_threads, omp_get_max_threads()),
         .cores = topology->cores,
         .numa_nodes = topology->node_count,
-        .pinned = options.pin && !openmp_places,
+        .pinned = options.pin && omp_get_proc_bind() == omp_proc_bind_false,
         .cache = {topology->cache[0], topology->cache[1], topology->cache[2]},
     };
     atomic_init(&context->references, 1);

@@ -2,61 +2,100 @@
 
 #include <fcntl.h>
 #include <math.h>
+#include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
-enum { TEXT_SIZE = 2048 };
+enum { TEXT_SIZE = 4096 };
 
-/* What follows `key` in the start of a file, or NULL. */
-static const char *find(char text[TEXT_SIZE], const char *path, const char *key) {
+/* The start of a file, which is empty if there is none. */
+static void read_text(char text[TEXT_SIZE], const char *folder, const char *name) {
+    char path[2 * TEXT_SIZE];
+    snprintf(path, sizeof path, "%s/%s", folder, name);
     const int file = open(path, O_RDONLY | O_CLOEXEC);
-    if (file < 0)
-        return NULL;
-    const ssize_t length = read(file, text, TEXT_SIZE - 1);
-    close(file);
+    const ssize_t length = file < 0 ? 0 : read(file, text, TEXT_SIZE - 1);
+    if (file >= 0)
+        close(file);
     text[length > 0 ? length : 0] = '\0';
-    const char *found = strstr(text, key);
-    return found ? found + strlen(key) : NULL;
 }
 
-/* A file's first number, over its second if it has one. "max" and -1 mean no limit. */
-static double read_limit(const char *path, const char *key) {
+/* The number after `key`, over the next one if a file has two. NaN for a missing one, and for "max"
+ * and -1, which mean no limit. fmin and fmax pass over it. */
+static double read_number(const char *folder, const char *name, const char *key) {
     char text[TEXT_SIZE], *rest;
-    const char *start = find(text, path, key);
+    read_text(text, folder, name);
+    const char *start = strstr(text, key);
     if (!start)
-        return INFINITY;
-    const long long limit = strtoll(start, &rest, 10), period = strtoll(rest, NULL, 10);
-    return limit <= 0 ? INFINITY : (double)limit / (double)(period > 0 ? period : 1);
+        return NAN;
+    start += strlen(key);
+    const long long number = strtoll(start, &rest, 10), period = strtoll(rest, NULL, 10);
+    return rest == start || number < 0 ? NAN : (double)number / (double)(period > 0 ? period : 1);
 }
 
-/* The tightest limit from the process's version 2 control group up to the root. */
-static double cgroup_limit(const char *name) {
-    char text[TEXT_SIZE], path[2 * TEXT_SIZE];
-    const char *group = find(text, "/proc/self/cgroup", "0::");
+static bool lists(const char *list, const char *name) {
+    for (size_t length; (length = strcspn(list, ",:\n")) > 0; list += length + (list[length] == ','))
+        if (length == strlen(name) && strncmp(list, name, length) == 0)
+            return true;
+    return false;
+}
+
+typedef double limit_reader(const char *folder, int version);
+
+/* The tightest limit from the process's control groups up to their roots. Each line of the file is
+ * "number:controllers:path", with no controllers for version 2. */
+static double tightest(const char *controller, limit_reader *limit_in) {
+    char text[TEXT_SIZE], folder[TEXT_SIZE + 64], *rest = text;
+    read_text(text, "/proc/self", "cgroup");
     double limit = INFINITY;
-    for (int length = group ? (int)strcspn(group, "\n") : -1; length >= 0; --length)
-        if (group[length] == '/' || group[length] == '\n') {
-            snprintf(path, sizeof path, "/sys/fs/cgroup%.*s/%s", length, group, name);
-            limit = fmin(limit, read_limit(path, ""));
-        }
+    for (const char *line; (line = strsep(&rest, "\n"));) {
+        const char *controllers = strchr(line, ':');
+        const char *path = controllers ? strchr(++controllers, ':') : NULL;
+        const int version = path == controllers ? 2 : 1;
+        if (!path || (version == 1 && !lists(controllers, controller)))
+            continue;
+        for (int length = (int)strlen(++path); length >= 0; --length)
+            if (path[length] == '/' || path[length] == '\0') {
+                snprintf(folder, sizeof folder, "/sys/fs/cgroup/%s%.*s",
+                         version == 1 ? controller : "", length, path);
+                limit = fmin(limit, limit_in(folder, version));
+            }
+    }
     return limit;
 }
 
+static double cpus_in(const char *folder, int version) {
+    return version == 2 ? read_number(folder, "cpu.max", "")
+                        : read_number(folder, "cpu.cfs_quota_us", "") /
+                              read_number(folder, "cpu.cfs_period_us", "");
+}
+
+/* Cached files count as in use, but are given up on demand. */
+static double free_bytes_in(const char *folder, int version) {
+    const bool old = version == 1;
+    const double limit = read_number(folder, old ? "memory.limit_in_bytes" : "memory.max", "");
+    if (isnan(limit))
+        return limit;
+    const double used = read_number(folder, old ? "memory.usage_in_bytes" : "memory.current", "");
+    const double cached =
+        read_number(folder, "memory.stat", old ? "\ntotal_inactive_file " : "\ninactive_file ") +
+        read_number(folder, "memory.stat", old ? "\ntotal_active_file " : "\nactive_file ");
+    const double left = limit - fmax(used - fmax(cached, 0), 0);
+    return left < 0 ? 0 : left;
+}
+
 double ccdx_quota_cpus(void) {
-    const double quota = read_limit("/sys/fs/cgroup/cpu/cpu.cfs_quota_us", "");
-    const double period = read_limit("/sys/fs/cgroup/cpu/cpu.cfs_period_us", "");
-    return fmin(cgroup_limit("cpu.max"), isfinite(period) ? quota / period : INFINITY);
+    return tightest("cpu", cpus_in);
 }
 
 double ccdx_quota_memory_bytes(void) {
-    double bytes = 1024 * read_limit("/proc/meminfo", "MemAvailable:");
-    bytes = fmin(bytes, cgroup_limit("memory.max"));
-    bytes = fmin(bytes, read_limit("/sys/fs/cgroup/memory/memory.limit_in_bytes", ""));
+    double bytes = fmin(tightest("memory", free_bytes_in),
+                        1024 * read_number("/proc", "meminfo", "MemAvailable:"));
     struct rlimit space;
     if (getrlimit(RLIMIT_AS, &space) == 0 && space.rlim_cur != RLIM_INFINITY)
-        bytes = fmin(bytes, (double)space.rlim_cur);
+        bytes = fmin(bytes, (double)space.rlim_cur -
+                                1024 * fmax(read_number("/proc/self", "status", "VmSize:"), 0));
     return bytes;
 }

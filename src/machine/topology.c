@@ -2,6 +2,7 @@
 
 #include <hwloc.h>
 #include <hwloc/glibc-sched.h>
+#include <omp.h>
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -66,17 +67,35 @@ static void describe_cpu(struct ccdx_topology *topology, hwloc_topology_t machin
     }
 }
 
+/* Where OpenMP places threads, it has narrowed this thread's own mask to one place. */
+static bool find_places(hwloc_cpuset_t cpus) {
+    const int own = omp_get_place_num();
+    const bool only_own = omp_get_proc_bind() == omp_proc_bind_master && own >= 0;
+    for (int place = 0; place < omp_get_num_places(); ++place) {
+        int numbers[CPU_SETSIZE];
+        const int count = omp_get_place_num_procs(place);
+        if (count > CPU_SETSIZE || (only_own && place != own))
+            continue;
+        omp_get_place_proc_ids(place, numbers);
+        for (int k = 0; k < count; ++k)
+            if (hwloc_bitmap_set(cpus, (unsigned)numbers[k]) != 0)
+                return false;
+    }
+    return true;
+}
+
 /* hwloc honours cgroups, but not the masks of taskset and mpirun. */
-static bool find_usable(hwloc_cpuset_t usable, hwloc_topology_t machine, bool within_binding) {
+static bool find_usable(hwloc_cpuset_t usable, hwloc_topology_t machine) {
     hwloc_const_cpuset_t all = hwloc_topology_get_topology_cpuset(machine);
-    if (within_binding && hwloc_get_cpubind(machine, usable, HWLOC_CPUBIND_THREAD) == 0 &&
-        hwloc_bitmap_intersects(usable, all))
+    const bool narrowed = omp_get_proc_bind() == omp_proc_bind_false
+                              ? hwloc_get_cpubind(machine, usable, HWLOC_CPUBIND_THREAD) == 0
+                              : find_places(usable);
+    if (narrowed && hwloc_bitmap_intersects(usable, all))
         return hwloc_bitmap_and(usable, usable, all) == 0;
     return hwloc_bitmap_copy(usable, all) == 0;
 }
 
-ccdx_status ccdx_topology_read(struct ccdx_topology *topology, bool within_binding,
-                               ccdx_error *error) {
+ccdx_status ccdx_topology_read(struct ccdx_topology *topology, ccdx_error *error) {
     *topology = (struct ccdx_topology){0};
     hwloc_topology_t machine;
     if (hwloc_topology_init(&machine) != 0)
@@ -91,7 +110,7 @@ ccdx_status ccdx_topology_read(struct ccdx_topology *topology, bool within_bindi
     topology->real = hwloc_topology_is_thissystem(machine);
 
     hwloc_cpuset_t usable = hwloc_bitmap_alloc();
-    bool ok = usable && find_usable(usable, machine, within_binding);
+    bool ok = usable && find_usable(usable, machine);
     if (ok) {
         describe_cpu(topology, machine, usable);
         ok = share_out(topology, machine, usable);

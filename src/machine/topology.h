@@ -21,9 +21,8 @@ struct ccdx_topology {
     struct ccdx_node *nodes; /* each with at least one core */
 };
 
-/* With `within_binding`, counts only the CPUs that the calling thread is bound to. */
-ccdx_status ccdx_topology_read(struct ccdx_topology *topology, bool within_binding,
-                               ccdx_error *error);
+/* Counts only the CPUs that the calling thread's parallel regions can run on. */
+ccdx_status ccdx_topology_read(struct ccdx_topology *topology, ccdx_error *error);
 void ccdx_topology_free(struct ccdx_topology *topology);
 
 /* Workers are spread in order, in proportion to each node's cores. */

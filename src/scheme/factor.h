@@ -33,6 +33,7 @@ struct ccdx_line {
     struct ccdx_factors_double in_double;
     struct ccdx_factors_float in_float;
     const void *metric; /* of a stretched line, as in stretch.h; else NULL */
+    const void *table;  /* of an uneven line, as in thomas.h, in place of all else; or NULL */
 };
 
 void ccdx_line_factor(struct ccdx_line *line, const struct ccdx_axis *axis, bool single_precision);

@@ -1,0 +1,198 @@
+#include "burgers/warnings.h"
+
+#include "burgers/roughness.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+
+/* docs/method.md gives the reasons for these. The first three limit the largest sixth difference,
+ * over 64 and over the solution's range. */
+static const double limit_inside = 1e-2, limit_at_wall = 1e-3, limit_at_seam = 1e-3;
+static const double limit_in_time = 1e-3;
+static const double sixth_peclet_limit = 12;
+/* Of the data's range. A peak between grid points, or a coarse but sound grid, stays below it. */
+static const double overshoot_tolerance = 0.02;
+
+static bool has_warned(const ccdx_burgers *solver, ccdx_warning_kind kind) {
+    return solver->watch.kinds >> kind & 1;
+}
+
+__attribute__((format(printf, 3, 4))) static void warn(ccdx_burgers *solver, ccdx_warning_kind kind,
+                                                       const char *format, ...) {
+    if (has_warned(solver, kind))
+        return;
+    solver->watch.kinds |= 1U << kind;
+    ccdx_warning *warning = &solver->watch.warnings[solver->state.warning_count++];
+    warning->kind = kind;
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(warning->message, sizeof warning->message, format, arguments);
+    va_end(arguments);
+}
+
+static double widest(const double min[3], const double max[3]) {
+    return fmax(max[0] - min[0], fmax(max[1] - min[1], max[2] - min[2]));
+}
+
+/* The differences fall as h^6 once a front is resolved, which takes a cell Peclet number near 1. */
+static double enough_points(const ccdx_burgers *solver, int axis, double excess) {
+    const struct ccdx_problem *problem = &solver->setup.problem;
+    const ccdx_burgers_state *state = &solver->state;
+    const double peclet =
+        (state->max[axis] - state->min[axis]) / 2 * problem->axes[axis].spacing / problem->options.nu;
+    const double points = (double)problem->points[axis] * fmax(pow(64 * excess, 1. / 6), peclet);
+    const double unit = pow(10, floor(log10(points)) - 1);
+    return ceil(points / unit) * unit;
+}
+
+static void warn_of_peak(ccdx_burgers *solver, int axis, const struct ccdx_peak *peak,
+                         double excess) {
+    const ccdx_burgers_state *state = &solver->state;
+    const struct ccdx_place place =
+        ccdx_place_of(solver->setup.problem.dimensions, state->coordinates, peak->point);
+    warn(solver, CCDX_WARNING_SPACE,
+         "the grid is too coarse for %c near %st = %.4g: use about %.9g points along %c, or a "
+         "larger nu",
+         'u' + peak->component, place.text, state->t, enough_points(solver, axis, excess),
+         'x' + axis);
+}
+
+static bool warn_of_seam(ccdx_burgers *solver, int axis, const struct ccdx_roughness *roughness,
+                         double unit) {
+    const ccdx_burgers_options *options = &solver->setup.problem.options;
+    if (ccdx_seam_repeats(&roughness->seam))
+        warn(solver, CCDX_WARNING_SEAM,
+             "the initial fields seem to hold both ends of periodic axis %c: drop the last point",
+             'x' + axis);
+    else if (roughness->at_ends.height > fmax(limit_at_seam * unit, 20 * roughness->inside.height))
+        warn(solver, CCDX_WARNING_SEAM,
+             "the initial %c is not periodic: it has a jump or a kink at the seam, where %c = %.6g "
+             "meets %c = %.6g; change the data or the box, or use walls",
+             'u' + roughness->at_ends.component, 'x' + axis, options->upper[axis], 'x' + axis,
+             options->lower[axis]);
+    return has_warned(solver, CCDX_WARNING_SEAM);
+}
+
+/* Rough data also leave their range and spoil the error estimate, which is then no news. */
+static bool known_to_be_rough(const ccdx_burgers *solver) {
+    return has_warned(solver, CCDX_WARNING_SPACE) || has_warned(solver, CCDX_WARNING_SEAM);
+}
+
+static void check_space(ccdx_burgers *solver) {
+    const struct ccdx_problem *problem = &solver->setup.problem;
+    const ccdx_burgers_state *state = &solver->state;
+    const double range = widest(state->min, state->max);
+    solver->watch.checked_step = state->step;
+    /* Rounding is rough, but harmless. */
+    if (range <= 1e-9 * solver->watch.size || known_to_be_rough(solver) ||
+        has_warned(solver, CCDX_WARNING_STEP))
+        return;
+    const double unit = 64 * range;
+    struct ccdx_peak worst = {0};
+    double excess = 1;
+    int worst_axis = -1;
+    for (int axis = 0; axis < problem->dimensions; ++axis) {
+        const bool periodic = problem->axes[axis].periodic, seam = periodic && state->step == 0;
+        const struct ccdx_roughness roughness =
+            ccdx_measure_roughness(solver->engine, axis, limit_at_wall * unit, seam);
+        if (seam && warn_of_seam(solver, axis, &roughness, unit))
+            return;
+        for (int at_ends = 0; at_ends < 2; ++at_ends) {
+            const struct ccdx_peak *peak = at_ends ? &roughness.at_ends : &roughness.inside;
+            const double limit = unit * (at_ends && !periodic ? limit_at_wall : limit_inside);
+            if (peak->height > excess * limit) {
+                worst = *peak;
+                worst_axis = axis;
+                excess = peak->height / limit;
+            }
+        }
+    }
+    if (worst_axis >= 0)
+        warn_of_peak(solver, worst_axis, &worst, excess);
+}
+
+/* Without forcing, the true solution stays within the range of its data. */
+static void check_range(ccdx_burgers *solver) {
+    const ccdx_burgers_state *state = &solver->state;
+    const double slack = 1e-12 * solver->watch.size +
+                         overshoot_tolerance * widest(state->data_min, state->data_max);
+    if (solver->forced > 0 || has_warned(solver, CCDX_WARNING_SEAM))
+        return;
+    for (int c = 0; c < solver->setup.problem.dimensions; ++c) {
+        const bool above = state->max[c] > state->data_max[c] + slack;
+        if (above || state->min[c] < state->data_min[c] - slack)
+            warn(solver, CCDX_WARNING_RANGE,
+                 "%c reaches %.4g at t = %.4g, outside the range of its data (%.4g to %.4g): %s",
+                 'u' + c, above ? state->max[c] : state->min[c], state->t, state->data_min[c],
+                 state->data_max[c],
+                 has_warned(solver, CCDX_WARNING_STEP)
+                     ? "use a shorter step"
+                     : "the grid is too coarse; use more points or a larger nu");
+    }
+}
+
+/* Judged against the largest solution so far, since one that starts from rest is small at first. */
+static void check_time(ccdx_burgers *solver) {
+    const struct ccdx_watch *watch = &solver->watch;
+    const double excess = watch->error / (limit_in_time * watch->size);
+    if (!(excess > 1) || has_warned(solver, CCDX_WARNING_TIME) ||
+        has_warned(solver, CCDX_WARNING_STEP))
+        return;
+    if (watch->checked_step != solver->state.step)
+        check_space(solver);
+    if (!known_to_be_rough(solver))
+        warn(solver, CCDX_WARNING_TIME,
+             "the step %.4g does not resolve the data in time near t = %.4g, where its error is "
+             "about %.2g of the solution's size: set dt to %.2g or less",
+             watch->error_dt, watch->error_t, watch->error / watch->size,
+             watch->error_dt / (2 * cbrt(excess)));
+}
+
+static void check_limits(ccdx_burgers *solver) {
+    const ccdx_burgers_options *options = &solver->setup.problem.options;
+    const ccdx_burgers_state *state = &solver->state;
+    for (int c = 0; c < 3; ++c) {
+        const double size = ccdx_larger(-state->min[c], state->max[c]);
+        solver->watch.size = ccdx_larger(solver->watch.size, size);
+    }
+    if (options->dt > state->dt_limit)
+        warn(solver, CCDX_WARNING_STEP,
+             "the step %.4g is above the stable limit %.4g at t = %.4g; shorten it, or leave it "
+             "automatic",
+             options->dt, state->dt_limit, state->t);
+    if (options->closure == CCDX_CLOSURE_SIXTH && state->peclet > sixth_peclet_limit)
+        warn(solver, CCDX_WARNING_CLOSURE,
+             "the cell Peclet number is %.3g, and the sixth closure is stable only up to about %g; "
+             "use more points or the standard closure",
+             state->peclet, sixth_peclet_limit);
+}
+
+void ccdx_warn_at_start(ccdx_burgers *solver) {
+    solver->watch = (struct ccdx_watch){.first_step = solver->state.step};
+    solver->state.warnings = solver->watch.warnings;
+    solver->state.warning_count = 0;
+    check_limits(solver);
+    check_space(solver);
+}
+
+void ccdx_warn_after_step(ccdx_burgers *solver, double error, bool landed) {
+    struct ccdx_watch *watch = &solver->watch;
+    const ccdx_burgers_state *state = &solver->state;
+    if (error > watch->error) {
+        watch->error = error;
+        watch->error_t = state->t;
+        watch->error_dt = state->dt;
+    }
+    check_limits(solver);
+    /* A look at the grid costs about half a step. Landings get as many as the regular ones. */
+    const int64_t period = solver->engine->steps_per_check;
+    if (state->step % period == 0) {
+        check_space(solver);
+    } else if (landed && watch->landings_checked < 2 + (state->step - watch->first_step) / period) {
+        ++watch->landings_checked;
+        check_space(solver);
+    }
+    check_range(solver);
+    if (landed)
+        check_time(solver);
+}
