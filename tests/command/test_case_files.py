@@ -69,19 +69,16 @@ def test_files_as_people_type_them(content, tmp_path):
     ("v = 0", "v = max(0,5, x)", 10, "too many arguments"),
     ("v = 0", "v = 2*(0,5)", 10, "malformed"),
     ("v = 0", "v = x = 1", 10, "lone '='"),
-    ("v = 0", "v = 0 < x < 1", 10, "chains"),
-    ("v = 0", "v = 2 x", 10, "missing"),
-    ("v = 0", "v = 2pi", 10, "missing"),
+    ("v = 0", "v = x 2", 10, "missing"),
     ("v = 0", "v = sin(x", 10, "'('"),
     ("v = 0", "v = sine(x)", 10, "did you mean 'sin'"),
-    ("v = 0", "v = x(1 - x)", 10, "x*("),
     ("v = 0", "v = 5%", 10, "unexpected character"),
     ("v = 0", "v =", 10, "lacks a value"),
     ("v = 0", "v = z", 10, "uses z, but the case is 2D"),
     ("v = 0", "v = 1/x", 10, "x = 0, y = 0"),
     ("v = 0", "v = " + "1+" * 2000 + "1", 10, "limit is 4000"),
     ("v = 0", "v = " + "(" * 300 + "1" + ")" * 300, 10, "200 parentheses"),
-    ("v = 0", "v = 0\n  + x", 11, "one line"),
+    ("v = 0", "v = 0\n  x", 11, "key = value"),
     ("v = 0", "v = 0\nw = 0", 11, "no component w"),
     ("v = 0", "v = 0\nV = 1", 11, "repeated key 'v' in [initial]: it was given on line 10"),
     ("\nu = 0", "\nu = 0*log(0.15 - t)", 12, "not finite"),
@@ -100,7 +97,7 @@ def test_files_as_people_type_them(content, tmp_path):
     ("17, 12", "17, 2", 2, "at least 3"),
     ("x = -1, 1", "x = 0, 1,5", 3, "two values"),
     ("x = -1, 1", "x = 1, -1", 3, "must rise"),
-    ("periodic = y", "periodic = yes", 5, "list axes"),
+    ("periodic = y", "periodic = maybe", 5, "list axes"),
     ("every = 0.1", "every = 1e-9", 17, "1000000 snapshots"),
     ("every = 0.1", "probes = (0, 1), (2, 1)", 17, "outside"),
     ("every = 0.1", "probes = 0, 1; 0.5, 1", 17, "comment"),
@@ -249,7 +246,8 @@ def test_damaged_files_never_crash(tmp_path):
             content[at:at + generator.randrange(3)] = generator.choice(
                 [b"", b"(", b"]", b",", b'"', b"\n", b"\0", b"\xff", b"=", b"?", b"-", b"d"])
         done = ccdx("run", write(tmp_path, bytes(content)), "--t-end", 0, status=None)
-        assert done.returncode == 0 or (done.returncode, done.stderr.count("\n")) == (2, 1)
+        assert done.returncode == 0 or (done.returncode == 2 and "ccdx: error: " in done.stderr)
+        assert all(line.startswith("ccdx: ") for line in done.stderr.splitlines())
 
 
 def test_the_stored_case_file_still_gives_its_result():

@@ -66,7 +66,7 @@ def test_output_times_are_exact_and_leave_no_sliver(dt, steps, tmp_path):
     found = [(file["t"], file["step"]) for file in map(read, snapshots(tmp_path))]
     assert found == [(k / 10, k * steps) for k in range(31)]
     assert [(row["time"], row["step"]) for row in history(tmp_path)] == found
-    assert len(list(tmp_path.glob("*.png"))) == 31
+    assert len(list(tmp_path.glob("snapshot-*.png"))) == 31
 
 
 def test_the_end_gets_a_snapshot_between_output_times(tmp_path):

@@ -1,6 +1,7 @@
 /* A libFuzzer target for the readers of case files and .npy files. */
+#include "case/interpret.h"
 #include "case/npy.h"
-#include "case/problem.h"
+#include "case/reader.h"
 
 #include <stdlib.h>
 
@@ -8,14 +9,14 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size);
 
 static void require(bool condition) {
     if (!condition) {
-        tell("%s", take_failure().message);
+        tell("%s", take_failure().causes[0].message);
         abort();
     }
 }
 
 static bool read_array(const uint8_t *bytes, size_t size) {
     struct npy npy = {0};
-    if (!npy_parse(&npy, &(struct entry){"initial", "u", "u.npy", "fuzz"}, bytes, size))
+    if (!npy_parse(&npy, &(struct entry){"initial", "u", "u.npy", .origin = "fuzz"}, bytes, size))
         return false;
     ptrdiff_t last = 0;
     for (int d = 0; d < npy.rank; ++d)

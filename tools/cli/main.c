@@ -57,6 +57,10 @@ int main(int argc, char *argv[]) {
     if (ok)
         return 0;
     const struct failure failure = take_failure();
-    tell("%s%s", failure.status <= STATUS_BAD_INPUT ? "error: " : "", failure.message);
+    for (int k = 0; k < failure.count; ++k)
+        tell("%s%s", failure.status <= STATUS_BAD_INPUT ? "error: " : "",
+             failure.causes[k].message);
+    if (failure.more)
+        tell("error: and more mistakes than these");
     return failure.status;
 }

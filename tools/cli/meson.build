@@ -1,14 +1,10 @@
 case_dependencies = [math, openmp]
 output_dependencies = []
 has_command = true
-foreach name : ['inih', 'muparser', 'hdf5', 'libpng', 'cairo']
+foreach name : ['hdf5', 'libpng', 'cairo']
   found = dependency(name, required: wants['command'], include_type: 'system')
   has_command = has_command and found.found()
-  if name in ['inih', 'muparser']
-    case_dependencies += found
-  else
-    output_dependencies += found
-  endif
+  output_dependencies += found
 endforeach
 if not has_command
   subdir_done()
@@ -25,39 +21,34 @@ gallery_texts = custom_target(input: gallery, output: 'gallery_texts.h',
 # The readers, which the fuzzer builds too.
 case_include = include_directories('.')
 case_sources = [gallery_texts, files(
+  'base/entry.c',
   'base/failure.c',
   'base/words.c',
-  'case/constants.c',
   'case/decode.c',
   'case/entries.c',
-  'case/formula.c',
-  'case/functions.c',
   'case/gallery.c',
-  'case/hoisting.c',
+  'case/interpret.c',
+  'case/lines.c',
   'case/lists.c',
   'case/npy.c',
   'case/problem.c',
   'case/reader.c',
   'case/schema.c',
   'case/sources.c',
-  'case/spelling.c',
+  'formula/formula.c',
+  'formula/functions.c',
+  'formula/parser.c',
+  'formula/program.c',
+  'formula/scope.c',
+  'formula/spelling.c',
+  'formula/tokens.c',
 )]
 
 ccdx_command = executable('ccdx', case_sources,
+  'base/draft.c',
   'base/json.c',
   'case/blocks.c',
   'case/fields.c',
-  'run/measure.c',
-  'run/progress.c',
-  'run/simulation.c',
-  'run/warnings.c',
-  'output/chart.c',
-  'output/draft.c',
-  'output/folder.c',
-  'output/history.c',
-  'output/picture.c',
-  'output/snapshot.c',
-  'output/xdmf.c',
   'commands/arguments.c',
   'commands/cases.c',
   'commands/compare.c',
@@ -67,6 +58,21 @@ ccdx_command = executable('ccdx', case_sources,
   'commands/summary.c',
   'commands/trial.c',
   'commands/verify.c',
+  'output/album.c',
+  'output/folder.c',
+  'output/hdf5.c',
+  'output/history.c',
+  'output/snapshot.c',
+  'output/xdmf.c',
+  'pictures/canvas.c',
+  'pictures/chart.c',
+  'pictures/frame.c',
+  'pictures/space_time.c',
+  'run/measure.c',
+  'run/progress.c',
+  'run/signals.c',
+  'run/simulation.c',
+  'run/walls.c',
   'main.c',
   c_args: ccdx_dense_dep.found() ? ['-DHAVE_DENSE'] : [],
   dependencies: [ccdx_dep, ccdx_dense_dep, case_dependencies, output_dependencies],

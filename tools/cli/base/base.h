@@ -11,14 +11,23 @@
 enum { STATUS_FAILED = 1, STATUS_BAD_INPUT = 2 };
 
 struct failure {
-    int status;
-    char message[1024];
+    int status, count;
+    struct cause {
+        int line;
+        char message[1024];
+    } causes[24];
+    bool more; /* causes than fit */
 };
 
 /* A function that fails records why and returns false. The first record stands. */
 PRINTF(2) void record_failure(int status, const char *format, ...);
 #define FAIL(...) (record_failure(STATUS_FAILED, __VA_ARGS__), false)
 #define REFUSE(...) (record_failure(STATUS_BAD_INPUT, __VA_ARGS__), false)
+
+/* Bad input that joins the record, in the order of its lines. */
+PRINTF(2) void record_mistake(int line, const char *format, ...);
+
+bool has_failed(void);
 
 /* Returns the record, whose status is 0 if there is none, and clears it. */
 struct failure take_failure(void);
@@ -28,7 +37,16 @@ bool succeeded(ccdx_status status, const ccdx_error *error);
 
 /* One line on stderr, whatever control characters the text holds. */
 PRINTF(1) void tell(const char *format, ...);
-#define WARN(...) tell("warning: " __VA_ARGS__)
+
+/* Tells it, unless it was told before. */
+PRINTF(1) void warn(const char *format, ...);
+
+struct warnings {
+    char **lines;
+    int count;
+};
+
+struct warnings warnings_given(void);
 
 /* These end the program if memory runs out. */
 __attribute__((returns_nonnull)) void *or_exit(void *memory);
@@ -40,9 +58,13 @@ static inline bool equal(const char *a, const char *b) {
     return strcmp(a, b) == 0;
 }
 
+/* Whether a word is in a list with spaces between its words. */
+bool is_among(const char *word, const char *list);
+
 /* Finds the known word that a mistyped one most likely stands for. */
 struct suggestion {
     const char *typed;
+    const char *word; /* or NULL */
     int distance;
     char hint[96]; /* "; did you mean 'word'?", or empty */
 };

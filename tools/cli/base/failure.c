@@ -5,6 +5,7 @@
 #include <time.h>
 
 static struct failure first;
+static struct warnings warnings;
 
 void record_failure(int status, const char *format, ...) {
     va_list arguments;
@@ -12,14 +13,47 @@ void record_failure(int status, const char *format, ...) {
 #pragma omp critical(failure)
     if (first.status == 0) {
         first.status = status;
-        vsnprintf(first.message, sizeof first.message, format, arguments);
+        first.count = 1;
+        vsnprintf(first.causes[0].message, sizeof first.causes[0].message, format, arguments);
     }
     va_end(arguments);
 }
 
+static void insert_cause(const struct cause *cause) {
+    for (int k = 0; k < first.count; ++k)
+        if (equal(first.causes[k].message, cause->message))
+            return;
+    first.status = STATUS_BAD_INPUT;
+    first.more = first.count == COUNT(first.causes);
+    if (first.more)
+        return;
+    int at = first.count++;
+    for (; at > 0 && first.causes[at - 1].line > cause->line; --at)
+        first.causes[at] = first.causes[at - 1];
+    first.causes[at] = *cause;
+}
+
+void record_mistake(int line, const char *format, ...) {
+    struct cause cause = {.line = line};
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(cause.message, sizeof cause.message, format, arguments);
+    va_end(arguments);
+#pragma omp critical(failure)
+    insert_cause(&cause);
+}
+
+bool has_failed(void) {
+    bool failed;
+#pragma omp critical(failure)
+    failed = first.status != 0;
+    return failed;
+}
+
 struct failure take_failure(void) {
     const struct failure taken = first;
-    first.status = 0;
+    first.status = first.count = 0;
+    first.more = false;
     return taken;
 }
 
@@ -38,6 +72,29 @@ void tell(const char *format, ...) {
     va_end(arguments);
     make_printable(line);
     fprintf(stderr, "ccdx: %s\n", line);
+}
+
+void warn(const char *format, ...) {
+    char line[1024];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(line, sizeof line, format, arguments);
+    va_end(arguments);
+#pragma omp critical(failure)
+    {
+        bool given = false;
+        for (int k = 0; k < warnings.count; ++k)
+            given |= equal(warnings.lines[k], line);
+        if (!given) {
+            warnings.lines = resize(warnings.lines, (size_t)warnings.count + 1, sizeof(char *));
+            warnings.lines[warnings.count++] = text_of("%s", line);
+            tell("warning: %s", line);
+        }
+    }
+}
+
+struct warnings warnings_given(void) {
+    return warnings;
 }
 
 void *or_exit(void *memory) {

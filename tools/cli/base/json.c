@@ -72,3 +72,11 @@ void json_bool(struct json *json, const char *key, bool value) {
     begin(json, key);
     fputs(value ? "true" : "false", stdout);
 }
+
+void json_warnings(struct json *json) {
+    const struct warnings warnings = warnings_given();
+    json_open(json, "warnings", '[');
+    for (int k = 0; k < warnings.count; ++k)
+        json_text(json, NULL, warnings.lines[k]);
+    json_close(json, ']');
+}

@@ -19,4 +19,7 @@ void json_numbers(struct json *json, const char *key, const double *numbers, int
 void json_counts(struct json *json, const char *key, const ptrdiff_t *counts, int count);
 void json_bool(struct json *json, const char *key, bool value);
 
+/* All warnings so far, under "warnings". */
+void json_warnings(struct json *json);
+
 #endif

@@ -8,6 +8,14 @@ static int least(int a, int b) {
     return a < b ? a : b;
 }
 
+bool is_among(const char *word, const char *list) {
+    const size_t length = strlen(word);
+    for (const char *at = list; length > 0 && (at = strstr(at, word)); ++at)
+        if ((at == list || at[-1] == ' ') && (at[length] == ' ' || !at[length]))
+            return true;
+    return false;
+}
+
 /* Insertions, deletions, replacements and swaps of neighbours. */
 static int edit_distance(const char *a, int rows, const char *b, int columns) {
     int d[LONGEST_WORD + 1][LONGEST_WORD + 1] = {{0}};
@@ -29,6 +37,7 @@ void suggest(struct suggestion *suggestion, const char *known) {
     const bool close = distance <= (typed + 2) / 2 && distance < (typed > length ? typed : length);
     if (close && (!*suggestion->hint || distance < suggestion->distance)) {
         suggestion->distance = distance;
+        suggestion->word = known;
         snprintf(suggestion->hint, sizeof suggestion->hint, "; did you mean '%.64s'?", known);
     }
 }

@@ -33,7 +33,8 @@ ccdx_block piece_of(const ccdx_block *whole, ptrdiff_t limit, ptrdiff_t index) {
         const ptrdiff_t pieces = cut_axis(whole->count[axis], &limit, &size);
         const ptrdiff_t first = index % pieces * size, rest = whole->count[axis] - first;
         piece.start[axis] += first;
-        piece.coordinates[axis] += first;
+        if (piece.coordinates[axis])
+            piece.coordinates[axis] += first;
         piece.count[axis] = rest < size ? rest : size;
         index /= pieces;
     }
@@ -45,4 +46,13 @@ ptrdiff_t piece_offset(const ccdx_block *whole, const ccdx_block *piece) {
     for (int axis = 2; axis >= 0; --axis)
         offset = offset * whole->count[axis] + piece->start[axis] - whole->start[axis];
     return offset;
+}
+
+ptrdiff_t last_not_above(const double *positions, ptrdiff_t count, double at) {
+    ptrdiff_t low = 0;
+    for (ptrdiff_t high = count; high - low > 1;) {
+        const ptrdiff_t middle = (low + high) / 2;
+        *(positions[middle] <= at ? &low : &high) = middle;
+    }
+    return low;
 }

@@ -20,4 +20,7 @@ ccdx_block piece_of(const ccdx_block *whole, ptrdiff_t limit, ptrdiff_t index);
 /* Where a piece starts in the packed order of the whole. */
 ptrdiff_t piece_offset(const ccdx_block *whole, const ccdx_block *piece);
 
+/* The index of the last of some rising positions that is not above `at`, or 0. */
+ptrdiff_t last_not_above(const double *positions, ptrdiff_t count, double at);
+
 #endif

@@ -46,8 +46,7 @@ static void simplify(char *text) {
             continue;
         }
         from += strlen(twins[k][0]);
-        if (*twins[k][1])
-            *to++ = *twins[k][1];
+        to = mempcpy(to, twins[k][1], strlen(twins[k][1]));
     }
     *to = '\0';
 }

@@ -1,18 +1,7 @@
 #include "case/entries.h"
 
-#include "case/schema.h"
-
 #include <stdarg.h>
 #include <stdlib.h>
-
-void record_refusal_at(const struct entry *entry, const char *format, ...) {
-    char cause[512];
-    va_list arguments;
-    va_start(arguments, format);
-    vsnprintf(cause, sizeof cause, format, arguments);
-    va_end(arguments);
-    record_failure(STATUS_BAD_INPUT, "%s: %s", entry->origin, cause);
-}
 
 static void free_entry(struct entry *entry) {
     free(entry->section);
@@ -45,19 +34,26 @@ void entries_remove(struct entries *entries, const char *section, const char *ke
     memmove(entry, entry + 1, sizeof *entry * (size_t)(entries->items + --entries->count - entry));
 }
 
-void entries_set(struct entries *entries, const char *section, const char *key, const char *value,
-                 const char *origin) {
-    const struct entry entry = {text_of("%s", section), text_of("%s", key), text_of("%s", value),
-                                text_of("%s", origin)};
-    entries_remove(entries, entry.section, entry.key);
-    entries_remove(entries, entry.section, rival_key(entry.section, entry.key));
-    entries->items = resize(entries->items, (size_t)entries->count + 1, sizeof entry);
-    entries->items[entries->count++] = entry;
+void entries_add(struct entries *entries, const struct entry *entry) {
+    struct entry copy = *entry;
+    char **const texts[] = {&copy.section, &copy.key, &copy.value, &copy.origin};
+    for (int k = 0; k < COUNT(texts); ++k)
+        *texts[k] = text_of("%s", *texts[k]);
+    entries->items = resize(entries->items, (size_t)entries->count + 1, sizeof copy);
+    entries->items[entries->count++] = copy;
 }
 
-/* Only the name of an array's file can need this. It loses what no line could hold. */
+void entries_set(struct entries *entries, const char *section, const char *key, const char *value,
+                 const char *origin) {
+    entries_remove(entries, section, key);
+    entries_remove(entries, section, rival_key(section, key));
+    entries_add(entries, &(struct entry){(char *)section, (char *)key, (char *)value,
+                                         .origin = (char *)origin});
+}
+
+/* Quotes keep marks from starting a comment. A file's name loses what no line could hold. */
 static void write_value(FILE *stream, const char *value) {
-    const bool quoted = strpbrk(value, ";#") != NULL;
+    const bool quoted = strpbrk(value, ";#%!") != NULL;
     const char quote = strchr(value, '"') ? '\'' : '"';
     if (quoted)
         fputc(quote, stream);
@@ -71,7 +67,7 @@ char *entries_text(const struct entries *entries) {
     char *text = NULL;
     size_t length;
     FILE *stream = or_exit(open_memstream(&text, &length));
-    for (int s = 0; section_name(s); ++s) {
+    for (int s = 0; s < SECTIONS; ++s) {
         bool first = true;
         for (int k = 0; k < entries->count; ++k) {
             const struct entry *entry = &entries->items[k];
@@ -88,16 +84,15 @@ char *entries_text(const struct entries *entries) {
     return or_exit(fclose(stream) == 0 ? text : NULL);
 }
 
-char *unquote(char *text) {
-    for (bool quotes_allowed = true;; quotes_allowed = false) {
-        text += strspn(text, " ");
-        char *end = text + strlen(text);
-        while (end > text && end[-1] == ' ')
-            *--end = '\0';
-        if (!quotes_allowed || (*text != '"' && *text != '\'') ||
-            strchr(text + 1, *text) != end - 1)
-            return text;
-        end[-1] = '\0';
-        ++text;
-    }
+bool refuse_missing(const struct entries *entries, const char *section, const char *format, ...) {
+    const int index = section_index(section);
+    const int line = entries->headings[index] ? entries->headings[index] : entries->last_line;
+    char what[256];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(what, sizeof what, format, arguments);
+    va_end(arguments);
+    if (!entries->incomplete[index])
+        record_mistake(line, "%s:%d: [%s] needs %s", entries->name, line, section, what);
+    return false;
 }

@@ -34,12 +34,11 @@ static bool open_array(struct npy *array, const struct problem *problem, int com
 }
 
 static bool compile(const struct fields *fields, struct source *source, const struct entry *entry) {
-    const struct problem *problem = fields->problem;
-    return !entry || formula_compile(&source->formula, entry, &problem->constants,
-                                     problem->dimensions, fields->threads);
+    return !entry ||
+           formula_compile(&source->formula, entry, &fields->problem->scope, fields->problem->dimensions);
 }
 
-bool fields_create(struct fields *fields, const struct problem *problem, int threads,
+bool fields_create(struct fields *fields, struct problem *problem, int threads,
                    bool with_initial) {
     *fields = (struct fields){.problem = problem, .threads = threads};
     bool ok = true;
@@ -72,7 +71,7 @@ void fields_free(struct fields *fields) {
     }
 }
 
-static bool keep_if_steady(struct source *source, ccdx_block domain) {
+static bool keep_if_steady(struct source *source, ccdx_block domain, int threads) {
     const struct formula *formula = &source->formula;
     if (!formula->entry || formula->uses_time || !formula->uses_space)
         return true;
@@ -80,7 +79,7 @@ static bool keep_if_steady(struct source *source, ccdx_block domain) {
     source->kept = allocate((size_t)block_points(&domain), sizeof(double));
     const ptrdiff_t pieces = piece_count(&domain, PIECE_POINTS);
     bool ok = true;
-#pragma omp parallel for num_threads(formula->threads) if (pieces > 1) reduction(&& : ok)
+#pragma omp parallel for num_threads(threads) if (pieces > 1) reduction(&& : ok)
     for (ptrdiff_t k = 0; k < pieces; ++k) {
         const ccdx_block piece = piece_of(&domain, PIECE_POINTS, k);
         ok = ok && formula_fill(formula, 0, &piece, source->kept + piece_offset(&domain, &piece));
@@ -93,7 +92,7 @@ bool fields_keep_steady(struct fields *fields, const double *const coordinates[3
     for (int c = 0; c < 3; ++c)
         for (int face = -1; ok && face < 6; ++face)
             ok = keep_if_steady(face < 0 ? &fields->forcing[c] : &fields->boundary[face][c],
-                                grid_block(fields->problem, coordinates, face));
+                                grid_block(fields->problem, coordinates, face), fields->threads);
     return ok;
 }
 
@@ -121,7 +120,7 @@ static bool copy_array(const struct fields *fields, int component, const ccdx_bl
             const struct entry *entry = fields->problem->initial[component];
             char place[128];
             write_shape(place, at, dimensions);
-            return REFUSE_AT(entry, "%c[%s] in %s is not finite", 'u' + component, place,
+            return REFUSE("%s: %c[%s] in %s is not finite", entry->origin, 'u' + component, place,
                              entry->value);
         }
     }

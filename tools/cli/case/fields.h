@@ -13,13 +13,13 @@ struct source {
 };
 
 struct fields {
-    const struct problem *problem;
+    struct problem *problem;
     int threads;
     struct source initial[3], exact[3], forcing[3], boundary[6][3];
 };
 
 /* Free the fields even after a failure. */
-bool fields_create(struct fields *fields, const struct problem *problem, int threads,
+bool fields_create(struct fields *fields, struct problem *problem, int threads,
                    bool with_initial);
 void fields_free(struct fields *fields);
 

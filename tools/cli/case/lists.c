@@ -1,5 +1,7 @@
 #include "case/lists.h"
 
+#include "case/lines.h"
+
 #include <ctype.h>
 #include <math.h>
 #include <stdlib.h>
@@ -31,13 +33,34 @@ static char *unbracket(char *text) {
     return text + 1;
 }
 
-bool read_numbers(const struct entry *entry, const char *text, const struct constants *constants,
-                  double numbers[], int most, int *count) {
+/* Where a list has no comma, spaces between values stand for them, as in MATLAB's [0 2*pi]. With
+ * `signs`, so does the space in [-1 -0.5]. */
+static void mark_spaces(char *text, bool signs) {
+    if (text[span_until(text, ",")])
+        return;
+    int depth = 0;
+    bool after_value = false;
+    for (struct token token = token_at(text); token.kind != TOKEN_END && token.kind != TOKEN_STRAY;
+         token = token_at(token.end)) {
+        const bool is_value = token.kind != TOKEN_SYMBOL;
+        const bool is_sign = signs && is_among(token.text, "+ -") && *token.end != ' ';
+        if (depth == 0 && after_value && token.after_space &&
+            (is_value || is_sign || is_symbol(&token, "(")))
+            text[token.start - text - 1] = ',';
+        depth += is_symbol(&token, "(") - is_symbol(&token, ")");
+        after_value = (is_value && !function_named(token.lower)) || is_symbol(&token, ")");
+    }
+}
+
+bool read_numbers(const struct entry *entry, const char *text, struct scope *scope, double numbers[],
+                  int least, int most, int *count) {
     char *copy = text_of("%s", text), *rest = unbracket(unquote(copy));
+    if (least > 1 || (*text == '[' && !strpbrk(text, "?:")))
+        mark_spaces(rest, least > 1);
     bool ok = true;
-    for (*count = 0; ok && rest; ++*count) {
+    for (*count = 0; rest; ++*count) {
         const char *item = next_item(&rest);
-        ok = *count >= most || evaluate_constant(entry, item, constants, &numbers[*count]);
+        ok &= *count >= most || evaluate_constant(entry, item, scope, &numbers[*count]);
     }
     free(copy);
     return ok;
@@ -57,7 +80,7 @@ static void mark_separators(char *text) {
     }
 }
 
-bool read_counts(const struct entry *entry, const struct constants *constants, ptrdiff_t counts[3],
+bool read_counts(const struct entry *entry, struct scope *scope, ptrdiff_t counts[3],
                  int *count) {
     const char *value = entry->value;
     if (strchr(value, '*') && !strstr(value, "**") && !value[strspn(value, "0123456789* ")])
@@ -66,7 +89,7 @@ bool read_counts(const struct entry *entry, const struct constants *constants, p
     char *text = text_of("%s", value);
     mark_separators(text);
     double numbers[3];
-    bool ok = read_numbers(entry, text, constants, numbers, 3, count);
+    bool ok = read_numbers(entry, text, scope, numbers, 1, 3, count);
     free(text);
     if (ok && *count > 3)
         return REFUSE_AT(entry, "points has %d counts: give one, two or three", *count);
@@ -91,7 +114,7 @@ static bool is_list(const char *item) {
     return (*item == '(' || *item == '[') && item[1 + span_until(item + 1, ",)]")] == ',';
 }
 
-bool read_points(const struct entry *entry, const struct constants *constants, int dimensions,
+bool read_points(const struct entry *entry, struct scope *scope, int dimensions,
                  double points[][3], int most, int *count) {
     if (dimensions == 1 && has_decimal_comma(entry->value))
         return REFUSE_AT(entry,
@@ -100,6 +123,8 @@ bool read_points(const struct entry *entry, const struct constants *constants, i
                          entry->key, entry->value);
     char *copy = text_of("%s", entry->value), *rest = unbracket(copy);
     rest += strspn(rest, " ");
+    if (dimensions == 1 && *entry->value == '[' && !strpbrk(rest, "?:"))
+        mark_spaces(rest, false);
     const bool one_point = dimensions > 1 && !is_list(rest);
     bool ok = true;
     for (*count = 0; ok && rest; ++*count) {
@@ -107,7 +132,7 @@ bool read_points(const struct entry *entry, const struct constants *constants, i
         int given = 0;
         ok =
             (*count < most || REFUSE_AT(entry, "too many %s: the limit is %d", entry->key, most)) &&
-            read_numbers(entry, item, constants, points[*count], 3, &given) &&
+            read_numbers(entry, item, scope, points[*count], dimensions, 3, &given) &&
             (given == dimensions ||
              REFUSE_AT(entry,
                        "a probe has %d coordinates, but the case is %dD: put each point in "

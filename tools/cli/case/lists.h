@@ -2,19 +2,20 @@
 #ifndef CLI_LISTS_H
 #define CLI_LISTS_H
 
-#include "case/formula.h"
+#include "formula/formula.h"
 
-/* Reads items with commas between them, perhaps in brackets. `*count` may come out above `most`,
+/* Reads items with commas between them, perhaps in brackets. Spaces may stand for the commas
+ * where at `least` two items are due. `*count` may come out above `most`,
  * in which case only the first `most` were stored. */
-bool read_numbers(const struct entry *entry, const char *text, const struct constants *constants,
-                  double numbers[], int most, int *count);
+bool read_numbers(const struct entry *entry, const char *text, struct scope *scope,
+                  double numbers[], int least, int most, int *count);
 
 /* Also takes 129x65 and 129 65. */
-bool read_counts(const struct entry *entry, const struct constants *constants, ptrdiff_t counts[3],
+bool read_counts(const struct entry *entry, struct scope *scope, ptrdiff_t counts[3],
                  int *count);
 
 /* Points in parentheses, or one point, or in 1D a plain list. */
-bool read_points(const struct entry *entry, const struct constants *constants, int dimensions,
+bool read_points(const struct entry *entry, struct scope *scope, int dimensions,
                  double points[][3], int most, int *count);
 
 #endif

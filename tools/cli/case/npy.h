@@ -2,7 +2,7 @@
 #ifndef CLI_NPY_H
 #define CLI_NPY_H
 
-#include "case/entries.h"
+#include "base/entry.h"
 
 enum { NPY_MAX_RANK = 4 };
 

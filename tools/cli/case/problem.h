@@ -2,17 +2,19 @@
 #ifndef CLI_PROBLEM_H
 #define CLI_PROBLEM_H
 
-#include "case/formula.h"
+#include "case/entries.h"
 #include "case/gallery.h"
+#include "formula/formula.h"
 
 enum { MOST_PROBES = 100, MOST_SNAPSHOTS = 1000000 };
 
 struct problem {
     struct entries entries;
     const struct built_in *built_in; /* NULL for a file */
+    bool stored;                     /* in a snapshot, so its spelling has had its warnings */
 
     /* Set by problem_interpret. */
-    struct constants constants;
+    struct scope scope;
     int dimensions;
     ptrdiff_t points[3]; /* 1 along an axis that the case lacks */
     double lower[3], upper[3];
@@ -30,7 +32,6 @@ struct problem {
 
 /* A built-in case or a file. Change its entries at will, then interpret them. */
 bool problem_load(struct problem *problem, const char *name);
-bool problem_interpret(struct problem *problem);
 void problem_free(struct problem *problem);
 
 static inline bool problem_has_exact(const struct problem *problem) {

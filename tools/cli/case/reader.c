@@ -1,121 +1,233 @@
-/* Reads a case file with inih. inih cuts long lines and takes indented ones for continuations, and
- * only some builds let that be changed. So it gets each line without its indent and its value. */
+#include "case/reader.h"
+
 #include "case/decode.h"
-#include "case/schema.h"
+#include "case/lines.h"
+#include "formula/functions.h"
+#include "formula/scope.h"
 
 #include <ctype.h>
 #include <errno.h>
-#include <ini.h>
 #include <stdlib.h>
 
 struct reader {
     struct entries *entries;
-    char *rest; /* of the text */
-    int line, constants;
-    char *value;
-    bool after_heading;
-    bool numbers_in_comment; /* as in "0.1, 0.2; 0.3, 0.4" */
-    bool failed;
+    struct line *lines; /* those that hold more than a comment */
+    int count, next, names;
+    const char *section; /* NULL before the first heading, and under an unknown one */
+    bool lost;           /* the lack of a section was reported */
 };
 
-static char *refuse_line(struct reader *reader, const char *cause, const char *text) {
-    record_failure(STATUS_BAD_INPUT, "%s:%d: %s: '%.60s'", reader->entries->name, reader->line,
-                   cause, text);
-    reader->failed = true;
+static void lower_case(char *text) {
+    for (; *text; ++text)
+        *text = (char)tolower((unsigned char)*text);
+}
+
+/* Keys that are missing there are then no news. NULL stands for every section. */
+static void mark_incomplete(const struct reader *reader, const char *section) {
+    for (int s = 0; s < SECTIONS; ++s)
+        reader->entries->incomplete[s] |= !section || s == section_index(section);
+}
+
+static void read_heading(struct reader *reader, struct entry *entry, char *text) {
+    const size_t length = strcspn(text, "]");
+    if (!text[length] || text[length + 1] || length < 2 || length > LONGEST_NAME + 1) {
+        record_refusal_at(entry, "a heading must be [section], alone on its line: '%.60s'", text);
+        reader->section = NULL;
+    } else {
+        text[length] = '\0';
+        lower_case(entry->section = unquote(text + 1));
+        reader->section = section_meant(entry);
+    }
+    reader->lost = !reader->section;
+    if (reader->section)
+        reader->entries->headings[section_index(reader->section)] = entry->line;
+    else
+        mark_incomplete(reader, NULL);
+}
+
+static bool is_defined(const struct reader *reader, const char *name) {
+    for (const struct line *line = reader->lines; line < reader->lines + reader->count; ++line)
+        if (equal(token_at(line->text).lower, name))
+            return true;
+    return is_among(name, "x y z t pi e nu re") || function_named(name);
+}
+
+/* Whether a comment could be the right side of Python's a % b. */
+static bool reads_as_formula(const struct reader *reader, const char *text) {
+    struct token token = token_at(text);
+    if (token.kind == TOKEN_END || (token.kind == TOKEN_SYMBOL && !is_symbol(&token, "(")))
+        return false;
+    for (; token.kind != TOKEN_END && !strchr(";#", *token.start); token = token_at(token.end))
+        if (token.kind == TOKEN_STRAY || is_symbol(&token, "=") ||
+            (token.kind == TOKEN_NAME && !is_defined(reader, token.lower)))
+            return false;
+    return true;
+}
+
+static bool check_comment(const struct reader *reader, const struct entry *entry,
+                          const struct line *line) {
+    if (line->mark == '%' && reads_as_formula(reader, line->comment))
+        return REFUSE_AT(entry,
+                         "'%%%.40s' is ambiguous: for a remainder write mod(a, b), and for a "
+                         "comment use #",
+                         line->comment);
+    const char *after = line->mark == ';' ? line->comment + strspn(line->comment, " (+-.") : "";
+    if (equal(entry->key, "probes") && isdigit((unsigned char)*after) &&
+        !after[strspn(after, "0123456789.,;()+-*/ epi")])
+        return REFUSE_AT(entry, "';' starts a comment: write probes = (0.1, 0.2), (0.3, 0.4)");
+    char *key = text_of("%.*s", (int)key_length(after), after), *name = unquote(key);
+    const bool is_setting = *name && after[key_length(after)] == '=' && !strchr(name, ' ');
+    lower_case(name);
+    bool known = equal(entry->section, "constants");
+    for (int s = 0; s < SECTIONS; ++s)
+        known |= is_key_of(section_name(s), name);
+    if (is_setting && known)
+        warn("%s: '%.60s' is ignored, since ';' starts a comment; give it a line of its own",
+             entry->origin, after);
+    free(key);
+    return true;
+}
+
+/* Joins the lines that the value goes on over. NULL after a mistake. */
+static char *read_value(struct reader *reader, const struct entry *entry, const char *start) {
+    char *value = text_of("%s", start);
+    bool ok = check_comment(reader, entry, &reader->lines[reader->next - 1]);
+    for (; reader->next < reader->count; ++reader->next) {
+        const struct line *line = &reader->lines[reader->next];
+        char *more = line->text;
+        if (!goes_on(value, &more))
+            break;
+        if (strlen(value) > 2L * LONGEST_VALUE) /* it is refused anyway */
+            continue;
+        char *joined = text_of("%s %s", value, more);
+        free(value);
+        value = joined;
+        ok &= check_comment(reader, entry, line);
+    }
+    const char *bare = unquote(value);
+    memmove(value, bare, strlen(bare) + 1);
+    if (ok && (strlen(value) <= LONGEST_VALUE ||
+               REFUSE_AT(entry, "the value of %s has %zu characters or more, and the limit is %d",
+                         entry->key, strlen(value), LONGEST_VALUE)))
+        return value;
+    free(value);
     return NULL;
 }
 
-static void cut_comment(struct reader *reader, char *line) {
-    char *c = line;
-    for (; *c && *c != ';' && *c != '#'; ++c) {
-        const bool opens = (*c == '"' || *c == '\'') && c > line && strchr(" =:,", c[-1]);
-        if (opens && strchr(c + 1, *c))
-            c = strchr(c + 1, *c);
-    }
-    const char *after = *c == ';' ? c + 1 + strspn(c + 1, " (+-.") : "";
-    reader->numbers_in_comment =
-        isdigit((unsigned char)*after) && !after[strspn(after, "0123456789.,;()+-*/ epi")];
-    *c = '\0';
+static bool is_plain_name(const char *key) {
+    const struct token token = token_at(key);
+    return token.kind == TOKEN_NAME && equal(token.text, key);
 }
 
-static char *next_line(char *buffer, int size, void *stream) {
-    struct reader *reader = stream;
-    if (reader->failed || (!reader->rest && !reader->after_heading))
-        return NULL;
-    if (reader->after_heading) { /* an empty key shows the handler even an empty section */
-        reader->after_heading = false;
-        reader->value = NULL;
-        snprintf(buffer, (size_t)size, "=");
-        return buffer;
-    }
-    char *line = strsep(&reader->rest, "\n");
-    ++reader->line;
-    cut_comment(reader, line);
-    line = unquote(line);
-
-    size_t length = strcspn(line, *line == '[' ? "]" : "=:");
-    if (*line == '[' && (!line[length] || line[length + 1] || length < 2))
-        return refuse_line(reader, "a heading must be [section], alone on its line", line);
-    if (*line && (!line[length] || length == 0))
-        return refuse_line(reader, "expected key = value, all on one line", line);
-    reader->after_heading = *line == '[';
-    reader->value = line + length + (line[length] != '\0');
-    const char delimiter = line[length];
-    line[length] = '\0';
-    const char *name = unquote(line + reader->after_heading);
-    if (strlen(name) > LONGEST_NAME ||
-        (delimiter && !isalpha((unsigned char)*name) && *name != '_'))
-        return refuse_line(reader, "a name starts with a letter and has at most 63 characters",
-                           name);
-    snprintf(buffer, (size_t)size, "%s%s%c", reader->after_heading ? "[" : "", name, delimiter);
-    for (char *c = buffer; *c; ++c)
-        *c = (char)tolower((unsigned char)*c);
-    return buffer;
+static bool check_name(struct reader *reader, const struct entry *entry, const char *lower) {
+    if (!is_plain_name(entry->key))
+        return REFUSE_AT(entry, "'%s' is no name: use letters, digits and _, and no digit first",
+                         entry->key);
+    if (is_among(lower, "x y z t nu re pi") || function_name_is_reserved(lower))
+        return REFUSE_AT(entry, "the name '%s' is taken (in any letter case): choose another",
+                         entry->key);
+    return ++reader->names <= MOST_NAMES ||
+           (reader->names == MOST_NAMES + 1 &&
+            REFUSE_AT(entry, "too many constants: the limit is %d", MOST_NAMES));
 }
 
-static bool add_entry(struct reader *reader, const struct entry *entry) {
-    const struct entries *entries = reader->entries;
+/* Decides whether the key is one of the schema or a name of the user's. */
+static bool check_key(struct reader *reader, struct entry *entry, char *lower) {
+    const bool beside_fields = holds_fields(entry->section) && is_plain_name(entry->key) &&
+                               !is_among(lower, "nu re x y z");
+    entry->capitals = !strpbrk(entry->key, "abcdefghijklmnopqrstuvwxyz");
+    entry->is_name =
+        !is_key_of(entry->section, lower) && (beside_fields || equal(entry->section, "constants"));
+    if (entry->is_name)
+        return check_name(reader, entry, lower);
+    if (is_key_of(entry->section, lower)) {
+        entry->key = lower;
+        return true;
+    }
+    const char *section;
+    const char *meant = refuse_key(entry, &section);
+    mark_incomplete(reader, section);
+    entry->key = (char *)meant;
+    return meant && !entries_find(reader->entries, entry->section, meant);
+}
+
+static bool check_unique(const struct entries *entries, const struct entry *entry) {
     const struct entry *twin = entries_find(entries, entry->section, entry->key);
     const struct entry *rival =
         entries_find(entries, entry->section, rival_key(entry->section, entry->key));
     if (twin)
-        return REFUSE_AT(entry, "repeated key '%s' in [%s]: it was given on line %s", entry->key,
-                         entry->section, strrchr(twin->origin, ':') + 1);
-    if (rival)
-        return REFUSE_AT(entry, "both %s and %s are given: give one", rival->key, entry->key);
-    if (strlen(entry->value) > LONGEST_VALUE)
-        return REFUSE_AT(entry, "the value of %s has %zu characters, and the limit is %d",
-                         entry->key, strlen(entry->value), LONGEST_VALUE);
-    if (equal(entry->section, "constants") && ++reader->constants > MOST_CONSTANTS)
-        return REFUSE_AT(entry, "too many constants: the limit is %d", MOST_CONSTANTS);
-    if (equal(entry->key, "probes") && reader->numbers_in_comment)
-        return REFUSE_AT(entry, "';' starts a comment: write probes = (0.1, 0.2), (0.3, 0.4)");
-    entries_set(reader->entries, entry->section, entry->key, entry->value, entry->origin);
-    return true;
+        return REFUSE_AT(entry, "repeated key '%s' in [%s]: it was given on line %d", entry->key,
+                         entry->section, twin->line);
+    return !rival || REFUSE_AT(entry, "both %s and %s are given: give one", rival->key, entry->key);
 }
 
-static int take_key(void *user, const char *section, const char *key, const char *empty) {
-    (void)empty;
-    struct reader *reader = user;
-    const struct entry entry = {(char *)section, (char *)key,
-                                reader->value ? unquote(reader->value) : NULL,
-                                text_of("%s:%d", reader->entries->name, reader->line)};
-    reader->failed = !check_known(&entry) || (entry.value && !add_entry(reader, &entry));
-    free(entry.origin);
-    return !reader->failed;
+static bool read_setting(struct reader *reader, struct entry *entry, const char *text) {
+    const size_t length = key_length(text);
+    if (length == 0 && strchr(text, '=') && strchr(text, '(') < strchr(text, '=') && strchr(text, '('))
+        return REFUSE_AT(entry, "a key takes no arguments, as in u = sin(x): '%.60s'", text);
+    if (length == 0)
+        return REFUSE_AT(entry, "expected key = value: '%.60s'", text);
+    char *typed = text_of("%.*s", (int)length, text);
+    entry->key = equal(unquote(typed), "\u03bd") ? "nu" : unquote(typed);
+    char *lower = text_of("%s", entry->key);
+    lower_case(lower);
+    entry->section = (char *)(reader->section ? reader->section : "");
+    entry->value = read_value(reader, entry, text + length + 1);
+    if (!reader->section && !reader->lost)
+        record_refusal_at(entry, "a [section] must come before the key '%s'", entry->key);
+    reader->lost = !reader->section;
+    const bool ok = reader->section && entry->value &&
+                    (strlen(lower) <= LONGEST_NAME ||
+                     REFUSE_AT(entry, "a name has at most %d characters", LONGEST_NAME)) &&
+                    check_key(reader, entry, lower) && check_unique(reader->entries, entry);
+    if (ok)
+        entries_add(reader->entries, entry);
+    free(entry->value);
+    free(lower);
+    free(typed);
+    return ok;
+}
+
+static void read_lines(struct reader *reader) {
+    enum { MOST_FAULTY = 100 }; /* past these it is no case file, and is refused quickly */
+    for (int faulty = 0; reader->next < reader->count && faulty < MOST_FAULTY;) {
+        const struct line *line = &reader->lines[reader->next++];
+        char *copy = text_of("%s", line->text), *text = unquote(copy);
+        struct entry entry = {.origin = text_of("%s:%d", reader->entries->name, line->number),
+                              .line = line->number};
+        if (*text == '[') {
+            read_heading(reader, &entry, text);
+        } else if (*text && !read_setting(reader, &entry, text)) {
+            mark_incomplete(reader, reader->section);
+            ++faulty;
+        }
+        reader->entries->last_line = line->number;
+        free(entry.origin);
+        free(copy);
+    }
+    if (reader->next < reader->count)
+        mark_incomplete(reader, NULL);
 }
 
 bool entries_parse(struct entries *entries, const char *name, const void *bytes, size_t size) {
-    *entries = (struct entries){.name = text_of("%s", name)};
+    *entries = (struct entries){.name = text_of("%s", name), .last_line = 1};
     if (size > LARGEST_CASE_FILE)
         return REFUSE("%s: a case file may hold at most %d bytes (1 MiB)", name, LARGEST_CASE_FILE);
-    char *text = decode_text(name, bytes, size);
+    char *text = decode_text(name, bytes, size), *rest = text;
     if (!text)
         return false;
-    struct reader reader = {.entries = entries, .rest = text};
-    const int fault = ini_parse_stream(next_line, &reader, take_key, &reader);
+    size_t most = 1;
+    for (const char *c = text; *c; ++c)
+        most += *c == '\n';
+    struct reader reader = {entries, .lines = allocate(most, sizeof *reader.lines)};
+    for (int number = 1; rest; ++number) {
+        reader.lines[reader.count] = line_of(strsep(&rest, "\n"), number);
+        reader.count += *reader.lines[reader.count].text != '\0';
+    }
+    read_lines(&reader);
+    free(reader.lines);
     free(text);
-    return !reader.failed && (fault == 0 || REFUSE("%s: this is not an INI file", name));
+    return true;
 }
 
 bool entries_load(struct entries *entries, const char *path) {

@@ -2,27 +2,87 @@
 
 #include <ctype.h>
 
+const char *const axis_names[3] = {"x", "y", "z"}, *const component_names[3] = {"u", "v", "w"};
 const char *const face_names[6] = {"xmin", "xmax", "ymin", "ymax", "zmin", "zmax"};
 
 #define ON_FACES(q) q, q ".xmin", q ".xmax", q ".ymin", q ".ymax", q ".zmin", q ".zmax"
 
 static const struct section {
     const char *name;
-    const char *keys[22]; /* up to a NULL; none means any name */
-} sections[] = {
-    {"constants", {NULL}},
-    {"grid", {"points", "x", "y", "z", "periodic", "closure"}},
-    {"equation", {"nu", "re"}},
-    {"exact", {"u", "v", "w"}},
-    {"initial", {"u", "v", "w", "file"}},
-    {"boundary", {ON_FACES("u"), ON_FACES("v"), ON_FACES("w")}},
-    {"forcing", {"u", "v", "w"}},
-    {"time", {"end", "dt", "steps"}},
-    {"output", {"every", "probes"}},
+    const char *guesses;  /* other words for it */
+    const char *keys[22]; /* up to a NULL */
+} sections[SECTIONS] = {
+    {"constants", "const params variables", {NULL}},
+    {"grid", "domain mesh space", {"points", "x", "y", "z", "periodic", "closure"}},
+    {"equation", "physics pde model", {"nu", "re"}},
+    {"exact", "solution analytic analytical", {"u", "v", "w"}},
+    {"initial", "ic init initial_condition", {"u", "v", "w", "file"}},
+    {"boundary", "bc boundaries walls", {ON_FACES("u"), ON_FACES("v"), ON_FACES("w")}},
+    {"forcing", "source force", {"u", "v", "w"}},
+    {"time", "", {"end", "dt", "steps"}},
+    {"output", "", {"every", "probes"}},
+};
+
+/* What people call the keys before they have read the manual. */
+static const struct {
+    const char *section, *key, *guesses;
+} synonyms[] = {
+    {"grid", "points", "n nx ny nz npoints num_points size resolution"},
+    {"grid", "x", "l lx length xmin xmax x_min x_max domain xrange"},
+    {"grid", "y", "ly ymin ymax y_min y_max yrange"},
+    {"grid", "z", "lz zmin zmax z_min z_max zrange"},
+    {"equation", "nu", "viscosity visc mu"},
+    {"equation", "re", "reynolds"},
+    {"initial", "u", "u0 ic"},
+    {"initial", "v", "v0"},
+    {"initial", "w", "w0"},
+    {"boundary", "u.xmin", "left west xmin u_left u.left ul"},
+    {"boundary", "u.xmax", "right east xmax u_right u.right ur"},
+    {"boundary", "u.ymin", "bottom south ymin u_bottom u.bottom"},
+    {"boundary", "u.ymax", "top north ymax u_top u.top"},
+    {"forcing", "u", "f fx"},
+    {"forcing", "v", "fy"},
+    {"forcing", "w", "fz"},
+    {"time", "end", "t tmax t_max tend t_end tf t_final tfinal final stop duration"},
+    {"time", "steps", "nt nsteps n_steps"},
+    {"time", "dt", "step timestep time_step"},
+    {"output", "every", "interval dt_out"},
 };
 
 const char *section_name(int index) {
-    return index < COUNT(sections) ? sections[index].name : NULL;
+    return sections[index].name;
+}
+
+int section_index(const char *name) {
+    for (int s = 0; s < SECTIONS; ++s)
+        if (equal(sections[s].name, name))
+            return s;
+    return -1;
+}
+
+const char *section_meant(const struct entry *heading) {
+    const int index = section_index(equal(heading->section, "parameters") ? "constants" : heading->section);
+    if (index >= 0)
+        return sections[index].name;
+    struct suggestion suggestion = {.typed = heading->section};
+    for (const struct section *section = sections; section < sections + SECTIONS; ++section)
+        if (is_among(heading->section, section->guesses))
+            suggestion.typed = section->name;
+    for (const struct section *section = sections; section < sections + SECTIONS; ++section)
+        suggest(&suggestion, section->name);
+    record_refusal_at(heading, "unknown section [%s]%s", heading->section, suggestion.hint);
+    return suggestion.word;
+}
+
+bool is_key_of(const char *section, const char *key) {
+    for (const char *const *known = sections[section_index(section)].keys; *known; ++known)
+        if (equal(*known, key))
+            return true;
+    return false;
+}
+
+bool holds_fields(const char *section) {
+    return is_among(section, "initial boundary exact forcing");
 }
 
 const char *rival_key(const char *section, const char *key) {
@@ -34,48 +94,31 @@ const char *rival_key(const char *section, const char *key) {
     return NULL;
 }
 
-static bool has_key(const struct section *section, const char *key) {
-    for (const char *const *known = section->keys; *known; ++known)
-        if (equal(*known, key))
-            return true;
-    return false;
-}
-
-static bool check_name(const struct entry *entry) {
-    const size_t length = strspn(entry->key, "abcdefghijklmnopqrstuvwxyz0123456789_");
-    return (!entry->key[length] && !isdigit((unsigned char)*entry->key)) ||
-           REFUSE_AT(entry, "'%s' is no name: use letters, digits and _, and no digit first",
-                     entry->key);
-}
-
-static bool refuse_key(const struct section *section, const struct entry *entry) {
-    for (int s = 0; s < COUNT(sections); ++s)
-        if (has_key(&sections[s], entry->key) && strlen(entry->key) > 1)
-            return REFUSE_AT(entry, "unknown key '%s' in [%s]; it belongs in [%s]", entry->key,
-                             section->name, sections[s].name);
-    struct suggestion suggestion = {.typed = entry->key};
+const char *refuse_key(const struct entry *entry, const char **section) {
+    char key[LONGEST_NAME + 1] = "";
+    for (int k = 0; entry->key[k] && k < LONGEST_NAME; ++k)
+        key[k] = (char)tolower((unsigned char)entry->key[k]);
+    *section = entry->section;
+    for (int k = 0; k < COUNT(synonyms); ++k)
+        if (equal(synonyms[k].section, entry->section) && is_among(key, synonyms[k].guesses)) {
+            record_refusal_at(entry, "unknown key '%s' in [%s]; did you mean '%s'?", entry->key,
+                              entry->section, synonyms[k].key);
+            return NULL;
+        }
+    for (int s = 0; s < SECTIONS; ++s)
+        if (is_key_of(sections[s].name, key) && strlen(key) > 1) {
+            record_refusal_at(entry, "unknown key '%s' in [%s]; it belongs in [%s]", entry->key,
+                              entry->section, *section = sections[s].name);
+            return NULL;
+        }
+    struct suggestion suggestion = {.typed = key};
     char list[256] = "";
-    for (const char *const *known = section->keys; *known; ++known) {
+    for (const char *const *known = sections[section_index(entry->section)].keys; *known; ++known) {
         suggest(&suggestion, *known);
         snprintf(list + strlen(list), sizeof list - strlen(list), "%s%s",
                  *list ? ", " : "; its keys are ", *known);
     }
-    return REFUSE_AT(entry, "unknown key '%s' in [%s]%s", entry->key, section->name,
-                     *suggestion.hint ? suggestion.hint : list);
-}
-
-bool check_known(const struct entry *entry) {
-    if (!*entry->section)
-        return REFUSE_AT(entry, "a [section] must come before the key '%s'", entry->key);
-    struct suggestion suggestion = {.typed = entry->section};
-    for (const struct section *section = sections; section < sections + COUNT(sections);
-         ++section) {
-        suggest(&suggestion, section->name);
-        if (!equal(section->name, entry->section))
-            continue;
-        if (!*section->keys)
-            return check_name(entry);
-        return !*entry->key || has_key(section, entry->key) || refuse_key(section, entry);
-    }
-    return REFUSE_AT(entry, "unknown section [%s]%s", entry->section, suggestion.hint);
+    record_refusal_at(entry, "unknown key '%s' in [%s]%s", entry->key, entry->section,
+                      *suggestion.hint ? suggestion.hint : list);
+    return suggestion.distance == 1 ? suggestion.word : NULL;
 }

@@ -2,16 +2,31 @@
 #ifndef CLI_SCHEMA_H
 #define CLI_SCHEMA_H
 
-#include "case/entries.h"
+#include "base/entry.h"
+
+enum { SECTIONS = 9 };
+
+extern const char *const axis_names[3], *const component_names[3];
 
 /* "xmin", "xmax", "ymin" and so on, by the library's number of the face. */
 extern const char *const face_names[6];
 
-/* NULL past the last one. */
 const char *section_name(int index);
 
-/* An entry with an empty key stands for its section's heading. */
-bool check_known(const struct entry *entry);
+/* -1 for an unknown section. */
+int section_index(const char *name);
+
+/* Refuses an unknown heading, and then gives the section that it likely stands for, or NULL. */
+const char *section_meant(const struct entry *heading);
+
+bool is_key_of(const char *section, const char *key);
+
+/* Whether a section's keys are formulas in x, y, z and t. Names may be defined beside them. */
+bool holds_fields(const char *section);
+
+/* Records the mistake. Gives the key that can stand in for it, so that reading goes on, or NULL.
+ * `*section` becomes that of the key that is missing on its account. */
+const char *refuse_key(const struct entry *entry, const char **section);
 
 /* The key that cannot stand beside this one, or NULL. */
 const char *rival_key(const char *section, const char *key);

@@ -1,15 +1,6 @@
 #include "case/sources.h"
 
-#include "case/schema.h"
-
-static bool holds_fields(const char *section) {
-    return equal(section, "initial") || equal(section, "boundary") || equal(section, "exact") ||
-           equal(section, "forcing");
-}
-
-static bool check_entry(const struct problem *problem, const struct entry *entry) {
-    if (equal(entry->key, "file"))
-        return true;
+static bool check_place(const struct problem *problem, const struct entry *entry, bool walls_known) {
     const int dimensions = problem->dimensions;
     if (*entry->key - 'u' >= dimensions)
         return REFUSE_AT(entry, "the case is %dD, so it has no component %c", dimensions,
@@ -21,14 +12,28 @@ static bool check_entry(const struct problem *problem, const struct entry *entry
                              entry->key[2],
                              axis < dimensions ? "periodic" : "not part of the case");
     }
-    if (equal(entry->section, "initial") && entries_find(&problem->entries, "initial", "file"))
-        return REFUSE_AT(entry, "both file and %s are given in [initial]: give one", entry->key);
+    int walls = 0;
+    for (int axis = 0; axis < dimensions; ++axis)
+        walls += !problem->periodic[axis];
+    if (equal(entry->section, "boundary") && walls_known && walls == 0)
+        warn("%s: [boundary] %s is ignored: every axis is periodic, so there is no wall",
+             entry->origin, entry->key);
+    return !equal(entry->section, "initial") || !entries_find(&problem->entries, "initial", "file") ||
+           REFUSE_AT(entry, "both file and %s are given in [initial]: give one", entry->key);
+}
+
+static void check_entry(struct problem *problem, const struct entry *entry, bool walls_known) {
+    if (equal(entry->key, "file"))
+        return;
+    if (problem->dimensions > 0 && !check_place(problem, entry, walls_known)) {
+        problem->entries.incomplete[section_index(entry->section)] = true;
+        return;
+    }
     if (names_array_file(entry))
-        return true;
+        return;
     struct formula formula;
-    const bool compiled = formula_compile(&formula, entry, &problem->constants, dimensions, 1);
+    formula_compile(&formula, entry, &problem->scope, problem->dimensions ? problem->dimensions : 3);
     formula_free(&formula);
-    return compiled;
 }
 
 static const struct entry *first_of(const struct entry *a, const struct entry *b,
@@ -36,7 +41,7 @@ static const struct entry *first_of(const struct entry *a, const struct entry *b
     return a ? a : b ? b : c;
 }
 
-static bool find_component(struct problem *problem, int c) {
+static void find_component(struct problem *problem, int c, bool walls_known) {
     const struct entries *entries = &problem->entries;
     const char name[] = {(char)('u' + c), '\0'};
     problem->exact[c] = entries_find(entries, "exact", name);
@@ -44,14 +49,15 @@ static bool find_component(struct problem *problem, int c) {
     problem->initial[c] = first_of(entries_find(entries, "initial", name),
                                    entries_find(entries, "initial", "file"), problem->exact[c]);
     if (!problem->exact[c] != !problem->exact[0])
-        return REFUSE_AT(first_of(problem->exact[0], problem->exact[c], NULL),
-                         "[exact] lacks %s: give all components or none",
-                         problem->exact[c] ? "u" : name);
-    if (!problem->initial[c])
-        return REFUSE("%s: [initial] needs %s, since the case is %dD", entries->name, name,
-                      problem->dimensions);
+        refuse_missing(entries, "exact", "%s: give all components or none",
+                       problem->exact[c] ? "u" : name);
+    /* [exact] stands in for the others, and so may a line of it that is wrong or missing. */
+    if (entries->incomplete[section_index("exact")] || (problem->exact[0] && !problem->exact[c]))
+        walls_known = false;
+    else if (!problem->initial[c])
+        refuse_missing(entries, "initial", "%s, since the case is %dD", name, problem->dimensions);
 
-    for (int face = 0; face < 2 * problem->dimensions; ++face) {
+    for (int face = 0; face < 2 * problem->dimensions && walls_known; ++face) {
         if (problem->periodic[face / 2])
             continue;
         char key[8];
@@ -60,20 +66,18 @@ static bool find_component(struct problem *problem, int c) {
             first_of(entries_find(entries, "boundary", key),
                      entries_find(entries, "boundary", name), problem->exact[c]);
         if (!problem->boundary[face][c])
-            return REFUSE("%s: [boundary] needs %s or %s, unless axis %c is periodic",
-                          entries->name, name, key, 'x' + face / 2);
+            walls_known = refuse_missing(entries, "boundary", "%s or %s, unless axis %c is periodic",
+                                         name, key, 'x' + face / 2);
     }
-    return true;
 }
 
-bool find_sources(struct problem *problem) {
-    for (int k = 0; k < problem->entries.count; ++k) {
-        const struct entry *entry = &problem->entries.items[k];
-        if (holds_fields(entry->section) && !check_entry(problem, entry))
-            return false;
-    }
+void find_sources(struct problem *problem, bool walls_known) {
+    const struct entries *entries = &problem->entries;
+    walls_known &= !entries->incomplete[section_index("grid")] ||
+                   entries_find(entries, "grid", "periodic") != NULL;
+    for (const struct entry *entry = entries->items; entry < entries->items + entries->count; ++entry)
+        if (holds_fields(entry->section) && !entry->is_name)
+            check_entry(problem, entry, walls_known);
     for (int c = 0; c < problem->dimensions; ++c)
-        if (!find_component(problem, c))
-            return false;
-    return true;
+        find_component(problem, c, walls_known);
 }

@@ -4,7 +4,8 @@
 
 #include "case/problem.h"
 
-/* Also checks every formula, even one that another key overrides. */
-bool find_sources(struct problem *problem);
+/* Also checks every formula, even one that another key overrides. Mistakes are recorded.
+ * Without `walls_known` it is in doubt which axes are periodic. */
+void find_sources(struct problem *problem, bool walls_known);
 
 #endif

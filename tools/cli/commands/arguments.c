@@ -1,5 +1,7 @@
 #include "commands/arguments.h"
 
+#include "case/interpret.h"
+
 #include <stdlib.h>
 
 static const struct {
@@ -15,6 +17,7 @@ static const struct {
     [FLAG_STEPS] = {"--steps", "K", "number of equal steps", "time", "steps"},
     [FLAG_CLOSURE] = {"--closure", "standard|sixth", "rows that close the scheme at walls", "grid",
                       "closure"},
+    [FLAG_EVERY] = {"--every", "T", "time between snapshots", "output", "every"},
     [FLAG_LEVELS] = {"--levels", "K", "number of grids (default: 4, or 3 in 3D)", NULL, NULL},
     [FLAG_BACKEND] = {"--backend", "banded|dense", "block Thomas (default), or the paper's matrix",
                       NULL, NULL},

@@ -13,6 +13,7 @@ enum flag {
     FLAG_DT,
     FLAG_STEPS,
     FLAG_CLOSURE,
+    FLAG_EVERY,
     FLAG_LEVELS,
     FLAG_BACKEND,
     FLAG_THREADS,

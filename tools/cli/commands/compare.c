@@ -22,7 +22,7 @@ static void warn_if_blas_is_narrow(void) {
     const bool avx512 = ccdx_isa_supported(CCDX_ISA_AVX512);
     const char *full_width = avx512 ? "SkylakeX Cooperlake SapphireRapids" : "Haswell Zen";
     if (ccdx_isa_supported(CCDX_ISA_AVX2) && !strcasestr(full_width, blas_kernel()))
-        WARN(
+        warn(
             "OpenBLAS runs its %s kernel, which is narrower than this CPU and unfair to dense; set "
             "OPENBLAS_CORETYPE=%s",
             blas_kernel(), avx512 ? "SkylakeX" : "Haswell");
@@ -47,6 +47,7 @@ static void report(const struct trial trials[2], bool as_json) {
         json_text(&json, "blas_kernel", blas_kernel());
         json_number(&json, "speedup", speedup);
         json_number(&json, "difference_max", difference);
+        json_warnings(&json);
         json_close(&json, '}');
         return;
     }

@@ -67,6 +67,7 @@ static bool solve_level(const struct study *study, int level, double steps, stru
     }
     struct execution execution = study->execution;
     execution.quiet = steps == 0 || level + 1 < study->levels; /* coarse grids are meant to be */
+    execution.single_steps = steps == 0;
     if (!trial_load(trial, &arguments))
         return false;
     if (!arguments.values[FLAG_DT] && !arguments.values[FLAG_STEPS])
@@ -128,6 +129,7 @@ static void write_study(const struct study *study) {
         json_close(&json, '}');
     }
     json_close(&json, ']');
+    json_warnings(&json);
     json_close(&json, '}');
 }
 

@@ -1,39 +1,46 @@
 /* ccdx run and ccdx resume. */
+#include "case/interpret.h"
+#include "case/reader.h"
 #include "commands/commands.h"
 #include "commands/summary.h"
 #include "output/folder.h"
+#include "run/signals.h"
 
 #include <stdlib.h>
 
-static void note_signal(int number) {
-    stop_signal = number;
-}
-
-/* A file past the size limit should fail like one on a full disk, not end the program. */
-static void catch_signals(void) {
-    const struct sigaction action = {.sa_handler = note_signal, .sa_flags = SA_RESTART};
-    sigaction(SIGINT, &action, NULL);
-    sigaction(SIGTERM, &action, NULL);
-    signal(SIGXFSZ, SIG_IGN);
-}
-
 /* Steps land on the output times even without a folder, so that --output changes no digit. */
-static bool run_to_end(struct simulation *simulation, struct folder *folder, bool as_json) {
+static bool take_steps(struct simulation *simulation, struct folder *folder) {
+    const struct problem *problem = simulation->problem;
     const ccdx_burgers_state *state = simulation->state;
-    while (state->t < simulation->problem->t_end) {
-        const int64_t recorded = state->step;
-        if (!simulation_advance(simulation, problem_next_output(simulation->problem, state->t)))
+    simulation->execution.single_steps = folder->path && problem->dimensions == 1;
+    for (double next = state->t; state->t < problem->t_end;) {
+        if (state->t == next)
+            next = problem_next_output(problem, state->t);
+        if (!simulation_proceed(simulation, next))
             return false;
-        if (folder->path && state->step > recorded && !folder_record(folder, simulation))
+        const int stop = stop_signal();
+        const bool asked = take_save_request();
+        if (!folder->path && asked)
+            warn("a signal asked for a snapshot, but the run has no --output");
+        if (folder->path && !(state->t == next || stop || asked
+                                  ? folder_record(folder, simulation)
+                                  : album_observe(&folder->album, simulation)))
             return false;
-        if (stop_signal && state->t < simulation->problem->t_end) {
+        if (stop && state->t < problem->t_end) {
             record_failure(
-                128 + stop_signal,
+                128 + stop,
                 "stopped at step %lld (t = %.6g), with a snapshot; 'ccdx resume %s' goes on",
                 (long long)state->step, state->t, folder->path);
             return false;
         }
     }
+    return !folder->path || folder_finish(folder, simulation);
+}
+
+static bool run_to_end(struct simulation *simulation, struct folder *folder, bool as_json) {
+    tell_warnings(simulation);
+    if (!take_steps(simulation, folder))
+        return false;
     struct measures measures;
     if (!measure(simulation, &measures))
         return false;
@@ -41,6 +48,7 @@ static bool run_to_end(struct simulation *simulation, struct folder *folder, boo
         struct json json = {0};
         json_open(&json, NULL, '{');
         write_summary(&json, simulation, &measures);
+        json_warnings(&json);
         json_close(&json, '}');
         return true;
     }
@@ -54,7 +62,7 @@ static bool run_to_end(struct simulation *simulation, struct folder *folder, boo
 static bool start_output(struct folder *folder, const struct arguments *arguments,
                          struct simulation *simulation) {
     struct measures measures;
-    catch_signals();
+    catch_signals(true);
     return measure(simulation, &measures) &&
            folder_create(folder, arguments->values[FLAG_OUTPUT], arguments->values[FLAG_FORCE]) &&
            folder_record(folder, simulation);
@@ -80,11 +88,12 @@ static bool complete(struct job *job, bool ready, const struct arguments *argume
 
 static bool run(const struct arguments *arguments) {
     struct job job = {0};
+    catch_signals(false);
     const bool ready =
         read_execution(arguments, &job.execution) &&
         problem_load(&job.problem, arguments->operand) &&
         apply_case_flags(arguments, &job.problem) &&
-        simulation_create(&job.simulation, &job.problem, &job.execution, true) &&
+        simulation_create(&job.simulation, &job.problem, &job.execution, NULL) &&
         (!arguments->values[FLAG_OUTPUT] || start_output(&job.folder, arguments, &job.simulation));
     return complete(&job, ready, arguments);
 }
@@ -94,13 +103,14 @@ const struct command run_command = {
     "CASE",
     "Solve a case",
     "CASE is a name from 'ccdx cases' or a case file. Flags override the case.\n",
-    CASE_FLAGS | MACHINE_FLAGS | ONLY(FLAG_BACKEND) | ONLY(FLAG_OUTPUT) | ONLY(FLAG_FORCE) |
+    CASE_FLAGS | ONLY(FLAG_EVERY) | MACHINE_FLAGS | ONLY(FLAG_BACKEND) | ONLY(FLAG_OUTPUT) | ONLY(FLAG_FORCE) |
         ONLY(FLAG_PROFILE) | ONLY(FLAG_JSON),
     run};
 
 static bool recall_problem(struct problem *problem, const struct snapshot *snapshot,
                            const struct arguments *arguments) {
     problem->built_in = built_in_named(snapshot->built_in);
+    problem->stored = true;
     if (!entries_parse(&problem->entries, snapshot->case_name, snapshot->case_text,
                        strlen(snapshot->case_text)) ||
         !problem_interpret(problem))
@@ -116,9 +126,9 @@ static bool recall_problem(struct problem *problem, const struct snapshot *snaps
             entries_set(&problem->entries, "time", "dt", decimal_of(problem->dt).text, "--t-end");
     }
     return apply_case_flags(arguments, problem) &&
-           (problem->t_end >= snapshot->t ||
+           (problem->t_end >= snapshot->restart.t ||
             REFUSE("--t-end is %g, but %s has already reached t = %g", problem->t_end,
-                   arguments->operand, snapshot->t));
+                   arguments->operand, snapshot->restart.t));
 }
 
 static bool recall_execution(struct execution *execution, const struct snapshot *snapshot,
@@ -126,30 +136,21 @@ static bool recall_execution(struct execution *execution, const struct snapshot 
     execution->dense = equal(snapshot->backend, "dense");
     if (!isa_named(snapshot->isa, &execution->isa) || !ccdx_isa_supported(execution->isa)) {
         execution->isa = CCDX_ISA_AUTO;
-        WARN("the run began on %s, which this CPU lacks; the last digits may differ",
+        warn("the run began on %s, which this CPU lacks; the last digits may differ",
              snapshot->isa);
     }
     return read_execution(arguments, execution);
 }
 
-static bool recall_fields(struct simulation *simulation, const struct snapshot *snapshot) {
-    ccdx_error error;
-    return succeeded(ccdx_burgers_set_fields(simulation->solver,
-                                             (const double *const *)snapshot->fields, snapshot->t,
-                                             snapshot->step, &error),
-                     &error);
-}
-
 static bool resume(const struct arguments *arguments) {
     struct job job = {0};
     struct snapshot snapshot;
-    catch_signals();
+    catch_signals(true);
     const bool recalled = folder_reopen(&job.folder, arguments->operand, &snapshot) &&
                           recall_execution(&job.execution, &snapshot, arguments) &&
                           recall_problem(&job.problem, &snapshot, arguments) &&
-                          simulation_create(&job.simulation, &job.problem, &job.execution, false) &&
-                          recall_fields(&job.simulation, &snapshot);
-    snapshot_free(&snapshot);
+                          simulation_create(&job.simulation, &job.problem, &job.execution, &snapshot.restart);
+    snapshot_close(&snapshot);
     return complete(&job, recalled && folder_repair(&job.folder, &job.simulation), arguments);
 }
 

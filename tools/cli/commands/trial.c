@@ -6,7 +6,7 @@ bool trial_load(struct trial *trial, const struct arguments *arguments) {
 }
 
 bool trial_start(struct trial *trial, const struct execution *execution) {
-    return simulation_create(&trial->simulation, &trial->problem, execution, true);
+    return simulation_create(&trial->simulation, &trial->problem, execution, NULL);
 }
 
 bool trial_finish(struct trial *trial) {

@@ -1,8 +1,7 @@
 #include "output/folder.h"
 
-#include "output/draft.h"
+#include "base/draft.h"
 #include "output/history.h"
-#include "output/picture.h"
 
 #include <dirent.h>
 #include <errno.h>
@@ -14,7 +13,7 @@
 #include <unistd.h>
 
 #define NUMBERED "snapshot-[0-9][0-9][0-9][0-9][0-9][0-9]"
-#define RESULT "@(" NUMBERED ".@(h5|png)|" HISTORY_NAME "|" XDMF_NAME ")"
+#define RESULT "@(" NUMBERED ".@(h5|png)|" HISTORY_NAME "|" XDMF_NAME "|" SPACE_TIME_NAME ")"
 
 /* Patterns for fnmatch, with its extensions. */
 static const char snapshots[] = NUMBERED ".h5";
@@ -54,9 +53,9 @@ static int index_in(const char *name) {
     return (int)strtol(strchr(name, '-') + 1, NULL, 10);
 }
 
-static void add_frame(struct series *series, int index, double t) {
+static void add_frame(struct series *series, struct frame frame) {
     series->frames = resize(series->frames, (size_t)series->count + 1, sizeof *series->frames);
-    series->frames[series->count++] = (struct frame){index, t};
+    series->frames[series->count++] = frame;
 }
 
 static int last_index(const struct folder *folder) {
@@ -90,7 +89,7 @@ static bool make_folders(const char *path) {
 static bool write_companions(struct folder *folder, const struct simulation *simulation,
                              const struct measures *measures) {
     if (!history_append(folder->path, simulation, measures) ||
-        !picture_write(simulation, folder->path, snapshot_name(last_index(folder), "png").text))
+        !album_add(&folder->album, folder->path, &folder->series, simulation))
         return false;
     if (folder->series.count - folder->frames_in_xdmf <= folder->frames_in_xdmf / 200)
         return true;
@@ -110,7 +109,7 @@ bool folder_record(struct folder *folder, struct simulation *simulation) {
         return FAIL("%s has reached the limit of %d snapshots", folder->path, MOST_SNAPSHOTS);
     if (!snapshot_write(simulation, folder->path, index))
         return false;
-    add_frame(&folder->series, index, simulation->state->t);
+    add_frame(&folder->series, (struct frame){index, .t = simulation->state->t});
     struct measures measures;
     return (index > 0 || history_begin(folder->path, simulation)) &&
            measure(simulation, &measures) && write_companions(folder, simulation, &measures);
@@ -118,26 +117,30 @@ bool folder_record(struct folder *folder, struct simulation *simulation) {
 
 static bool list_snapshot(struct folder *folder, const char *name) {
     struct snapshot snapshot;
-    if (snapshot_read(&snapshot, folder->path, index_in(name), false))
-        add_frame(&folder->series, index_in(name), snapshot.t);
-    else if (snapshot.format_version <= SNAPSHOT_FORMAT)
-        WARN("%s/%s is damaged, and is passed over", folder->path, name);
-    const long long version = snapshot.format_version;
-    snapshot_free(&snapshot);
-    return version <= SNAPSHOT_FORMAT ||
-           REFUSE("%s/%s has format_version %lld, and this ccdx reads up to %d: use a newer one",
-                  folder->path, name, version, SNAPSHOT_FORMAT);
+    struct frame frame = {.index = index_in(name)};
+    if (snapshot_open(&snapshot, folder->path, frame.index) &&
+        (snapshot.has_range || snapshot_scan(&snapshot))) {
+        frame.t = snapshot.restart.t;
+        frame.own_scale = !snapshot.has_range;
+        memcpy(frame.min, snapshot.min, sizeof frame.min);
+        memcpy(frame.max, snapshot.max, sizeof frame.max);
+        add_frame(&folder->series, frame);
+    } else if (!has_failed()) {
+        warn("%s is damaged, and is passed over", snapshot.path);
+    }
+    snapshot_close(&snapshot);
+    return !has_failed();
 }
 
 bool folder_reopen(struct folder *folder, const char *path, struct snapshot *newest) {
     *newest = (struct snapshot){0};
     bool ok = lock_folder(folder, path) && visit(folder, snapshots, list_snapshot);
     for (; ok && folder->series.count > 0; --folder->series.count) {
-        if (snapshot_read(newest, path, last_index(folder), true))
+        if (snapshot_open(newest, path, last_index(folder)) && snapshot_scan(newest))
             break;
-        snapshot_free(newest);
-        WARN("%s/%s is damaged, and is passed over", path,
-             snapshot_name(last_index(folder), "h5").text);
+        if ((ok = !has_failed()))
+            warn("%s is damaged, and is passed over", newest->path);
+        snapshot_close(newest);
     }
     folder->frames_in_xdmf = folder->series.count; /* so that a refusal changes nothing */
     return ok &&
@@ -160,7 +163,12 @@ bool folder_repair(struct folder *folder, struct simulation *simulation) {
     return measure(simulation, &measures) && visit(folder, drafts, remove_file) &&
            visit(folder, snapshots, set_aside_if_later) &&
            history_begin(folder->path, simulation) &&
+           album_recall(&folder->album, folder->path, &folder->series, simulation) &&
            write_companions(folder, simulation, &measures);
+}
+
+bool folder_finish(struct folder *folder, const struct simulation *simulation) {
+    return album_finish(&folder->album, folder->path, &folder->series, simulation);
 }
 
 bool folder_close(struct folder *folder, const struct problem *problem) {
@@ -170,5 +178,6 @@ bool folder_close(struct folder *folder, const struct problem *problem) {
                          xdmf_write(folder->path, problem, &folder->series);
     close(folder->lock);
     free(folder->series.frames);
+    album_free(&folder->album);
     return written;
 }

@@ -3,20 +3,21 @@
 #ifndef CLI_FOLDER_H
 #define CLI_FOLDER_H
 
+#include "output/album.h"
 #include "output/snapshot.h"
-#include "output/xdmf.h"
 
 struct folder {
     const char *path; /* NULL for a run without output */
     int lock;
     struct series series;
     int frames_in_xdmf;
+    struct album album;
 };
 
 /* Makes the folder if need be. Results that are there are refused, or with `force` removed. */
 bool folder_create(struct folder *folder, const char *path, bool force);
 
-/* Reads the newest whole snapshot, and changes nothing. */
+/* Opens the newest whole snapshot, and changes nothing. Close it in any case. */
 bool folder_reopen(struct folder *folder, const char *path, struct snapshot *newest);
 
 /* Once the simulation holds that snapshot: sets damaged later ones aside, and makes again what
@@ -25,6 +26,9 @@ bool folder_repair(struct folder *folder, struct simulation *simulation);
 
 /* Writes the next snapshot, with its row and its picture. */
 bool folder_record(struct folder *folder, struct simulation *simulation);
+
+/* At the end of a run: completes the pictures. */
+bool folder_finish(struct folder *folder, const struct simulation *simulation);
 
 /* Brings solution.xdmf up to date. */
 bool folder_close(struct folder *folder, const struct problem *problem);

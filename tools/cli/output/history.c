@@ -1,6 +1,6 @@
 #include "output/history.h"
 
-#include "output/draft.h"
+#include "base/draft.h"
 
 #include <errno.h>
 #include <stdlib.h>
@@ -74,7 +74,7 @@ bool history_append(const char *folder, const struct simulation *simulation,
     if (!written) {
         record_failure(STATUS_FAILED, "cannot write %s: %s", path, strerror(errno));
         if (stream && truncate(path, whole) != 0)
-            WARN("%s may end in half a row", path);
+            warn("%s may end in half a row", path);
     }
     free(path);
     return written;

@@ -2,6 +2,7 @@
 #ifndef CLI_SNAPSHOT_H
 #define CLI_SNAPSHOT_H
 
+#include "output/hdf5.h"
 #include "run/simulation.h"
 
 enum { SNAPSHOT_FORMAT = 1 };
@@ -15,18 +16,24 @@ struct snapshot_name snapshot_name(int index, const char *extension);
 
 bool snapshot_write(const struct simulation *simulation, const char *folder, int index);
 
+/* An open snapshot. It must not move. */
 struct snapshot {
-    int64_t format_version, step;
-    double t;
-    char *case_text, *case_name, *built_in, *backend, *isa;
+    char *path, *case_text, *case_name, *built_in, *backend, *isa;
+    struct restart restart; /* whose reader takes blocks from the file, on any thread */
     int dimensions;
     ptrdiff_t points[3];
-    double *fields[3];
+    bool has_range; /* the oldest snapshots lack it, until they are scanned */
+    double min[3], max[3];
+    hid_t file, fields[3];
 };
 
-/* False, with no failure recorded, for a file that is damaged or of another format_version. Free
- * the snapshot even then. */
-bool snapshot_read(struct snapshot *snapshot, const char *folder, int index, bool with_fields);
-void snapshot_free(struct snapshot *snapshot);
+/* False for a file that is damaged. If it cannot be read for another reason, that is also recorded.
+ * Close the snapshot in any case. */
+bool snapshot_open(struct snapshot *snapshot, const char *folder, int index);
+
+/* Reads all values, and sets the range. False, with no failure recorded, if any is damaged. */
+bool snapshot_scan(struct snapshot *snapshot);
+
+void snapshot_close(struct snapshot *snapshot);
 
 #endif

@@ -1,6 +1,6 @@
 #include "output/xdmf.h"
 
-#include "output/draft.h"
+#include "base/draft.h"
 #include "output/snapshot.h"
 
 #define DOUBLES "NumberType=\"Float\" Precision=\"8\""

@@ -10,7 +10,8 @@ struct series {
     int count;
     struct frame {
         int index;
-        double t;
+        double t, min[3], max[3];
+        bool own_scale; /* its picture is from a release that gave each frame its own */
     } * frames;
 };
 

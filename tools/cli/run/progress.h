@@ -1,11 +1,11 @@
-/* A bar with the time left, on stderr if that is a terminal. */
+/* The time left, on stderr: a bar on a terminal, and otherwise a plain line now and then. */
 #ifndef CLI_PROGRESS_H
 #define CLI_PROGRESS_H
 
 #include "base/base.h"
 
 struct progress {
-    bool enabled, visible;
+    bool on_terminal, visible;
     double started, drawn; /* on the clock */
     double t_start, t_end;
 };

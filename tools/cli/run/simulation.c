@@ -1,11 +1,9 @@
 #include "run/simulation.h"
 
-#include "run/warnings.h"
+#include "run/walls.h"
 
 #include <ccdx/dense.h>
 #include <math.h>
-
-volatile sig_atomic_t stop_signal;
 
 bool isa_named(const char *name, ccdx_isa *isa) {
     for (ccdx_isa known = CCDX_ISA_AUTO; ccdx_isa_name(known); ++known)
@@ -31,49 +29,80 @@ bool create_context(ccdx_context **context, const struct execution *execution) {
 #endif
 }
 
-static ccdx_burgers_options solver_options(struct simulation *simulation, bool with_initial) {
-    const struct problem *problem = simulation->problem;
+ccdx_burgers_options problem_options(const struct problem *problem) {
     ccdx_burgers_options options = ccdx_burgers_defaults();
     options.dimensions = problem->dimensions;
     options.closure = problem->closure;
     options.nu = problem->nu;
     options.dt = problem->dt;
-    options.profile = simulation->execution.profile;
-    options.parallel_callbacks = true;
-    options.initial = with_initial ? fields_initial : NULL;
-    options.boundary = fields_boundary;
-    options.user = &simulation->fields;
     for (int axis = 0; axis < problem->dimensions; ++axis) {
         options.points[axis] = problem->points[axis];
         options.lower[axis] = problem->lower[axis];
         options.upper[axis] = problem->upper[axis];
         if (problem->periodic[axis])
             options.sides[axis][0] = options.sides[axis][1] = CCDX_SIDE_PERIODIC;
-        if (problem->forcing[axis])
-            options.forcing = fields_forcing;
     }
     return options;
 }
 
-bool simulation_create(struct simulation *simulation, const struct problem *problem,
-                       const struct execution *execution, bool with_initial) {
-    *simulation =
-        (struct simulation){.problem = problem, .execution = *execution, .shortest_dt = INFINITY};
+static int read_restart(void *user, double t, const ccdx_block *block, double *const values[]) {
+    (void)t;
+    const struct simulation *simulation =
+        (struct simulation *)((char *)user - offsetof(struct simulation, fields));
+    bool ok = true;
+    for (int c = 0; ok && c < simulation->problem->dimensions; ++c)
+        ok = read_from(simulation->restart->reader, c, block, values[c]);
+    return !ok;
+}
+
+static ccdx_burgers_options solver_options(struct simulation *simulation) {
+    const struct problem *problem = simulation->problem;
+    const struct restart *restart = simulation->restart;
+    ccdx_burgers_options options = problem_options(problem);
+    options.profile = simulation->execution.profile;
+    options.parallel_callbacks = true;
+    options.initial = restart ? read_restart : fields_initial;
+    options.boundary = fields_boundary;
+    options.user = &simulation->fields;
+    if (problem->forcing[0] || problem->forcing[1] || problem->forcing[2])
+        options.forcing = fields_forcing;
+    if (restart) {
+        options.start_time = restart->t;
+        options.start_step = restart->step;
+    }
+    return options;
+}
+
+void tell_warnings(struct simulation *simulation) {
+    const ccdx_burgers_state *state = simulation->state;
+    while (!simulation->execution.quiet && simulation->warnings_told < state->warning_count) {
+        const ccdx_warning *warning = &state->warnings[simulation->warnings_told++];
+        progress_erase(&simulation->progress);
+        warn("%s%s", warning->message,
+             warning->kind == CCDX_WARNING_CLOSURE ? " (--closure standard)" : "");
+    }
+}
+
+bool simulation_create(struct simulation *simulation, struct problem *problem,
+                       const struct execution *execution, const struct restart *restart) {
+    *simulation = (struct simulation){
+        .problem = problem, .execution = *execution, .shortest_dt = INFINITY, .restart = restart};
     if (!create_context(&simulation->context, execution) ||
         !fields_create(&simulation->fields, problem,
-                       ccdx_context_get_info(simulation->context)->threads, with_initial))
+                       ccdx_context_get_info(simulation->context)->threads, !restart))
         return false;
 
-    const ccdx_burgers_options options = solver_options(simulation, with_initial);
+    const ccdx_burgers_options options = solver_options(simulation);
     ccdx_error error;
-    /* The case has checked all else, so what the library can still refuse is the grid's size. */
+    /* The case has checked all else, so what the library can still refuse is the grid. */
     if (ccdx_burgers_create(&simulation->solver, simulation->context, &options, &error) != CCDX_OK)
-        return REFUSE_AT(entries_find(&problem->entries, "grid", "points"), "%s", error.message);
+        return REFUSE("%s: %s", entries_find(&problem->entries, "grid", "points")->origin,
+                      error.message);
     simulation->state = ccdx_burgers_get_state(simulation->solver);
     if (!fields_keep_steady(&simulation->fields, simulation->state->coordinates))
         return false;
-    if (with_initial && !problem->built_in && !execution->quiet)
-        warn_if_walls_disagree(simulation);
+    if (!restart && !problem->built_in && !execution->quiet)
+        warn_if_walls_disagree(&simulation->fields, simulation->solver);
     return true;
 }
 
@@ -83,28 +112,37 @@ void simulation_free(struct simulation *simulation) {
     ccdx_context_destroy(simulation->context);
 }
 
-bool simulation_advance(struct simulation *simulation, double t) {
+bool simulation_proceed(struct simulation *simulation, double t) {
+    const double seconds_between_looks = 0.1;
     const ccdx_burgers_state *state = simulation->state;
     if (simulation->steps_timed == 0)
         simulation->progress = progress_start(state->t, simulation->problem->t_end);
-    ccdx_status status = CCDX_OK;
+    tell_warnings(simulation);
     ccdx_error error;
-    warn_of_trouble(simulation);
-    while (state->t < t && !stop_signal) {
-        const double start = seconds_now();
-        status = ccdx_burgers_step(simulation->solver, t, &error);
-        if (status != CCDX_OK)
-            break;
-        const double end = seconds_now();
+    const int64_t first_step = state->step;
+    const double start = seconds_now();
+    const ccdx_status status = ccdx_burgers_advance_for(
+        simulation->solver, t, simulation->execution.single_steps ? 0 : seconds_between_looks,
+        &error);
+    const double end = seconds_now();
+    if (state->step > first_step) {
         simulation->seconds += end - start;
-        ++simulation->steps_timed;
+        simulation->steps_timed += state->step - first_step;
         simulation->shortest_dt = fmin(simulation->shortest_dt, state->dt);
-        warn_of_trouble(simulation);
         progress_update(&simulation->progress, state->t, end);
     }
-    if (status != CCDX_OK || stop_signal || state->t >= simulation->problem->t_end)
+    tell_warnings(simulation);
+    if (status != CCDX_OK || state->t >= simulation->problem->t_end)
         progress_erase(&simulation->progress);
     return succeeded(status, &error);
+}
+
+bool simulation_advance(struct simulation *simulation, double t) {
+    bool ok;
+    do
+        ok = simulation_proceed(simulation, t);
+    while (ok && simulation->state->t < t);
+    return ok;
 }
 
 double ns_per_point_step(const struct simulation *simulation) {
@@ -116,4 +154,14 @@ double ns_per_point_step(const struct simulation *simulation) {
 void read_block(const struct simulation *simulation, int component, const ccdx_block *block,
                 double *values) {
     ccdx_burgers_get_field(simulation->solver, component, block->start, block->count, values, NULL);
+}
+
+static bool read_solution(const void *simulation, int component, const ccdx_block *block,
+                          double *values) {
+    read_block(simulation, component, block, values);
+    return true;
+}
+
+struct field_reader simulation_reader(const struct simulation *simulation) {
+    return (struct field_reader){read_solution, simulation};
 }

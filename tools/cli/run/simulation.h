@@ -5,17 +5,34 @@
 #include "case/fields.h"
 #include "run/progress.h"
 
-#include <signal.h>
-
 struct execution {
     ccdx_isa isa;
     int threads; /* 0: automatic */
     bool dense, profile;
     bool quiet; /* no warnings */
+    bool single_steps; /* so that the shortest step is known, and each can be looked at */
+};
+
+/* A solution, wherever it is kept. A failure to read is recorded. */
+struct field_reader {
+    bool (*read)(const void *source, int component, const ccdx_block *block, double *values);
+    const void *source;
+};
+
+static inline bool read_from(struct field_reader reader, int component, const ccdx_block *block,
+                             double *values) {
+    return reader.read(reader.source, component, block, values);
+}
+
+/* The state of an earlier run. */
+struct restart {
+    double t;
+    int64_t step;
+    struct field_reader reader;
 };
 
 struct simulation {
-    const struct problem *problem;
+    struct problem *problem;
     struct execution execution;
     ccdx_context *context;
     struct fields fields;
@@ -26,11 +43,9 @@ struct simulation {
     int64_t steps_timed;
     double shortest_dt;
     struct progress progress;
-    bool warned_of_step, warned_of_range, warned_of_peclet;
+    int warnings_told;
+    const struct restart *restart;
 };
-
-/* The signal that asked to stop, or 0. */
-extern volatile sig_atomic_t stop_signal;
 
 static inline const char *backend_name(const struct execution *execution) {
     return execution->dense ? "dense" : "banded";
@@ -45,12 +60,22 @@ bool isa_named(const char *name, ccdx_isa *isa);
 
 bool create_context(ccdx_context **context, const struct execution *execution);
 
-/* Without initial fields the solution starts as zero. Free the simulation even after a failure. */
-bool simulation_create(struct simulation *simulation, const struct problem *problem,
-                       const struct execution *execution, bool with_initial);
+/* The grid and the equation, without callbacks. */
+ccdx_burgers_options problem_options(const struct problem *problem);
+
+/* A NULL `restart` starts from the case's initial fields. Free the simulation even after a failure.
+ */
+bool simulation_create(struct simulation *simulation, struct problem *problem,
+                       const struct execution *execution, const struct restart *restart);
 void simulation_free(struct simulation *simulation);
 
-/* Returns early, with true, after a stop signal. */
+/* Those of the solver that are new. */
+void tell_warnings(struct simulation *simulation);
+
+/* Goes some way towards `t`, for a fraction of a second or for one step. */
+bool simulation_proceed(struct simulation *simulation, double t);
+
+/* Goes all the way. */
 bool simulation_advance(struct simulation *simulation, double t);
 
 /* NaN before the first step. */
@@ -59,5 +84,7 @@ double ns_per_point_step(const struct simulation *simulation);
 /* One component on a block that lies in the grid. */
 void read_block(const struct simulation *simulation, int component, const ccdx_block *block,
                 double *values);
+
+struct field_reader simulation_reader(const struct simulation *simulation);
 
 #endif

@@ -1,4 +1,4 @@
-#include "output/chart.h"
+#include "pictures/chart.h"
 
 #include <math.h>
 #include <stdarg.h>

@@ -1,0 +1,208 @@
+#include "case/interpret.h"
+
+#include "case/lists.h"
+#include "case/sources.h"
+#include "formula/spelling.h"
+
+#include <ctype.h>
+#include <math.h>
+#include <stdlib.h>
+#include <strings.h>
+
+static bool read_ends(struct problem *problem, int axis, const struct entry *entry) {
+    double ends[2];
+    int count;
+    if (!read_numbers(entry, entry->value, &problem->scope, ends, 2, 2, &count))
+        return false;
+    if (count != 2)
+        return REFUSE_AT(entry, "%s needs two values, as in %s = 0, 1.5, but it has %d", entry->key,
+                         entry->key, count);
+    if (!(ends[1] - ends[0] >= 1e-100 && ends[1] - ends[0] <= 1e100))
+        return REFUSE_AT(entry, "%s runs from %g to %g: it must rise, by 1e-100 to 1e100",
+                         entry->key, ends[0], ends[1]);
+    problem->lower[axis] = ends[0];
+    problem->upper[axis] = ends[1];
+    return true;
+}
+
+/* Leaves no dimensions if their number is in doubt. */
+static bool read_box(struct problem *problem) {
+    const struct entries *entries = &problem->entries;
+    bool ok = true;
+    for (int axis = 0; axis < 3; ++axis) {
+        const struct entry *entry = entries_find(entries, "grid", axis_names[axis]);
+        if (!entry)
+            continue;
+        ok &= read_ends(problem, axis, entry);
+        if (problem->dimensions++ == axis)
+            continue;
+        refuse_missing(entries, "grid", "%s, since it has %s", axis_names[problem->dimensions - 1],
+                       entry->key);
+        problem->dimensions = 0;
+        return false;
+    }
+    if (problem->dimensions == 0)
+        return refuse_missing(entries, "grid", "the ends of each axis, as in x = 0, 1");
+    /* A faulty line may have held the next axis. */
+    const char next[] = {(char)('u' + problem->dimensions), '\0'};
+    if (entries->incomplete[section_index("grid")] &&
+        (entries_find(entries, "initial", next) || entries_find(entries, "exact", next)))
+        problem->dimensions = 0;
+    return ok && problem->dimensions > 0;
+}
+
+static bool read_grid_points(struct problem *problem) {
+    const struct entry *entry = entries_find(&problem->entries, "grid", "points");
+    if (!entry)
+        return refuse_missing(&problem->entries, "grid", "points");
+    int count;
+    if (!read_counts(entry, &problem->scope, problem->points, &count))
+        return false;
+    if (problem->dimensions == 0)
+        return false;
+    if (count != 1 && count != problem->dimensions)
+        return REFUSE_AT(entry, "points has %d counts, but the case is %dD: [grid] gives only %s",
+                         count, problem->dimensions,
+                         problem->dimensions == 1   ? "x"
+                         : problem->dimensions == 2 ? "x and y"
+                                                    : "x, y and z");
+    for (int axis = count; axis < 3; ++axis)
+        problem->points[axis] = axis < problem->dimensions ? problem->points[0] : 1;
+    return true;
+}
+
+static bool read_periodic(struct problem *problem) {
+    const struct entry *entry = entries_find(&problem->entries, "grid", "periodic");
+    if (!entry)
+        return true;
+    const struct token word = token_at(entry->value + (*entry->value == '.'));
+    const bool alone = !word.end[*word.end == '.'];
+    if (alone && is_among(word.lower, "true yes all none false no")) {
+        for (int axis = 0; axis < problem->dimensions; ++axis)
+            problem->periodic[axis] = is_among(word.lower, "true yes all");
+        return true;
+    }
+    for (const char *c = entry->value; *(c += strspn(c, " ,\"'[]()")); ++c) {
+        const int axis = tolower((unsigned char)*c) - 'x';
+        if (axis < 0 || axis > 2)
+            return REFUSE_AT(entry, "periodic is '%.60s': list axes, as in x, y, or say all or none",
+                             entry->value);
+        if (axis >= problem->dimensions)
+            return problem->dimensions > 0 && REFUSE_AT(entry, "periodic names %s, but the case is %dD", axis_names[axis],
+                             problem->dimensions);
+        problem->periodic[axis] = true;
+    }
+    return true;
+}
+
+static bool read_closure(struct problem *problem) {
+    const struct entry *entry = entries_find(&problem->entries, "grid", "closure");
+    const bool sixth = entry && strcasecmp(entry->value, "sixth") == 0;
+    problem->closure = sixth ? CCDX_CLOSURE_SIXTH : CCDX_CLOSURE_STANDARD;
+    return !entry || sixth || strcasecmp(entry->value, "standard") == 0 ||
+           REFUSE_AT(entry, "closure is '%.60s': it must be standard or sixth", entry->value);
+}
+
+/* Leaves zero for a missing key. */
+static bool read_positive(struct problem *problem, const struct entry *entry, double *value) {
+    *value = 0;
+    return !entry || (evaluate_constant(entry, entry->value, &problem->scope, value) &&
+                      (*value > 0 || (*value == 0 && equal(entry->key, "end")) ||
+                       REFUSE_AT(entry, "%s is %g: it must be positive", entry->key, *value)));
+}
+
+static bool read_time(struct problem *problem) {
+    const struct entries *entries = &problem->entries;
+    const struct entry *end = entries_find(entries, "time", "end");
+    const struct entry *steps = entries_find(entries, "time", "steps");
+    const struct entry *dt = entries_find(entries, "time", "dt");
+    const struct entry *every = entries_find(entries, "output", "every");
+    double count;
+    bool ok = end || refuse_missing(entries, "time", "end");
+    ok &= read_positive(problem, end, &problem->t_end);
+    ok &= read_positive(problem, steps, &count);
+    ok &= read_positive(problem, dt, &problem->dt);
+    if (!read_positive(problem, every, &problem->every) || !ok)
+        return false;
+    if (steps && (count != floor(count) || count > 1e14))
+        return REFUSE_AT(steps, "steps is %g: it must be a whole number up to 1e14", count);
+    if (dt && problem->t_end / problem->dt > 1e14)
+        return REFUSE_AT(dt, "dt is %g: that makes more than 1e14 steps", problem->dt);
+    if (steps)
+        problem->dt = problem->t_end / count;
+    if (every && problem->t_end / problem->every >= MOST_SNAPSHOTS - 1)
+        return REFUSE_AT(every, "every is %g: up to t = %g that passes the limit of %d snapshots",
+                         problem->every, problem->t_end, MOST_SNAPSHOTS);
+    return true;
+}
+
+static bool read_probes(struct problem *problem) {
+    const struct entry *entry = entries_find(&problem->entries, "output", "probes");
+    if (entry && !read_points(entry, &problem->scope, problem->dimensions, problem->probes,
+                              MOST_PROBES, &problem->probe_count))
+        return false;
+    for (int p = 0; entry && p < problem->probe_count; ++p)
+        for (int axis = 0; axis < problem->dimensions; ++axis) {
+            const double lower = problem->lower[axis], upper = problem->upper[axis];
+            const double at = problem->probes[p][axis], slack = 1e-12 * (upper - lower);
+            if (at < lower - slack || at > upper + slack)
+                return REFUSE_AT(entry, "probe %d has %c = %g, outside the box (%g to %g)", p + 1,
+                                 'x' + axis, at, lower, upper);
+        }
+    return true;
+}
+
+static bool read_viscosity(struct problem *problem) {
+    struct name *name = problem->scope.viscosity;
+    if (!name)
+        return refuse_missing(&problem->entries, "equation", "nu or re");
+    const struct entry *entry = name->entry;
+    double value;
+    if (name->state == FAULTY || !evaluate_constant(entry, entry->key, &problem->scope, &value))
+        return false;
+    problem->nu = equal(entry->key, "nu") ? value : 1 / value;
+    if (value >= 1e-300 && value <= 1e300)
+        return true;
+    name->state = FAULTY;
+    return REFUSE_AT(entry, "%s is %g: it must be positive%s", entry->key, value,
+                     value > 0 ? ", from 1e-300 to 1e300" : "");
+}
+
+/* A name beside the fields that no formula uses is most likely meant as a key. */
+static void read_names(struct problem *problem) {
+    struct entries *entries = &problem->entries;
+    struct scope *scope = &problem->scope;
+    scope_create(scope, entries->items, entries->count);
+    scope->quiet = problem->stored;
+    scope->incomplete = entries->incomplete[section_index("constants")];
+    for (struct name *name = scope->names; name < scope->names + scope->count; ++name) {
+        const char *section;
+        if (!holds_fields(name->entry->section) || scope_mentions(scope, name->entry, false))
+            continue;
+        refuse_key(name->entry, &section);
+        entries->incomplete[section_index(section)] = true;
+        name->state = FAULTY;
+    }
+    resolve_names(scope);
+    for (const struct entry *entry = entries->items; entry < entries->items + entries->count; ++entry)
+        if ((entry->is_name || holds_fields(entry->section)) && !names_array_file(entry))
+            warn_of_letter_case(scope, entry);
+}
+
+bool problem_interpret(struct problem *problem) {
+    *problem = (struct problem){
+        .entries = problem->entries, .built_in = problem->built_in, .stored = problem->stored};
+    if (problem->entries.count == 0)
+        return REFUSE("%s holds no keys; 'ccdx cases sine-1d' prints a file to start from",
+                      problem->entries.name);
+    read_names(problem);
+    read_viscosity(problem);
+    const bool has_box = read_box(problem);
+    read_grid_points(problem);
+    read_closure(problem);
+    find_sources(problem, read_periodic(problem));
+    read_time(problem);
+    if (has_box)
+        read_probes(problem);
+    return !has_failed();
+}

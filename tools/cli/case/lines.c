@@ -1,0 +1,109 @@
+#include "case/lines.h"
+
+#include "formula/tokens.h"
+
+#include <ctype.h>
+#include <strings.h>
+
+static size_t trimmed_length(const char *text, size_t length) {
+    while (length > 0 && text[length - 1] == ' ')
+        --length;
+    return length;
+}
+
+char *unquote(char *text) {
+    for (bool quotes_allowed = true;; quotes_allowed = false) {
+        text += strspn(text, " ");
+        char *end = text + trimmed_length(text, strlen(text));
+        *end = '\0';
+        if (!quotes_allowed || (*text != '"' && *text != '\'') ||
+            strchr(text + 1, *text) != end - 1)
+            return text;
+        end[-1] = '\0';
+        ++text;
+    }
+}
+
+/* The first of `marks` outside quotes, from `c` on, or the end. */
+static char *find_mark(const char *line, char *c, const char *marks) {
+    for (; *c && !strchr(marks, *c); ++c) {
+        const bool opens = (*c == '"' || *c == '\'') && c > line && strchr(" =:,", c[-1]);
+        if (opens && strchr(c + 1, *c))
+            c = strchr(c + 1, *c);
+    }
+    return c;
+}
+
+/* % and ! also stand in file names, and in 5%, 3!, a != b and !(a < b). */
+static bool starts_comment(const char *line, const char *mark, const char *end) {
+    const size_t before = trimmed_length(line, (size_t)(mark - line));
+    const size_t all = trimmed_length(line, (size_t)(end - line));
+    if (before == 0)
+        return true;
+    if (all > 4 && strncasecmp(line + all - 4, ".npy", 4) == 0)
+        return false;
+    if (mark[-1] != ' ' && (line + all == mark + 1 || strncasecmp(line, "file", 4) == 0))
+        return false;
+    return *mark == '%' ||
+           (mark[1] != '=' && (mark[1] == ' ' || !strchr("=(,?:&|*/+-", line[before - 1])));
+}
+
+struct line line_of(char *text, int number) {
+    text += strspn(text, " ");
+    char *const end = find_mark(text, text, ";#"), *mark = find_mark(text, text, ";#%!");
+    while (mark < end && !starts_comment(text, mark, end))
+        mark = find_mark(text, mark + 1, ";#%!");
+    const struct line line = {number, text, *mark, mark + (*mark != '\0')};
+    text[trimmed_length(text, (size_t)(mark - text))] = '\0';
+    return line;
+}
+
+size_t key_length(const char *text) {
+    size_t length = 0;
+    while (isalnum((unsigned char)text[length]) || (unsigned char)text[length] >= 0x80 ||
+           (text[length] && strchr("_. \"'", text[length])))
+        ++length;
+    return text[length] == ':' || (text[length] == '=' && text[length + 1] != '=') ? length : 0;
+}
+
+static int excess(const char *text, const char *opening, const char *closing) {
+    int count = 0;
+    for (; *text; ++text)
+        count += (strchr(opening, *text) != NULL) - (strchr(closing, *text) != NULL);
+    return count;
+}
+
+static bool ends_in_operator(const char *text, size_t length) {
+    length = trimmed_length(text, length);
+    size_t start = length;
+    while (start > 0 && isalpha((unsigned char)text[start - 1]))
+        --start;
+    return length == 0 || strchr("+-*/^,?:<>=&|(", text[length - 1]) ||
+           is_among(token_at(text + start).lower, "and or not if else");
+}
+
+static bool starts_with_operator(const char *text) {
+    const struct token token = token_at(text);
+    return token.kind == TOKEN_SYMBOL ? !is_among(token.text, "( ! not =")
+                                      : is_among(token.lower, "and or if else");
+}
+
+bool goes_on(char *value, char **next) {
+    const size_t key = key_length(*next);
+    const bool heading = **next == '[' && !strpbrk(*next, ",0123456789");
+    if (heading || (key > 0 && ((*next)[key] == '=' || excess(value, "?", ":") <= 0)))
+        return false;
+    const size_t length = trimmed_length(value, strlen(value));
+    size_t marker = length > 0 && value[length - 1] == '\\' ? 1 : 0;
+    if (length >= 3 && strncmp(value + length - 3, "...", 3) == 0)
+        marker = 3;
+    /* Fortran's & may stand on both lines. Between two operands it is NumPy's. */
+    if (length > 0 && value[length - 1] == '&' && (length == 1 || value[length - 2] != '&') &&
+        (ends_in_operator(value, length - 1) || starts_with_operator(*next))) {
+        marker = 1;
+        *next += **next == '&';
+    }
+    value[length - marker] = '\0';
+    return marker || excess(value, "([", ")]") > 0 || ends_in_operator(value, length) ||
+           starts_with_operator(*next);
+}

@@ -1,0 +1,26 @@
+/* The lines of a case file: their comments, and which of them go on from the line before. */
+#ifndef CLI_LINES_H
+#define CLI_LINES_H
+
+#include "base/base.h"
+
+struct line {
+    int number;
+    char *text;    /* trimmed, and without its comment */
+    char mark;     /* that starts the comment, or 0 */
+    char *comment; /* after the mark */
+};
+
+/* Works in place. */
+struct line line_of(char *text, int number);
+
+/* The length of the key that a line starts with, up to its '=' or ':'; 0 if it is no setting. */
+size_t key_length(const char *text);
+
+/* Whether `next` is more of `value`. If so, cuts off the marks that said so. */
+bool goes_on(char *value, char **next);
+
+/* Trims spaces and one pair of quotes, in place. */
+char *unquote(char *text);
+
+#endif

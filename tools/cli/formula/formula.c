@@ -1,0 +1,71 @@
+#include "formula/formula.h"
+
+#include "formula/parser.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+void resolve_names(struct scope *scope) {
+    for (int viscosity = 0; viscosity < 2; ++viscosity)
+        for (struct name *name = scope->names; name < scope->names + scope->count; ++name) {
+            struct program program = {0};
+            if ((name == scope->viscosity) == viscosity)
+                parse_name(&(struct compilation){&program, scope, .dimensions = 3}, name);
+            free(program.nodes);
+        }
+}
+
+bool evaluate_constant(const struct entry *entry, const char *text, struct scope *scope,
+                       double *value) {
+    struct program program = {0};
+    const int place = parse(&(struct compilation){&program, scope, .dimensions = 3}, entry, text);
+    const unsigned uses = place < 0 ? 0 : program.nodes[place].uses;
+    *value = place < 0 ? NAN : program.nodes[place].number;
+    free(program.nodes);
+    if (uses)
+        return REFUSE_AT(entry, "%s must be a constant, but it uses %c", entry->key,
+                         "xyzt"[__builtin_ctz(uses)]);
+    return place >= 0 && check_finite(entry, *value);
+}
+
+bool formula_compile(struct formula *formula, const struct entry *entry, struct scope *scope,
+                     int dimensions) {
+    *formula = (struct formula){.entry = entry, .dimensions = dimensions};
+    formula->result = parse(&(struct compilation){&formula->program, scope, .dimensions = dimensions},
+                            entry, entry->value);
+    if (formula->result < 0)
+        return false;
+    formula->uses_time = formula->program.nodes[formula->result].uses & USES_TIME;
+    formula->uses_space = formula->program.nodes[formula->result].uses & USES_SPACE;
+    return true;
+}
+
+void formula_free(struct formula *formula) {
+    free(formula->program.nodes);
+    formula->program.nodes = NULL;
+}
+
+static bool refuse_value(const struct formula *formula, double t, const ccdx_block *block,
+                         ptrdiff_t index, double value) {
+    const struct entry *entry = formula->entry;
+    char place[128] = "";
+    for (int axis = 0; axis < formula->dimensions && axis < 3; index /= block->count[axis++])
+        snprintf(place + strlen(place), sizeof place - strlen(place), "%c = %.9g, ", 'x' + axis,
+                 block->coordinates[axis][index % block->count[axis]]);
+    return REFUSE("%s: the formula for %s in [%s] is not finite (%g) at %st = %.9g", entry->origin,
+                  entry->key, entry->section, isnan(value) ? NAN : value, place, t);
+}
+
+bool formula_fill(const struct formula *formula, double t, const ccdx_block *block,
+                  double *values) {
+    program_run(&formula->program, formula->result, formula->fields, t, block, values);
+    const ptrdiff_t count = block->count[0] * block->count[1] * block->count[2];
+    double poison = 0;
+#pragma omp simd reduction(+ : poison)
+    for (ptrdiff_t i = 0; i < count; ++i)
+        poison += 0 * values[i];
+    for (ptrdiff_t i = 0; i < count && poison != 0; ++i)
+        if (!isfinite(values[i]))
+            return refuse_value(formula, t, block, i, values[i]);
+    return true;
+}

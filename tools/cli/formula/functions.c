@@ -1,0 +1,155 @@
+#include "formula/functions.h"
+
+#include "base/base.h"
+
+#include <math.h>
+
+static double sign(double x) {
+    return x > 0 ? 1 : x < 0 ? -1 : x;
+}
+
+/* Unlike fmin and fmax, these pass a NaN on, so that it is reported. */
+static double smaller(double a, double b) {
+    return a < b || isnan(a) ? a : b;
+}
+
+static double larger(double a, double b) {
+    return a > b || isnan(a) ? a : b;
+}
+
+static double clip(double x, double low, double high) {
+    return smaller(larger(x, low), high);
+}
+
+/* With the sign of the divisor. */
+static double modulo(double a, double b) {
+    const double rest = fmod(a, b);
+    return rest != 0 && (rest < 0) != (b < 0) ? rest + b : rest;
+}
+
+static double step_through(double x, double at_zero) {
+    return x > 0 ? 1 : x < 0 ? 0 : x == 0 ? at_zero : x;
+}
+
+static double heaviside(double x) {
+    return step_through(x, 0.5);
+}
+
+static double sech(double x) {
+    return 1 / cosh(x);
+}
+
+static double csch(double x) {
+    return 1 / sinh(x);
+}
+
+static double coth(double x) {
+    return 1 / tanh(x);
+}
+
+static double sec(double x) {
+    return 1 / cos(x);
+}
+
+static double csc(double x) {
+    return 1 / sin(x);
+}
+
+static double cot(double x) {
+    return 1 / tan(x);
+}
+
+static double where(double test, double a, double b) {
+    return test != 0 ? a : b;
+}
+
+static double merge(double a, double b, double test) {
+    return where(test, a, b);
+}
+
+static double same(double x) {
+    return x;
+}
+
+static const struct function functions[] = {
+    {"sin dsin", .of_one = sin},
+    {"cos dcos", .of_one = cos},
+    {"tan dtan", .of_one = tan},
+    {"sec", .of_one = sec},
+    {"csc", .of_one = csc},
+    {"cot", .of_one = cot},
+    {"asin arcsin dasin", .of_one = asin},
+    {"acos arccos dacos", .of_one = acos},
+    {"atan arctan datan", .of_one = atan},
+    {"atan2 arctan2 datan2", .of_two = atan2},
+    {"sinh dsinh", .of_one = sinh},
+    {"cosh dcosh", .of_one = cosh},
+    {"tanh dtanh", .of_one = tanh},
+    {"sech", .of_one = sech},
+    {"csch", .of_one = csch},
+    {"coth", .of_one = coth},
+    {"asinh arcsinh dasinh", .of_one = asinh},
+    {"acosh arccosh dacosh", .of_one = acosh},
+    {"atanh arctanh datanh", .of_one = atanh},
+    {"exp dexp", .of_one = exp},
+    {"expm1", .of_one = expm1},
+    {"log ln dlog alog", .of_one = log},
+    {"log1p", .of_one = log1p},
+    {"log2", .of_one = log2},
+    {"log10 dlog10 alog10", .of_one = log10},
+    {"sqrt dsqrt", .of_one = sqrt},
+    {"cbrt", .of_one = cbrt},
+    {"pow power", .of_two = pow},
+    {"hypot", .of_two = hypot},
+    {"abs dabs fabs absolute", .of_one = fabs},
+    {"sign sgn", .of_one = sign, .of_two = copysign},
+    {"dsign copysign", .of_two = copysign},
+    {"floor", .of_one = floor},
+    {"ceil ceiling", .of_one = ceil},
+    {"erf derf", .of_one = erf},
+    {"erfc derfc", .of_one = erfc},
+    {"min minimum dmin1", .of_two = smaller},
+    {"max maximum dmax1", .of_two = larger},
+    {"clip", .of_three = clip},
+    {"mod modulo", .of_two = modulo},
+    {"fmod rem dmod", .of_two = fmod},
+    {"heaviside", .of_one = heaviside, .of_two = step_through},
+    {"where", .of_three = where},
+    {"merge", .of_three = merge},
+    {"dble double float", .of_one = same},
+};
+
+const struct function *function_named(const char *name) {
+    for (int k = 0; k < COUNT(functions); ++k)
+        if (is_among(name, functions[k].names))
+            return &functions[k];
+    return NULL;
+}
+
+bool function_name_is_reserved(const char *name) {
+    return is_among(name, "sin cos exp tan asin acos atan sinh cosh tanh asinh acosh atanh log ln "
+                          "log2 log10 sqrt abs sign floor ceil erf erfc atan2 pow min max");
+}
+
+/* One letter more or less makes another function, as in sinc and erfi. So the only typing errors
+ * that count are swapped neighbours and a doubled letter. */
+const char *function_meant_by(const char *word) {
+    static const char *const long_forms[][2] = {
+        {"sine", "sin"},      {"cosine", "cos"},      {"tangent", "tan"},
+        {"tg", "tan"},        {"squareroot", "sqrt"}, {"exponential", "exp"},
+        {"logarithm", "log"}, {"signum", "sign"},     {"heavyside", "heaviside"}};
+    for (int k = 0; k < COUNT(long_forms); ++k)
+        if (equal(word, long_forms[k][0]))
+            return long_forms[k][1];
+    static _Thread_local char mended[72];
+    for (int k = 0; word[k] && word[k + 1] && k < 64; ++k) {
+        if (word[k] == word[k + 1])
+            snprintf(mended, sizeof mended, "%.*s%s", k, word, word + k + 1);
+        else
+            snprintf(mended, sizeof mended, "%.*s%c%c%s", k, word, word[k + 1], word[k],
+                     word + k + 2);
+        if (function_named(mended))
+            return mended;
+    }
+    return NULL;
+}

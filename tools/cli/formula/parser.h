@@ -1,0 +1,27 @@
+/* Reads formulas as papers, NumPy, MATLAB and Fortran write them. docs/case-files.md has the rules.
+ * Each function gives a node's place in the program, or -1 after a mistake. That is recorded, unless
+ * it only follows from an earlier one. */
+#ifndef CLI_PARSER_H
+#define CLI_PARSER_H
+
+#include "formula/program.h"
+#include "formula/scope.h"
+
+/* What all texts that go into one program share. */
+struct compilation {
+    struct program *program;
+    struct scope *scope;
+    int dimensions, depth;
+    int helpers[MOST_NAMES + 1]; /* each one's node, plus 1; 0 until it is read */
+};
+
+/* `text` is the entry's value, or one item of it. */
+int parse(struct compilation *compilation, const struct entry *entry, const char *text);
+
+/* Reads a name's definition if that is still to do, and gives its value. */
+int parse_name(struct compilation *compilation, struct name *name);
+
+/* Refuses the value of an entry unless it is finite. */
+bool check_finite(const struct entry *entry, double value);
+
+#endif

@@ -1,0 +1,57 @@
+/* A formula as a list of operations, each on earlier ones. They are done as written, never in
+ * another order, and each distinct one only once. */
+#ifndef CLI_PROGRAM_H
+#define CLI_PROGRAM_H
+
+#include "formula/functions.h"
+
+#include <ccdx/ccdx.h>
+
+enum { TIME = 3, USES_TIME = 1 << TIME, USES_SPACE = USES_TIME - 1, MOST_NODES = 20000 };
+
+enum operation {
+    NUMBER,
+    VARIABLE, /* x, y, z or t, by `index` */
+    FIELD,    /* values on the grid, by `index`; the operands describe them */
+    NEGATE,
+    ADD,
+    SUBTRACT,
+    MULTIPLY,
+    DIVIDE,
+    POWER,
+    LESS,
+    AT_MOST,
+    EQUAL,
+    CHOOSE, /* the second operand if the first is not zero, and else the third */
+    CALL,
+};
+
+struct node {
+    enum operation operation;
+    int count, operands[3];
+    int index;
+    double number;
+    const struct function *function;
+    unsigned uses; /* a bit for each variable */
+};
+
+struct program {
+    struct node *nodes;
+    int count, field_count;
+};
+
+/* Returns the place of this node or its equal, or -1 if there are too many, or if an operand is -1.
+ * Operations on numbers are done at once. */
+int program_add(struct program *program, struct node node);
+
+/* The arrays of the FIELD nodes, each on the whole grid. */
+struct program_fields {
+    const ptrdiff_t *points;
+    double *const *values;
+};
+
+/* The values of one node on a block, with x varying fastest. Any threads may do this at once. */
+void program_run(const struct program *program, int result, struct program_fields fields, double t,
+                 const ccdx_block *block, double *values);
+
+#endif

@@ -1,0 +1,42 @@
+#include "formula/scope.h"
+
+#include <strings.h>
+
+void scope_create(struct scope *scope, const struct entry *entries, int count) {
+    *scope = (struct scope){.entries = entries, .entry_count = count};
+    for (const struct entry *entry = entries; entry < entries + count; ++entry) {
+        const bool viscosity = !entry->is_name && is_among(entry->key, "nu re");
+        if ((!entry->is_name && !viscosity) || scope->count == COUNT(scope->names))
+            continue;
+        if (viscosity)
+            scope->viscosity = &scope->names[scope->count];
+        scope->names[scope->count++].entry = entry;
+    }
+}
+
+struct name *scope_find(struct scope *scope, const struct entry *user, const char *spelling) {
+    struct name *best = NULL;
+    int best_score = -1;
+    for (struct name *name = scope->names; name < scope->names + scope->count; ++name) {
+        const struct entry *entry = name->entry;
+        const int score = 4 * equal(entry->key, spelling) +
+                          2 * equal(entry->section, user->section) +
+                          equal(entry->section, "constants");
+        if (entry->is_name && strcasecmp(entry->key, spelling) == 0 && score > best_score) {
+            best = name;
+            best_score = score;
+        }
+    }
+    return best;
+}
+
+bool scope_mentions(const struct scope *scope, const struct entry *name, bool exactly) {
+    for (const struct entry *entry = scope->entries; entry < scope->entries + scope->entry_count;
+         ++entry)
+        for (struct token token = token_at(entry->value); token.kind != TOKEN_END && entry != name;
+             token = token_at(token.end + (token.kind == TOKEN_STRAY)))
+            if (token.kind == TOKEN_NAME &&
+                (exactly ? strcmp : strcasecmp)(token.text, name->key) == 0)
+                return true;
+    return false;
+}

@@ -1,0 +1,38 @@
+/* The names that a case defines for its formulas: constants, helper formulas, and nu or re. */
+#ifndef CLI_SCOPE_H
+#define CLI_SCOPE_H
+
+#include "formula/tokens.h"
+
+enum { MOST_NAMES = 100 };
+
+/* Names may use one another in any order, so each is read when it is first needed. */
+enum name_state { UNREAD, BEING_READ, CONSTANT, HELPER, FAULTY };
+
+struct name {
+    const struct entry *entry;
+    enum name_state state;
+    double value; /* of a constant */
+};
+
+struct scope {
+    const struct entry *entries;
+    int entry_count;
+    int count;
+    struct name names[MOST_NAMES + 1];
+    struct name *viscosity; /* nu or re; NULL if the case lacks both */
+    bool incomplete;        /* a line that may have defined a name could not be read */
+    bool quiet;             /* no warnings */
+};
+
+/* The entries must outlive the scope, and it must not move. */
+void scope_create(struct scope *scope, const struct entry *entries, int count);
+
+/* The name as `user` spells it, or else in another letter case. A name of the user's own section
+ * comes before a constant. NULL if there is none. */
+struct name *scope_find(struct scope *scope, const struct entry *user, const char *spelling);
+
+/* Whether any other entry's formula has this name, in just this letter case or in any. */
+bool scope_mentions(const struct scope *scope, const struct entry *name, bool exactly);
+
+#endif

@@ -1,0 +1,146 @@
+#include "output/hdf5.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <hdf5_hl.h>
+#include <sys/file.h>
+#include <unistd.h>
+
+struct slab slab_of(const ccdx_block *block, int dimensions, int leading) {
+    struct slab slab = {.rank = leading + dimensions, .count = {1, 1, 1, 1, 1}};
+    for (int axis = 0; axis < dimensions && axis < 3; ++axis) {
+        slab.start[slab.rank - 1 - axis] = (hsize_t)block->start[axis];
+        slab.count[slab.rank - 1 - axis] = (hsize_t)block->count[axis];
+    }
+    return slab;
+}
+
+/* After a failed write, HDF5's own clean-up at exit crashes. */
+static hid_t file_access(void) {
+    H5dont_atexit();
+    H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
+    const hid_t access = H5Pcreate(H5P_FILE_ACCESS);
+    H5Pset_libver_bounds(access, H5F_LIBVER_V18, H5F_LIBVER_V18);
+    return access;
+}
+
+hid_t hdf5_create_file(const char *path) {
+    const hid_t access = file_access(), creation = H5Pcreate(H5P_FILE_CREATE);
+    H5Pset_obj_track_times(creation, false);
+    const hid_t file = H5Fcreate(path, H5F_ACC_TRUNC, creation, access);
+    H5Pclose(access);
+    H5Pclose(creation);
+    return file;
+}
+
+hid_t hdf5_open_file(const char *path, bool to_write) {
+    const hid_t access = file_access();
+    const hid_t file = H5Fopen(path, to_write ? H5F_ACC_RDWR : H5F_ACC_RDONLY, access);
+    H5Pclose(access);
+    return file;
+}
+
+/* HDF5 locks a file with flock for as long as it is open. */
+const char *hdf5_obstacle(const char *path, bool to_write) {
+    const int file = open(path, (to_write ? O_RDWR : O_RDONLY) | O_NONBLOCK);
+    if (file < 0)
+        return strerror(errno);
+    const bool held = flock(file, (to_write ? LOCK_EX : LOCK_SH) | LOCK_NB) != 0 && errno == EWOULDBLOCK;
+    close(file);
+    return held ? "it is in use by another program; close it there, and try again" : NULL;
+}
+
+bool hdf5_put(hid_t object, const char *name, hid_t type, hsize_t count, const void *values) {
+    const hid_t space = count ? H5Screate_simple(1, &count, NULL) : H5Screate(H5S_SCALAR);
+    const hid_t attribute = H5Acreate2(object, name, type, space, H5P_DEFAULT, H5P_DEFAULT);
+    const bool written = H5Awrite(attribute, type, values) >= 0;
+    H5Sclose(space);
+    return H5Aclose(attribute) >= 0 && written;
+}
+
+bool hdf5_get(hid_t object, const char *name, hid_t type, hsize_t count, void *values) {
+    const hid_t attribute = H5Aopen(object, name, H5P_DEFAULT), space = H5Aget_space(attribute);
+    const bool read = H5Sget_simple_extent_npoints(space) == (hssize_t)(count ? count : 1) &&
+                      H5Aread(attribute, type, values) >= 0;
+    H5Sclose(space);
+    H5Aclose(attribute);
+    return read;
+}
+
+static hid_t text_type(void) {
+    const hid_t type = H5Tcopy(H5T_C_S1);
+    H5Tset_size(type, H5T_VARIABLE);
+    H5Tset_cset(type, H5T_CSET_UTF8);
+    return type;
+}
+
+bool hdf5_put_text(hid_t object, const char *name, const char *text) {
+    const hid_t type = text_type();
+    const bool written = hdf5_put(object, name, type, 0, &text);
+    H5Tclose(type);
+    return written;
+}
+
+bool hdf5_get_text(hid_t object, const char *name, char **text) {
+    const hid_t type = text_type();
+    char *stored = NULL;
+    const bool read = hdf5_get(object, name, type, 0, &stored);
+    *text = text_of("%s", stored ? stored : "");
+    H5free_memory(stored);
+    H5Tclose(type);
+    return read;
+}
+
+hid_t hdf5_create_dataset(hid_t file, const char *name, hid_t type, const struct slab *shape,
+                          const struct slab *chunk) {
+    const hid_t space = H5Screate_simple(shape->rank, shape->count, NULL);
+    const hid_t layout = H5Pcreate(H5P_DATASET_CREATE);
+    if (chunk) {
+        H5Pset_chunk(layout, chunk->rank, chunk->count);
+        H5Pset_fletcher32(layout);
+    } else {
+        H5Pset_alloc_time(layout, H5D_ALLOC_TIME_EARLY);
+    }
+    H5Pset_obj_track_times(layout, false);
+    const hid_t dataset = H5Dcreate2(file, name, type, space, H5P_DEFAULT, layout, H5P_DEFAULT);
+    H5Pclose(layout);
+    H5Sclose(space);
+    return dataset;
+}
+
+static bool move_slab(hid_t dataset, const struct slab *slab, double *values, bool to_file) {
+    const hid_t memory = H5Screate_simple(slab->rank, slab->count, NULL);
+    const hid_t stored = H5Dget_space(dataset), type = H5T_NATIVE_DOUBLE;
+    const bool moved =
+        (slab->rank == 0 ||
+         H5Sselect_hyperslab(stored, H5S_SELECT_SET, slab->start, NULL, slab->count, NULL) >= 0) &&
+        (to_file ? H5Dwrite(dataset, type, memory, stored, H5P_DEFAULT, values)
+                 : H5Dread(dataset, type, memory, stored, H5P_DEFAULT, values)) >= 0;
+    H5Sclose(memory);
+    H5Sclose(stored);
+    return moved;
+}
+
+bool hdf5_write(hid_t dataset, const struct slab *slab, const double *values) {
+    return move_slab(dataset, slab, (double *)values, true);
+}
+
+bool hdf5_read(hid_t dataset, const struct slab *slab, double *values) {
+    return move_slab(dataset, slab, values, false);
+}
+
+bool hdf5_put_scale(hid_t file, const char *name, hid_t type, hsize_t count, const double *values) {
+    enum { LONGEST_CHUNK = 1 << 18 };
+    const struct slab all = {1, .count = {count}};
+    const struct slab chunk = {1, .count = {count < LONGEST_CHUNK ? count : LONGEST_CHUNK}};
+    const hid_t dataset = hdf5_create_dataset(file, name, type, &all, &chunk);
+    const bool written =
+        (!values || hdf5_write(dataset, &all, values)) && H5DSset_scale(dataset, name) >= 0;
+    return H5Dclose(dataset) >= 0 && written;
+}
+
+bool hdf5_attach_scale(hid_t file, const char *name, hid_t dataset, int axis) {
+    const hid_t scale = H5Dopen2(file, name, H5P_DEFAULT);
+    const bool attached = H5DSattach_scale(dataset, scale, (unsigned)axis) >= 0;
+    return H5Dclose(scale) >= 0 && attached;
+}

@@ -1,0 +1,44 @@
+/* The few things that the command does with HDF5. None records a failure. */
+#ifndef CLI_HDF5_H
+#define CLI_HDF5_H
+
+#include "base/base.h"
+
+#include <hdf5.h>
+
+enum { HDF5_MAX_RANK = 5 };
+
+/* A box in a dataset, with the slowest axis first. */
+struct slab {
+    int rank;
+    hsize_t start[HDF5_MAX_RANK], count[HDF5_MAX_RANK];
+};
+
+/* A block's first `dimensions` axes, after `leading` axes of one element each. */
+struct slab slab_of(const ccdx_block *block, int dimensions, int leading);
+
+/* With checksums on the metadata, and no times, so that equal runs give equal files. */
+hid_t hdf5_create_file(const char *path);
+hid_t hdf5_open_file(const char *path, bool to_write);
+
+/* Why a file cannot be opened although it may be whole, or NULL. */
+const char *hdf5_obstacle(const char *path, bool to_write);
+
+/* Attributes of `count` elements, where 0 is a scalar. */
+bool hdf5_put(hid_t object, const char *name, hid_t type, hsize_t count, const void *values);
+bool hdf5_get(hid_t object, const char *name, hid_t type, hsize_t count, void *values);
+bool hdf5_put_text(hid_t object, const char *name, const char *text);
+bool hdf5_get_text(hid_t object, const char *name, char **text); /* allocates even on failure */
+
+/* Chunks carry checksums, so that damage shows when they are read. With a NULL `chunk` the dataset
+ * is contiguous, and takes its whole room at once. */
+hid_t hdf5_create_dataset(hid_t file, const char *name, hid_t type, const struct slab *shape,
+                          const struct slab *chunk);
+bool hdf5_write(hid_t dataset, const struct slab *slab, const double *values);
+bool hdf5_read(hid_t dataset, const struct slab *slab, double *values);
+
+/* A dimension scale: the coordinates along an axis, by which xarray and netCDF know it. */
+bool hdf5_put_scale(hid_t file, const char *name, hid_t type, hsize_t count, const double *values);
+bool hdf5_attach_scale(hid_t file, const char *name, hid_t dataset, int axis);
+
+#endif

@@ -1,0 +1,68 @@
+#include "pictures/space_time.h"
+
+#include "pictures/canvas.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+enum { WIDTH = 700, HEIGHT = 400 };
+static const struct rectangle panel = {LEFT_ROOM, TITLE_ROOM + TOP_ROOM, WIDTH, HEIGHT};
+
+bool space_time_wants(const struct space_time *picture, const struct problem *problem, double t) {
+    if (problem->dimensions != 1 || picture->count == 0)
+        return problem->dimensions == 1;
+    const double since = t - picture->times[picture->count - 1];
+    return since > 0 &&
+           (t >= problem->t_end || since >= (problem->t_end - picture->times[0]) / HEIGHT);
+}
+
+bool space_time_add(struct space_time *picture, const struct frame_source *source) {
+    const struct problem *problem = source->problem;
+    const ptrdiff_t points = problem->points[0];
+    double *const line = allocate((size_t)points, sizeof *line);
+    const bool read = read_from(source->reader, 0, &(ccdx_block){.count = {points, 1, 1}}, line);
+    picture->times = resize(picture->times, (size_t)picture->count + 1, sizeof(double));
+    picture->rows = resize(picture->rows, (size_t)picture->count + 1, sizeof(double[WIDTH]));
+    for (int column = 0; column < WIDTH; ++column) {
+        const struct between x =
+            locate(source->coordinates[0], points, problem->upper[0],
+                   blend(problem->lower[0], problem->upper[0], (column + 0.5) / WIDTH));
+        picture->rows[picture->count * WIDTH + column] =
+            blend(line[x.index[0]], line[x.index[1]], x.weight);
+    }
+    picture->times[picture->count++] = source->t;
+    free(line);
+    return read;
+}
+
+bool space_time_write(const struct space_time *picture, const struct problem *problem,
+                      const struct view *view, const char *folder) {
+    if (picture->count < 2)
+        return true;
+    /* Between snapshots the solution may leave their range. */
+    double low = view->min[0], high = view->max[0];
+    for (ptrdiff_t k = 0; k < picture->count * WIDTH; ++k) {
+        low = fmin(low, picture->rows[k]);
+        high = fmax(high, picture->rows[k]);
+    }
+    const struct scale colours = scale_around(low, high, 'u');
+    const struct scale times = {picture->times[0], picture->times[picture->count - 1], 't'};
+    cairo_t *cairo = canvas_create(problem, "", panel, true);
+    for (int row = 0; row < HEIGHT; ++row) {
+        const struct between t = locate(picture->times, picture->count, times.high,
+                                        blend(times.high, times.low, (row + 0.5) / HEIGHT));
+        uint32_t *const pixels = canvas_row(cairo, panel, row);
+        for (int column = 0; column < WIDTH; ++column)
+            pixels[column] =
+                colour_of(colours, blend(picture->rows[t.index[0] * WIDTH + column],
+                                         picture->rows[t.index[1] * WIDTH + column], t.weight));
+    }
+    draw_axes(cairo, panel, axis_scale(problem, 0), times);
+    draw_colour_bar(cairo, bar_beside(panel), colours);
+    return canvas_save(cairo, folder, SPACE_TIME_NAME);
+}
+
+void space_time_free(struct space_time *picture) {
+    free(picture->times);
+    free(picture->rows);
+}

@@ -1,0 +1,26 @@
+/* A 1D run in one picture: x across, and t upwards. */
+#ifndef CLI_SPACE_TIME_H
+#define CLI_SPACE_TIME_H
+
+#include "pictures/frame.h"
+
+#define SPACE_TIME_NAME "space-time.png"
+
+/* The solution at some times, at each column of the picture. Starts as zeros. */
+struct space_time {
+    ptrdiff_t count;
+    double *times, *rows;
+};
+
+/* Whether a row at this time would show. Times must rise. */
+bool space_time_wants(const struct space_time *picture, const struct problem *problem, double t);
+
+bool space_time_add(struct space_time *picture, const struct frame_source *source);
+
+/* Writes nothing for fewer than two rows. */
+bool space_time_write(const struct space_time *picture, const struct problem *problem,
+                      const struct view *view, const char *folder);
+
+void space_time_free(struct space_time *picture);
+
+#endif
