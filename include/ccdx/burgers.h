@@ -1,5 +1,5 @@
 /* The solver of q_t + U.grad q = nu laplace q + f, for each component q of the velocity U, on a
- * uniform grid in a box. There are as many components as dimensions. Include <ccdx/ccdx.h>.
+ * grid in a box. There are as many components as dimensions. Include <ccdx/ccdx.h>.
  *
  * Arrays of three are in the order x, y, z. Field values are packed with x varying fastest. */
 #ifndef CCDX_BURGERS_H
@@ -25,7 +25,7 @@ typedef int (*ccdx_field_callback)(void *user, double t, const ccdx_block *block
                                    double *const values[]);
 
 typedef enum ccdx_side {
-    CCDX_SIDE_WALL = 0,    /* takes given values */
+    CCDX_SIDE_WALL = 0,    /* takes given values, or given slopes */
     CCDX_SIDE_PERIODIC = 1 /* on both sides of an axis, which then leaves out its upper end */
 } ccdx_side;
 
@@ -36,7 +36,7 @@ typedef struct ccdx_burgers_options {
     ptrdiff_t points[3];
     double lower[3], upper[3]; /* the box */
     ccdx_side sides[3][2];     /* [axis][lower, upper] */
-    double nu;                 /* positive */
+    double nu;                 /* positive, or 0 */
     double dt;                 /* the longest step; 0 chooses a stable one at every step */
 
     bool profile;            /* fill in the state's seconds_* fields */
@@ -51,6 +51,21 @@ typedef struct ccdx_burgers_options {
     /* Where the run starts. With the initial fields, these can resume one piece by piece. */
     double start_time;
     int64_t start_step;
+    double start_dt; /* with a tolerance: the state's `next_dt` at that time, or 0 */
+
+    /* From 1e-12 to 0.1, in place of `dt`: each step's error, relative to the solution's size. In 1D
+     * the viscosity is then implicit. 0 leaves the error unchecked. */
+    double tolerance;
+
+    /* [points[axis]], for an axis with walls: rising and smoothly stretched, in place of `lower` and
+     * `upper`. NULL is evenly spaced. Read only while the solver is made. */
+    const double *coordinates[3];
+
+    /* [axis][lower, upper][component]: there the boundary callback gives the outward derivative, at
+     * each stage's time. Where such a face meets one with given values, those win. */
+    bool neumann[3][2][3];
+
+    bool capture_shocks; /* smooth fronts that are thinner than the grid */
 } ccdx_burgers_options;
 
 static inline ccdx_burgers_options ccdx_burgers_defaults(void) {
@@ -91,7 +106,8 @@ CCDX_API ccdx_status ccdx_burgers_get_field(const ccdx_burgers *solver, int comp
                                             double *values, ccdx_error *error);
 
 /* Replaces the solution by fields[component], each the whole grid. With the `t` at which the
- * fields were read, a run goes on bit for bit as if it had never stopped. */
+ * fields were read, and with a tolerance also the option `start_dt`, a run goes on bit for bit as if
+ * it had never stopped. */
 CCDX_API ccdx_status ccdx_burgers_set_fields(ccdx_burgers *solver, const double *const fields[],
                                              double t, int64_t step, ccdx_error *error);
 
@@ -135,9 +151,27 @@ typedef struct ccdx_burgers_state {
      * fields were given. */
     const ccdx_warning *warnings;
     int warning_count;
+
+    int64_t rejected; /* attempts at a step that were made again, shorter */
+    double next_dt;   /* the longest that a tolerance allows next; 0 if nothing is known */
 } ccdx_burgers_state;
 
 CCDX_API const ccdx_burgers_state *ccdx_burgers_get_state(const ccdx_burgers *solver);
+
+/* Makes `count` solvers, or none, that each run on the calling thread. Neighbours with the same 1D
+ * grid share SIMD lanes, eight or fewer together, and each keeps its own data, nu and steps. A
+ * solver's result does not depend on the others. Destroy each. One thread at a time may use them. */
+CCDX_API ccdx_status ccdx_burgers_create_batch(ccdx_burgers *solvers[], int count,
+                                               ccdx_context *context,
+                                               const ccdx_burgers_options *const options[],
+                                               ccdx_error *error);
+
+/* ccdx_burgers_advance_for, for each solver whose status is CCDX_OK, and at once for those that share
+ * lanes. One that fails gets its status and its error, and the others go on. `errors` may be NULL.
+ * Returns the first status that is not CCDX_OK. */
+CCDX_API ccdx_status ccdx_burgers_advance_batch(ccdx_burgers *const solvers[], int count,
+                                                double t_end, double seconds, ccdx_status statuses[],
+                                                ccdx_error errors[]);
 
 /* The share of the bytes that a step of such a solver would move between NUMA nodes, if all threads
  * were pinned and equally fast. The grid need not fit in memory. */

@@ -36,7 +36,8 @@ typedef struct ccdx_error {
 /* The two rows that close the scheme at a wall. */
 typedef enum ccdx_closure {
     CCDX_CLOSURE_STANDARD = 0, /* orders 4 (u') and 3 (u'') at a wall; 5 points or more */
-    CCDX_CLOSURE_SIXTH = 1     /* orders 6 and 5; 7 points or more; cell Peclet number up to 12 */
+    CCDX_CLOSURE_SIXTH = 1,    /* orders 6 and 5; 7 points or more; cell Peclet number up to 12 */
+    CCDX_CLOSURE_ROBUST = 2    /* orders 5 and 4; 6 points or more; cell Peclet number up to 200 */
 } ccdx_closure;
 
 #ifdef __cplusplus

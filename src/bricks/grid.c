@@ -70,7 +70,7 @@ static void add_brick(struct ccdx_grid *grid, const struct ccdx_box *places) {
     }
     for (int axis = 0; axis < 3; ++axis) {
         brick->outlets[axis] = grid->outlets_size;
-        if (ccdx_axis_is_cut(grid, axis))
+        if (grid->has_outlets[axis])
             grid->outlets_size += 4 * ccdx_outlet_size(&brick->shape, ccdx_kernel_axis(grid, axis));
     }
     brick->outlets[3] = grid->outlets_size;
@@ -104,12 +104,14 @@ static void add_bricks(struct ccdx_grid *grid, struct ccdx_box places) {
     add_bricks(grid, places);
 }
 
-ccdx_status ccdx_grid_create(struct ccdx_grid *grid, int dimensions, const ptrdiff_t points[3],
+ccdx_status ccdx_grid_create(struct ccdx_grid *grid, int dimensions, const struct ccdx_axis axes[],
                              ccdx_error *error) {
     *grid = (struct ccdx_grid){.dimensions = dimensions};
+    const ptrdiff_t points[] = {axes[0].points, dimensions > 1 ? axes[1].points : 1, dimensions > 2 ? axes[2].points : 1};
     double bricks = 1, starts = 0;
     for (int axis = 0; axis < 3; ++axis) {
         grid->segments[axis] = count_segments(dimensions, axis, points);
+        grid->has_outlets[axis] = grid->segments[axis] > 1 || (axis < dimensions && ccdx_axis_has_slopes(&axes[axis]));
         bricks *= (double)ccdx_ceil_div(grid->segments[axis], dimensions == 1 ? CCDX_CELL : 1);
         starts += (double)grid->segments[axis] + 1;
     }

@@ -18,6 +18,7 @@ struct ccdx_brick {
 struct ccdx_grid {
     int dimensions;
     ptrdiff_t segments[3], *starts[3]; /* [segments + 1] */
+    bool has_outlets[3]; /* an axis that is one segment stores none, unless slopes must join them */
     /* Neighbours in this list are neighbours in memory, and any run of them is compact in space. */
     struct ccdx_brick *bricks;
     ptrdiff_t count;
@@ -27,7 +28,7 @@ struct ccdx_grid {
 };
 
 /* Destroy the grid even after a failure. */
-ccdx_status ccdx_grid_create(struct ccdx_grid *grid, int dimensions, const ptrdiff_t points[3],
+ccdx_status ccdx_grid_create(struct ccdx_grid *grid, int dimensions, const struct ccdx_axis axes[],
                              ccdx_error *error);
 void ccdx_grid_destroy(struct ccdx_grid *grid);
 
@@ -42,11 +43,6 @@ static inline const struct ccdx_brick *ccdx_brick_at(const struct ccdx_grid *gri
         return &grid->bricks[segment[0] / CCDX_CELL];
     const struct ccdx_box places = ccdx_box_of(grid->segments);
     return &grid->bricks[grid->numbers[ccdx_box_offset(&places, segment)]];
-}
-
-/* An axis that is one segment stores no outlets. */
-static inline bool ccdx_axis_is_cut(const struct ccdx_grid *grid, int axis) {
-    return grid->segments[axis] > 1;
 }
 
 /* The brick that holds a source of one of `brick`'s inlets. */

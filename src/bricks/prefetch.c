@@ -10,7 +10,7 @@ static void add_range(struct ccdx_prefetch *prefetch, const double *values, ptrd
 static void add_inlets(struct ccdx_prefetch *prefetch, const struct ccdx_stage *stage,
                        const struct ccdx_brick *brick, int axis) {
     const struct ccdx_grid *grid = &stage->scheme->grid;
-    for (int k = 0; k < 4 && grid->dimensions > 1 && ccdx_axis_is_cut(grid, axis); ++k) {
+    for (int k = 0; k < 4 && grid->dimensions > 1 && grid->has_outlets[axis]; ++k) {
         const struct ccdx_sources sources =
             ccdx_inlet_sources(&stage->scheme->axes[axis], brick->segment[axis], k / 2, k % 2);
         for (const struct ccdx_source *source = sources.begin; source < sources.end; ++source)

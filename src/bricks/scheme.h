@@ -9,6 +9,7 @@ struct ccdx_brick_scheme {
     struct ccdx_grid grid;
     struct ccdx_segments axes[3];
     bool periodic[3];
+    double *stretch[3]; /* as the kernels take it, or NULL */
     size_t bytes;
 };
 
@@ -17,5 +18,11 @@ ccdx_status ccdx_brick_scheme_create(struct ccdx_brick_scheme *scheme,
                                      const struct ccdx_brick_kernels *kernels, int dimensions,
                                      const struct ccdx_axis axes[], double nu, ccdx_error *error);
 void ccdx_brick_scheme_destroy(struct ccdx_brick_scheme *scheme);
+
+static inline const double *ccdx_brick_stretch(const struct ccdx_brick_scheme *scheme,
+                                               const struct ccdx_brick *brick, int axis) {
+    const ptrdiff_t first = scheme->grid.dimensions == 1 ? brick->values : brick->box.start[axis];
+    return scheme->stretch[axis] ? scheme->stretch[axis] + 3 * first : NULL;
+}
 
 #endif

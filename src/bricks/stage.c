@@ -33,17 +33,14 @@ static struct ccdx_outlets outlets_of(const struct visit *visit, int axis, const
         .sides = sides};
 }
 
-/* `own` holds the outlets of an axis that is not cut, and is NULL otherwise. */
-static void find_inlet(struct ccdx_inlet *inlet, const struct visit *visit, const double *own,
-                       int axis, int side, int mode) {
+static void find_inlet(struct ccdx_inlet *inlet, const struct visit *visit, int axis, int side, int mode) {
     const struct ccdx_brick_scheme *scheme = visit->stage->scheme;
     const struct ccdx_sources sources =
         ccdx_inlet_sources(&scheme->axes[axis], visit->brick->segment[axis], side, mode);
     inlet->count = 0;
     for (const struct ccdx_source *source = sources.begin; source < sources.end; ++source)
         inlet->sources[inlet->count++] = (struct ccdx_inlet_source){
-            own ? own + (2L * source->side + source->mode) * CCDX_OWN_OUTLET_SIZE
-                : visit->stage->last_outlets +
+visit->stage->last_outlets +
                       ccdx_source_offset(&scheme->grid, visit->brick, axis, source),
             source->weight};
 }
@@ -82,17 +79,20 @@ static void sweep(const struct visit *visit, int axis) {
     job.axis = ccdx_kernel_axis(&stage->scheme->grid, axis);
     job.factors = &stage->scheme->axes[axis].factors;
     job.values = stage->last + brick->values;
+    job.stretch = ccdx_brick_stretch(stage->scheme, brick, axis);
     job.update = job.axis == 1 ? &update : NULL;
     _Alignas(CCDX_CACHE_LINE) double sums[2][2][CCDX_OWN_OUTLET_SIZE];
     const struct ccdx_outlets own = outlets_of(visit, axis, stage->last, sums[0][0]);
-    const bool cut = ccdx_axis_is_cut(&stage->scheme->grid, axis);
-    job.own_outlets = cut ? NULL : &own;
+    const bool stored = stage->scheme->grid.has_outlets[axis];
+    job.own_outlets = stored ? NULL : &own;
     for (int side = 0; side < 2; ++side)
         for (int mode = 0; mode < 2; ++mode)
-            if (brick->shape.components == 1 && cut)
+            if (!stored)
+                ccdx_inlet_of_own(&job.inlets[side][mode], &stage->scheme->axes[axis], own.sides, side, mode);
+            else if (brick->shape.components == 1)
                 sum_inlet(&job.inlets[side][mode], sums[side][mode], stage, brick, side, mode);
             else
-                find_inlet(&job.inlets[side][mode], visit, cut ? NULL : own.sides, axis, side, mode);
+                find_inlet(&job.inlets[side][mode], visit, axis, side, mode);
     stage->scheme->kernels->sweep(&job, visit->sum, visit->lines, &visit->worker->prefetch);
     ccdx_stopwatch_lap(visit->worker->watch, axis);
 }
@@ -126,7 +126,8 @@ static void finish_step(const struct visit *visit) {
     for (const struct ccdx_face *face = stage->faces; face < stage->faces + stage->face_count;
          ++face)
         for (int c = 0; c < brick->shape.components; ++c)
-            ccdx_copy_brick(
+ if (face->applies[c])
+           ccdx_copy_brick(
                 &(struct ccdx_copy){stage->next, ccdx_face_values(face, c), &face->box, c, true},
                 brick);
     stage->scheme->kernels->widen_range(&brick->shape, stage->next + brick->values,
@@ -169,6 +170,6 @@ void ccdx_stage_brick(const struct ccdx_stage *stage, const struct ccdx_brick *b
     if (stage->final)
         finish_step(&visit);
     for (int axis = 0; axis < grid->dimensions; ++axis)
- if (ccdx_axis_is_cut(grid, axis))
+ if (grid->has_outlets[axis])
        write_outlets(&visit, axis);
 }

@@ -1,6 +1,7 @@
 /* The banded engine. A stage is one visit to each brick, and then one wait for all workers. */
 #include "bricks/copy.h"
 #include "bricks/prefetch.h"
+#include "bricks/slopes.h"
 #include "burgers/engine.h"
 #include "machine/runs.h"
 #include "scheme/runge_kutta.h"
@@ -49,7 +50,7 @@ static void clear(struct ccdx_engine *base) {
 static void transfer(const struct ccdx_engine *base, enum ccdx_transfer kind, int component,
                      const struct ccdx_box *box, double *packed) {
     const struct brick_engine *self = (const struct brick_engine *)base;
-    const struct ccdx_copy copy = {kind == CCDX_WRITE_FORCING ? self->forcing : self->solution,
+    const struct ccdx_copy copy = {kind == CCDX_WRITE_FORCING ? self->forcing : kind == CCDX_WRITE_NEXT ? self->next : self->solution,
                                    packed, box, component, kind != CCDX_READ_SOLUTION};
     ccdx_copy_box(&copy, &self->scheme.grid);
 }
@@ -77,6 +78,19 @@ static void visit_bricks(void *argument, struct ccdx_worker worker) {
     }
 }
 
+static void add_slopes(void *argument, struct ccdx_worker worker) {
+    const struct brick_engine *self = argument;
+    const struct ccdx_walls *slopes = &self->base.setup->slopes;
+    struct ccdx_stopwatch *watch = &self->base.setup->reports[worker.index].watch;
+    const struct ccdx_span mine = ccdx_share(worker, self->scheme.grid.count);
+    ccdx_stopwatch_start(watch);
+    for (ptrdiff_t b = mine.begin; b < mine.end; ++b)
+        for (int f = 0; f < slopes->count; ++f)
+            ccdx_add_slopes(&self->scheme, &self->scheme.grid.bricks[b], &slopes->faces[f],
+                            self->outlets);
+    ccdx_stopwatch_lap(watch, CCDX_BOUNDARY);
+}
+
 static void swap(double **a, double **b) {
     double *const old = *a;
     *a = *b;
@@ -99,6 +113,8 @@ static void run_stage(struct ccdx_engine *base, int stage, double dt) {
     if (stage == 0 && (base->solution_changed || !self->outlets_match_solution))
         run_task(self, (struct ccdx_stage){.next = self->solution});
     base->solution_changed = self->outlets_match_solution = false;
+    if (base->setup->slopes.count > 0)
+        ccdx_team_run(&base->setup->team, add_slopes, self);
     const bool final = stage == CCDX_FINAL_STAGE;
     run_task(self, (struct ccdx_stage){.last = stage == 0 ? self->solution : self->next,
                                        .forcing = self->forcing,
@@ -146,7 +162,7 @@ ccdx_status ccdx_brick_engine_create(struct ccdx_engine **result, struct ccdx_se
     if (!self)
         return CCDX_ERROR_MEMORY;
     *result = &self->base;
-    self->base = (struct ccdx_engine){.setup = setup, .steps_per_check = 64,
+    self->base = (struct ccdx_engine){.setup = setup, .method = &ccdx_runge_kutta, .steps_per_check = CCDX_STEPS_PER_CHECK,
                                       .clear = clear,
                                       .transfer = transfer,
                                       .stage = run_stage,

@@ -12,13 +12,26 @@ struct ccdx_setup {
     struct ccdx_problem problem;
     struct ccdx_team team;
     struct ccdx_report *reports; /* one for each worker */
-    struct ccdx_walls walls;
+    struct ccdx_walls walls, slopes;
 };
 
-enum ccdx_transfer { CCDX_READ_SOLUTION, CCDX_WRITE_SOLUTION, CCDX_WRITE_FORCING };
+/* What is written as "next" becomes the solution when it is accepted. */
+enum ccdx_transfer { CCDX_READ_SOLUTION, CCDX_WRITE_SOLUTION, CCDX_WRITE_NEXT, CCDX_WRITE_FORCING };
+
+struct ccdx_method {
+    int stages;
+    const double *times; /* of the stages, as fractions of the step */
+    int error_order;     /* the power of dt in its estimate */
+    bool implicit;       /* in the viscosity. Walls then take their values at each stage. */
+};
+
+extern const struct ccdx_method ccdx_runge_kutta;
+
+enum { CCDX_STEPS_PER_CHECK = 64 };
 
 struct ccdx_engine {
     struct ccdx_setup *setup;
+    const struct ccdx_method *method;
     size_t bytes;
     int steps_per_check; /* of the grid's resolution, so that those take about 1% of the time */
 
@@ -30,6 +43,9 @@ struct ccdx_engine {
     /* Stages come in order, and leave the solution alone, so a step can be given up at any time. The
      * final one also sets the walls, and leaves its findings in the reports. */
     void (*stage)(struct ccdx_engine *self, int stage, double dt);
+    /* Where engines share `lanes`, a stage is only noted. This runs it for all that noted it. */
+    void (*run_lanes)(struct ccdx_engine *self, int stage);
+    void *lanes;
     /* The result of the final stage becomes the solution. */
     void (*accept)(struct ccdx_engine *self);
     void (*destroy)(struct ccdx_engine *self);
@@ -43,6 +59,11 @@ struct ccdx_engine {
 /* The banded backend. */
 ccdx_status ccdx_brick_engine_create(struct ccdx_engine **result, struct ccdx_setup *setup,
                                      ccdx_error *error);
+
+/* 1D lines of the banded backend, with implicit viscosity or in a batch. Joins the lanes of
+ * `neighbour`, which may be NULL, if they have room and the same grid. */
+ccdx_status ccdx_lane_engine_create(struct ccdx_engine **result, struct ccdx_setup *setup,
+                                    const struct ccdx_engine *neighbour, ccdx_error *error);
 
 /* Any other backend: packed arrays, and its derivative operator for each axis. */
 ccdx_status ccdx_packed_engine_create(struct ccdx_engine **result, struct ccdx_setup *setup,

@@ -9,7 +9,7 @@ enum { ARRAYS = 3 };
 
 struct packed_engine {
     struct ccdx_engine base;
-    struct ccdx_operator *derivatives[3];
+    struct ccdx_operator *derivatives[3][3]; /* [axis][component]; NULL if it is the first one's */
     ptrdiff_t pitch; /* from component to component */
     double *memory, *solution, *next;
     double *sum; /* the right-hand side, which starts as the forcing or as zero */
@@ -59,17 +59,21 @@ static void transfer(const struct ccdx_engine *base, enum ccdx_transfer kind, in
     const struct packed_engine *self = (const struct packed_engine *)base;
     const struct ccdx_box grid = ccdx_box_of(base->setup->problem.points);
     double *const values =
-        (kind == CCDX_WRITE_FORCING ? self->sum : self->solution) + component * self->pitch;
+        (kind == CCDX_WRITE_FORCING ? self->sum : kind == CCDX_WRITE_NEXT ? self->next : self->solution) + component * self->pitch;
     if (kind == CCDX_READ_SOLUTION)
         ccdx_box_copy(packed, box, values, &grid);
     else
         ccdx_box_copy(values, &grid, packed, box);
 }
 
+static const struct ccdx_operator *derivative_of(const struct packed_engine *self, int axis,
+                                                 int component) {
+    return self->derivatives[axis][self->derivatives[axis][component] ? component : 0];
+}
+
 static void add_terms(void *argument, struct ccdx_worker worker) {
     const struct axis_of_stage *task = argument;
     const struct packed_engine *self = task->stage->engine;
-    const struct ccdx_operator *derivative = self->derivatives[task->axis];
     struct ccdx_report *report = &self->base.setup->reports[worker.index];
     ccdx_stopwatch_start(&report->watch);
     for (int c = 0; c < self->base.setup->problem.dimensions; ++c) {
@@ -77,9 +81,34 @@ static void add_terms(void *argument, struct ccdx_worker worker) {
                                                .velocity =
                                                    task->stage->last + task->axis * self->pitch,
                                                .sum = self->sum + c * self->pitch};
+        const struct ccdx_operator *derivative = derivative_of(self, task->axis, c);
         derivative->apply(derivative, &operands, worker);
     }
     ccdx_stopwatch_lap(&report->watch, task->axis);
+}
+
+/* The operators take a wall's slope as zero, and this adds what it gives. */
+static void add_slopes(void *argument, struct ccdx_worker worker) {
+    const struct stage *stage = argument;
+    const struct packed_engine *self = stage->engine;
+    const struct ccdx_setup *setup = self->base.setup;
+    ptrdiff_t offset;
+    const struct ccdx_box slab = slab_of(&setup->problem, worker, &offset);
+    for (int k = 0; k < 3 * setup->slopes.count; ++k) {
+        const struct ccdx_face *face = &setup->slopes.faces[k / 3];
+        const int c = k % 3, axis = face->number / 2;
+        const ptrdiff_t points = setup->problem.points[axis];
+        for (ptrdiff_t i = 0; face->applies[c] && i < ccdx_box_points(&slab); ++i) {
+            ptrdiff_t point[3];
+            ccdx_box_point(&slab, i, point);
+            const double *response =
+                derivative_of(self, axis, c)->slope_responses[face->number % 2] + point[axis];
+            point[axis] = face->box.start[axis];
+            self->sum[c * self->pitch + offset + i] +=
+                ccdx_face_values(face, c)[ccdx_box_offset(&face->box, point)] *
+                (response[points] - stage->last[axis * self->pitch + offset + i] * response[0]);
+        }
+    }
 }
 
 /* Returns the largest error estimate, which means something only in the final stage. */
@@ -114,7 +143,8 @@ static void update_slab(void *argument, struct ccdx_worker worker) {
             continue;
         for (const struct ccdx_face *face = setup->walls.faces;
              face < setup->walls.faces + setup->walls.count; ++face)
-            ccdx_box_copy(self->next + offset, &slab, ccdx_face_values(face, c), &face->box);
+ if (face->applies[c])
+           ccdx_box_copy(self->next + offset, &slab, ccdx_face_values(face, c), &face->box);
         ccdx_range_include(&report->findings.range, c, self->next + offset, ccdx_box_points(&slab));
         report->findings.error = fmax(report->findings.error, error);
         ccdx_stopwatch_lap(&report->watch, CCDX_BOUNDARY);
@@ -126,6 +156,8 @@ static void run_stage(struct ccdx_engine *base, int number, double dt) {
     struct stage stage = {self, number, dt, number == 0 ? self->solution : self->next};
     for (int axis = 0; axis < base->setup->problem.dimensions; ++axis)
         ccdx_team_run(&base->setup->team, add_terms, &(struct axis_of_stage){&stage, axis});
+    if (base->setup->slopes.count > 0)
+        ccdx_team_run(&base->setup->team, add_slopes, &stage);
     ccdx_team_run(&base->setup->team, update_slab, &stage);
 }
 
@@ -138,24 +170,28 @@ static void accept(struct ccdx_engine *base) {
 
 static void destroy(struct ccdx_engine *base) {
     struct packed_engine *self = (struct packed_engine *)base;
-    for (int axis = 0; axis < 3; ++axis)
-        if (self->derivatives[axis])
-            self->derivatives[axis]->destroy(self->derivatives[axis]);
+    for (int k = 0; k < 9; ++k)
+        if (self->derivatives[k / 3][k % 3])
+            self->derivatives[k / 3][k % 3]->destroy(self->derivatives[k / 3][k % 3]);
     free(self->memory);
     free(self);
 }
 
-static ccdx_status create_operator(struct packed_engine *self, int axis, ccdx_error *error) {
+static ccdx_status create_operator(struct packed_engine *self, int axis, int component, ccdx_error *error) {
     struct ccdx_setup *setup = self->base.setup;
     const ptrdiff_t *points = setup->problem.points, shape[] = {points[2], points[1], points[0]};
     const ccdx_plan_options packed = {.rank = 3, .axis = 2 - axis, .shape = shape};
     struct ccdx_operator_spec spec = {.axis = setup->problem.axes[axis],
-                                      .nu = setup->problem.options.nu};
+                                      .for_solver = true, .nu = setup->problem.options.nu, .component = component};
+    if (component > 0 && spec.axis.neumann[0][component] == spec.axis.neumann[0][0] &&
+        spec.axis.neumann[1][component] == spec.axis.neumann[1][0])
+        return CCDX_OK;
+    struct ccdx_operator **const made = &self->derivatives[axis][component];
     CCDX_TRY(ccdx_layout_create(&spec.layout, &packed, error));
-    CCDX_TRY(ccdx_operator_create(&self->derivatives[axis], setup->team.context, &spec, error));
-    self->base.bytes += self->derivatives[axis]->bytes;
-    ccdx_team_size(&setup->team, self->derivatives[axis]->worthwhile_workers);
-    ccdx_team_reserve(&setup->team, self->derivatives[axis]->scratch_bytes);
+    CCDX_TRY(ccdx_operator_create(made, setup->team.context, &spec, error));
+    self->base.bytes += (*made)->bytes;
+    ccdx_team_size(&setup->team, (*made)->worthwhile_workers);
+    ccdx_team_reserve(&setup->team, (*made)->scratch_bytes);
     return CCDX_OK;
 }
 
@@ -175,14 +211,14 @@ ccdx_status ccdx_packed_engine_create(struct ccdx_engine **result, struct ccdx_s
     const ptrdiff_t size = components * self->pitch;
     const size_t bytes = sizeof(double) * (size_t)(ARRAYS * size);
     self->base = (struct ccdx_engine){.setup = setup,
-                                      .bytes = bytes, .steps_per_check = 64,
+                                      .bytes = bytes, .method = &ccdx_runge_kutta, .steps_per_check = CCDX_STEPS_PER_CHECK,
                                       .clear = clear,
                                       .transfer = transfer,
                                       .stage = run_stage,
                                       .accept = accept,
                                       .destroy = destroy};
-    for (int axis = 0; axis < components; ++axis)
-        CCDX_TRY(create_operator(self, axis, error));
+    for (int k = 0; k < components * components; ++k)
+        CCDX_TRY(create_operator(self, k / components, k % components, error));
     if (!(self->solution = self->memory = ccdx_allocate(bytes, error)))
         return CCDX_ERROR_MEMORY;
     self->next = self->memory + size;

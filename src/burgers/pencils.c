@@ -24,7 +24,7 @@ static ptrdiff_t largest_pencil(const struct ccdx_problem *problem) {
 }
 
 size_t ccdx_pencil_scratch_bytes(const struct ccdx_problem *problem) {
-    return 2 * sizeof(double) * (size_t)largest_pencil(problem);
+    return 3 * sizeof(double) * (size_t)largest_pencil(problem);
 }
 
 /* A periodic axis repeats, several times if it is short. */

@@ -14,7 +14,7 @@ struct ccdx_pencil {
     const double *values; /* at the box's first point */
     /* There are `sheets` sheets, each of `width` lines side by side. */
     ptrdiff_t width, sheets, to_next_sheet;
-    double *spare; /* scratch memory for as many values as the padded box has */
+    double *spare; /* scratch memory for twice as many values as the padded box has */
 };
 
 typedef void ccdx_pencil_visitor(void *argument, const struct ccdx_pencil *pencil, int worker);

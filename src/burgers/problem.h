@@ -11,16 +11,33 @@ struct ccdx_problem {
     int dimensions;
     ptrdiff_t points[3]; /* 1 along an axis that the problem lacks */
     struct ccdx_axis axes[3];
+    struct ccdx_spacings {
+        double shortest, longest, at_walls;
+    } spacings[3];
+    double diffusion_rates[3]; /* the stable step's reciprocal along each axis, at rest */
     double total_points;
     char name[96]; /* "a grid of 5x7 points" */
 };
 
+/* Destroy the problem even after a failure. */
 ccdx_status ccdx_problem_read(struct ccdx_problem *problem, const ccdx_burgers_options *options,
-                              ccdx_error *error);
+                              const ccdx_context *context, ccdx_error *error);
+void ccdx_problem_destroy(struct ccdx_problem *problem);
+
+/* Whether the viscosity is best taken implicitly, where the backend can. */
+static inline bool ccdx_problem_suits_implicit(const struct ccdx_problem *problem) {
+    const ccdx_burgers_options *options = &problem->options;
+    return options->dimensions == 1 && options->tolerance > 0 && options->nu > 0 &&
+           !options->capture_shocks;
+}
+
+/* nu over the shortest spacing. */
+double ccdx_problem_diffusion_speed(const struct ccdx_problem *problem);
 
 /* Of the time and the step's number at which a run starts. */
 ccdx_status ccdx_check_start(double t, int64_t step, ccdx_error *error);
 
+/* Only while the caller's options are at hand. */
 void ccdx_problem_coordinates(const struct ccdx_problem *problem, int axis, double *coordinates);
 
 /* "x = 0.5, y = 1.25, " */

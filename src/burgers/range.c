@@ -32,6 +32,6 @@ void ccdx_range_include(struct ccdx_range *range, int component, const double *v
 double ccdx_range_size(const struct ccdx_range *range) {
     double size = 0;
     for (int c = 0; c < 3; ++c)
-        size = fmax(size, fmax(-range->min[c], range->max[c]));
+        size = ccdx_larger(ccdx_larger(-range->min[c], range->max[c]), size);
     return size;
 }

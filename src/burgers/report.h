@@ -22,6 +22,7 @@ struct ccdx_roughness {
         ptrdiff_t point[3];
     } inside, at_ends;
     struct ccdx_seam seam;
+    double inflow[2]; /* the fastest that the flow enters through each wall */
 };
 
 struct ccdx_report {
@@ -38,7 +39,7 @@ static inline struct ccdx_findings ccdx_report_collect(struct ccdx_report *repor
     struct ccdx_findings all = none;
     for (int w = 0; w < workers; ++w) {
         ccdx_range_merge(&all.range, &reports[w].findings.range);
-        all.error = fmax(all.error, reports[w].findings.error);
+        all.error = ccdx_larger(reports[w].findings.error, all.error);
         reports[w].findings = none;
     }
     return all;

@@ -11,7 +11,7 @@ struct request {
     const char *name;
     ccdx_field_callback callback;
     double t;
-    bool on_walls;
+    const struct ccdx_walls *walls; /* NULL for the whole grid */
     enum ccdx_transfer transfer; /* for values on the whole grid */
 };
 
@@ -69,11 +69,11 @@ static void describe_bad_value(const struct request *request, const ccdx_block *
                   isnan(value) ? fabs(value) : value, place.text, request->t);
 }
 
-static bool call_back(const struct request *request, const struct ccdx_box *box, int face,
+static bool call_back(const struct request *request, const struct ccdx_box *box, const struct ccdx_face *face,
                       double *const values[], struct ccdx_report *report) {
     const struct ccdx_sampler *sampler = request->sampler;
     const struct ccdx_problem *problem = &sampler->setup->problem;
-    ccdx_block block = {.face = face};
+    ccdx_block block = {.face = face ? face->number : -1};
     for (int axis = 0; axis < 3; ++axis) {
         block.start[axis] = box->start[axis];
         block.count[axis] = box->count[axis];
@@ -88,6 +88,8 @@ static bool call_back(const struct request *request, const struct ccdx_box *box,
         return false;
     }
     for (int c = 0; c < problem->dimensions; ++c) {
+        if (face && !face->applies[c])
+            continue;
         ccdx_range_include(&report->findings.range, c, values[c], ccdx_box_points(box));
         if (!report->findings.range.finite) {
             describe_bad_value(request, &block, c, values[c], &report->failure);
@@ -108,7 +110,7 @@ static bool sample_block(const struct request *request, const struct ccdx_face *
     for (int c = 0; c < setup->problem.dimensions; ++c)
         values[c] = face ? ccdx_face_values(face, c) + offset
                          : (double *)worker.scratch + c * ccdx_box_points(&box);
-    if (!call_back(request, &box, face ? face->number : -1, values, &setup->reports[worker.index]))
+    if (!call_back(request, &box, face, values, &setup->reports[worker.index]))
         return false;
     for (int c = 0; c < setup->problem.dimensions && !face; ++c)
         engine->transfer(engine, request->transfer, c, &box, values[c]);
@@ -126,8 +128,8 @@ static void sample_share(void *argument, struct ccdx_worker worker) {
     ccdx_stopwatch_start(&report->watch);
     report->failed_block = -1;
     ptrdiff_t first = 0, block = worker.index < workers ? worker.index : PTRDIFF_MAX;
-    for (int f = 0; f < (request->on_walls ? setup->walls.count : 1); ++f) {
-        const struct ccdx_face *face = request->on_walls ? &setup->walls.faces[f] : NULL;
+    for (int f = 0; f < (request->walls ? request->walls->count : 1); ++f) {
+        const struct ccdx_face *face = request->walls ? &request->walls->faces[f] : NULL;
         const struct tiling tiling = tile(face ? &face->box : &grid, block_limit(&setup->problem));
         for (; block < first + tiling.count && report->failed_block < 0; block += workers)
             if (!sample_block(request, face, &tiling, block - first, worker))
@@ -139,10 +141,6 @@ static void sample_share(void *argument, struct ccdx_worker worker) {
 
 static ccdx_status sample(struct request request, struct ccdx_range *range, ccdx_error *error) {
     struct ccdx_setup *setup = request.sampler->setup;
-    if (request.on_walls && setup->walls.count == 0) {
-        *range = ccdx_range_empty();
-        return CCDX_OK;
-    }
     if (!request.callback) {
         *range = (struct ccdx_range){.finite = true};
         return CCDX_OK;
@@ -165,20 +163,20 @@ static ccdx_status sample(struct request request, struct ccdx_range *range, ccdx
 ccdx_status ccdx_sample_initial(const struct ccdx_sampler *sampler, double t, struct ccdx_range *range,
                                 ccdx_error *error) {
     const ccdx_field_callback callback = sampler->setup->problem.options.initial;
-    return sample((struct request){sampler, "initial", callback, t, false, CCDX_WRITE_SOLUTION}, range,
+    return sample((struct request){sampler, "initial", callback, t, NULL, CCDX_WRITE_SOLUTION}, range,
                   error);
 }
 
-ccdx_status ccdx_sample_walls(const struct ccdx_sampler *sampler, double t,
+ccdx_status ccdx_sample_walls(const struct ccdx_sampler *sampler, const struct ccdx_walls *walls, double t,
                               struct ccdx_range *range, ccdx_error *error) {
     const ccdx_field_callback callback = sampler->setup->problem.options.boundary;
-    return sample((struct request){sampler, "boundary", callback, t, true, CCDX_WRITE_SOLUTION}, range,
+    return sample((struct request){sampler, "boundary", callback, t, walls, CCDX_WRITE_SOLUTION}, range,
                   error);
 }
 
 ccdx_status ccdx_sample_forcing(const struct ccdx_sampler *sampler, double t,
                                 struct ccdx_range *range, ccdx_error *error) {
     const ccdx_field_callback callback = sampler->setup->problem.options.forcing;
-    return sample((struct request){sampler, "forcing", callback, t, false, CCDX_WRITE_FORCING}, range,
+    return sample((struct request){sampler, "forcing", callback, t, NULL, CCDX_WRITE_FORCING}, range,
                   error);
 }

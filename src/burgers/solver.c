@@ -2,12 +2,15 @@
 
 #include "burgers/pencils.h"
 #include "burgers/warnings.h"
+#include "scheme/runge_kutta.h"
 
 #include <math.h>
 #include <stdlib.h>
 
+const struct ccdx_method ccdx_runge_kutta = {CCDX_STAGES, ccdx_stage_times, 3, false};
+
 static double speed_of(const struct ccdx_range *range, int component) {
-    return fmax(-range->min[component], range->max[component]);
+    return ccdx_larger(-range->min[component], range->max[component]);
 }
 
 double ccdx_solver_dt_limit(const ccdx_burgers *solver, const struct ccdx_range *range) {
@@ -20,6 +23,7 @@ void ccdx_solver_publish(ccdx_burgers *solver, const struct ccdx_range *range) {
     ccdx_burgers_state *state = &solver->state;
     state->dt_limit = ccdx_solver_dt_limit(solver, range);
     state->peclet = 0;
+    solver->size = ccdx_range_size(range);
     state->threads = solver->setup.team.workers;
     for (int c = 0; c < problem->dimensions; ++c) {
         /* Adding zero gives -0 and +0 one sign, whichever a thread met first. */
@@ -28,8 +32,7 @@ void ccdx_solver_publish(ccdx_burgers *solver, const struct ccdx_range *range) {
         state->data_min[c] = solver->data.min[c] + 0.0;
         state->data_max[c] = solver->data.max[c] + 0.0;
         if (!problem->axes[c].periodic)
-            state->peclet = fmax(state->peclet, speed_of(range, c) * problem->axes[c].spacing /
-                                                    problem->options.nu);
+            state->peclet = ccdx_larger(speed_of(range, c) * problem->spacings[c].at_walls / problem->options.nu, state->peclet);
     }
 }
 
@@ -40,6 +43,8 @@ static void start_from(ccdx_burgers *solver, const struct ccdx_range *range, dou
     solver->state.t = t;
     solver->state.step = step;
     solver->state.dt = 0;
+    const ccdx_burgers_options *options = &solver->setup.problem.options;
+    solver->state.next_dt = options->tolerance > 0 ? options->start_dt : 0;
     solver->engine->solution_changed = true;
     ccdx_solver_publish(solver, range);
     ccdx_warn_at_start(solver);
@@ -60,18 +65,45 @@ static ccdx_status create_coordinates(ccdx_burgers *solver, ccdx_error *error) {
     return CCDX_OK;
 }
 
+/* Where a solver is made: alone, or in a batch, perhaps after another. */
+struct company {
+    bool in_batch;
+    const ccdx_burgers *before;
+};
+
+/* A long line fills the lanes with its own pieces, and so stays in cache. */
+static bool suits_lanes(const struct ccdx_problem *problem) {
+    enum { LONGEST_IN_LANES = 2048 };
+    const struct ccdx_axis *axis = &problem->axes[0];
+    return problem->dimensions == 1 && axis->points <= LONGEST_IN_LANES && !axis->metric &&
+           !ccdx_axis_has_slopes(axis) && !problem->options.capture_shocks;
+}
+
+static ccdx_status create_engine(ccdx_burgers *solver, struct company company, ccdx_error *error) {
+    struct ccdx_setup *setup = &solver->setup;
+    if (setup->team.context->backend)
+        return ccdx_packed_engine_create(&solver->engine, setup, error);
+    if (ccdx_problem_suits_implicit(&setup->problem) ||
+        (company.in_batch && suits_lanes(&setup->problem)))
+        return ccdx_lane_engine_create(&solver->engine, setup,
+                                       company.before ? company.before->engine : NULL, error);
+    return ccdx_brick_engine_create(&solver->engine, setup, error);
+}
+
 static CCDX_NOINLINE ccdx_status allocate(ccdx_burgers *solver, ccdx_context *context,
-                                          const ccdx_burgers_options *options, ccdx_error *error) {
+                                          const ccdx_burgers_options *options,
+                                          struct company company, ccdx_error *error) {
     struct ccdx_setup *setup = &solver->setup;
     struct ccdx_team *team = &setup->team;
-    CCDX_TRY(ccdx_problem_read(&setup->problem, options, error));
     CCDX_TRY(ccdx_team_create(team, context, error));
-    CCDX_TRY((team->context->backend ? ccdx_packed_engine_create
-                                     : ccdx_brick_engine_create)(&solver->engine, setup, error));
+    team->alone = company.in_batch;
+    CCDX_TRY(ccdx_problem_read(&setup->problem, options, team->context, error));
+    CCDX_TRY(create_engine(solver, company, error));
     ccdx_team_reserve(team, ccdx_sampling_scratch_bytes(&setup->problem));
     ccdx_team_reserve(team, ccdx_pencil_scratch_bytes(&setup->problem));
     CCDX_TRY(ccdx_team_allocate(team, error));
-    CCDX_TRY(ccdx_walls_create(&setup->walls, &setup->problem, error));
+    CCDX_TRY(ccdx_walls_create(&setup->walls, &setup->problem, false, error));
+    CCDX_TRY(ccdx_walls_create(&setup->slopes, &setup->problem, true, error));
     CCDX_TRY(create_coordinates(solver, error));
     setup->reports = ccdx_allocate_zeros(sizeof *setup->reports * (size_t)team->capacity, error);
     if (!setup->reports)
@@ -81,7 +113,7 @@ static CCDX_NOINLINE ccdx_status allocate(ccdx_burgers *solver, ccdx_context *co
     solver->sampler.setup = setup;
     solver->sampler.engine = solver->engine;
     solver->state.bytes +=
-        solver->engine->bytes + setup->walls.bytes + team->scratch_bytes * (size_t)team->workers;
+        solver->engine->bytes + setup->walls.bytes + setup->slopes.bytes + team->scratch_bytes * (size_t)team->workers;
     return CCDX_OK;
 }
 
@@ -97,8 +129,8 @@ static CCDX_NOINLINE ccdx_status initialise(ccdx_burgers *solver, ccdx_error *er
     return CCDX_OK;
 }
 
-ccdx_status ccdx_burgers_create(ccdx_burgers **result, ccdx_context *context,
-                                const ccdx_burgers_options *options, ccdx_error *error) {
+static ccdx_status create(ccdx_burgers **result, ccdx_context *context,
+                          const ccdx_burgers_options *options, struct company company, ccdx_error *error) {
     if (!result)
         return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT, "the place for the solver is NULL");
     *result = NULL;
@@ -106,7 +138,7 @@ ccdx_status ccdx_burgers_create(ccdx_burgers **result, ccdx_context *context,
     if (!solver)
         return CCDX_ERROR_MEMORY;
     const fenv_t host = ccdx_float_environment_enter();
-    ccdx_status status = allocate(solver, context, options, error);
+    ccdx_status status = allocate(solver, context, options, company, error);
     fesetenv(&host);
     if (status == CCDX_OK) {
         solver->sampler.host_mode = ccdx_float_mode_enter();
@@ -120,12 +152,39 @@ ccdx_status ccdx_burgers_create(ccdx_burgers **result, ccdx_context *context,
     return status;
 }
 
+ccdx_status ccdx_burgers_create(ccdx_burgers **solver, ccdx_context *context,
+                                const ccdx_burgers_options *options, ccdx_error *error) {
+    return create(solver, context, options, (struct company){0}, error);
+}
+
+ccdx_status ccdx_burgers_create_batch(ccdx_burgers *solvers[], int count, ccdx_context *context,
+                                      const ccdx_burgers_options *const options[],
+                                      ccdx_error *error) {
+    if (!solvers || !options)
+        return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT, "%s is NULL", solvers ? "options" : "solvers");
+    if (count < 1)
+        return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT, "count is %d: it must be 1 or more", count);
+    for (int k = 0; k < count; ++k)
+        solvers[k] = NULL;
+    ccdx_status status = CCDX_OK;
+    for (int k = 0; k < count && status == CCDX_OK; ++k)
+        status = create(&solvers[k], k ? solvers[0]->setup.team.context : context, options[k],
+                        (struct company){true, k ? solvers[k - 1] : NULL}, error);
+    for (int k = 0; k < count && status != CCDX_OK; ++k) {
+        ccdx_burgers_destroy(solvers[k]);
+        solvers[k] = NULL;
+    }
+    return status;
+}
+
 void ccdx_burgers_destroy(ccdx_burgers *solver) {
     if (!solver)
         return;
     if (solver->engine)
         solver->engine->destroy(solver->engine);
     ccdx_walls_destroy(&solver->setup.walls);
+    ccdx_walls_destroy(&solver->setup.slopes);
+    ccdx_problem_destroy(&solver->setup.problem);
     ccdx_team_destroy(&solver->setup.team);
     free(solver->setup.reports);
     free(solver->coordinates);

@@ -13,6 +13,17 @@ struct ccdx_watch {
     int64_t first_step, checked_step, landings_checked;
 };
 
+/* A try at the next step. */
+struct ccdx_attempt {
+    bool again; /* the last one failed, and `longest` is shorter now */
+    double longest, dt, t_next;
+    struct ccdx_findings found;
+    struct ccdx_range data; /* this and the next two become the solver's if the step stands */
+    double forced, next_dt;
+    double size;        /* that the error counts against */
+    int forced_through; /* steps in a row that stood although they missed the tolerance */
+};
+
 struct ccdx_burgers {
     struct ccdx_setup setup;
     struct ccdx_sampler sampler;
@@ -20,8 +31,10 @@ struct ccdx_burgers {
     double *coordinates;
     ccdx_burgers_state state;
     struct ccdx_watch watch;
+    struct ccdx_attempt attempt;
+    double size; /* of the largest value of the solution */
     struct ccdx_range data; /* of the initial fields and the boundary values */
-    double forced;          /* the most that forcing can have added to any value */
+    double forced;          /* about the most that forcing and slopes can have added to any value */
     double seconds;         /* of all steps, when profiling */
 };
 

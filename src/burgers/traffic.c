@@ -22,7 +22,7 @@ static void count_inlets(struct traffic *traffic, const struct ccdx_brick *brick
     const struct ccdx_grid *grid = &traffic->scheme->grid;
     const ptrdiff_t lanes = grid->dimensions == 1 ? brick->shape.count[0] : 1;
     const double size = grid->dimensions == 1 ? 1 : (double)ccdx_outlet_size(&brick->shape, axis);
-    for (int k = 0; k < 4 * lanes && ccdx_axis_is_cut(grid, axis); ++k) {
+    for (int k = 0; k < 4 * lanes && grid->has_outlets[axis]; ++k) {
         const struct ccdx_sources sources = ccdx_inlet_sources(
             &traffic->scheme->axes[axis], brick->segment[axis] + k / 4, k / 2 % 2, k % 2);
         for (const struct ccdx_source *source = sources.begin; source < sources.end; ++source) {
@@ -62,13 +62,14 @@ ccdx_status ccdx_burgers_remote_share(double *share, ccdx_context *context,
     struct ccdx_setup setup = {0};
     struct ccdx_brick_scheme scheme = {0};
     const fenv_t host = ccdx_float_environment_enter();
-    ccdx_status status = ccdx_problem_read(&setup.problem, options, error);
+    ccdx_status status = ccdx_team_create(&setup.team, context, error);
     if (status == CCDX_OK)
-        status = ccdx_team_create(&setup.team, context, error);
+        status = ccdx_problem_read(&setup.problem, options, setup.team.context, error);
     if (status == CCDX_OK)
         status = find_share(share, &setup, &scheme, error);
     fesetenv(&host);
     ccdx_brick_scheme_destroy(&scheme);
+    ccdx_problem_destroy(&setup.problem);
     ccdx_team_destroy(&setup.team);
     return status;
 }

@@ -4,16 +4,19 @@
 
 #include <stdlib.h>
 
-ccdx_status ccdx_walls_create(struct ccdx_walls *walls, const struct ccdx_problem *problem,
+ccdx_status ccdx_walls_create(struct ccdx_walls *walls, const struct ccdx_problem *problem, bool slopes,
                               ccdx_error *error) {
     *walls = (struct ccdx_walls){.components = problem->dimensions};
     const ptrdiff_t *points = problem->points;
     for (int number = 0; number < 2 * problem->dimensions; ++number) {
         const int axis = number / 2;
-        if (problem->axes[axis].periodic)
+        struct ccdx_face found = {number, .box = ccdx_box_of(points)};
+        for (int c = 0; c < walls->components; ++c)
+            found.applies[c] = problem->axes[axis].neumann[number % 2][c] == slopes;
+        if (problem->axes[axis].periodic || !memchr(found.applies, true, sizeof found.applies))
             continue;
         struct ccdx_face *face = &walls->faces[walls->count++];
-        *face = (struct ccdx_face){number, ccdx_box_of(points), NULL};
+        *face = found;
         face->box.start[axis] = number % 2 ? points[axis] - 1 : 0;
         face->box.count[axis] = 1;
         const size_t bytes =

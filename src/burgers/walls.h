@@ -1,4 +1,4 @@
-/* The boundary values for the end of the coming step. */
+/* What the boundary callback gave for the coming stage: values, or outward slopes. */
 #ifndef CCDX_WALLS_H
 #define CCDX_WALLS_H
 
@@ -11,8 +11,8 @@ struct ccdx_walls {
     size_t bytes;
 };
 
-/* The values start as zero. */
-ccdx_status ccdx_walls_create(struct ccdx_walls *walls, const struct ccdx_problem *problem,
+/* The faces on which some component takes `slopes`, or else values. These start as zero. */
+ccdx_status ccdx_walls_create(struct ccdx_walls *walls, const struct ccdx_problem *problem, bool slopes,
                               ccdx_error *error);
 void ccdx_walls_destroy(struct ccdx_walls *walls);
 

@@ -9,7 +9,10 @@
  * over 64 and over the solution's range. */
 static const double limit_inside = 1e-2, limit_at_wall = 1e-3, limit_at_seam = 1e-3;
 static const double limit_in_time = 1e-3;
-static const double sixth_peclet_limit = 12;
+static const double sixth_peclet_limit = 12, inflow_peclet_limit = 2;
+/* Without viscosity nothing stops a front, so it is watched closely, and is told of early. */
+static const double limit_inviscid = 1e-3;
+enum { INVISCID_STEPS_PER_CHECK = 4 };
 /* Of the data's range. A peak between grid points, or a coarse but sound grid, stays below it. */
 static const double overshoot_tolerance = 0.02;
 
@@ -35,11 +38,11 @@ static double widest(const double min[3], const double max[3]) {
 }
 
 /* The differences fall as h^6 once a front is resolved, which takes a cell Peclet number near 1. */
-static double enough_points(const ccdx_burgers *solver, int axis, double excess) {
+static double enough_points(const ccdx_burgers *solver, int axis, ptrdiff_t point, double excess) {
     const struct ccdx_problem *problem = &solver->setup.problem;
     const ccdx_burgers_state *state = &solver->state;
     const double peclet =
-        (state->max[axis] - state->min[axis]) / 2 * problem->axes[axis].spacing / problem->options.nu;
+        (state->max[axis] - state->min[axis]) / 2 * ccdx_spacing_at(&problem->axes[axis], point) / problem->options.nu;
     const double points = (double)problem->points[axis] * fmax(pow(64 * excess, 1. / 6), peclet);
     const double unit = pow(10, floor(log10(points)) - 1);
     return ceil(points / unit) * unit;
@@ -50,10 +53,15 @@ static void warn_of_peak(ccdx_burgers *solver, int axis, const struct ccdx_peak 
     const ccdx_burgers_state *state = &solver->state;
     const struct ccdx_place place =
         ccdx_place_of(solver->setup.problem.dimensions, state->coordinates, peak->point);
-    warn(solver, CCDX_WARNING_SPACE,
+    if (solver->setup.problem.options.nu == 0)
+        warn(solver, CCDX_WARNING_SPACE,
+             "a front in %c is about to break, or is thinner than the grid, near %st = %.4g: "
+             "capture shocks, or use a positive nu",
+             'u' + peak->component, place.text, state->t);
+    else warn(solver, CCDX_WARNING_SPACE,
          "the grid is too coarse for %c near %st = %.4g: use about %.9g points along %c, or a "
          "larger nu",
-         'u' + peak->component, place.text, state->t, enough_points(solver, axis, excess),
+         'u' + peak->component, place.text, state->t, enough_points(solver, axis, peak->point[axis], excess),
          'x' + axis);
 }
 
@@ -73,9 +81,23 @@ static bool warn_of_seam(ccdx_burgers *solver, int axis, const struct ccdx_rough
     return has_warned(solver, CCDX_WARNING_SEAM);
 }
 
+static void warn_of_inflow(ccdx_burgers *solver, int axis, const double inflow[2]) {
+    const struct ccdx_axis *line = &solver->setup.problem.axes[axis];
+    for (int side = 0; side < 2; ++side) {
+        const double peclet = inflow[side] * ccdx_spacing_at(line, side * (line->points - 1)) /
+                              solver->setup.problem.options.nu;
+        if (memchr(line->neumann[side], true, 3) && peclet > inflow_peclet_limit)
+            warn(solver, CCDX_WARNING_CLOSURE,
+                 "the flow enters through the Neumann wall %c%s at a cell Peclet number of %.3g "
+                 "(t = %.4g), and above %g errors grow there: give values on that wall, or use "
+                 "more points",
+                 'x' + axis, side ? "max" : "min", peclet, solver->state.t, inflow_peclet_limit);
+    }
+}
+
 /* Rough data also leave their range and spoil the error estimate, which is then no news. */
 static bool known_to_be_rough(const ccdx_burgers *solver) {
-    return has_warned(solver, CCDX_WARNING_SPACE) || has_warned(solver, CCDX_WARNING_SEAM);
+    return solver->setup.problem.options.capture_shocks || has_warned(solver, CCDX_WARNING_SPACE) || has_warned(solver, CCDX_WARNING_SEAM);
 }
 
 static void check_space(ccdx_burgers *solver) {
@@ -84,22 +106,25 @@ static void check_space(ccdx_burgers *solver) {
     const double range = widest(state->min, state->max);
     solver->watch.checked_step = state->step;
     /* Rounding is rough, but harmless. */
-    if (range <= 1e-9 * solver->watch.size || known_to_be_rough(solver) ||
-        has_warned(solver, CCDX_WARNING_STEP))
-        return;
+    const bool judged = range > 1e-9 * solver->watch.size && !known_to_be_rough(solver) &&
+                        !has_warned(solver, CCDX_WARNING_STEP);
     const double unit = 64 * range;
     struct ccdx_peak worst = {0};
     double excess = 1;
     int worst_axis = -1;
     for (int axis = 0; axis < problem->dimensions; ++axis) {
+        if (!judged && !ccdx_axis_has_slopes(&problem->axes[axis]))
+            continue;
         const bool periodic = problem->axes[axis].periodic, seam = periodic && state->step == 0;
         const struct ccdx_roughness roughness =
             ccdx_measure_roughness(solver->engine, axis, limit_at_wall * unit, seam);
+        if (!periodic)
+            warn_of_inflow(solver, axis, roughness.inflow);
         if (seam && warn_of_seam(solver, axis, &roughness, unit))
             return;
-        for (int at_ends = 0; at_ends < 2; ++at_ends) {
+        for (int at_ends = 0; at_ends < 2 && judged; ++at_ends) {
             const struct ccdx_peak *peak = at_ends ? &roughness.at_ends : &roughness.inside;
-            const double limit = unit * (at_ends && !periodic ? limit_at_wall : limit_inside);
+            const double limit = unit * (at_ends && !periodic ? limit_at_wall : problem->options.nu == 0 ? limit_inviscid : limit_inside);
             if (peak->height > excess * limit) {
                 worst = *peak;
                 worst_axis = axis;
@@ -127,7 +152,8 @@ static void check_range(ccdx_burgers *solver) {
                  state->data_max[c],
                  has_warned(solver, CCDX_WARNING_STEP)
                      ? "use a shorter step"
-                     : "the grid is too coarse; use more points or a larger nu");
+                 : solver->setup.problem.options.capture_shocks ? "use more points or a larger nu"
+                     : "the grid is too coarse; use more points or a larger nu, or capture shocks");
     }
 }
 
@@ -135,7 +161,7 @@ static void check_range(ccdx_burgers *solver) {
 static void check_time(ccdx_burgers *solver) {
     const struct ccdx_watch *watch = &solver->watch;
     const double excess = watch->error / (limit_in_time * watch->size);
-    if (!(excess > 1) || has_warned(solver, CCDX_WARNING_TIME) ||
+    if (!(excess > 1) || solver->setup.problem.options.tolerance > 0 || has_warned(solver, CCDX_WARNING_TIME) ||
         has_warned(solver, CCDX_WARNING_STEP))
         return;
     if (watch->checked_step != solver->state.step)
@@ -143,7 +169,7 @@ static void check_time(ccdx_burgers *solver) {
     if (!known_to_be_rough(solver))
         warn(solver, CCDX_WARNING_TIME,
              "the step %.4g does not resolve the data in time near t = %.4g, where its error is "
-             "about %.2g of the solution's size: set dt to %.2g or less",
+             "about %.2g of the solution's size: set a tolerance, or a dt of %.2g or less",
              watch->error_dt, watch->error_t, watch->error / watch->size,
              watch->error_dt / (2 * cbrt(excess)));
 }
@@ -151,10 +177,7 @@ static void check_time(ccdx_burgers *solver) {
 static void check_limits(ccdx_burgers *solver) {
     const ccdx_burgers_options *options = &solver->setup.problem.options;
     const ccdx_burgers_state *state = &solver->state;
-    for (int c = 0; c < 3; ++c) {
-        const double size = ccdx_larger(-state->min[c], state->max[c]);
-        solver->watch.size = ccdx_larger(solver->watch.size, size);
-    }
+    solver->watch.size = ccdx_larger(solver->watch.size, solver->size);
     if (options->dt > state->dt_limit)
         warn(solver, CCDX_WARNING_STEP,
              "the step %.4g is above the stable limit %.4g at t = %.4g; shorten it, or leave it "
@@ -163,7 +186,7 @@ static void check_limits(ccdx_burgers *solver) {
     if (options->closure == CCDX_CLOSURE_SIXTH && state->peclet > sixth_peclet_limit)
         warn(solver, CCDX_WARNING_CLOSURE,
              "the cell Peclet number is %.3g, and the sixth closure is stable only up to about %g; "
-             "use more points or the standard closure",
+             "use more points or the robust closure",
              state->peclet, sixth_peclet_limit);
 }
 
@@ -185,7 +208,7 @@ void ccdx_warn_after_step(ccdx_burgers *solver, double error, bool landed) {
     }
     check_limits(solver);
     /* A look at the grid costs about half a step. Landings get as many as the regular ones. */
-    const int64_t period = solver->engine->steps_per_check;
+    const int64_t period = solver->setup.problem.options.nu == 0 ? INVISCID_STEPS_PER_CHECK : solver->engine->steps_per_check;
     if (state->step % period == 0) {
         check_space(solver);
     } else if (landed && watch->landings_checked < 2 + (state->step - watch->first_step) / period) {

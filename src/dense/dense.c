@@ -173,12 +173,15 @@ static ccdx_status create(struct ccdx_operator **result, const ccdx_context *con
                                   ? 1
                                   : 4.0 * (double)(n * n) * (double)lines / FLOPS_PER_WORKER};
     const ccdx_status status =
-        ccdx_dense_matrix(&self->matrix, &spec->axis, spec->nu > 0 ? spec->nu : 1, error);
-    if (status == CCDX_OK)
-        *result = &self->base;
-    else
+        ccdx_dense_matrix(&self->matrix, &spec->axis, spec->component, spec->for_solver ? spec->nu : 1, error);
+    if (status != CCDX_OK) {
         free(self);
-    return status;
+        return status;
+    }
+    for (int side = 0; side < 2; ++side)
+        self->base.slope_responses[side] = self->matrix + 2 * n * (n + side);
+    *result = &self->base;
+    return CCDX_OK;
 }
 
 ccdx_status ccdx_dense_context_create(ccdx_context **context, const ccdx_context_options *options,

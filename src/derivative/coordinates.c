@@ -92,7 +92,7 @@ ccdx_status ccdx_coordinates_read(struct ccdx_operator_spec *spec, const ccdx_co
                       name, lost);
 
     double *metric = NULL;
-    ptrdiff_t rough_point = ccdx_coordinates_jitter(x, axis->points);
+    ptrdiff_t rough_point = ccdx_coordinates_jitter(x, axis->points, 1e-10);
     if (rough_point < 0)
         CCDX_TRY(ccdx_metric_create(&metric, &rough_point, context, axis, x, error));
     spec->metric = metric;

@@ -13,7 +13,9 @@ struct ccdx_operator_spec {
     /* Borrowed. An axis that is not even has one of the two, and a spacing of 1. */
     void *metric; /* of scheme/stretch.h */
     void *table;  /* of scheme/thomas.h */
-    /* If positive, a backend's operator serves a Burgers solver on packed arrays of doubles. */
+    /* A backend's operator may serve one component of a solver, on packed arrays of doubles. */
+    bool for_solver;
+    int component;
     double nu;
 };
 
@@ -32,6 +34,8 @@ struct ccdx_operator {
     void (*destroy)(struct ccdx_operator *self);
     size_t bytes, scratch_bytes;
     double worthwhile_workers;
+    /* For a solver, at each wall: all of u', and then all of nu u'', that a unit slope gives. */
+    const double *slope_responses[2];
 };
 
 struct ccdx_backend {

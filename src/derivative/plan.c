@@ -23,7 +23,7 @@ static ccdx_status read_axis(ccdx_plan *plan, struct ccdx_operator_spec *spec,
     snprintf(name, sizeof name, "axis %d", options->axis);
     spec->axis =
         (struct ccdx_axis){spec->layout.along.count, options->coordinates ? 1 : options->spacing,
-                           options->periodic, options->closure};
+                           options->periodic, .closure = options->closure};
     CCDX_TRY(ccdx_axis_check(&spec->axis, name, spec->single_precision, error));
     if (!options->coordinates)
         return CCDX_OK;

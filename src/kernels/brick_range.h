@@ -43,6 +43,22 @@ static void widen_range(const struct ccdx_shape *shape, const double *values,
         widen_range_of(shape, values, range, 1);
 }
 
+static void find_lane_ranges(const double *values, ptrdiff_t rows, int width,
+                             struct ccdx_lane_values *lanes) {
+    for (int x = 0; x < width; x += LANES) {
+        vec low = load(values + x), high = low, poison = splat(0);
+        for (ptrdiff_t i = 0; i < rows; ++i) {
+            const vec q = load(values + i * width + x);
+            low = minimum(low, q);
+            high = maximum(high, q);
+            poison = multiply_add(q, splat(0), poison);
+        }
+        store(lanes->min + x, low);
+        store(lanes->max + x, high);
+        store(lanes->poison + x, poison);
+    }
+}
+
 static double largest_difference(const double *u, ptrdiff_t count, ptrdiff_t stride,
                                  double *sizes) {
     vec largest = splat(0);

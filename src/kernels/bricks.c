@@ -43,6 +43,7 @@ enum action { WRITE, ADD, UPDATE, UPDATE_AND_ESTIMATE };
 struct row {
     const real *values, *solution;
     real *sum, *next;
+    const real *stretch;
 };
 
 INLINE struct row row_at(struct row row, ptrdiff_t offset, enum action action) {
@@ -70,6 +71,7 @@ struct sweep {
     struct coefficients coefficients;
     vec weight, dt, error;
     int velocity, components;
+    bool stretched;
 };
 
 INLINE void update_point(struct sweep *sweep, struct row row, ptrdiff_t at, vec last, vec rate,
@@ -85,11 +87,17 @@ INLINE void update_point(struct sweep *sweep, struct row row, ptrdiff_t at, vec 
 /* The front has reached this row. */
 INLINE void add_terms(struct sweep *sweep, const struct front *front, struct row row,
                       int side, enum action action) {
-    const vec speed = front->last[sweep->velocity];
-    vec weights[2];
+    vec speed = front->last[sweep->velocity], stretch[3], weights[2];
+    UNROLLED (k, 3)
+        stretch[k] = !sweep->stretched        ? splat(1)
+                     : sweep->components == 1 ? load(row.stretch + (ptrdiff_t)k * CCDX_CELL)
+                                              : splat(row.stretch[k]);
+    if (sweep->stretched)
+        speed = multiply_add(stretch[0], speed, stretch[1]);
     UNROLLED (m, 2)
         weights[m] = multiply_add(side ? -speed : speed, sweep->coefficients.slope[m],
-                                  sweep->coefficients.curvature[m]);
+                                  sweep->stretched ? stretch[2] * sweep->coefficients.curvature[m]
+                                                   : sweep->coefficients.curvature[m]);
     UNROLLED (c, sweep->components) {
         const ptrdiff_t at = (ptrdiff_t)c * CCDX_CELL;
         const vec slow = action == WRITE
@@ -103,10 +111,16 @@ INLINE void add_terms(struct sweep *sweep, const struct front *front, struct row
     }
 }
 
+INLINE ptrdiff_t stretch_size(const struct sweep *sweep) {
+    return sweep->components == 1 ? 3 * CCDX_CELL : 3;
+}
+
 INLINE void sweep_rows(int count, struct sweep *sweep, struct front *front, struct row *row,
                        struct lines lines, int side, enum action action) {
     UNROLLED (r, count) {
         *row = row_at(*row, lines.stride, action);
+        if (sweep->stretched)
+            row->stretch += side ? -stretch_size(sweep) : stretch_size(sweep);
         if (!__builtin_constant_p(lines.stride) || r == 0)
             *row = opaque_row(*row, action);
         UNROLLED (c, sweep->components)
@@ -118,6 +132,9 @@ INLINE void sweep_rows(int count, struct sweep *sweep, struct front *front, stru
 
 INLINE void sweep_from(int side, struct sweep *sweep, const struct ccdx_sweep *job, struct row row,
                        struct lines lines, enum action action, struct ccdx_prefetch *prefetch) {
+    if (sweep->stretched)
+        row.stretch = job->stretch + (sweep->components == 1 ? lines.at : 0) +
+                      side * (lines.rows - 1) * stretch_size(sweep);
     lines = from_side(lines, side);
     row = row_at(row, lines.at, action);
     struct front front;
@@ -126,7 +143,11 @@ INLINE void sweep_from(int side, struct sweep *sweep, const struct ccdx_sweep *j
     ptrdiff_t left = lines.rows - 1;
     uintptr_t ahead = look_ahead(prefetch, left / BLOCK_ROWS, BLOCK_ROWS, sweep->components);
     for (; left >= BLOCK_ROWS; left -= BLOCK_ROWS) {
-        sweep_rows(BLOCK_ROWS, sweep, &front, &row, lines, side, action);
+        if (sweep->stretched) /* rarer, and not worth the size of an unrolled loop */
+            for (int r = 0; r < BLOCK_ROWS; ++r)
+                sweep_rows(1, sweep, &front, &row, lines, side, action);
+        else
+            sweep_rows(BLOCK_ROWS, sweep, &front, &row, lines, side, action);
         prefetch_block(&ahead, BLOCK_ROWS, sweep->components);
     }
     for (; left > 0; --left)
@@ -146,9 +167,9 @@ INLINE void sweep_lines(struct sweep *sweep, const struct ccdx_sweep *job, struc
 }
 
 INLINE void sweep_x(const struct ccdx_sweep *job, real *sum, real *scratch,
-                    struct ccdx_prefetch *prefetch, int components) {
+                    struct ccdx_prefetch *prefetch, int components, bool stretched) {
     const struct ccdx_shape shape = *job->shape;
-    struct sweep sweep = {coefficients_of(job->factors), .velocity = 0, .components = components};
+    struct sweep sweep = {coefficients_of(job->factors), .velocity = 0, .components = components, .stretched = stretched};
     const ptrdiff_t size = ccdx_round_up(shape.count[0], CCDX_CELL) * components * CCDX_CELL;
     const struct row row = {.values = scratch, .sum = scratch + size};
     for (ptrdiff_t k = shape.count[0] * components * CCDX_CELL; k < size; k += LANES)
@@ -161,12 +182,12 @@ INLINE void sweep_x(const struct ccdx_sweep *job, real *sum, real *scratch,
 }
 
 INLINE void sweep_side_by_side(const struct ccdx_sweep *job, int axis, enum action action,
-                               real *sum, struct ccdx_prefetch *prefetch, int components) {
+                               real *sum, struct ccdx_prefetch *prefetch, int components, bool stretched) {
     const struct ccdx_shape shape = *job->shape;
     const struct ccdx_update update = action >= UPDATE ? *job->update : (struct ccdx_update){0};
     struct sweep sweep = {coefficients_of(job->factors), splat(update.weight),     splat(update.dt),
-                          splat(0),                      components > 1 ? axis : 0, components};
-    const struct row row = {job->values, update.solution, sum, update.next};
+                          splat(0),                      components > 1 ? axis : 0, components, stretched};
+    const struct row row = {job->values, update.solution, sum, update.next, NULL};
     for (ptrdiff_t cell = 0; cell < shape.count[0]; cell += CCDX_CELL)
         for (ptrdiff_t across = 0; across < shape.count[3 - axis]; ++across)
             for (ptrdiff_t x = cell; x < ccdx_min(cell + CCDX_CELL, shape.count[0]); x += LANES)
@@ -178,25 +199,63 @@ INLINE void sweep_side_by_side(const struct ccdx_sweep *job, int axis, enum acti
 }
 
 INLINE void sweep_of(const struct ccdx_sweep *job, real *sum, real *scratch,
-                     struct ccdx_prefetch *prefetch, int components) {
+                     struct ccdx_prefetch *prefetch, int components, bool stretched) {
     if (components > 1 && job->axis == 0)
-        sweep_x(job, sum, scratch, prefetch, components);
+        sweep_x(job, sum, scratch, prefetch, components, stretched);
     else if (components > 2 && job->axis == 2)
-        sweep_side_by_side(job, 2, ADD, sum, prefetch, components);
+        sweep_side_by_side(job, 2, ADD, sum, prefetch, components, stretched);
     else if (job->update->error)
-        sweep_side_by_side(job, 1, UPDATE_AND_ESTIMATE, sum, prefetch, components);
+        sweep_side_by_side(job, 1, UPDATE_AND_ESTIMATE, sum, prefetch, components, stretched);
     else
-        sweep_side_by_side(job, 1, UPDATE, sum, prefetch, components);
+        sweep_side_by_side(job, 1, UPDATE, sum, prefetch, components, stretched);
+}
+
+INLINE void sweep_any(const struct ccdx_sweep *job, real *sum, real *scratch,
+                      struct ccdx_prefetch *prefetch, bool stretched) {
+    if (job->shape->components == 3)
+        sweep_of(job, sum, scratch, prefetch, 3, stretched);
+    else if (job->shape->components == 2)
+        sweep_of(job, sum, scratch, prefetch, 2, stretched);
+    else
+        sweep_of(job, sum, scratch, prefetch, 1, stretched);
+}
+
+static __attribute__((noinline)) void sweep_stretched(const struct ccdx_sweep *job, double *sum,
+                                                      void *lines, struct ccdx_prefetch *prefetch) {
+    sweep_any(job, sum, lines, prefetch, true);
 }
 
 static void sweep(const struct ccdx_sweep *job, double *sum, void *lines,
                   struct ccdx_prefetch *prefetch) {
-    if (job->shape->components == 3)
-        sweep_of(job, sum, lines, prefetch, 3);
-    else if (job->shape->components == 2)
-        sweep_of(job, sum, lines, prefetch, 2);
+    if (job->stretch)
+        sweep_stretched(job, sum, lines, prefetch);
     else
-        sweep_of(job, sum, lines, prefetch, 1);
+        sweep_any(job, sum, lines, prefetch, false);
 }
 
-const struct ccdx_brick_kernels KERNEL_NAME(ccdx_bricks) = {sweep, write_outlets, widen_range, largest_difference};
+static void sweep_lanes(const struct ccdx_sweep *job, struct ccdx_lane_values *lanes, double *sum,
+                        bool forced) {
+    const struct ccdx_update *update = job->update;
+    const struct row row = {job->values, update->solution, sum, update->next, NULL};
+    struct ccdx_prefetch nothing;
+    nothing.next = nothing.count = 0;
+    for (ptrdiff_t x = 0; x < CCDX_CELL; x += LANES) {
+        struct sweep sweep = {coefficients_of(job->factors), splat(update->weight),
+                              load(lanes->dt + x), splat(0), .components = 1};
+        UNROLLED (m, 2)
+            sweep.coefficients.curvature[m] *= load(lanes->nu + x);
+        const struct lines lines = {x, CCDX_CELL, job->shape->count[1], 0};
+        sum_outlets(job->own_outlets, row.values + x, CCDX_CELL, 0, CCDX_OWN_OUTLET_SIZE, &nothing);
+        if (forced)
+            sweep_from(0, &sweep, job, row, lines, ADD, &nothing);
+        else
+            sweep_from(0, &sweep, job, row, lines, WRITE, &nothing);
+        if (update->error)
+            sweep_from(1, &sweep, job, row, lines, UPDATE_AND_ESTIMATE, &nothing);
+        else
+            sweep_from(1, &sweep, job, row, lines, UPDATE, &nothing);
+        store(lanes->error + x, sweep.error);
+    }
+}
+
+const struct ccdx_brick_kernels KERNEL_NAME(ccdx_bricks) = {sweep, write_outlets, widen_range, sweep_lanes, find_lane_ranges, largest_difference};

@@ -9,7 +9,7 @@
 #ifndef CCDX_KERNELS_BRICKS_H
 #define CCDX_KERNELS_BRICKS_H
 
-#include "scheme/segments.h"
+#include "kernels/lanes.h"
 
 enum { CCDX_CELL = 8, CCDX_OWN_OUTLET_SIZE = 3 * CCDX_CELL };
 
@@ -56,6 +56,16 @@ struct ccdx_inlet {
     } sources[CCDX_MOST_SOURCES];
 };
 
+/* Of a whole line, whose outlets are [side][mode][CCDX_OWN_OUTLET_SIZE]. */
+static inline void ccdx_inlet_of_own(struct ccdx_inlet *inlet, const struct ccdx_segments *segments,
+                                     const double *outlets, int side, int mode) {
+    const struct ccdx_sources sources = ccdx_inlet_sources(segments, 0, side, mode);
+    inlet->count = 0;
+    for (const struct ccdx_source *source = sources.begin; source < sources.end; ++source)
+        inlet->sources[inlet->count++] = (struct ccdx_inlet_source){
+            outlets + (2L * source->side + source->mode) * CCDX_OWN_OUTLET_SIZE, source->weight};
+}
+
 /* A stage of runge_kutta.h. */
 struct ccdx_update {
     const double *solution;
@@ -78,6 +88,9 @@ struct ccdx_sweep {
     int axis;
     const struct ccdx_term_factors *factors;
     const double *values;
+    /* NULL on an even axis. Else three numbers for each row, as in struct ccdx_term_factors. In 1D
+     * each of them is a cell. */
+    const double *stretch;
     struct ccdx_inlet inlets[2][2];   /* [side][mode] */
     const struct ccdx_update *update; /* only along y, which comes last; else NULL */
     /* NULL, unless the brick holds whole lines. Their outlets are then summed just before they are
@@ -102,6 +115,12 @@ struct ccdx_brick_kernels {
                           struct ccdx_prefetch *prefetch);
     void (*widen_range)(const struct ccdx_shape *shape, const double *values,
                         struct ccdx_range *range);
+    /* For a 1D brick whose lanes are whole lines of separate problems, with factors for nu = 1. With
+     * `forced`, `sum` starts as the forcing. */
+    void (*sweep_lanes)(const struct ccdx_sweep *job, struct ccdx_lane_values *lanes, double *sum,
+                        bool forced);
+    void (*find_lane_ranges)(const double *values, ptrdiff_t rows, int width,
+                             struct ccdx_lane_values *lanes);
     /* Writes the sizes of `count` sixth differences of packed values, and returns the largest. */
     double (*largest_difference)(const double *values, ptrdiff_t count, ptrdiff_t stride,
                                  double *sizes);

@@ -50,6 +50,7 @@ struct ccdx_lines_kernel {
 struct ccdx_kernels {
     const struct ccdx_lines_kernel *in_double, *in_float;
     const struct ccdx_brick_kernels *bricks;
+    const struct ccdx_implicit_kernel *implicit;
 };
 
 /* NULL for CCDX_ISA_AUTO, and for what this CPU lacks. */

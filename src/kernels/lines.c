@@ -258,7 +258,7 @@ INLINE void substitute_tiles(union state *state, const struct coefficients *c,
 }
 
 static void differentiate_uneven(const struct ccdx_lines_job *job, vec *scratch) {
-    const struct table table = {job->line->table, false, CCDX_ROW_SIZE};
+    const struct table table = {job->line->table, false, CCDX_HEAD_SIZE, CCDX_ROW_SIZE};
     for (int s = 0; s < job->bundles; ++s) {
         vec walls[2][2] = {{splat(0), splat(0)}, {splat(0), splat(0)}};
         pack((struct lanes){scratch, 2, job->rows, job->lines}, job->u[s], job->in);

@@ -6,7 +6,7 @@ if host_machine.cpu_family() == 'x86_64'
   }
 endif
 
-kernel_sources = {'double': files('lines.c', 'bricks.c'), 'float': files('lines.c')}
+kernel_sources = {'double': files('lines.c', 'bricks.c', 'implicit.c'), 'float': files('lines.c')}
 sanitized = get_option('b_sanitize') != 'none'
 
 kernel_libraries = []

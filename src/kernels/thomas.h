@@ -9,7 +9,7 @@
 struct table {
     const real *entries;
     bool by_lane;
-    ptrdiff_t row_size; /* 0 if one row stands for all */
+    ptrdiff_t first_row, row_size; /* the size is 0 if one row stands for all */
 };
 
 INLINE vec entry(struct table table, ptrdiff_t index) {
@@ -46,7 +46,7 @@ INLINE void eliminate_rows(vec y[2], vec below, struct table table, struct syste
                            ptrdiff_t first, ptrdiff_t end, bool keep) {
     vec here = system.u[first * system.u_stride];
     for (ptrdiff_t i = first; i < end; ++i) {
-        const ptrdiff_t row = CCDX_HEAD_SIZE + i * table.row_size;
+        const ptrdiff_t row = table.first_row + i * table.row_size;
         const vec above = system.u[(i + 1) * system.u_stride];
         const vec differences[] = {above - here, below}, before[] = {y[0], y[1]};
         y[0] = y[1] = splat(0);
@@ -68,7 +68,7 @@ INLINE void substitute_rows(vec x[2], struct table table, struct system system, 
         const vec after[] = {x[0], x[1]};
         UNROLLED (r, 2)
             x[r] = pair[r];
-        add_product(x, table, CCDX_HEAD_SIZE + i * table.row_size + CCDX_ROW_UPPER, after);
+        add_product(x, table, table.first_row + i * table.row_size + CCDX_ROW_UPPER, after);
         UNROLLED (r, 2)
  if (keep)
             pair[r] = x[r];

@@ -35,7 +35,7 @@ static int workers_for_now(const struct ccdx_team *team) {
 }
 
 void ccdx_team_size(struct ccdx_team *team, double worthwhile) {
-    const int most = team->context->most_threads;
+    const int most = team->alone ? 1 : team->context->most_threads;
     team->capacity = team->context->exact_threads ? most : (int)fmax(1, fmin(worthwhile, most));
     team->workers = workers_for_now(team);
 }

@@ -6,6 +6,7 @@
 
 struct ccdx_team {
     ccdx_context *context;
+    bool alone;   /* never more than the calling thread */
     int capacity; /* the most workers that it may ever have */
     int workers;  /* in the present call, or else in the last */
     struct ccdx_region *region; /* NULL unless the threads are held */

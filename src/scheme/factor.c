@@ -29,9 +29,9 @@ static void set_open_end(struct ccdx_line *line, const struct ccdx_modes *modes,
     set_end(line, CCDX_OPEN_END, modes, weights, count, fast_reach);
 }
 
-static void set_walls(struct ccdx_line *line, ccdx_closure closure, const struct ccdx_modes *modes,
+static void set_walls(struct ccdx_line *line, const struct ccdx_axis *axis, const struct ccdx_modes *modes,
                       int reach, int fast_reach) {
-    const struct ccdx_wall_rows rows = ccdx_wall_rows(closure, false);
+    const struct ccdx_wall_rows rows = ccdx_axis_wall(axis, 0, 0, false);
     const struct ccdx_wall_start start = ccdx_wall_start(&rows, modes);
     const ptrdiff_t last = line->points - 2, count = ccdx_min(reach, last + 1);
     /* From the start of one sweep to the start of the other, and back again. */
@@ -65,7 +65,7 @@ void ccdx_line_factor(struct ccdx_line *line, const struct ccdx_axis *axis, bool
     const int fast_reach = single_precision ? CCDX_FAST_REACH_FLOAT : CCDX_FAST_REACH;
     set_open_end(line, &modes, reach, fast_reach);
     if (!axis->periodic)
-        set_walls(line, axis->closure, &modes, reach, fast_reach);
+        set_walls(line, axis, &modes, reach, fast_reach);
     if (single_precision)
         narrow_to_float(line);
 }

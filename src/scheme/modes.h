@@ -32,10 +32,10 @@ struct ccdx_modes ccdx_modes_find(void);
 ccdx_matrix ccdx_modes_decay(const struct ccdx_modes *modes, ptrdiff_t distance);
 
 /* A wall's rows, solved for the sweep that leaves it:
- * up[0] = sum of local[k] (u[k+1] - u[k]) + echo down[1]. */
+ * up[0] = sum of local[k] (u[k+1] - u[k]) + echo down[1] + slope g. */
 struct ccdx_wall_start {
     int count;
-    ccdx_matrix local[CCDX_WALL_POINTS], echo;
+    ccdx_matrix local[CCDX_WALL_POINTS], echo, slope;
 };
 
 struct ccdx_wall_start ccdx_wall_start(const struct ccdx_wall_rows *wall,

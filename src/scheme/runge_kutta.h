@@ -16,9 +16,7 @@ static inline double ccdx_stage_weight(int stage) {
     return stage == 0 ? 1 : stage == 1 ? 0.25 : 2.0 / 3;
 }
 
-/* The fraction of the step at which a stage's right-hand side stands. */
-static inline double ccdx_stage_time(int stage) {
-    return stage == 0 ? 0 : stage == 1 ? 1 : 0.5;
-}
+/* The fraction of the step at which each stage's right-hand side stands. */
+static const double ccdx_stage_times[CCDX_STAGES] = {0, 1, 0.5};
 
 #endif

@@ -25,15 +25,70 @@ static const struct ccdx_wall_rows sixth_left = {
              {-1.0L / 20, 37.0L / 120}},
 };
 
-struct ccdx_wall_rows ccdx_wall_rows(ccdx_closure closure, bool right) {
-    struct ccdx_wall_rows rows = closure == CCDX_CLOSURE_SIXTH ? sixth_left : standard_left;
-    if (right) { /* in the mirror image every u' changes sign */
+static const struct ccdx_wall_rows robust_left = {
+    .points = 6,
+    .data = {{-137.0L / 60, 45.0L / 12},
+             {5, -154.0L / 12},
+             {-5, 214.0L / 12},
+             {10.0L / 3, -13},
+             {-5.0L / 4, 61.0L / 12},
+             {1.0L / 5, -10.0L / 12}},
+};
+
+/* Exact to degree 5, and to degree 6. The slopes are for a spacing of 1. */
+static const struct ccdx_wall_rows neumann_left[2] = {
+    {.neighbour = {{{0, 0}, {8, -2}}},
+     .points = 3,
+     .data = {{0, -15.5L}, {0, 16}, {0, -0.5L}},
+     .slope = {-1, 7}},
+    {.neighbour = {{{0, 0}, {9, -3}}},
+     .points = 4,
+     .data = {{0, -325.0L / 18}, {0, 19.5L}, {0, -1.5L}, {0, 1.0L / 18}},
+     .slope = {-1, 23.0L / 3}},
+};
+
+static const struct {
+    const char *name;
+    int fewest_points;
+    const struct ccdx_wall_rows *values, *slopes;
+    double neumann_stiffness;
+} closures[] = {
+    [CCDX_CLOSURE_STANDARD] = {"the standard closure", 5, &standard_left, &neumann_left[0], 11.01},
+    [CCDX_CLOSURE_SIXTH] = {"the sixth closure", 7, &sixth_left, &neumann_left[1], 11.66},
+    [CCDX_CLOSURE_ROBUST] = {"the robust closure", 6, &robust_left, &neumann_left[1], 11.66},
+};
+
+bool ccdx_axis_has_slopes(const struct ccdx_axis *axis) {
+    return memchr(axis->neumann, true, sizeof axis->neumann) != NULL;
+}
+
+bool ccdx_axes_are_equal(const struct ccdx_axis *a, const struct ccdx_axis *b) {
+    bool equal = a->points == b->points && a->spacing == b->spacing && a->periodic == b->periodic &&
+                 a->closure == b->closure && !a->metric == !b->metric &&
+                 memcmp(a->neumann, b->neumann, sizeof a->neumann) == 0;
+    for (ptrdiff_t k = 0; equal && a->metric && k < 3 * a->points; ++k)
+        equal = a->metric[k] == b->metric[k];
+    return equal;
+}
+
+struct ccdx_wall_rows ccdx_axis_wall(const struct ccdx_axis *axis, int side, int component,
+                                     bool mirrored) {
+    struct ccdx_wall_rows rows = axis->neumann[side][component] ? *closures[axis->closure].slopes
+                                                                : *closures[axis->closure].values;
+    for (int r = 0; r < 2; ++r)
+        rows.slope[r] *= ccdx_spacing_at(axis, side * (axis->points - 1));
+    if (mirrored) { /* in the mirror image every u' changes sign */
         rows.neighbour.at[0][1] *= -1;
         rows.neighbour.at[1][0] *= -1;
+        rows.slope[0] *= -1;
         for (int k = 0; k < rows.points; ++k)
             rows.data[k][0] *= -1;
     }
     return rows;
+}
+
+double ccdx_axis_stiffness(const struct ccdx_axis *axis) {
+    return ccdx_axis_has_slopes(axis) ? closures[axis->closure].neumann_stiffness : 9.6;
 }
 
 ccdx_status ccdx_spacing_check(double spacing, const char *name, bool single_precision,
@@ -51,17 +106,14 @@ ccdx_status ccdx_spacing_check(double spacing, const char *name, bool single_pre
 
 ccdx_status ccdx_axis_check(const struct ccdx_axis *axis, const char *name, bool single_precision,
                             ccdx_error *error) {
-    if (axis->closure != CCDX_CLOSURE_STANDARD && axis->closure != CCDX_CLOSURE_SIXTH)
+    if ((unsigned)axis->closure > CCDX_CLOSURE_ROBUST)
         return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT, "unknown closure %d", (int)axis->closure);
 
-    const bool sixth = axis->closure == CCDX_CLOSURE_SIXTH;
-    const int fewest = axis->periodic ? 3 : sixth ? 7 : 5;
+    const int fewest = axis->periodic ? 3 : closures[axis->closure].fewest_points;
     if (axis->points < fewest)
         return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT,
                          "too few points: %s has %td, and %s needs at least %d", name, axis->points,
-                         axis->periodic ? "a periodic axis"
-                         : sixth        ? "the sixth closure"
-                                        : "the standard closure",
+                         axis->periodic ? "a periodic axis" : closures[axis->closure].name,
                          fewest);
     return ccdx_spacing_check(axis->spacing, name, single_precision, error);
 }

@@ -15,14 +15,13 @@ extern const struct ccdx_inner_rows ccdx_inner_rows;
 
 enum { CCDX_WALL_POINTS = 6 };
 
-/* x[wall] + neighbour x[next to it] = sum of data[k] u[k], with k counted in from the wall */
+/* x[wall] + neighbour x[next to it] = sum of data[k] u[k] + slope g, with k counted in from the
+ * wall, and g the given outward derivative */
 struct ccdx_wall_rows {
     ccdx_matrix neighbour;
     int points;
-    long double data[CCDX_WALL_POINTS][2];
+    long double data[CCDX_WALL_POINTS][2], slope[2];
 };
-
-struct ccdx_wall_rows ccdx_wall_rows(ccdx_closure closure, bool right);
 
 /* One axis of a grid, as the scheme sees it. */
 struct ccdx_axis {
@@ -30,7 +29,24 @@ struct ccdx_axis {
     double spacing;
     bool periodic;
     ccdx_closure closure;
+    /* Only for a solver. */
+    bool neumann[2][3];   /* [side][component] */
+    const double *metric; /* borrowed, as in stretch.h, and the spacing is then 1; or NULL */
 };
+
+static inline double ccdx_spacing_at(const struct ccdx_axis *axis, ptrdiff_t point) {
+    return axis->metric ? 1 / axis->metric[3 * point] : axis->spacing;
+}
+
+bool ccdx_axis_has_slopes(const struct ccdx_axis *axis);
+bool ccdx_axes_are_equal(const struct ccdx_axis *a, const struct ccdx_axis *b);
+
+/* The rows of one component at one side, as a lower wall has them, or `mirrored` as an upper one. */
+struct ccdx_wall_rows ccdx_axis_wall(const struct ccdx_axis *axis, int side, int component,
+                                     bool mirrored);
+
+/* The largest symbol of h^2 u'', which Neumann walls raise. */
+double ccdx_axis_stiffness(const struct ccdx_axis *axis);
 
 /* Refuses a spacing for which 1 / h^2 is out of range. */
 ccdx_status ccdx_spacing_check(double spacing, const char *name, bool single_precision,

@@ -142,6 +142,7 @@ static void set_wall_outlet(const struct builder *builder, int side,
         outlet->count = (int)ccdx_max(outlet->count, wall->count);
         for (int m = 0; m < 2; ++m) {
             weights->level[m] = (double)(1 - of_last_point.at[m][0]);
+            weights->slope[m] = (double)-wall->slope.at[m][0];
             for (int from = 0; from < 2; ++from)
                 weights->echo[m][from] = (double)echo.at[m][from];
         }
@@ -170,9 +171,10 @@ ccdx_status ccdx_segments_create(struct ccdx_segments *segments, const struct cc
         segments->factors.curvature[m] = (double)(builder.modes.shapes.at[1][m] * nu / (h * h));
     }
     for (int side = 0; side < 2 && !axis->periodic; ++side) {
-        const struct ccdx_wall_rows rows = ccdx_wall_rows(axis->closure, false);
-        for (int c = 0; c < 3; ++c)
+        for (int c = 0; c < 3; ++c) {
+            const struct ccdx_wall_rows rows = ccdx_axis_wall(axis, side, c, false);
             builder.walls[side][c] = ccdx_wall_start(&rows, &builder.modes);
+        }
         set_wall_outlet(&builder, side, &segments->walls[side]);
     }
 

@@ -26,18 +26,20 @@ struct ccdx_source {
 /* With k counted in from the wall, and `inner` the plain outlet of the points from
  * CCDX_WALL_DEPTH on:
  *
- *     outlet = level u[0] + echo inner + sum of taps[k] (u[k+1] - u[k]) */
+ *     outlet = level u[0] + echo inner + sum of taps[k] (u[k+1] - u[k]) + slope g */
 enum { CCDX_WALL_DEPTH = 3 };
 
 struct ccdx_wall_outlet {
     int count;
     struct ccdx_wall_weights {
-        double level[2], echo[2][2], taps[CCDX_WALL_POINTS - 1][2];
+        double level[2], echo[2][2], taps[CCDX_WALL_POINTS - 1][2], slope[2];
     } of[3]; /* each component */
 };
 
 /* The terms of the Burgers equations along an axis, nu q'' - U q', are the sum over the modes of
- * (curvature + U slope) up + (curvature - U slope) down. */
+ * (curvature + U slope) up + (curvature - U slope) down. On a stretched axis each
+ * point has its own (scale, drift, weight): U becomes scale U + drift, and the curvature is weighted.
+ */
 struct ccdx_term_factors {
     double decay[2], slope[2], curvature[2];
 };

@@ -73,7 +73,7 @@ double ccdx_coordinates_rounding_cost(const double *x, ptrdiff_t points) {
 }
 
 /* The differences of a smooth map fall with their order. */
-ptrdiff_t ccdx_coordinates_jitter(const double *x, ptrdiff_t points) {
+ptrdiff_t ccdx_coordinates_jitter(const double *x, ptrdiff_t points, double least) {
     const double arithmetic = 1024 * DBL_EPSILON * fmax(fabs(x[0]), fabs(x[points - 1]));
     double sixth = 0, fourth = 0; /* over the spacing */
     ptrdiff_t worst = -1;
@@ -85,7 +85,7 @@ ptrdiff_t ccdx_coordinates_jitter(const double *x, ptrdiff_t points) {
         if (difference > sixth)
             sixth = difference, worst = i + 3;
     }
-    return sixth > fourth ? worst : -1;
+    return sixth > fourth && sixth > 64 * least ? worst : -1;
 }
 
 /* On a smooth mapping the scheme agrees with plain differences, to their lower order. */

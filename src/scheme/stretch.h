@@ -15,8 +15,8 @@ bool ccdx_coordinates_are_even(const double *x, ptrdiff_t points, double *spacin
  * the axis. 0 if they do not look rounded. */
 double ccdx_coordinates_rounding_cost(const double *x, ptrdiff_t points);
 
-/* Where the spacing jitters or has a kink, however slight; -1 if nowhere. */
-ptrdiff_t ccdx_coordinates_jitter(const double *x, ptrdiff_t points);
+/* Where the spacing jitters or has a kink, by more than `least` of itself; -1 if nowhere. */
+ptrdiff_t ccdx_coordinates_jitter(const double *x, ptrdiff_t points, double least);
 
 /* Three numbers for every row, (p, q, r), with u' = p a and u'' = q b + r u'. Returns the first point
  * at which the scheme does not resolve the coordinates, or -1. */

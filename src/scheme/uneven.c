@@ -20,6 +20,7 @@ static const struct stencil inner = {7, {{0, 0}, {-1, 0}, {1, 0}, {-1, 1}, {1, 1
 static const struct stencil walls[] = {
     [CCDX_CLOSURE_STANDARD] = {5, {{0, 0}, {1, 0}, {2, 0}, {1, 1}, {1, 2}}},
     [CCDX_CLOSURE_SIXTH] = {7, {{0, 0}, {1, 0}, {2, 0}, {3, 0}, {4, 0}, {5, 0}, {1, 1}}},
+    [CCDX_CLOSURE_ROBUST] = {6, {{0, 0}, {1, 0}, {2, 0}, {3, 0}, {4, 0}, {5, 0}}},
 };
 
 static long double derivative_of_power(int power, int order, long double at) {

@@ -79,7 +79,8 @@ void tell_warnings(struct simulation *simulation) {
         const ccdx_warning *warning = &state->warnings[simulation->warnings_told++];
         progress_erase(&simulation->progress);
         warn("%s%s", warning->message,
-             warning->kind == CCDX_WARNING_CLOSURE ? " (--closure standard)" : "");
+             strstr(warning->message, "robust closure") ? " (--closure robust, or --closure standard for the paper's)"
+             : strstr(warning->message, "capture shocks") ? " ([equation] shocks = capture)" : "");
     }
 }
 
