@@ -3,7 +3,7 @@
 #include <errno.h>
 
 static const struct command *const commands[] = {
-    &run_command,     &resume_command, &verify_command, &converge_command,
+    &run_command,     &resume_command, &dataset_command, &verify_command, &converge_command,
     &compare_command, &cases_command,  &info_command,   NULL};
 
 static void print_overview(void) {

@@ -6,6 +6,9 @@ foreach name : ['hdf5', 'libpng', 'cairo']
   has_command = has_command and found.found()
   output_dependencies += found
 endforeach
+has_command = has_command and add_languages('cpp', required: wants['command'], native: false)
+has_command = has_command and meson.get_compiler('cpp').has_header('kissfft/kissfft.hh',
+  required: wants['command'])
 if not has_command
   subdir_done()
 endif
@@ -49,15 +52,20 @@ ccdx_command = executable('ccdx', case_sources,
   'base/json.c',
   'case/blocks.c',
   'case/fields.c',
+  'case/stretch.c',
   'commands/arguments.c',
   'commands/cases.c',
   'commands/compare.c',
   'commands/converge.c',
+  'commands/dataset.c',
   'commands/info.c',
   'commands/run.c',
   'commands/summary.c',
   'commands/trial.c',
   'commands/verify.c',
+  'dataset/file.c',
+  'dataset/layout.c',
+  'dataset/samples.c',
   'output/album.c',
   'output/folder.c',
   'output/hdf5.c',
@@ -68,6 +76,8 @@ ccdx_command = executable('ccdx', case_sources,
   'pictures/chart.c',
   'pictures/frame.c',
   'pictures/space_time.c',
+  'random/field.c',
+  'random/fourier.cpp',
   'run/measure.c',
   'run/progress.c',
   'run/signals.c',

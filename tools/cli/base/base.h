@@ -32,6 +32,9 @@ bool has_failed(void);
 /* Returns the record, whose status is 0 if there is none, and clears it. */
 struct failure take_failure(void);
 
+/* Gives the calling thread a record of its own, or ends that and hands on what is left in it. */
+void keep_own_failures(bool keep);
+
 /* Turns the library's result into a record. */
 bool succeeded(ccdx_status status, const ccdx_error *error);
 

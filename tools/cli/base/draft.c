@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <stdlib.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 struct draft draft_begin(const char *folder, const char *name) {
@@ -41,4 +42,17 @@ bool draft_end(struct draft *draft, bool written) {
     free(draft->path);
     free(draft->temporary);
     return written;
+}
+
+bool make_folders(const char *path) {
+    char *partial = text_of("%s/", path);
+    bool made = true;
+    for (char *slash = partial; made && (slash = strchr(slash + 1, '/'));) {
+        *slash = '\0';
+        made = mkdir(partial, 0777) == 0 || errno == EEXIST ||
+               REFUSE("cannot make the folder %s: %s", partial, strerror(errno));
+        *slash = '/';
+    }
+    free(partial);
+    return made;
 }

@@ -20,4 +20,7 @@ bool draft_open(struct draft *draft);
  */
 bool draft_end(struct draft *draft, bool written);
 
+/* With its parents, as far as they are missing. */
+bool make_folders(const char *path);
+
 #endif

@@ -4,33 +4,38 @@
 #include <stdlib.h>
 #include <time.h>
 
-static struct failure first;
+static struct failure shared;
+static _Thread_local struct failure *own;
 static struct warnings warnings;
+
+static struct failure *record(void) {
+    return own ? own : &shared;
+}
 
 void record_failure(int status, const char *format, ...) {
     va_list arguments;
     va_start(arguments, format);
 #pragma omp critical(failure)
-    if (first.status == 0) {
-        first.status = status;
-        first.count = 1;
-        vsnprintf(first.causes[0].message, sizeof first.causes[0].message, format, arguments);
+    if (record()->status == 0) {
+        record()->status = status;
+        record()->count = 1;
+        vsnprintf(record()->causes[0].message, sizeof record()->causes[0].message, format, arguments);
     }
     va_end(arguments);
 }
 
 static void insert_cause(const struct cause *cause) {
-    for (int k = 0; k < first.count; ++k)
-        if (equal(first.causes[k].message, cause->message))
+    for (int k = 0; k < record()->count; ++k)
+        if (equal(record()->causes[k].message, cause->message))
             return;
-    first.status = STATUS_BAD_INPUT;
-    first.more = first.count == COUNT(first.causes);
-    if (first.more)
+    record()->status = STATUS_BAD_INPUT;
+    record()->more = record()->count == COUNT(record()->causes);
+    if (record()->more)
         return;
-    int at = first.count++;
-    for (; at > 0 && first.causes[at - 1].line > cause->line; --at)
-        first.causes[at] = first.causes[at - 1];
-    first.causes[at] = *cause;
+    int at = record()->count++;
+    for (; at > 0 && record()->causes[at - 1].line > cause->line; --at)
+        record()->causes[at] = record()->causes[at - 1];
+    record()->causes[at] = *cause;
 }
 
 void record_mistake(int line, const char *format, ...) {
@@ -46,15 +51,23 @@ void record_mistake(int line, const char *format, ...) {
 bool has_failed(void) {
     bool failed;
 #pragma omp critical(failure)
-    failed = first.status != 0;
+    failed = record()->status != 0;
     return failed;
 }
 
 struct failure take_failure(void) {
-    const struct failure taken = first;
-    first.status = first.count = 0;
-    first.more = false;
+    const struct failure taken = *record();
+    record()->status = record()->count = 0;
+    record()->more = false;
     return taken;
+}
+
+void keep_own_failures(bool keep) {
+    struct failure *const kept = own;
+    own = keep ? allocate(1, sizeof *own) : NULL;
+    if (kept && kept->status)
+        record_failure(kept->status, "%s", kept->causes[0].message);
+    free(kept);
 }
 
 bool succeeded(ccdx_status status, const ccdx_error *error) {

@@ -43,10 +43,25 @@ void entries_add(struct entries *entries, const struct entry *entry) {
     entries->items[entries->count++] = copy;
 }
 
+void entries_copy(struct entries *to, const struct entries *from) {
+    *to = (struct entries){.name = text_of("%s", from->name)};
+    for (int k = 0; k < from->count; ++k)
+        entries_add(to, &from->items[k]);
+}
+
+const struct entry *entries_find_rival(const struct entries *entries, const char *section,
+                                       const char *key) {
+    for (int k = 0; k < entries->count; ++k)
+        if (equal(entries->items[k].section, section) && are_rivals(section, key, entries->items[k].key))
+            return &entries->items[k];
+    return NULL;
+}
+
 void entries_set(struct entries *entries, const char *section, const char *key, const char *value,
                  const char *origin) {
     entries_remove(entries, section, key);
-    entries_remove(entries, section, rival_key(section, key));
+    for (const struct entry *rival; (rival = entries_find_rival(entries, section, key));)
+        entries_remove(entries, section, rival->key);
     entries_add(entries, &(struct entry){(char *)section, (char *)key, (char *)value,
                                          .origin = (char *)origin});
 }

@@ -18,10 +18,15 @@ void entries_free(struct entries *entries);
 const struct entry *entries_find(const struct entries *entries, const char *section,
                                  const char *key);
 
-/* Adds a copy. */
+/* One that cannot stand beside this key. */
+const struct entry *entries_find_rival(const struct entries *entries, const char *section,
+ const char *key);
+
+/* Each makes a copy. */
+void entries_copy(struct entries *to, const struct entries *from);
 void entries_add(struct entries *entries, const struct entry *entry);
 
-/* Replaces the key, and the one that it excludes: nu and re, or dt and steps. */
+/* Replaces the key, and those that it excludes, as dt does steps. */
 void entries_set(struct entries *entries, const char *section, const char *key, const char *value,
                  const char *origin);
 void entries_remove(struct entries *entries, const char *section, const char *key);

@@ -1,6 +1,7 @@
 #include "case/fields.h"
 
 #include "case/blocks.h"
+#include "random/field.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -17,25 +18,64 @@ static bool open_array(struct npy *array, const struct problem *problem, int com
     if (!npy_open(array, entry))
         return false;
     const int dimensions = problem->dimensions;
-    const bool stacked = equal(entry->key, "file") && (dimensions > 1 || array->rank > 1);
-    ptrdiff_t shape[NPY_MAX_RANK] = {dimensions};
+    /* In 1D a file's first axis is the component's, or else the sample's. */
+    const bool is_file = equal(entry->key, "file");
+    const bool sampled = problem_is_sample(problem) &&
+                         array->rank > dimensions + (is_file && dimensions > 1) &&
+                         !(is_file && dimensions == 1 && array->rank == 2 && array->shape[0] == 1);
+    const bool stacked = is_file && (dimensions > 1 || array->rank > 1 + sampled);
+    ptrdiff_t shape[NPY_MAX_RANK] = {array->shape[0]};
+    shape[sampled] = dimensions;
     for (int axis = 0; axis < dimensions; ++axis)
-        shape[stacked + dimensions - 1 - axis] = problem->points[axis];
+        shape[sampled + stacked + dimensions - 1 - axis] = problem->points[axis];
     char found[128], needed[128];
     write_shape(found, array->shape, array->rank);
-    write_shape(needed, shape, stacked + dimensions);
+    write_shape(needed, shape, sampled + stacked + dimensions);
     if (!equal(found, needed))
-        return REFUSE_AT(entry, "%s has shape (%s), but the grid needs (%s), in the order (%s%s)",
-                         entry->value, found, needed, stacked ? "component, " : "",
-                         &"z, y, x"[9 - 3 * dimensions]);
-    if (stacked)
-        array->data += (size_t)(component * array->strides[0]) * array->element_bytes;
+        return REFUSE_AT(entry, "%s has shape (%s), but the grid needs (%s), in the order (%s%s%s)%s",
+ entry->value, found, needed, sampled ? "sample, " : "", stacked ? "component, " : "",
+                         &"z, y, x"[9 - 3 * dimensions],
+                         array->rank > sampled + stacked + dimensions && !sampled ? "; if its first axis counts samples, choose one with --sample" : "");
+    if (sampled && problem->scope.sample >= shape[0])
+        return REFUSE_AT(entry, "%s holds %td samples, and so lacks sample %lld", entry->value,
+                         shape[0], (long long)problem->scope.sample);
+    const ptrdiff_t first = (sampled ? problem->scope.sample * array->strides[0] : 0) +
+                            (stacked ? component * array->strides[sampled] : 0);
+    array->data += (size_t)first * array->element_bytes;
+    return true;
+}
+
+static bool draw_fields(const struct problem *problem, struct source *source) {
+    struct formula *formula = &source->formula;
+    const struct node *nodes = formula->program.nodes;
+    struct random_field field = {.dimensions = problem->dimensions};
+    double points = 1;
+    for (int axis = 0; axis < 3; ++axis) {
+        points *= (double)(field.points[axis] = problem->points[axis]);
+        field.lengths[axis] = problem->upper[axis] - problem->lower[axis];
+        field.periodic[axis] = problem->periodic[axis];
+        if (problem->stretch[axis])
+            return REFUSE_AT(formula->entry, "grf needs even axes, and %c is stretched", 'x' + axis);
+        if (axis < problem->dimensions && (field.points[axis] < 3 || points > 4e9))
+            return REFUSE_AT(formula->entry, "grf takes 3 points an axis or more, and up to 4e9 in all, not %s", grid_name(problem).text);
+    }
+    source->random_fields = allocate((size_t)formula->program.field_count, sizeof(double *));
+    formula->fields = (struct program_fields){problem->points, source->random_fields};
+    for (const struct node *node = nodes; node < nodes + formula->program.count; ++node)
+        if (node->operation == FIELD) {
+            field.sigma = nodes[node->operands[0]].number;
+            field.tau = nodes[node->operands[1]].number;
+            field.gamma = nodes[node->operands[2]].number;
+            field.key = node->key;
+            source->random_fields[node->index] = random_field_values(&field);
+        }
     return true;
 }
 
 static bool compile(const struct fields *fields, struct source *source, const struct entry *entry) {
-    return !entry ||
-           formula_compile(&source->formula, entry, &fields->problem->scope, fields->problem->dimensions);
+    struct problem *problem = fields->problem;
+    return !entry || (formula_compile(&source->formula, entry, &problem->scope, problem->dimensions) &&
+                      (source->formula.program.field_count == 0 || draw_fields(problem, source)));
 }
 
 bool fields_create(struct fields *fields, struct problem *problem, int threads,
@@ -56,6 +96,9 @@ bool fields_create(struct fields *fields, struct problem *problem, int threads,
 }
 
 static void free_source(struct source *source) {
+    for (int k = 0; source->random_fields && k < source->formula.program.field_count; ++k)
+        free(source->random_fields[k]);
+    free(source->random_fields);
     formula_free(&source->formula);
     npy_close(&source->array);
     free(source->kept);

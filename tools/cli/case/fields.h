@@ -10,6 +10,7 @@ struct source {
     struct npy array;       /* or else, if this is open */
     ccdx_block domain;
     double *kept; /* the values on the domain, of a formula without t */
+    double **random_fields; /* those of the formula */
 };
 
 struct fields {

@@ -97,42 +97,98 @@ static bool read_periodic(struct problem *problem) {
 
 static bool read_closure(struct problem *problem) {
     const struct entry *entry = entries_find(&problem->entries, "grid", "closure");
-    const bool sixth = entry && strcasecmp(entry->value, "sixth") == 0;
-    problem->closure = sixth ? CCDX_CLOSURE_SIXTH : CCDX_CLOSURE_STANDARD;
-    return !entry || sixth || strcasecmp(entry->value, "standard") == 0 ||
-           REFUSE_AT(entry, "closure is '%.60s': it must be standard or sixth", entry->value);
+    for (ccdx_closure closure = 0; entry && closure <= CCDX_CLOSURE_ROBUST; ++closure)
+        if (strcasecmp(entry->value, closure_name(closure)) == 0) {
+            problem->closure = closure;
+            return true;
+        }
+    return !entry ||
+           REFUSE_AT(entry, "closure is '%.60s': it must be robust, standard or sixth", entry->value);
+}
+
+static bool read_shocks(struct problem *problem) {
+    const struct entry *entry = entries_find(&problem->entries, "equation", "shocks");
+    problem->capture_shocks = entry && strcasecmp(entry->value, "capture") == 0;
+    return !entry || problem->capture_shocks || strcasecmp(entry->value, "none") == 0 ||
+           REFUSE_AT(entry, "shocks is '%.60s': it must be capture or none", entry->value);
+}
+
+static void read_stretch(struct problem *problem, int axis) {
+    char key[] = "x.stretch";
+    *key = (char)('x' + axis);
+    const struct entry *entry = problem->stretch[axis] = entries_find(&problem->entries, "grid", key);
+    struct formula formula = {0};
+    if (entry && problem->dimensions > 0 && (axis >= problem->dimensions || problem->periodic[axis]))
+        record_refusal_at(entry, "axis %c cannot be stretched: it is %s", *key,
+                          axis < problem->dimensions ? "periodic" : "not part of the case");
+    else if (entry && !names_array_file(entry))
+        formula_compile(&formula, entry, &problem->scope, FORMULA_IN_S);
+    formula_free(&formula);
+}
+
+/* Before any name is read, since those may be drawn. */
+static void read_whole_number(struct problem *problem, const char *key, int64_t *value) {
+    const struct entry *entry = entries_find(&problem->entries, "random", key);
+    double number;
+    if (entry && evaluate_constant(entry, entry->value, &(struct scope){0}, &number) &&
+        ((number >= 0 && number < 0x1p53 && number == floor(number)) ||
+         REFUSE_AT(entry, "%s is %g: it must be a whole number from 0 to 2^53 - 1", key, number)))
+        *value = (int64_t)number;
 }
 
 /* Leaves zero for a missing key. */
 static bool read_positive(struct problem *problem, const struct entry *entry, double *value) {
     *value = 0;
     return !entry || (evaluate_constant(entry, entry->value, &problem->scope, value) &&
-                      (*value > 0 || (*value == 0 && equal(entry->key, "end")) ||
+                      (*value > 0 ||
                        REFUSE_AT(entry, "%s is %g: it must be positive", entry->key, *value)));
+}
+
+static bool read_span(struct problem *problem) {
+    const struct entry *start = entries_find(&problem->entries, "time", "start");
+    const struct entry *end = entries_find(&problem->entries, "time", "end");
+    bool ok = !start || evaluate_constant(start, start->value, &problem->scope, &problem->t_start);
+    ok &= end ? evaluate_constant(end, end->value, &problem->scope, &problem->t_end)
+              : refuse_missing(&problem->entries, "time", "end");
+    return ok && end &&
+           (problem->t_end >= problem->t_start ||
+            REFUSE_AT(end, "end is %g: it must not come before the start, %g", problem->t_end,
+                      problem->t_start));
+}
+
+static bool read_tolerance(struct problem *problem) {
+    const struct entry *entry = entries_find(&problem->entries, "time", "tolerance");
+    return !entry ||
+           (evaluate_constant(entry, entry->value, &problem->scope, &problem->tolerance) &&
+            ((problem->tolerance >= 1e-12 && problem->tolerance <= 0.1) ||
+             REFUSE_AT(entry, "tolerance is %g: it must be from 1e-12 to 0.1", problem->tolerance)));
 }
 
 static bool read_time(struct problem *problem) {
     const struct entries *entries = &problem->entries;
-    const struct entry *end = entries_find(entries, "time", "end");
     const struct entry *steps = entries_find(entries, "time", "steps");
     const struct entry *dt = entries_find(entries, "time", "dt");
     const struct entry *every = entries_find(entries, "output", "every");
     double count;
-    bool ok = end || refuse_missing(entries, "time", "end");
-    ok &= read_positive(problem, end, &problem->t_end);
+    bool ok = read_span(problem);
+    ok &= read_tolerance(problem);
     ok &= read_positive(problem, steps, &count);
     ok &= read_positive(problem, dt, &problem->dt);
     if (!read_positive(problem, every, &problem->every) || !ok)
         return false;
+    const double span = problem->t_end - problem->t_start;
     if (steps && (count != floor(count) || count > 1e14))
         return REFUSE_AT(steps, "steps is %g: it must be a whole number up to 1e14", count);
-    if (dt && problem->t_end / problem->dt > 1e14)
+    if (dt && span / problem->dt > 1e14)
         return REFUSE_AT(dt, "dt is %g: that makes more than 1e14 steps", problem->dt);
     if (steps)
-        problem->dt = problem->t_end / count;
-    if (every && problem->t_end / problem->every >= MOST_SNAPSHOTS - 1)
+        problem->dt = span / count;
+    if (every && span / problem->every >= MOST_SNAPSHOTS - 1)
         return REFUSE_AT(every, "every is %g: up to t = %g that passes the limit of %d snapshots",
                          problem->every, problem->t_end, MOST_SNAPSHOTS);
+    if (every && problem->every < 1e-9 * fabs(problem->t_start))
+        return REFUSE_AT(every, "every is %g: too short to tell apart at t = %g", problem->every,
+                         problem->t_start);
     return true;
 }
 
@@ -161,11 +217,11 @@ static bool read_viscosity(struct problem *problem) {
     if (name->state == FAULTY || !evaluate_constant(entry, entry->key, &problem->scope, &value))
         return false;
     problem->nu = equal(entry->key, "nu") ? value : 1 / value;
-    if (value >= 1e-300 && value <= 1e300)
+    if ((value >= 1e-300 && value <= 1e300) || (value == 0 && equal(entry->key, "nu")))
         return true;
     name->state = FAULTY;
     return REFUSE_AT(entry, "%s is %g: it must be positive%s", entry->key, value,
-                     value > 0 ? ", from 1e-300 to 1e300" : "");
+                     value > 0 ? ", from 1e-300 to 1e300" : equal(entry->key, "nu") ? ", or 0" : "");
 }
 
 /* A name beside the fields that no formula uses is most likely meant as a key. */
@@ -174,6 +230,9 @@ static void read_names(struct problem *problem) {
     struct scope *scope = &problem->scope;
     scope_create(scope, entries->items, entries->count);
     scope->quiet = problem->stored;
+    scope->centred = problem->centred;
+    read_whole_number(problem, "seed", &scope->seed);
+    read_whole_number(problem, "sample", &scope->sample);
     scope->incomplete = entries->incomplete[section_index("constants")];
     for (struct name *name = scope->names; name < scope->names + scope->count; ++name) {
         const char *section;
@@ -191,7 +250,7 @@ static void read_names(struct problem *problem) {
 
 bool problem_interpret(struct problem *problem) {
     *problem = (struct problem){
-        .entries = problem->entries, .built_in = problem->built_in, .stored = problem->stored};
+        .entries = problem->entries, .built_in = problem->built_in, .stored = problem->stored, .centred = problem->centred};
     if (problem->entries.count == 0)
         return REFUSE("%s holds no keys; 'ccdx cases sine-1d' prints a file to start from",
                       problem->entries.name);
@@ -201,6 +260,9 @@ bool problem_interpret(struct problem *problem) {
     read_grid_points(problem);
     read_closure(problem);
     find_sources(problem, read_periodic(problem));
+    read_shocks(problem);
+    for (int axis = 0; axis < 3; ++axis)
+        read_stretch(problem, axis);
     read_time(problem);
     if (has_box)
         read_probes(problem);

@@ -4,7 +4,7 @@
 
 #include "base/entry.h"
 
-enum { NPY_MAX_RANK = 4 };
+enum { NPY_MAX_RANK = 5 };
 
 struct npy {
     int rank;

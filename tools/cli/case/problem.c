@@ -9,7 +9,7 @@
 
 bool names_array_file(const struct entry *entry) {
     const size_t length = strlen(entry->value);
-    return equal(entry->section, "initial") && !entry->is_name &&
+    return (equal(entry->section, "initial") || strstr(entry->key, ".stretch")) && !entry->is_name &&
            (equal(entry->key, "file") ||
             (length > 4 && strcasecmp(entry->value + length - 4, ".npy") == 0));
 }
@@ -62,13 +62,13 @@ static double as_typed(double time) {
     char text[32];
     snprintf(text, sizeof text, "%.14g", time);
     const double typed = strtod(text, NULL);
-    return fabs(typed - time) <= 0x1p-51 * time ? typed : time;
+    return fabs(typed - time) <= 0x1p-51 * fabs(time) ? typed : time;
 }
 
 double problem_next_output(const struct problem *problem, double t) {
     if (problem->every == 0)
         return problem->t_end;
     const double sliver = 1e-9 * problem->every;
-    const double next = as_typed((floor((t + sliver) / problem->every) + 1) * problem->every);
+    const double next = as_typed(problem->t_start + (floor((t - problem->t_start + sliver) / problem->every) + 1) * problem->every);
     return next < problem->t_end - sliver ? next : problem->t_end;
 }

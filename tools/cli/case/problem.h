@@ -11,7 +11,8 @@ enum { MOST_PROBES = 100, MOST_SNAPSHOTS = 1000000 };
 struct problem {
     struct entries entries;
     const struct built_in *built_in; /* NULL for a file */
-    bool stored;                     /* in a snapshot, so its spelling has had its warnings */
+    bool stored;                     /* it was read before, and has had its warnings */
+    bool centred; /* random constants take their central values */
 
     /* Set by problem_interpret. */
     struct scope scope;
@@ -20,7 +21,10 @@ struct problem {
     double lower[3], upper[3];
     bool periodic[3];
     ccdx_closure closure;
-    double nu, t_end;
+    const struct entry *stretch[3]; /* NULL for an even axis */
+    bool capture_shocks;
+    double nu, t_start, t_end;
+    double tolerance; /* 0: none */
     double dt;    /* 0: automatic */
     double every; /* 0: output at the start and the end only */
     int probe_count;
@@ -28,6 +32,7 @@ struct problem {
 
     /* Where each component comes from; NULL for none. */
     const struct entry *initial[3], *exact[3], *forcing[3], *boundary[6][3];
+    bool neumann[6][3];
 };
 
 /* A built-in case or a file. Change its entries at will, then interpret them. */
@@ -43,11 +48,16 @@ static inline ptrdiff_t problem_points(const struct problem *problem) {
 }
 
 static inline const char *closure_name(ccdx_closure closure) {
-    return closure == CCDX_CLOSURE_SIXTH ? "sixth" : "standard";
+    return closure == CCDX_CLOSURE_SIXTH ? "sixth" : closure == CCDX_CLOSURE_ROBUST ? "robust" : "standard";
 }
 
-/* Whether an entry of [initial] names a .npy file. */
+/* Whether an initial field or a stretch names a .npy file. */
 bool names_array_file(const struct entry *entry);
+
+/* Whether it is one sample of a data set. */
+static inline bool problem_is_sample(const struct problem *problem) {
+    return problem->scope.draws || entries_find(&problem->entries, "random", "sample");
+}
 
 /* "129x65" */
 struct grid_name {

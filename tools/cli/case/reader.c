@@ -154,7 +154,7 @@ static bool check_key(struct reader *reader, struct entry *entry, char *lower) {
 static bool check_unique(const struct entries *entries, const struct entry *entry) {
     const struct entry *twin = entries_find(entries, entry->section, entry->key);
     const struct entry *rival =
-        entries_find(entries, entry->section, rival_key(entry->section, entry->key));
+        entries_find_rival(entries, entry->section, entry->key);
     if (twin)
         return REFUSE_AT(entry, "repeated key '%s' in [%s]: it was given on line %d", entry->key,
                          entry->section, twin->line);

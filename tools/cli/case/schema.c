@@ -13,14 +13,15 @@ static const struct section {
     const char *keys[22]; /* up to a NULL */
 } sections[SECTIONS] = {
     {"constants", "const params variables", {NULL}},
-    {"grid", "domain mesh space", {"points", "x", "y", "z", "periodic", "closure"}},
-    {"equation", "physics pde model", {"nu", "re"}},
+    {"grid", "domain mesh space", {"points", "x", "y", "z", "periodic", "closure", "x.stretch", "y.stretch", "z.stretch"}},
+    {"equation", "physics pde model", {"nu", "re", "shocks"}},
     {"exact", "solution analytic analytical", {"u", "v", "w"}},
     {"initial", "ic init initial_condition", {"u", "v", "w", "file"}},
     {"boundary", "bc boundaries walls", {ON_FACES("u"), ON_FACES("v"), ON_FACES("w")}},
     {"forcing", "source force", {"u", "v", "w"}},
-    {"time", "", {"end", "dt", "steps"}},
+    {"time", "", {"start", "end", "dt", "steps", "tolerance"}},
     {"output", "", {"every", "probes"}},
+    {"random", "", {"seed", "sample"}},
 };
 
 /* What people call the keys before they have read the manual. */
@@ -44,6 +45,9 @@ static const struct {
     {"forcing", "v", "fy"},
     {"forcing", "w", "fz"},
     {"time", "end", "t tmax t_max tend t_end tf t_final tfinal final stop duration"},
+    {"time", "start", "t0 t_0 tmin t_min tstart t_start begin"},
+    {"time", "tolerance", "tol rtol atol"},
+    {"grid", "x.stretch", "stretch"},
     {"time", "steps", "nt nsteps n_steps"},
     {"time", "dt", "step timestep time_step"},
     {"output", "every", "interval dt_out"},
@@ -85,13 +89,11 @@ bool holds_fields(const char *section) {
     return is_among(section, "initial boundary exact forcing");
 }
 
-const char *rival_key(const char *section, const char *key) {
-    static const char *const rivals[][3] = {{"equation", "nu", "re"}, {"time", "dt", "steps"}};
-    for (int k = 0; k < COUNT(rivals); ++k)
-        for (int side = 1; side <= 2; ++side)
-            if (equal(section, rivals[k][0]) && equal(key, rivals[k][side]))
-                return rivals[k][3 - side];
-    return NULL;
+bool are_rivals(const char *section, const char *a, const char *b) {
+    const char *rivals = equal(section, "equation") ? "nu re"
+                         : equal(section, "time")   ? "dt steps tolerance"
+                                                    : "";
+    return !equal(a, b) && is_among(a, rivals) && is_among(b, rivals);
 }
 
 const char *refuse_key(const struct entry *entry, const char **section) {

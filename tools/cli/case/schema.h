@@ -4,7 +4,7 @@
 
 #include "base/entry.h"
 
-enum { SECTIONS = 9 };
+enum { SECTIONS = 10 };
 
 extern const char *const axis_names[3], *const component_names[3];
 
@@ -28,7 +28,7 @@ bool holds_fields(const char *section);
  * `*section` becomes that of the key that is missing on its account. */
 const char *refuse_key(const struct entry *entry, const char **section);
 
-/* The key that cannot stand beside this one, or NULL. */
-const char *rival_key(const char *section, const char *key);
+/* Whether two different keys cannot stand together. */
+bool are_rivals(const char *section, const char *a, const char *b);
 
 #endif

@@ -15,9 +15,15 @@ static const struct {
     [FLAG_T_END] = {"--t-end", "T", "end time", "time", "end"},
     [FLAG_DT] = {"--dt", "D", "longest step (default: a stable one)", "time", "dt"},
     [FLAG_STEPS] = {"--steps", "K", "number of equal steps", "time", "steps"},
-    [FLAG_CLOSURE] = {"--closure", "standard|sixth", "rows that close the scheme at walls", "grid",
+    [FLAG_CLOSURE] = {"--closure", "NAME", "rows at walls: standard, robust or sixth", "grid",
                       "closure"},
+    [FLAG_TOLERANCE] = {"--tolerance", "E", "control the error in time; large steps in 1D", "time", "tolerance"},
     [FLAG_EVERY] = {"--every", "T", "time between snapshots", "output", "every"},
+    [FLAG_SEED] = {"--seed", "S", "of the random numbers (default: 0)", "random", "seed"},
+    [FLAG_SAMPLE] = {"--sample", "K", "which sample of a data set (default: 0)", "random", "sample"},
+    [FLAG_SAMPLES] = {"--samples", "N", "number of samples", NULL, NULL},
+    [FLAG_STRIDE] = {"--stride", "K", "keep every Kth point along each axis", NULL, NULL},
+    [FLAG_FLOAT32] = {"--float32", NULL, "store the fields in single precision", NULL, NULL},
     [FLAG_LEVELS] = {"--levels", "K", "number of grids (default: 4, or 3 in 3D)", NULL, NULL},
     [FLAG_BACKEND] = {"--backend", "banded|dense", "block Thomas (default), or the paper's matrix",
                       NULL, NULL},
@@ -26,7 +32,8 @@ static const struct {
                   NULL},
     [FLAG_OUTPUT] = {"--output", "DIR", "write snapshots, pictures and a history there", NULL,
                      NULL},
-    [FLAG_FORCE] = {"--force", NULL, "replace the results that DIR holds", NULL, NULL},
+    [FLAG_FILE] = {"--output", "FILE.h5", "the file to write, or to go on with", NULL, NULL},
+    [FLAG_FORCE] = {"--force", NULL, "replace the results that are there", NULL, NULL},
     [FLAG_PROFILE] = {"--profile", NULL, "split the time by activity", NULL, NULL},
     [FLAG_FULL] = {"--full", NULL, "add the finest rows", NULL, NULL},
     [FLAG_JSON] = {"--json", NULL, "print one JSON object", NULL, NULL},
@@ -101,9 +108,9 @@ bool parse_arguments(struct arguments *arguments, const struct command *command,
     }
     if (command->operand && *command->operand != '[' && !arguments->operand)
         return REFUSE("'ccdx %s' needs a %s; see --help", command->name, command->operand);
-    if (arguments->values[FLAG_FORCE] && !arguments->values[FLAG_OUTPUT])
+    if (arguments->values[FLAG_FORCE] && command->flags & ONLY(FLAG_OUTPUT) && !arguments->values[FLAG_OUTPUT])
         return REFUSE("--force needs --output DIR");
-    return not_both(arguments, FLAG_NU, FLAG_RE) && not_both(arguments, FLAG_DT, FLAG_STEPS);
+    return not_both(arguments, FLAG_NU, FLAG_RE) && not_both(arguments, FLAG_DT, FLAG_STEPS) && not_both(arguments, FLAG_DT, FLAG_TOLERANCE) && not_both(arguments, FLAG_STEPS, FLAG_TOLERANCE);
 }
 
 bool read_integer(const struct arguments *arguments, enum flag flag, int least, int most,

@@ -39,6 +39,7 @@ static bool take_steps(struct simulation *simulation, struct folder *folder) {
 
 static bool run_to_end(struct simulation *simulation, struct folder *folder, bool as_json) {
     tell_warnings(simulation);
+    suggest_tolerance(simulation);
     if (!take_steps(simulation, folder))
         return false;
     struct measures measures;
@@ -103,7 +104,7 @@ const struct command run_command = {
     "CASE",
     "Solve a case",
     "CASE is a name from 'ccdx cases' or a case file. Flags override the case.\n",
-    CASE_FLAGS | ONLY(FLAG_EVERY) | MACHINE_FLAGS | ONLY(FLAG_BACKEND) | ONLY(FLAG_OUTPUT) | ONLY(FLAG_FORCE) |
+    CASE_FLAGS | ONLY(FLAG_TOLERANCE) | ONLY(FLAG_EVERY) | ONLY(FLAG_SEED) | ONLY(FLAG_SAMPLE) | MACHINE_FLAGS | ONLY(FLAG_BACKEND) | ONLY(FLAG_OUTPUT) | ONLY(FLAG_FORCE) |
         ONLY(FLAG_PROFILE) | ONLY(FLAG_JSON),
     run};
 

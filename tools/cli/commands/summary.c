@@ -15,8 +15,10 @@ void print_summary(const struct simulation *simulation, const struct measures *m
     const ccdx_burgers_state *state = simulation->state;
     printf("case     %s, %s points, nu = %.6g, %s closure\n", problem->entries.name,
            grid_name(problem).text, problem->nu, closure_name(problem->closure));
-    printf("reached  t = %.10g in %lld steps\n", state->t, (long long)state->step);
-    printf("range   ");
+    printf("reached  t = %.10g in %lld steps", state->t, (long long)state->step);
+    if (problem->tolerance > 0)
+        printf(", and %lld rejected", (long long)rejected_steps(simulation));
+    printf("\nrange   ");
     for (int c = 0; c < problem->dimensions; ++c)
         printf("%s %c %.6g to %.6g", c ? "," : "", 'u' + c, state->min[c], state->max[c]);
     for (int c = 0; c < problem->dimensions && problem_has_exact(problem); ++c)
@@ -44,6 +46,7 @@ void write_summary(struct json *json, const struct simulation *simulation,
     json_number(json, "nu", problem->nu);
     json_text(json, "closure", closure_name(problem->closure));
     json_number(json, "steps", (double)state->step);
+    json_number(json, "rejected", (double)rejected_steps(simulation));
     json_number(json, "t", state->t);
     json_numbers(json, "error_max", problem_has_exact(problem) ? measures->error : NULL,
                  dimensions);

@@ -15,26 +15,51 @@ void resolve_names(struct scope *scope) {
         }
 }
 
+/* All samples of a data set have the same grid and the same times. */
+static bool check_not_random(const struct compilation *compilation, const struct entry *entry) {
+    return !compilation->random || equal(entry->section, "equation") ||
+           REFUSE_AT(entry, "%s must be the same for every sample, but it is random", entry->key);
+}
+
 bool evaluate_constant(const struct entry *entry, const char *text, struct scope *scope,
                        double *value) {
     struct program program = {0};
-    const int place = parse(&(struct compilation){&program, scope, .dimensions = 3}, entry, text);
+    struct compilation compilation = {&program, scope, .dimensions = 3};
+    const int place = parse(&compilation, entry, text);
     const unsigned uses = place < 0 ? 0 : program.nodes[place].uses;
     *value = place < 0 ? NAN : program.nodes[place].number;
     free(program.nodes);
     if (uses)
         return REFUSE_AT(entry, "%s must be a constant, but it uses %c", entry->key,
                          "xyzt"[__builtin_ctz(uses)]);
-    return place >= 0 && check_finite(entry, *value);
+    return place >= 0 && check_not_random(&compilation, entry) && check_finite(entry, *value);
+}
+
+bool gives_slope(const struct entry *entry, struct scope *scope) {
+    struct token token = token_at(entry->value);
+    if (!equal(entry->section, "boundary") || !equal(token.lower, "neumann") ||
+        scope_find(scope, entry, token.text))
+        return false;
+    int depth = 0;
+    do {
+        token = token_at(token.end);
+        depth += is_symbol(&token, "(") - is_symbol(&token, ")");
+    } while (depth > 0 && token.kind != TOKEN_END && token.kind != TOKEN_STRAY);
+    return depth > 0 || token.kind == TOKEN_END ||
+           (is_symbol(&token, ")") && token_at(token.end).kind == TOKEN_END);
 }
 
 bool formula_compile(struct formula *formula, const struct entry *entry, struct scope *scope,
                      int dimensions) {
     *formula = (struct formula){.entry = entry, .dimensions = dimensions};
-    formula->result = parse(&(struct compilation){&formula->program, scope, .dimensions = dimensions},
-                            entry, entry->value);
-    if (formula->result < 0)
+    struct compilation compilation = {&formula->program, scope, .dimensions = dimensions,
+                                      .in_s = dimensions == FORMULA_IN_S};
+    const char *slope = gives_slope(entry, scope) ? token_at(entry->value).end : NULL;
+    formula->result = parse(&compilation, entry, !slope ? entry->value : *slope ? slope : "0");
+    if (formula->result < 0 || (compilation.in_s && !check_not_random(&compilation, entry)))
         return false;
+    if (formula->program.field_count > 0 && !equal(entry->section, "initial"))
+        return REFUSE_AT(entry, "%s uses grf, which is for [initial] alone", entry->key);
     formula->uses_time = formula->program.nodes[formula->result].uses & USES_TIME;
     formula->uses_space = formula->program.nodes[formula->result].uses & USES_SPACE;
     return true;
@@ -48,6 +73,8 @@ void formula_free(struct formula *formula) {
 static bool refuse_value(const struct formula *formula, double t, const ccdx_block *block,
                          ptrdiff_t index, double value) {
     const struct entry *entry = formula->entry;
+    if (formula->dimensions == FORMULA_IN_S)
+        return REFUSE_AT(entry, "%s is not finite at s = %.9g", entry->key, block->coordinates[0][index]);
     char place[128] = "";
     for (int axis = 0; axis < formula->dimensions && axis < 3; index /= block->count[axis++])
         snprintf(place + strlen(place), sizeof place - strlen(place), "%c = %.9g, ", 'x' + axis,

@@ -18,10 +18,15 @@ struct formula {
     bool uses_time, uses_space;
     struct program program;
     int result;
-    struct program_fields fields; /* for the caller to set, if the program has any */
+    struct program_fields fields; /* for the caller to set, if the program has random fields */
 };
 
-/* A formula in t and the first `dimensions` coordinates. Free it even after a refusal. */
+enum { FORMULA_IN_S = -1 };
+
+/* Whether the entry is neumann or neumann(g). Its formula is then that of the slope. */
+bool gives_slope(const struct entry *entry, struct scope *scope);
+
+/* A formula in t and the first `dimensions` coordinates, or in s. Free it even after a refusal. */
 bool formula_compile(struct formula *formula, const struct entry *entry, struct scope *scope,
                      int dimensions);
 void formula_free(struct formula *formula);

@@ -1,6 +1,7 @@
 #include "formula/parser.h"
 
 #include "formula/spelling.h"
+#include "random/draws.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -15,7 +16,7 @@ struct parser {
     const struct entry *entry;
     const char *text, *last_end; /* the end of the last token that was taken */
     struct token token;
-    int parentheses;
+    int parentheses, draws;
     bool stopped; /* by a mistake after which the rest makes no sense */
     /* Where the exponent starts, if the last factor had one that could go on, as in e^2x. */
     const char *open_exponent;
@@ -145,9 +146,52 @@ static int read_call(struct parser *parser, const struct token *name) {
     return -1;
 }
 
+/* Each draw has a key of its own, from the setting that it stands in and its place there. */
+static int read_draw(struct parser *parser, const struct token *name) {
+    struct compilation *compilation = parser->compilation;
+    const struct entry *entry = parser->entry;
+    const bool is_field = equal(name->lower, "grf");
+    struct node node = {FIELD, .uses = USES_SPACE};
+    node.key = key_with(key_with(0, (uint64_t)compilation->scope->seed), (uint64_t)compilation->scope->sample);
+    node.key = key_with(key_with_text(key_with_text(node.key, entry->section), entry->key),
+                        (uint64_t)parser->draws++);
+    compilation->random = compilation->scope->draws = true;
+    if ((node.count = read_parentheses(parser, node.operands, 3, true)) < 0)
+        return -1;
+    double values[3] = {0};
+    bool constant = node.count == 2 + is_field;
+    for (int k = 0; constant && k < node.count; ++k) {
+        if (node.operands[k] < 0)
+            return -1;
+        constant = !compilation->program->nodes[node.operands[k]].uses;
+        values[k] = compilation->program->nodes[node.operands[k]].number;
+    }
+    const double a = values[0], b = values[1];
+    const bool normal = equal(name->lower, "normal"), logarithmic = equal(name->lower, "loguniform");
+    if (!constant || !(is_field ? a >= 0 && b >= 0 && values[2] > 0 : normal ? b >= 0 : a <= b && (!logarithmic || a > 0)))
+        return STOP(parser, "%s in %s takes %s", name->lower, entry->key,
+                    is_field      ? "three constants: sigma >= 0, tau >= 0 and gamma > 0"
+                    : normal      ? "two constants: a mean, and a standard deviation >= 0"
+                    : logarithmic ? "two constants a and b, with 0 < a <= b"
+                                  : "two constants a and b, with a <= b");
+    if (is_field) {
+        node.index = compilation->program->field_count++;
+        return add(parser, node);
+    }
+    if (!entry->is_name && !is_among(entry->key, "nu re"))
+        return STOP(parser, "%s gives one number for each sample: name it in [constants]", name->lower);
+    const bool centred = compilation->scope->centred;
+    const double share = centred ? 0.5 : draw_uniform(node.key);
+    return number(parser, normal        ? a + b * (centred ? 0 : draw_normal(node.key))
+                          : logarithmic ? a * pow(b / a, share)
+                                        : a + share * (b - a));
+}
+
 static int read_variable(struct parser *parser, char letter) {
     const int index = letter == 't' ? TIME : letter - 'x';
     const int dimensions = parser->compilation->dimensions;
+    if (parser->compilation->in_s)
+        return STOP(parser, "%s is a formula in s alone, but it uses %c", parser->entry->key, letter);
     if (index == TIME || index < dimensions)
         return add(parser, (struct node){VARIABLE, .index = index, .uses = 1U << index});
     record_refusal_at(parser->entry, "the formula for %s uses %c, but the case is %dD",
@@ -161,6 +205,10 @@ static int read_name(struct parser *parser) {
     struct name *name = scope_find(scope, parser->entry, token.text);
     const bool built_in = is_among(token.lower, "x y z t pi e nu re");
     advance(parser);
+    if (parser->compilation->in_s && !parser->entry->is_name && equal(token.lower, "s"))
+        return add(parser, (struct node){VARIABLE, .uses = 1});
+    if (is_among(token.lower, "grf uniform loguniform normal") && take(parser, "("))
+        return read_draw(parser, &token);
     if ((function_named(token.lower) || (!name && !built_in)) && take(parser, "("))
         return read_call(parser, &token);
     if (name && !means_euler(scope, name, &token)) {
@@ -343,6 +391,7 @@ int parse_name(struct compilation *compilation, struct name *name) {
         record_refusal_at(entry, "%s is defined in terms of itself", entry->key);
     if (name->state == BEING_READ || name->state == FAULTY)
         return -1;
+    compilation->random |= name->random;
     if (name->state == CONSTANT)
         return program_add(compilation->program, (struct node){NUMBER, .number = name->value});
     if (*known)
@@ -350,7 +399,11 @@ int parse_name(struct compilation *compilation, struct name *name) {
     const bool first_reading = name->state == UNREAD;
     if (first_reading)
         name->state = BEING_READ;
+    const bool random_before = compilation->random;
+    compilation->random = false;
     const int place = parse(compilation, entry, entry->value);
+    name->random = compilation->random;
+    compilation->random |= random_before;
     const struct node *node = place < 0 ? NULL : &compilation->program->nodes[place];
     if (first_reading) {
         name->value = node ? node->number : NAN;

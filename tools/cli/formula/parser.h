@@ -12,6 +12,8 @@ struct compilation {
     struct program *program;
     struct scope *scope;
     int dimensions, depth;
+    bool in_s;   /* the only variable is s, which stands in the place of x */
+    bool random; /* what was read depends on the sample */
     int helpers[MOST_NAMES + 1]; /* each one's node, plus 1; 0 until it is read */
 };
 

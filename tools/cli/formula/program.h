@@ -12,7 +12,7 @@ enum { TIME = 3, USES_TIME = 1 << TIME, USES_SPACE = USES_TIME - 1, MOST_NODES =
 enum operation {
     NUMBER,
     VARIABLE, /* x, y, z or t, by `index` */
-    FIELD,    /* values on the grid, by `index`; the operands describe them */
+    FIELD,    /* values on the grid, by `index`; the operands and the key describe them */
     NEGATE,
     ADD,
     SUBTRACT,
@@ -31,6 +31,7 @@ struct node {
     int count, operands[3];
     int index;
     double number;
+    uint64_t key;
     const struct function *function;
     unsigned uses; /* a bit for each variable */
 };

@@ -13,6 +13,7 @@ struct name {
     const struct entry *entry;
     enum name_state state;
     double value; /* of a constant */
+    bool random;
 };
 
 struct scope {
@@ -23,6 +24,9 @@ struct scope {
     struct name *viscosity; /* nu or re; NULL if the case lacks both */
     bool incomplete;        /* a line that may have defined a name could not be read */
     bool quiet;             /* no warnings */
+    int64_t seed, sample;
+    bool centred; /* constants are not drawn, but take their central values */
+    bool draws;   /* some formula has proved to be random */
 };
 
 /* The entries must outlive the scope, and it must not move. */

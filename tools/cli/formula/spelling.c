@@ -25,6 +25,10 @@ void refuse_unknown(struct scope *scope, const struct entry *entry, const struct
     const char *name = token->lower;
     if (scope->incomplete && !called)
         return;
+    if (equal(name, "neumann")) {
+        record_refusal_at(entry, "neumann or neumann(g) must be the whole value of a key in [boundary]");
+        return;
+    }
     if (is_among(name, "nan inf infinity")) {
         record_refusal_at(entry, "%s is %s: it must be finite", entry->key, name);
         return;

@@ -9,7 +9,6 @@
 #include <fnmatch.h>
 #include <stdlib.h>
 #include <sys/file.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 #define NUMBERED "snapshot-[0-9][0-9][0-9][0-9][0-9][0-9]"
@@ -70,19 +69,6 @@ static bool lock_folder(struct folder *folder, const char *path) {
     folder->path = path;
     return flock(folder->lock, LOCK_EX | LOCK_NB) == 0 || errno != EWOULDBLOCK ||
            REFUSE("another run is writing to %s", path);
-}
-
-static bool make_folders(const char *path) {
-    char *partial = text_of("%s/", path);
-    bool made = true;
-    for (char *slash = partial; made && (slash = strchr(slash + 1, '/'));) {
-        *slash = '\0';
-        made = mkdir(partial, 0777) == 0 || errno == EEXIST ||
-               REFUSE("cannot make the folder %s: %s", partial, strerror(errno));
-        *slash = '/';
-    }
-    free(partial);
-    return made;
 }
 
 /* A long series is rewritten less often, or the cost would grow with the square of its length. */

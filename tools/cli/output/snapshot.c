@@ -23,6 +23,8 @@ static bool put_attributes(hid_t file, const struct simulation *simulation) {
         hdf5_put(file, "t", H5T_NATIVE_DOUBLE, 0, &state->t) &&
         hdf5_put(file, "step", H5T_NATIVE_INT64, 0, &state->step) &&
         hdf5_put(file, "nu", H5T_NATIVE_DOUBLE, 0, &problem->nu) &&
+        hdf5_put(file, "next_dt", H5T_NATIVE_DOUBLE, 0, &state->next_dt) &&
+        hdf5_put(file, "rejected", H5T_NATIVE_INT64, 0, &(int64_t){rejected_steps(simulation)}) &&
         hdf5_put_text(file, "case", text) &&
         hdf5_put_text(file, "case_name", problem->entries.name) &&
         hdf5_put_text(file, "built_in", problem->built_in ? problem->built_in->name : "") &&
@@ -106,6 +108,15 @@ static bool open_field(struct snapshot *snapshot, int c) {
     return sound && count <= 1e3 * (double)H5Dget_storage_size(dataset);
 }
 
+static bool read_axis(struct snapshot *snapshot, int axis) {
+    const struct slab all = {1, .count = {(hsize_t)snapshot->points[axis]}};
+    const hid_t dataset = H5Dopen2(snapshot->file, axis_names[axis], H5P_DEFAULT);
+    snapshot->restart.coordinates[axis] = allocate(all.count[0], sizeof(double));
+    const bool read = hdf5_read(dataset, &all, snapshot->restart.coordinates[axis]);
+    H5Dclose(dataset);
+    return read;
+}
+
 static bool read_field(const void *source, int component, const ccdx_block *block, double *values) {
     const struct snapshot *snapshot = source;
     const struct slab slab = slab_of(block, snapshot->dimensions, 0);
@@ -141,7 +152,10 @@ bool snapshot_open(struct snapshot *snapshot, const char *folder, int index) {
                 hdf5_get_text(file, "backend", &snapshot->backend) &&
                 hdf5_get_text(file, "isa", &snapshot->isa);
     for (int c = 0; read && c < snapshot->dimensions && c < 3; ++c)
-        read = open_field(snapshot, c);
+        read = open_field(snapshot, c) && read_axis(snapshot, c);
+    /* The oldest snapshots lack these two, and have no need of them. */
+    hdf5_get(file, "next_dt", H5T_NATIVE_DOUBLE, 0, &restart->next_dt);
+    hdf5_get(file, "rejected", H5T_NATIVE_INT64, 0, &restart->rejected);
     return read;
 }
 
@@ -168,9 +182,11 @@ bool snapshot_scan(struct snapshot *snapshot) {
 }
 
 void snapshot_close(struct snapshot *snapshot) {
-    for (int c = 0; c < 3; ++c)
+    for (int c = 0; c < 3; ++c) {
         if (snapshot->fields[c] > 0)
             H5Dclose(snapshot->fields[c]);
+        free(snapshot->restart.coordinates[c]);
+    }
     if (snapshot->file > 0)
         H5Fclose(snapshot->file);
     free(snapshot->path);

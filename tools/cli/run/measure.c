@@ -12,12 +12,15 @@ static double spacing(const struct problem *problem, int axis) {
            (double)(problem->points[axis] - !problem->periodic[axis]);
 }
 
-static double trapezoid_weight(const struct problem *problem, int axis, ptrdiff_t index) {
-    if (axis >= problem->dimensions)
+/* In units of the mean spacing. */
+static double trapezoid_weight(const struct simulation *simulation, int axis, ptrdiff_t index) {
+    const struct problem *problem = simulation->problem;
+    if (axis >= problem->dimensions || problem->periodic[axis])
         return 1;
-    const bool on_wall =
-        !problem->periodic[axis] && (index == 0 || index == problem->points[axis] - 1);
-    return on_wall ? 0.5 : 1;
+    const ptrdiff_t below = index - (index > 0), above = index + (index < problem->points[axis] - 1);
+    const double *x = simulation->state->coordinates[axis];
+    return problem->stretch[axis] ? (x[above] - x[below]) / (2 * spacing(problem, axis))
+                                  : 0.5 * (double)(above - below);
 }
 
 /* Unlike fmax, this keeps a NaN. */
@@ -40,13 +43,13 @@ static bool measure_piece(struct simulation *simulation, const ccdx_block *piece
                 double row = 0;
                 for (ptrdiff_t i = 0; i < piece->count[0]; ++i, ++at) {
                     row +=
-                        trapezoid_weight(problem, 0, piece->start[0] + i) * values[at] * values[at];
+                        trapezoid_weight(simulation, 0, piece->start[0] + i) * values[at] * values[at];
                     if (has_exact)
                         measures->error[c] =
                             worse(measures->error[c], fabs(values[at] - exact[c][at]));
                 }
-                measures->energy += row / 2 * trapezoid_weight(problem, 1, piece->start[1] + j) *
-                                    trapezoid_weight(problem, 2, piece->start[2] + k);
+                measures->energy += row / 2 * trapezoid_weight(simulation, 1, piece->start[1] + j) *
+                                    trapezoid_weight(simulation, 2, piece->start[2] + k);
             }
     }
     return true;
@@ -81,29 +84,36 @@ struct stencil {
     double weight[STENCIL];
 };
 
-static struct stencil stencil_at(const struct problem *problem, int axis, double position) {
+static struct stencil stencil_at(const struct simulation *simulation, int axis, double position) {
+    const struct problem *problem = simulation->problem;
     if (axis >= problem->dimensions)
         return (struct stencil){1, {0}, {1}};
     const ptrdiff_t n = problem->points[axis];
-    const double at = (position - problem->lower[axis]) / spacing(problem, axis);
+    /* On an even axis, positions count points, and so go on past the seam. */
+    const double *x = problem->stretch[axis] ? simulation->state->coordinates[axis] : NULL;
+    const double at = x ? position : (position - problem->lower[axis]) / spacing(problem, axis);
     struct stencil stencil = {.count = n < STENCIL && !problem->periodic[axis] ? (int)n : STENCIL};
-    double first = floor(at) + 1 - 0.5 * STENCIL;
+    double first = (x ? (double)last_not_above(x, n, at) : floor(at)) + 1 - 0.5 * STENCIL;
     if (!problem->periodic[axis])
         first = fmax(0, fmin(first, (double)(n - stencil.count)));
+    double nodes[STENCIL];
     for (int k = 0; k < stencil.count; ++k) {
         stencil.index[k] = ((ptrdiff_t)first + k + STENCIL * n) % n;
+        nodes[k] = x ? x[stencil.index[k]] : first + k;
+    }
+    for (int k = 0; k < stencil.count; ++k) {
         stencil.weight[k] = 1;
         for (int other = 0; other < stencil.count; ++other)
             if (other != k)
-                stencil.weight[k] *= (at - first - other) / (k - other);
+                stencil.weight[k] *= (at - nodes[other]) / (nodes[k] - nodes[other]);
     }
     return stencil;
 }
 
 double value_at(const struct simulation *simulation, int component, const double position[3]) {
-    const struct stencil x = stencil_at(simulation->problem, 0, position[0]);
-    const struct stencil y = stencil_at(simulation->problem, 1, position[1]);
-    const struct stencil z = stencil_at(simulation->problem, 2, position[2]);
+    const struct stencil x = stencil_at(simulation, 0, position[0]);
+    const struct stencil y = stencil_at(simulation, 1, position[1]);
+    const struct stencil z = stencil_at(simulation, 2, position[2]);
     double sum = 0;
     for (int k = 0; k < z.count; ++k)
         for (int j = 0; j < y.count; ++j)

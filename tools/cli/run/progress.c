@@ -22,16 +22,18 @@ void progress_update(struct progress *progress, double t, double now) {
         return;
     const double done = (t - progress->t_start) / (progress->t_end - progress->t_start);
     const long left = lround(fmin((now - progress->started) * (1 - done) / done, 3.6e8));
+    char reached[48];
+    snprintf(reached, sizeof reached, progress->counts_samples ? "%.0f samples" : "t = %.4g", t);
     progress->drawn = now;
     if (!progress->on_terminal) {
-        tell("%.0f%% done, t = %.4g, %ld:%02ld:%02ld left", floor(100 * done), t, left / 3600,
+        tell("%.0f%% done, %s, %ld:%02ld:%02ld left", floor(100 * done), reached, left / 3600,
              left / 60 % 60, left % 60);
         return;
     }
     char bar[BAR + 1] = "";
     for (int k = 0; k < BAR; ++k)
         bar[k] = k < done * BAR ? '#' : '.';
-    fprintf(stderr, "\r[%s] %3.0f%%  t = %-10.4g %ld:%02ld:%02ld left\033[K", bar, 100 * done, t,
+    fprintf(stderr, "\r[%s] %3.0f%%  %-14s %ld:%02ld:%02ld left\033[K", bar, 100 * done, reached,
             left / 3600, left / 60 % 60, left % 60);
     progress->visible = true;
 }

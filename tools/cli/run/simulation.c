@@ -1,9 +1,11 @@
 #include "run/simulation.h"
 
+#include "case/stretch.h"
 #include "run/walls.h"
 
 #include <ccdx/dense.h>
 #include <math.h>
+#include <stdlib.h>
 
 bool isa_named(const char *name, ccdx_isa *isa) {
     for (ccdx_isa known = CCDX_ISA_AUTO; ccdx_isa_name(known); ++known)
@@ -35,6 +37,10 @@ ccdx_burgers_options problem_options(const struct problem *problem) {
     options.closure = problem->closure;
     options.nu = problem->nu;
     options.dt = problem->dt;
+    options.tolerance = problem->tolerance;
+    options.capture_shocks = problem->capture_shocks;
+    options.start_time = problem->t_start;
+    memcpy(options.neumann, problem->neumann, sizeof options.neumann);
     for (int axis = 0; axis < problem->dimensions; ++axis) {
         options.points[axis] = problem->points[axis];
         options.lower[axis] = problem->lower[axis];
@@ -55,7 +61,7 @@ static int read_restart(void *user, double t, const ccdx_block *block, double *c
     return !ok;
 }
 
-static ccdx_burgers_options solver_options(struct simulation *simulation) {
+ccdx_burgers_options simulation_options(const struct simulation *simulation) {
     const struct problem *problem = simulation->problem;
     const struct restart *restart = simulation->restart;
     ccdx_burgers_options options = problem_options(problem);
@@ -63,12 +69,15 @@ static ccdx_burgers_options solver_options(struct simulation *simulation) {
     options.parallel_callbacks = true;
     options.initial = restart ? read_restart : fields_initial;
     options.boundary = fields_boundary;
-    options.user = &simulation->fields;
+    options.user = (void *)&simulation->fields;
+    for (int axis = 0; axis < 3; ++axis)
+        options.coordinates[axis] = simulation->coordinates[axis];
     if (problem->forcing[0] || problem->forcing[1] || problem->forcing[2])
         options.forcing = fields_forcing;
     if (restart) {
         options.start_time = restart->t;
         options.start_step = restart->step;
+        options.start_dt = restart->next_dt;
     }
     return options;
 }
@@ -84,21 +93,76 @@ void tell_warnings(struct simulation *simulation) {
     }
 }
 
+void suggest_tolerance(const struct simulation *simulation) {
+    /* An implicit step costs about as much as this many explicit ones, and may cross some cells. */
+    const double cost = 40, cells_per_step = 8, fewest_steps = 50;
+    const struct problem *problem = simulation->problem;
+    const ccdx_burgers_state *state = simulation->state;
+    if (problem->dimensions > 1 || problem->dt > 0 || problem->tolerance > 0 ||
+        problem->capture_shocks || simulation->execution.dense || simulation->execution.quiet)
+        return;
+    const double span = problem->t_end - state->t, steps = span / (0.9 * state->dt_limit);
+    const double cells = span * fmax(state->max[0], -state->min[0]) * (double)problem->points[0] /
+                         (problem->upper[0] - problem->lower[0]);
+    const double gain = steps / (cost * (fewest_steps + cells / cells_per_step));
+    if (gain >= 10)
+        tell("note: viscosity limits this run to about %.2g steps; with --tolerance 1e-8 it would be "
+             "some %.0f times quicker",
+             steps, 10 * floor(gain / 10));
+}
+
+static bool prepare(struct simulation *simulation) {
+    struct problem *problem = simulation->problem;
+    const struct restart *restart = simulation->restart;
+    for (int axis = 0; axis < problem->dimensions; ++axis) {
+        const size_t points = (size_t)problem->points[axis];
+        if (!problem->stretch[axis])
+            continue;
+        simulation->coordinates[axis] =
+            restart ? memcpy(allocate(points, sizeof(double)), restart->coordinates[axis],
+                             points * sizeof(double))
+                    : stretched_coordinates(problem, axis);
+        if (!simulation->coordinates[axis])
+            return false;
+    }
+    return fields_create(&simulation->fields, problem,
+                         ccdx_context_get_info(simulation->context)->threads, !restart);
+}
+
+bool simulation_prepare(struct simulation *simulation, struct problem *problem,
+                        const struct execution *execution, ccdx_context *context) {
+    *simulation = (struct simulation){.problem = problem, .execution = *execution, .context = context};
+    return prepare(simulation);
+}
+
+/* The case has checked all else, so what the library can still refuse is the grid. */
+static bool refuse_grid(const struct problem *problem, const char *message) {
+    const struct entry *entry = entries_find(&problem->entries, "grid", "points");
+    for (int axis = 0; axis < problem->dimensions; ++axis) {
+        char start[] = "axis x is stretched";
+        start[5] = (char)('x' + axis);
+        entry = strstr(message, start) ? problem->stretch[axis] : entry;
+    }
+    return REFUSE("%s: %s", entry->origin, message);
+}
+
 bool simulation_create(struct simulation *simulation, struct problem *problem,
                        const struct execution *execution, const struct restart *restart) {
-    *simulation = (struct simulation){
-        .problem = problem, .execution = *execution, .shortest_dt = INFINITY, .restart = restart};
-    if (!create_context(&simulation->context, execution) ||
-        !fields_create(&simulation->fields, problem,
-                       ccdx_context_get_info(simulation->context)->threads, !restart))
+    *simulation = (struct simulation){.problem = problem,
+                                      .execution = *execution,
+                                      .owns_context = true,
+                                      .rejected_before = restart ? restart->rejected : 0,
+                                      .shortest_dt = INFINITY,
+                                      .restart = restart};
+    if (!create_context(&simulation->context, execution) || !prepare(simulation))
         return false;
-
-    const ccdx_burgers_options options = solver_options(simulation);
+    const ccdx_burgers_options options = simulation_options(simulation), *const list = &options;
     ccdx_error error;
-    /* The case has checked all else, so what the library can still refuse is the grid. */
-    if (ccdx_burgers_create(&simulation->solver, simulation->context, &options, &error) != CCDX_OK)
-        return REFUSE("%s: %s", entries_find(&problem->entries, "grid", "points")->origin,
-                      error.message);
+    /* A line is solved as in its data set, so that it has the same bits. */
+    if ((problem->dimensions == 1 && problem_is_sample(problem)
+             ? ccdx_burgers_create_batch(&simulation->solver, 1, simulation->context, &list, &error)
+             : ccdx_burgers_create(&simulation->solver, simulation->context, &options, &error)) != CCDX_OK)
+        return refuse_grid(problem, error.message);
     simulation->state = ccdx_burgers_get_state(simulation->solver);
     if (!fields_keep_steady(&simulation->fields, simulation->state->coordinates))
         return false;
@@ -110,7 +174,10 @@ bool simulation_create(struct simulation *simulation, struct problem *problem,
 void simulation_free(struct simulation *simulation) {
     ccdx_burgers_destroy(simulation->solver);
     fields_free(&simulation->fields);
-    ccdx_context_destroy(simulation->context);
+    for (int axis = 0; axis < 3; ++axis)
+        free(simulation->coordinates[axis]);
+    if (simulation->owns_context)
+        ccdx_context_destroy(simulation->context);
 }
 
 bool simulation_proceed(struct simulation *simulation, double t) {

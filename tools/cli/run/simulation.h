@@ -27,7 +27,9 @@ static inline bool read_from(struct field_reader reader, int component, const cc
 /* The state of an earlier run. */
 struct restart {
     double t;
-    int64_t step;
+    double next_dt;
+    int64_t step, rejected;
+    double *coordinates[3];
     struct field_reader reader;
 };
 
@@ -35,6 +37,9 @@ struct simulation {
     struct problem *problem;
     struct execution execution;
     ccdx_context *context;
+    bool owns_context;
+    double *coordinates[3]; /* of the stretched axes */
+    int64_t rejected_before; /* the restart */
     struct fields fields;
     ccdx_burgers *solver;
     const ccdx_burgers_state *state;
@@ -55,6 +60,10 @@ static inline const char *isa_of(const struct simulation *simulation) {
     return ccdx_isa_name(ccdx_context_get_info(simulation->context)->isa);
 }
 
+static inline int64_t rejected_steps(const struct simulation *simulation) {
+    return simulation->rejected_before + simulation->state->rejected;
+}
+
 /* Leaves `*isa` alone for an unknown name. */
 bool isa_named(const char *name, ccdx_isa *isa);
 
@@ -68,6 +77,15 @@ ccdx_burgers_options problem_options(const struct problem *problem);
 bool simulation_create(struct simulation *simulation, struct problem *problem,
                        const struct execution *execution, const struct restart *restart);
 void simulation_free(struct simulation *simulation);
+
+/* For a caller that makes the solver itself, on a context that it lends. The simulation must not
+ * move from then on. */
+bool simulation_prepare(struct simulation *simulation, struct problem *problem,
+                        const struct execution *execution, ccdx_context *context);
+ccdx_burgers_options simulation_options(const struct simulation *simulation);
+
+/* Says so if error control would be much quicker. */
+void suggest_tolerance(const struct simulation *simulation);
 
 /* Those of the solver that are new. */
 void tell_warnings(struct simulation *simulation);

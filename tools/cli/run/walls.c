@@ -32,6 +32,8 @@ static void compare_face(struct fields *fields, const ccdx_burgers *solver, int 
     const bool defined = fields_boundary(fields, state->t, &block, walls) == 0;
     take_failure();
     for (int c = 0; defined && c < fields->problem->dimensions; ++c) {
+        if (fields->problem->neumann[face][c])
+            continue;
         ccdx_burgers_get_field(solver, c, block.start, block.count, initial, NULL);
         for (ptrdiff_t i = 0; i < count; ++i)
             if (fabs(walls[c][i] - initial[i]) > worst->size)

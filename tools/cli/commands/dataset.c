@@ -1,0 +1,146 @@
+/* ccdx dataset */
+#include "base/json.h"
+#include "case/interpret.h"
+#include "commands/commands.h"
+#include "dataset/samples.h"
+#include "run/signals.h"
+
+#include <limits.h>
+#include <stdlib.h>
+
+/* Starts as zeros. */
+struct job {
+    struct execution execution;
+    struct problem problem;
+    struct simulation typical;
+    struct dataset_plan plan;
+    struct dataset_file file;
+};
+
+/* The case is checked with each random constant at its centre, and with the last sample's arrays. */
+static bool read_case(struct job *job, const struct arguments *arguments) {
+    struct problem *problem = &job->problem;
+    if (!problem_load(problem, arguments->operand))
+        return false;
+    problem->centred = true;
+    entries_set(&problem->entries, "random", "sample",
+                decimal_of((double)job->plan.samples - 1).text, "--samples");
+    if (!apply_case_flags(arguments, problem))
+        return false;
+    struct entries stored;
+    entries_copy(&stored, &problem->entries);
+    entries_remove(&stored, "random", "sample");
+    entries_set(&stored, "random", "seed", decimal_of((double)problem->scope.seed).text, "--seed");
+    job->plan.case_text = entries_text(&stored);
+    entries_free(&stored);
+    for (int axis = 0; axis < problem->dimensions; ++axis) {
+        const ptrdiff_t intervals = problem->points[axis] - !problem->periodic[axis];
+        if (intervals % job->plan.stride)
+            return REFUSE("--stride is %d: it must divide the %td intervals along %c",
+                          job->plan.stride, intervals, 'x' + axis);
+    }
+    bool varies = problem->scope.draws;
+    for (int c = 0; c < problem->dimensions; ++c)
+        varies |= names_array_file(problem->initial[c]);
+    if (!varies && job->plan.samples > 1)
+        warn("%s has nothing random, so all its samples are the same", problem->entries.name);
+    return true;
+}
+
+static bool read_plan(struct job *job, const struct arguments *arguments) {
+    struct dataset_plan *plan = &job->plan;
+    const char *path = arguments->values[FLAG_FILE];
+    int samples = 0;
+    *plan = (struct dataset_plan){&job->problem, .stride = 1,
+                                  .single_precision = arguments->values[FLAG_FLOAT32]};
+    if (!path || !arguments->values[FLAG_SAMPLES])
+        return REFUSE("'ccdx dataset' needs %s; see --help", path ? "--samples N" : "--output FILE.h5");
+    if (!arguments->values[FLAG_FORCE])
+        dataset_recall_isa(path, &job->execution.isa);
+    if (!read_execution(arguments, &job->execution) ||
+        !read_integer(arguments, FLAG_SAMPLES, 1, INT_MAX, &samples) ||
+        !read_integer(arguments, FLAG_STRIDE, 1, INT_MAX, &plan->stride))
+        return false;
+    plan->samples = samples;
+    if (!read_case(job, arguments))
+        return false;
+    for (double t = job->problem.t_start;; t = problem_next_output(&job->problem, t)) {
+        plan->times = resize(plan->times, (size_t)plan->time_count + 1, sizeof t);
+        plan->times[plan->time_count++] = t;
+        if (t >= job->problem.t_end)
+            return true;
+    }
+}
+
+static void report(const struct job *job, const int64_t totals[STATUSES], int64_t solved,
+                   double seconds, bool as_json) {
+    const struct problem *problem = &job->problem;
+    if (!as_json) {
+        printf("case     %s, %s points, seed %lld\n", problem->entries.name, grid_name(problem).text,
+               (long long)problem->scope.seed);
+        printf("samples  %lld at %td times: %lld unresolved, %lld failed\n",
+               (long long)job->plan.samples, job->plan.time_count, (long long)totals[UNRESOLVED],
+               (long long)totals[FAILED]);
+        if (solved > 0)
+            printf("speed    %.4g samples a second, %.3g s in all\n", (double)solved / seconds, seconds);
+        printf("output   %s, %.1f MiB%s\n", job->file.path, dataset_bytes(&job->plan) / (1 << 20),
+               solved > 0 ? "" : ", already whole");
+        return;
+    }
+    struct json json = {0};
+    json_open(&json, NULL, '{');
+    json_text(&json, "case", problem->entries.name);
+    json_counts(&json, "points", problem->points, problem->dimensions);
+    json_number(&json, "seed", (double)problem->scope.seed);
+    json_number(&json, "samples", (double)job->plan.samples);
+    json_number(&json, "times", (double)job->plan.time_count);
+    json_number(&json, "solved", (double)solved);
+    json_number(&json, "unresolved", (double)totals[UNRESOLVED]);
+    json_number(&json, "failed", (double)totals[FAILED]);
+    json_number(&json, "seconds", seconds);
+    json_text(&json, "output", job->file.path);
+    json_warnings(&json);
+    json_close(&json, '}');
+}
+
+static bool fill_file(struct job *job, bool as_json) {
+    int64_t before[STATUSES] = {0}, after[STATUSES] = {0};
+    const double start = seconds_now();
+    if (!dataset_count(&job->file, 0, job->plan.samples, before) ||
+        !solve_samples(&job->file, &job->typical, before[PENDING]) || !dataset_sync(&job->file) ||
+        !dataset_count(&job->file, 0, job->plan.samples, after))
+        return false;
+    report(job, after, before[PENDING], seconds_now() - start, as_json);
+    return after[FAILED] < job->plan.samples || FAIL("every sample failed");
+}
+
+static bool dataset(const struct arguments *arguments) {
+    struct job *job = allocate(1, sizeof *job);
+    catch_signals(true);
+    bool ok = read_plan(job, arguments) &&
+              simulation_create(&job->typical, &job->problem, &job->execution, NULL) &&
+              dataset_open(&job->file, &job->plan, arguments->values[FLAG_FILE], &job->typical,
+                           arguments->values[FLAG_FORCE]);
+    if (ok)
+        suggest_tolerance(&job->typical);
+    ccdx_burgers_destroy(job->typical.solver);
+    job->typical.solver = NULL;
+    ok = ok && fill_file(job, arguments->values[FLAG_JSON]);
+    ok &= dataset_close(&job->file);
+    simulation_free(&job->typical);
+    problem_free(&job->problem);
+    free((char *)job->plan.case_text);
+    free(job->plan.times);
+    free(job);
+    return ok;
+}
+
+const struct command dataset_command = {
+    "dataset",
+    "CASE",
+    "Solve many samples of a random case into one HDF5 file",
+    "--samples and --output are needed. After a stop, the same command goes on.\n",
+    CASE_FLAGS | ONLY(FLAG_TOLERANCE) | ONLY(FLAG_EVERY) | ONLY(FLAG_SEED) | ONLY(FLAG_SAMPLES) |
+        ONLY(FLAG_STRIDE) | ONLY(FLAG_FLOAT32) | MACHINE_FLAGS | ONLY(FLAG_BACKEND) |
+        ONLY(FLAG_FILE) | ONLY(FLAG_FORCE) | ONLY(FLAG_JSON),
+    dataset};

@@ -1,0 +1,200 @@
+#include "dataset/file.h"
+
+#include "base/draft.h"
+#include "case/blocks.h"
+
+#include <errno.h>
+#include <math.h>
+#include <stdlib.h>
+#include <sys/stat.h>
+#include <sys/statvfs.h>
+#include <unistd.h>
+
+void dataset_recall_isa(const char *path, ccdx_isa *isa) {
+    const hid_t file = hdf5_open_file(path, false);
+    if (file < 0)
+        return;
+    char *name;
+    ccdx_isa stored;
+    if (hdf5_get_text(file, "isa", &name) && isa_named(name, &stored) && ccdx_isa_supported(stored))
+        *isa = stored;
+    free(name);
+    H5Fclose(file);
+}
+
+/* What the file already takes counts as room. */
+static bool check_room(const struct dataset_file *file, const char *folder) {
+    struct statvfs disk;
+    struct stat old;
+    if (statvfs(folder, &disk) != 0)
+        return REFUSE("cannot use the folder %s: %s", folder, strerror(errno));
+    const double gib = 1 << 30, needed = dataset_bytes(file->plan);
+    const double room = (double)disk.f_bavail * (double)disk.f_frsize +
+                        (stat(file->path, &old) == 0 ? 512 * (double)old.st_blocks : 0);
+    return needed <= room ||
+           REFUSE("%s needs %.4g GiB, and the disk has %.4g GiB free: use fewer samples or times, "
+                  "--stride or --float32",
+                  file->path, needed / gib, room / gib);
+}
+
+static bool create(const struct dataset_file *file, const char *folder, const char *name,
+                   const struct simulation *typical) {
+    struct draft draft = draft_begin(folder, name);
+    const hid_t made = hdf5_create_file(draft.temporary);
+    const bool written = made >= 0 && dataset_lay_out(made, file->plan, typical);
+    return draft_end(&draft, made >= 0 && H5Fclose(made) >= 0 && written);
+}
+
+/* Looks through a handle that cannot write, so that a refusal changes nothing. */
+static bool check_existing(const struct dataset_file *file, const struct simulation *typical) {
+    const hid_t old = hdf5_open_file(file->path, false);
+    const char *difference = old < 0 ? "format" : dataset_difference(old, file->plan, typical);
+    if (old >= 0)
+        H5Fclose(old);
+    return !difference ||
+           REFUSE("%s exists, and has another %s: choose another name, or replace it with --force",
+                  file->path, difference);
+}
+
+static bool open_datasets(struct dataset_file *file) {
+    const struct problem *problem = file->plan->problem;
+    bool ok = (file->file = hdf5_open_file(file->path, true)) >= 0 &&
+              (file->status = H5Dopen2(file->file, "status", H5P_DEFAULT)) >= 0;
+    for (int c = 0; ok && c < problem->dimensions; ++c)
+        ok = (file->fields[c] = H5Dopen2(file->file, component_names[c], H5P_DEFAULT)) >= 0;
+    for (int k = 0; ok && k < problem->scope.count; ++k) {
+        const struct constant_name name = constant_name(&problem->scope, &problem->scope.names[k]);
+        ok = !*name.text || (file->constants[k] = H5Dopen2(file->file, name.text, H5P_DEFAULT)) >= 0;
+    }
+    return ok || REFUSE("%s is damaged: replace it with --force", file->path);
+}
+
+bool dataset_open(struct dataset_file *file, const struct dataset_plan *plan, const char *path,
+                  const struct simulation *typical, bool force) {
+    *file = (struct dataset_file){.plan = plan, .path = path, .synced = seconds_now()};
+    const bool exists = access(path, F_OK) == 0;
+    const char *obstacle = exists ? hdf5_obstacle(path, true) : NULL;
+    if (obstacle)
+        return REFUSE("cannot write %s: %s", path, obstacle);
+    const char *slash = strrchr(path, '/');
+    char *folder = slash ? text_of("%.*s", (int)(slash - path) + (slash == path), path) : text_of(".");
+    const bool ok = (!exists || force || check_existing(file, typical)) && make_folders(folder) &&
+                    check_room(file, folder) &&
+                    ((exists && !force) || create(file, folder, slash ? slash + 1 : path, typical));
+    free(folder);
+    return ok && open_datasets(file);
+}
+
+static bool write_number(hid_t dataset, int64_t sample, double value) {
+    return hdf5_write(dataset, &(struct slab){1, {(hsize_t)sample}, {1}}, &value);
+}
+
+static bool sync_marks(struct dataset_file *file) {
+    int *descriptor;
+    bool ok = H5Fflush(file->file, H5F_SCOPE_LOCAL) >= 0 &&
+              H5Fget_vfd_handle(file->file, H5P_DEFAULT, (void **)&descriptor) >= 0 &&
+              fdatasync(*descriptor) == 0;
+    for (int k = 0; ok && k < file->mark_count; ++k)
+        ok = write_number(file->status, file->marks[k].sample, file->marks[k].status);
+    file->mark_count = 0;
+    file->synced = seconds_now();
+    return ok && H5Fflush(file->file, H5F_SCOPE_LOCAL) >= 0;
+}
+
+static bool check_written(const struct dataset_file *file, bool written) {
+    return written || FAIL("cannot write %s: %s", file->path, strerror(errno ? errno : EIO));
+}
+
+bool dataset_sync(struct dataset_file *file) {
+    return file->mark_count == 0 || check_written(file, sync_marks(file));
+}
+
+bool dataset_close(struct dataset_file *file) {
+    if (file->file <= 0)
+        return true;
+    bool written = dataset_sync(file);
+    hid_t open[MOST_NAMES + 5];
+    for (ssize_t k = H5Fget_obj_ids(file->file, H5F_OBJ_DATASET, COUNT(open), open); k > 0; --k)
+        written &= H5Dclose(open[k - 1]) >= 0;
+    return check_written(file, H5Fclose(file->file) >= 0 && written);
+}
+
+bool dataset_count(struct dataset_file *file, int64_t first, int64_t count,
+                   int64_t totals[STATUSES]) {
+    enum { RUN = 4096 };
+    bool read = true;
+    for (; read && count > 0; first += RUN, count -= RUN) {
+        double statuses[RUN];
+        const hsize_t length = (hsize_t)(count < RUN ? count : RUN);
+#pragma omp critical(hdf5)
+        read = hdf5_read(file->status, &(struct slab){1, {(hsize_t)first}, {length}}, statuses);
+        for (hsize_t k = 0; read && k < length; ++k)
+            ++totals[statuses[k] >= 0 && statuses[k] < STATUSES ? (int)statuses[k] : PENDING];
+    }
+    return read || FAIL("cannot read %s", file->path);
+}
+
+static void read_thinned(const struct simulation *simulation, int component, int stride,
+                         const ccdx_block *piece, double *values) {
+    if (stride == 1) {
+        read_block(simulation, component, piece, values);
+        return;
+    }
+    ccdx_block row = {.start = {piece->start[0] * stride},
+                      .count = {(piece->count[0] - 1) * stride + 1, 1, 1}};
+    double *const all = allocate((size_t)row.count[0], sizeof *all);
+    for (ptrdiff_t k = 0; k < piece->count[1] * piece->count[2]; ++k) {
+        row.start[1] = (piece->start[1] + k % piece->count[1]) * stride;
+        row.start[2] = (piece->start[2] + k / piece->count[1]) * stride;
+        read_block(simulation, component, &row, all);
+        for (ptrdiff_t i = 0; i < piece->count[0]; ++i)
+            *values++ = all[i * stride];
+    }
+    free(all);
+}
+
+bool dataset_write_fields(struct dataset_file *file, int64_t sample, ptrdiff_t time,
+                          const struct simulation *simulation) {
+    enum { MOST_POINTS = 1 << 16 };
+    const int dimensions = file->plan->problem->dimensions;
+    const ccdx_block grid = thinned_grid(file->plan), largest = piece_of(&grid, MOST_POINTS, 0);
+    double *const values = resize(NULL, (size_t)block_points(&largest), sizeof *values);
+    bool written = true;
+    for (ptrdiff_t k = 0; written && k < dimensions * piece_count(&grid, MOST_POINTS); ++k) {
+        const int c = (int)(k % dimensions);
+        const ccdx_block piece = piece_of(&grid, MOST_POINTS, k / dimensions);
+        for (ptrdiff_t i = 0; !simulation && i < block_points(&piece); ++i)
+            values[i] = NAN;
+        if (simulation)
+            read_thinned(simulation, c, file->plan->stride, &piece, values);
+        struct slab slab = slab_of(&piece, dimensions, 2);
+        slab.start[0] = (hsize_t)sample;
+        slab.start[1] = (hsize_t)time;
+#pragma omp critical(hdf5)
+        written = hdf5_write(file->fields[c], &slab, values);
+    }
+    free(values);
+    return check_written(file, written);
+}
+
+bool dataset_finish_sample(struct dataset_file *file, int64_t sample, const struct problem *problem,
+                           enum sample_status status) {
+    const double seconds_between_syncs = 1;
+    const struct scope *scope = &problem->scope;
+    bool written = true;
+#pragma omp critical(hdf5)
+    {
+        for (int k = 0; written && k < scope->count; ++k) {
+            const struct name *name = &scope->names[k];
+            written = !file->constants[k] ||
+                      write_number(file->constants[k], sample,
+                                   name == scope->viscosity ? problem->nu : name->value);
+        }
+        if (written)
+            file->marks[file->mark_count++] = (struct mark){sample, status};
+        if (file->mark_count == COUNT(file->marks) ||
+            seconds_now() > file->synced + seconds_between_syncs)
+            written &= sync_marks(file);
+    }
+    return check_written(file, written);
+}

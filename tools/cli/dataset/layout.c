@@ -1,0 +1,142 @@
+#include "dataset/layout.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+enum { DATASET_FORMAT = 1 };
+
+ccdx_block thinned_grid(const struct dataset_plan *plan) {
+    ccdx_block grid = {0};
+    for (int axis = 0; axis < 3; ++axis)
+        grid.count[axis] = (plan->problem->points[axis] + plan->stride - 1) / plan->stride;
+    return grid;
+}
+
+double dataset_bytes(const struct dataset_plan *plan) {
+    const ccdx_block grid = thinned_grid(plan);
+    const double values = (double)grid.count[0] * (double)grid.count[1] * (double)grid.count[2] *
+                          plan->problem->dimensions * (double)plan->time_count;
+    return (double)plan->samples *
+           (values * (plan->single_precision ? 4 : 8) + 8 * (plan->problem->scope.count + 2));
+}
+
+struct constant_name constant_name(const struct scope *scope, const struct name *name) {
+    struct constant_name result = {""};
+    const struct entry *entry = name->entry;
+    const bool plain =
+        equal(entry->section, "constants") && !is_among(entry->key, "u v w sample status");
+    if (name == scope->viscosity)
+        strcpy(result.text, "nu");
+    else if (name->state == CONSTANT)
+        snprintf(result.text, sizeof result.text, "%s%s%s", plain ? "" : entry->section,
+                 plain ? "" : "_", entry->key);
+    return result;
+}
+
+static bool put_sample_numbers(hid_t file, int64_t samples) {
+    enum { RUN = 4096 };
+    bool written = hdf5_put_scale(file, "sample", H5T_STD_I64LE, (hsize_t)samples, NULL);
+    const hid_t dataset = H5Dopen2(file, "sample", H5P_DEFAULT);
+    for (int64_t first = 0; written && first < samples; first += RUN) {
+        double numbers[RUN];
+        for (int k = 0; k < RUN; ++k)
+            numbers[k] = (double)(first + k);
+        const hsize_t count = (hsize_t)(samples - first < RUN ? samples - first : RUN);
+        written = hdf5_write(dataset, &(struct slab){1, {(hsize_t)first}, {count}}, numbers);
+    }
+    return H5Dclose(dataset) >= 0 && written;
+}
+
+static bool put_scales(hid_t file, const struct dataset_plan *plan, const struct simulation *typical) {
+    const ccdx_block grid = thinned_grid(plan);
+    bool written = put_sample_numbers(file, plan->samples) &&
+                   hdf5_put_scale(file, "t", H5T_IEEE_F64LE, (hsize_t)plan->time_count, plan->times);
+    for (int axis = 0; written && axis < plan->problem->dimensions; ++axis) {
+        double *const x = allocate((size_t)grid.count[axis], sizeof *x);
+        for (ptrdiff_t i = 0; i < grid.count[axis]; ++i)
+            x[i] = typical->state->coordinates[axis][i * plan->stride];
+        written = hdf5_put_scale(file, axis_names[axis], H5T_IEEE_F64LE, (hsize_t)grid.count[axis], x);
+        free(x);
+    }
+    return written;
+}
+
+static bool put_array(hid_t file, const char *name, hid_t type, const struct slab *shape) {
+    const hid_t dataset = hdf5_create_dataset(file, name, type, shape, NULL);
+    bool written = dataset >= 0;
+    for (int d = 0; written && d < shape->rank; ++d)
+        written = hdf5_attach_scale(file, d == 0 ? "sample" : d == 1 ? "t" : axis_names[shape->rank - 1 - d],
+                                    dataset, d);
+    if (equal(name, "status"))
+        written = written &&
+                  hdf5_put(dataset, "flag_values", H5T_NATIVE_INT8, STATUSES,
+                           (int8_t[]){PENDING, RESOLVED, UNRESOLVED, FAILED}) &&
+                  hdf5_put_text(dataset, "flag_meanings", "pending resolved unresolved failed");
+    return H5Dclose(dataset) >= 0 && written;
+}
+
+struct setting {
+    const char *name, *description;
+    int64_t value;
+};
+
+enum { SETTINGS = 5 };
+
+static void list_settings(struct setting settings[SETTINGS], const struct dataset_plan *plan) {
+    settings[0] = (struct setting){"dataset_format_version", "format", DATASET_FORMAT};
+    settings[1] = (struct setting){"seed", "seed", plan->problem->scope.seed};
+    settings[2] = (struct setting){"samples", "number of samples", plan->samples};
+    settings[3] = (struct setting){"stride", "stride", plan->stride};
+    settings[4] = (struct setting){"bits", "precision", plan->single_precision ? 32 : 64};
+}
+
+bool dataset_lay_out(hid_t file, const struct dataset_plan *plan, const struct simulation *typical) {
+    const struct problem *problem = plan->problem;
+    struct setting settings[SETTINGS];
+    list_settings(settings, plan);
+    bool written = hdf5_put_text(file, "case", plan->case_text) &&
+                   hdf5_put_text(file, "case_name", problem->entries.name) &&
+                   hdf5_put_text(file, "backend", backend_name(&typical->execution)) &&
+                   hdf5_put_text(file, "isa", isa_of(typical)) &&
+                   hdf5_put_text(file, "ccdx_version", ccdx_version());
+    for (int k = 0; written && k < SETTINGS; ++k)
+        written = hdf5_put(file, settings[k].name, H5T_NATIVE_INT64, 0, &settings[k].value);
+    const struct slab by_sample = {1, .count = {(hsize_t)plan->samples}};
+    written = written && put_scales(file, plan, typical) &&
+              put_array(file, "status", H5T_STD_I8LE, &by_sample);
+    for (int k = 0; written && k < problem->scope.count; ++k) {
+        const struct constant_name name = constant_name(&problem->scope, &problem->scope.names[k]);
+        written = !*name.text || put_array(file, name.text, H5T_IEEE_F64LE, &by_sample);
+    }
+    const ccdx_block grid = thinned_grid(plan);
+    struct slab shape = slab_of(&grid, problem->dimensions, 2);
+    shape.count[0] = (hsize_t)plan->samples;
+    shape.count[1] = (hsize_t)plan->time_count;
+    for (int c = 0; written && c < problem->dimensions; ++c)
+        written = put_array(file, component_names[c],
+                            plan->single_precision ? H5T_IEEE_F32LE : H5T_IEEE_F64LE, &shape);
+    return written;
+}
+
+static bool has_text(hid_t file, const char *name, const char *expected) {
+    char *text;
+    const bool same = hdf5_get_text(file, name, &text) && equal(text, expected);
+    free(text);
+    return same;
+}
+
+const char *dataset_difference(hid_t file, const struct dataset_plan *plan,
+                               const struct simulation *typical) {
+    struct setting settings[SETTINGS];
+    list_settings(settings, plan);
+    for (int k = 0; k < SETTINGS; ++k) {
+        int64_t stored;
+        if (!hdf5_get(file, settings[k].name, H5T_NATIVE_INT64, 0, &stored) ||
+            stored != settings[k].value)
+            return settings[k].description;
+    }
+    return !has_text(file, "case", plan->case_text)                        ? "case"
+           : !has_text(file, "backend", backend_name(&typical->execution)) ? "backend"
+           : !has_text(file, "isa", isa_of(typical))                       ? "instruction set"
+                                                                           : NULL;
+}

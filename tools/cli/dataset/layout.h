@@ -1,0 +1,28 @@
+/* What a data set's file holds, and where. */
+#ifndef CLI_DATASET_LAYOUT_H
+#define CLI_DATASET_LAYOUT_H
+
+#include "dataset/plan.h"
+#include "output/hdf5.h"
+#include "run/simulation.h"
+
+/* The points that are kept. */
+ccdx_block thinned_grid(const struct dataset_plan *plan);
+
+double dataset_bytes(const struct dataset_plan *plan);
+
+/* The dataset that holds a name's value for each sample; empty for a helper formula. */
+struct constant_name {
+    char text[LONGEST_NAME + 32];
+};
+
+struct constant_name constant_name(const struct scope *scope, const struct name *name);
+
+/* Writes all that does not depend on the samples. */
+bool dataset_lay_out(hid_t file, const struct dataset_plan *plan, const struct simulation *typical);
+
+/* What differs between a file and the plan, or NULL. */
+const char *dataset_difference(hid_t file, const struct dataset_plan *plan,
+                               const struct simulation *typical);
+
+#endif

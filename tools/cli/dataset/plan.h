@@ -1,0 +1,19 @@
+/* A data set to make. */
+#ifndef CLI_DATASET_PLAN_H
+#define CLI_DATASET_PLAN_H
+
+#include "case/problem.h"
+
+enum sample_status { PENDING, RESOLVED, UNRESOLVED, FAILED, STATUSES };
+
+struct dataset_plan {
+    const struct problem *problem; /* of a typical sample */
+    const char *case_text;         /* without the sample's number */
+    int64_t samples;
+    int stride;
+    bool single_precision;
+    ptrdiff_t time_count;
+    double *times;
+};
+
+#endif

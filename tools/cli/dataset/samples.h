@@ -1,0 +1,11 @@
+/* Solves the samples of a data set that its file still lacks. */
+#ifndef CLI_DATASET_SAMPLES_H
+#define CLI_DATASET_SAMPLES_H
+
+#include "dataset/file.h"
+
+/* A sample that fails is flagged. False only if the file fails, or a signal asks to stop. `typical`
+ * gives the context. */
+bool solve_samples(struct dataset_file *file, const struct simulation *typical, int64_t pending);
+
+#endif
