@@ -78,3 +78,4 @@ endif
 subdir('dense')
 subdir('fortran')
 subdir('python')
+subdir('cmake')

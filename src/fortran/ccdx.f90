@@ -6,7 +6,7 @@ module ccdx
     private
     public :: ccdx_plan, ccdx_burgers, ccdx_field
 
-    integer, parameter, public :: ccdx_closure_standard = 0, ccdx_closure_sixth = 1
+    integer, parameter, public :: ccdx_closure_standard = 0, ccdx_closure_sixth = 1, ccdx_closure_robust = 2
 
     ! The values of stat
     integer, parameter, public :: ccdx_ok = 0, ccdx_error_argument = 1, ccdx_error_unsupported = 2, &

@@ -41,12 +41,30 @@ module ccdx_c
         logical(c_bool) :: profile = .false., parallel_callbacks = .false.
         type(c_funptr) :: initial = c_null_funptr, boundary = c_null_funptr, forcing = c_null_funptr
         type(c_ptr) :: user = c_null_ptr
+        real(c_double) :: start_time = 0
+        integer(c_int64_t) :: start_step = 0
+        real(c_double) :: start_dt = 0, tolerance = 0
+        type(c_ptr) :: coordinates(3) = c_null_ptr
+        logical(c_bool) :: neumann(3, 2, 3) = .false., capture_shocks = .false.
     end type
 
-    ! Only the start of the struct, which the library owns.
+    type, bind(c) :: c_warning
+        integer(c_int) :: kind
+        type(c_error) :: text
+    end type
+
     type, bind(c) :: c_burgers_state
-        real(c_double) :: t
-        integer(c_int64_t) :: step
+        real(c_double) :: t = 0
+        integer(c_int64_t) :: step = 0
+        real(c_double) :: dt = 0, dt_limit = 0, peclet = 0, ranges(3, 4) = 0
+        type(c_ptr) :: coordinates(3) = c_null_ptr
+        integer(c_size_t) :: bytes = 0
+        integer(c_int) :: threads = 0
+        real(c_double) :: seconds(6) = 0
+        type(c_ptr) :: warnings = c_null_ptr
+        integer(c_int) :: warning_count = 0
+        integer(c_int64_t) :: rejected = 0
+        real(c_double) :: next_dt = 0
     end type
 
     ! Written out one by one: gfortran 12 loses VALUE on the way through an abstract interface.
@@ -130,6 +148,11 @@ module ccdx_c
             type(c_error), intent(inout) :: error
         end function
 
+        type(c_ptr) function c_plan_get_warning(plan) bind(c, name="ccdx_plan_get_warning")
+            import
+            type(c_ptr), value :: plan
+        end function
+
         type(c_ptr) function c_burgers_get_state(solver) bind(c, name="ccdx_burgers_get_state")
             import
             type(c_ptr), value :: solver
@@ -151,11 +174,38 @@ contains
         type(c_error), intent(in) :: error
         integer, intent(out) :: stat
         character(*), intent(inout), optional :: errmsg
-        character(size(error%message)) :: text
         stat = status
-        if (status == 0 .or. .not. present(errmsg)) return
-        text = transfer(error%message, text)
-        errmsg = text(:index(text, c_null_char) - 1)
+        if (status /= 0 .and. present(errmsg)) errmsg = text_of(error)
+    end subroutine
+
+    function text_of(error) result(text)
+        type(c_error), intent(in) :: error
+        character(:), allocatable :: text
+        character(size(error%message)) :: whole
+        whole = transfer(error%message, whole)
+        text = whole(:index(whole, c_null_char) - 1)
+        call count_from_one(text, "coordinates[")
+        call count_from_one(text, " [")
+        call count_from_one(text, "element ")
+        call count_from_one(text, "(point ")
+    end function
+
+    ! The library counts elements from 0. This raises each number that follows `marker`.
+    subroutine count_from_one(text, marker)
+        character(:), allocatable, intent(inout) :: text
+        character(*), intent(in) :: marker
+        character(20) :: raised
+        integer(c_int64_t) :: number
+        integer :: next, digits
+        next = 1
+        do while (index(text(next:), marker) > 0)
+            next = next + index(text(next:), marker) - 1 + len(marker)
+            digits = verify(text(next:)//" ", "0123456789") - 1
+            if (digits == 0) cycle
+            read (text(next:next + digits - 1), *) number
+            write (raised, "(i0)") number + 1
+            text = text(:next - 1)//trim(raised)//text(next + digits:)
+        end do
     end subroutine
 
     integer function create_context(context, threads, error) result(status)

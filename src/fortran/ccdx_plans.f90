@@ -21,7 +21,7 @@ module ccdx_plans
         real(c_double), allocatable :: coordinates(:)
         type(layout) :: in, out ! what the handle was made for
     contains
-        procedure :: create, destroy
+        procedure :: create, destroy, warning
         procedure, private :: execute_double, execute_float
         generic :: execute => execute_double, execute_float
     end type
@@ -78,6 +78,17 @@ contains
         if (allocated(self%extents)) deallocate (self%extents)
         if (allocated(self%coordinates)) deallocate (self%coordinates)
     end subroutine
+
+    ! Empty, or why the results may be poor: of the coordinates, or of the last execution's data.
+    function warning(self) result(text)
+        class(ccdx_plan), intent(in) :: self
+        character(:), allocatable :: text
+        type(c_error), pointer :: message
+        text = ""
+        if (.not. c_associated(c_plan_get_warning(self%handle))) return
+        call c_f_pointer(c_plan_get_warning(self%handle), message)
+        text = text_of(message)
+    end function
 
     ! Makes the library's plan again if the strides or the precision have changed.
     integer function prepare(self, in, out, precision, error) result(status)

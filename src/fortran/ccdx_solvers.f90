@@ -28,6 +28,7 @@ module ccdx_solvers
         integer :: points(3) = 0, dimensions = 0
     contains
         procedure :: create, destroy, set_fields, get_fields, advance, steps
+        procedure :: warning_count, warning, next_dt
         procedure :: time => time_reached
     end type
 
@@ -54,14 +55,16 @@ contains
     end function
 
     subroutine create(self, points, lower, upper, nu, periodic, boundary, forcing, closure, dt, &
-                      threads, stat, errmsg)
+                      threads, stat, errmsg, tolerance, start_dt, neumann, x, y, z, capture_shocks)
         class(ccdx_burgers), intent(inout) :: self
         integer, intent(in) :: points(:)
         real(c_double), intent(in) :: lower(:), upper(:), nu
         logical, intent(in), optional :: periodic(:)
         procedure(ccdx_field), optional :: boundary, forcing
         integer, intent(in), optional :: closure, threads
-        real(c_double), intent(in), optional :: dt
+        real(c_double), intent(in), optional :: dt, tolerance, start_dt
+        logical, intent(in), optional :: neumann(:, :, :), capture_shocks
+        real(c_double), intent(in), optional, contiguous, target :: x(:), y(:), z(:)
         integer, intent(out) :: stat
         character(*), intent(inout), optional :: errmsg
         type(c_burgers_options), target :: options
@@ -79,6 +82,13 @@ contains
                 if (.not. fits("periodic", shape(periodic), shape(points), error)) exit attempt
                 options%sides(:, :n) = spread(merge(1, 0, periodic(:n)), 1, 2)
             end if
+            if (present(neumann)) then
+                if (.not. fits("neumann", shape(neumann), [n, 2, n], error)) exit attempt
+                options%neumann(:n, :, :n) = neumann
+            end if
+            if (.not. stretch(1, x)) exit attempt
+            if (.not. stretch(2, y)) exit attempt
+            if (.not. stretch(3, z)) exit attempt
             allocate (self%user, stat=status)
             if (status /= 0) then
                 status = out_of_memory
@@ -97,6 +107,9 @@ contains
             options%user = c_loc(self%user)
             if (present(closure)) options%closure = closure
             if (present(dt)) options%dt = dt
+            if (present(tolerance)) options%tolerance = tolerance
+            if (present(start_dt)) options%start_dt = start_dt
+            if (present(capture_shocks)) options%capture_shocks = capture_shocks
             if (present(boundary)) self%user%boundary => boundary
             if (present(boundary)) options%boundary = c_funloc(call_fortran)
             if (present(forcing)) self%user%forcing => forcing
@@ -107,6 +120,17 @@ contains
         end block attempt
         if (status /= 0) call self%destroy()
         call report(status, error, stat, errmsg)
+
+    contains
+
+        logical function stretch(axis, coordinates)
+            integer, intent(in) :: axis
+            real(c_double), intent(in), optional, contiguous, target :: coordinates(:)
+            stretch = .true.
+            if (.not. present(coordinates)) return
+            stretch = fits("xyz"(axis:axis), shape(coordinates), points(axis:min(axis, n)), error)
+            if (stretch .and. size(coordinates) > 0) options%coordinates(axis) = c_loc(coordinates)
+        end function
     end subroutine
 
     subroutine destroy(self)
@@ -168,8 +192,8 @@ contains
         integer :: status, c
         status = find_components(self, fields, starts, error)
         do c = 1, self%dimensions
-            if (status == 0) status = c_burgers_get_field(self%handle, c - 1, c_null_ptr, c_null_ptr, &
-                                                          starts(c), error)
+            if (status == 0) status = c_burgers_get_field(self%handle, int(c - 1, c_int), c_null_ptr, &
+                                                          c_null_ptr, starts(c), error)
         end do
         call report(status, error, stat, errmsg)
     end subroutine
@@ -188,7 +212,7 @@ contains
     type(c_burgers_state) function state_of(self)
         type(ccdx_burgers), intent(in) :: self
         type(c_burgers_state), pointer :: state
-        state_of = c_burgers_state(0, 0)
+        state_of = c_burgers_state()
         if (.not. c_associated(self%handle)) return
         call c_f_pointer(c_burgers_get_state(self%handle), state)
         state_of = state
@@ -206,5 +230,33 @@ contains
         type(c_burgers_state) :: state
         state = state_of(self)
         steps = state%step
+    end function
+
+    real(c_double) function next_dt(self)
+        class(ccdx_burgers), intent(in) :: self
+        type(c_burgers_state) :: state
+        state = state_of(self)
+        next_dt = state%next_dt
+    end function
+
+    integer function warning_count(self)
+        class(ccdx_burgers), intent(in) :: self
+        type(c_burgers_state) :: state
+        state = state_of(self)
+        warning_count = state%warning_count
+    end function
+
+    ! Empty unless k is from 1 to warning_count().
+    function warning(self, k) result(text)
+        class(ccdx_burgers), intent(in) :: self
+        integer, intent(in) :: k
+        character(:), allocatable :: text
+        type(c_burgers_state) :: state
+        type(c_warning), pointer :: warnings(:)
+        state = state_of(self)
+        text = ""
+        if (k < 1 .or. k > state%warning_count) return
+        call c_f_pointer(state%warnings, warnings, [state%warning_count])
+        text = text_of(warnings(k)%text)
     end function
 end module

@@ -3,6 +3,9 @@ from . import _core
 from ._burgers import Burgers
 from ._core import BlowUpError
 from ._plan import Plan, derivatives, gradient, laplacian
+from ._solve import solve
+from ._warnings import ResolutionWarning
 
-__all__ = ["BlowUpError", "Burgers", "Plan", "derivatives", "gradient", "laplacian"]
+__all__ = ["BlowUpError", "Burgers", "Plan", "ResolutionWarning", "derivatives", "gradient",
+           "laplacian", "solve"]
 __version__: str = _core.version

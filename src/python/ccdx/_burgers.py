@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _core, _inputs
+from . import _core, _inputs, _warnings
 from ._inputs import Array, Closure
+from ._problem import Neumann, Problem, Shocks, describe
 
 Field = Callable[..., Any]
 
@@ -17,41 +18,57 @@ class Burgers:
     """Solves q_t + U.grad q = nu laplace q + f for each component q of U, in 1D, 2D or 3D.
 
     `fields` holds the components u, v, w, each indexed [x, y, z]; in 1D it may be just u. `box`
-    holds (lower, upper) for each axis, and a periodic axis leaves out its upper end.
+    holds (lower, upper) for each axis, or else the coordinates of a smoothly stretched one. A
+    periodic axis leaves out its upper end.
 
     `boundary` and `forcing` are called as f(t, x, y, z), with one coordinate array for each axis,
-    shaped to broadcast. They return one value or array for each component. None means zero.
+    shaped to broadcast: of one wall, or of the whole grid. They return one value or array for each
+    component. None means zero. On the walls that `neumann` names, as in "xmax" or ["u.xmin",
+    "v.ymax"], `boundary` gives the outward derivative.
 
-    `dt` is the longest step, and None chooses a stable one at every step.
+    `dt` is the longest step, and None chooses a stable one at every step. A `tolerance` controls
+    the error in time instead, with large steps in 1D. `shocks="capture"` smooths fronts that are
+    thinner than the grid.
+
+    A solver pickles if its callables do, and a copy goes on with the same bits.
     """
 
-    def __init__(self, fields: ArrayLike | Sequence[ArrayLike], box: ArrayLike, nu: float, *,
+    def __init__(self, fields: ArrayLike | Sequence[ArrayLike],
+                 box: ArrayLike | Sequence[ArrayLike], nu: float, *,
                  periodic: bool | Sequence[bool] = False, boundary: Field | None = None,
                  forcing: Field | None = None, closure: Closure = "standard", t: float = 0.0,
-                 dt: float | None = None, threads: int | None = None) -> None:
+                 dt: float | None = None, tolerance: float | None = None,
+                 neumann: Neumann = False, shocks: Shocks = "none",
+                 threads: int | None = None) -> None:
         values = _stack(fields)
-        rank = len(values)
-        ends = np.atleast_2d(_inputs.real(box, "box"))
-        if ends.shape != (rank, 2):
-            raise ValueError(f"box has shape {ends.shape}: give (lower, upper) for {rank} axes")
-        if dt is not None and dt == 0:
-            raise ValueError("dt is 0: it must be positive, or None for automatic")
         for name, function in [("boundary", boundary), ("forcing", forcing)]:
             if function is not None and not callable(function):
                 raise TypeError(f"{name} is {function!r}: it must be a callable or None")
+        self._problem = describe(values.shape[:0:-1], box, _inputs.number(nu, "nu"), periodic,
+                                 closure, dt, tolerance, neumann, shocks)._replace(
+            has_boundary=boundary is not None, has_forcing=forcing is not None)
+        self._boundary, self._forcing, self._threads = boundary, forcing, threads
+        self._told: frozenset[int] = frozenset()
+        self._start(self._problem, values, _inputs.number(t, "t"), 0)
+        self._warn()
 
-        self._shape = values.shape[:0:-1]
-        self._boundary, self._forcing = boundary, forcing
+    def _start(self, problem: Problem, values: Array, t: float, steps: int) -> None:
         self._lock = threading.Lock()
-        flags = _inputs.periodic_flags(periodic, rank)
-        axes = list(zip(self._shape, ends[:, 0], ends[:, 1], flags))
-        self._solver = _core.create_solver(
-            _inputs.context(threads), rank, tuple(axes + [(1, 0, 0, False)] * (3 - rank)),
-            _inputs.number(nu, "nu"), 0.0 if dt is None else _inputs.number(dt, "dt"),
-            _inputs.closure_number(closure), boundary is not None, forcing is not None)
-        _core.set_fields(self._solver, values, _inputs.number(t, "t"))
+        self._results: list[Array] = []
+        (self._solver,) = _core.create_solvers(_inputs.context(self._threads), (problem,), False)
+        _core.set_fields(self._solver, values, t, steps)
         self._coordinates = tuple(np.frombuffer(_core.get_coordinates(self._solver, axis, points))
-                                  for axis, points in enumerate(self._shape))
+                                  for axis, points in enumerate(problem.shape))
+
+    def __getstate__(self) -> dict[str, Any]:
+        made_again = {"_lock", "_results", "_solver", "_coordinates"}
+        kept = {key: value for key, value in vars(self).items() if key not in made_again}
+        return {**kept, "_state": (self.fields, *_core.get_state(self._solver)[:3])}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        fields, t, steps, next_dt = vars(self).pop("_state")
+        self._start(self._problem._replace(start_dt=next_dt), _stack(fields), t, steps)
 
     @property
     def t(self) -> float:
@@ -69,7 +86,8 @@ class Burgers:
     @property
     def fields(self) -> tuple[Array, ...]:
         """A copy of each component."""
-        copies = tuple(np.empty(self._shape, order="F") for _ in self._shape)
+        shape = self._problem.shape
+        copies = tuple(np.empty(shape, order="F") for _ in shape)
         with self._alone():
             for component, copy in enumerate(copies):
                 _core.get_field(self._solver, component, copy.T)
@@ -79,11 +97,18 @@ class Burgers:
         """Step to exactly `t`, and return the fields.
 
         After an exception, from a callable, Ctrl-C or a blow-up, the solver holds its last whole
-        step and can go on.
+        step and can go on. Signs of a wrong result come as `ResolutionWarning`, each kind once.
         """
         with self._alone():
             _core.advance(self._solver, _inputs.number(t, "t"), self._sample)
+        self._warn()
         return self.fields
+
+    def _warn(self) -> None:
+        for kind, message in _core.get_state(self._solver)[3]:
+            if kind not in self._told:
+                self._told |= {kind}
+                _warnings.warn(message)
 
     @contextlib.contextmanager
     def _alone(self) -> Iterator[None]:
@@ -92,12 +117,14 @@ class Burgers:
         with self._lock:
             yield
 
-    def _sample(self, face: int, t: float, start: tuple[int, ...], count: tuple[int, ...]) -> Array:
+    def _call(self, face: int, t: float) -> list[Array]:
         name, function = ("forcing", self._forcing) if face < 0 else ("boundary", self._boundary)
         assert function is not None
-        rank = len(self._shape)
-        at = np.ix_(*(x[i:i + n] for x, i, n in zip(self._coordinates, start, count)))
-        result = function(t, *at)
+        rank = self._problem.dimensions
+        axes = list(self._coordinates)
+        if face >= 0:
+            axes[face // 2] = axes[face // 2][[-(face % 2)]]
+        result = function(t, *np.ix_(*axes))
         if rank == 1 and not isinstance(result, (tuple, list)):
             result = [result]
         # A bare array of one component could pass for several.
@@ -105,15 +132,32 @@ class Burgers:
             result = [result]
         if not hasattr(result, "__len__") or len(result) != rank:
             raise ValueError(f"{name} must return {rank} components, as a tuple")
+        shape = tuple(map(len, axes))
+        return [_spread(_inputs.real(value, f"the value of {name}"), shape) for value in result]
+
+    def _sample(self, face: int, t: float, start: tuple[int, ...], count: tuple[int, ...]) -> Array:
+        """The library asks for blocks in order, and the callable is called for the first."""
+        rank = self._problem.dimensions
+        corner = [0 if axis == face // 2 else start[axis] for axis in range(rank)]
+        if not any(corner):
+            self._results = self._call(face, t)
         values = np.empty((rank, *count[rank - 1::-1]))
-        for component, value in zip(values, result):
-            component.T[...] = _inputs.real(value, f"the value of {name}")
+        block = tuple(slice(first, first + length) for first, length in zip(corner, count))
+        for component, result in zip(values, self._results):
+            component.T[...] = result[block]
         return values
+
+
+def _spread(value: Array, shape: tuple[int, ...]) -> Array:
+    """As assignment broadcasts, which also drops leading axes of one element."""
+    while value.ndim > len(shape) and len(value) == 1:
+        value = value[0]
+    return value if value.shape == shape else np.broadcast_to(value, shape)
 
 
 def _stack(fields: ArrayLike | Sequence[ArrayLike]) -> Array:
     """As [component, z, y, x], which is the library's order."""
-    given: Any = fields
+    given: Any = _inputs.real(fields, "a field") if hasattr(fields, "__array__") else fields
     components = [given] if len(given) == 0 or np.ndim(given[0]) == 0 else list(given)
     arrays = [_inputs.real(component, "a field") for component in components]
     shapes = [array.shape for array in arrays]

@@ -2,7 +2,7 @@
 import functools
 import operator
 from collections.abc import Sequence
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from . import _core
 
 Array = NDArray[Any]
-Closure = Literal["standard", "sixth"]
+Closure = Literal["standard", "sixth", "robust"]
 
 
 @functools.cache
@@ -21,9 +21,9 @@ def context(threads: int | None) -> object:
 
 
 def closure_number(closure: Closure) -> int:
-    if closure not in ("standard", "sixth"):
-        raise ValueError(f"closure is {closure!r}: it must be 'standard' or 'sixth'")
-    return int(closure == "sixth")
+    if closure not in get_args(Closure):
+        raise ValueError(f"closure is {closure!r}: it must be 'standard', 'robust' or 'sixth'")
+    return get_args(Closure).index(closure)
 
 
 def strides_of(array: Array) -> tuple[int, ...]:
@@ -43,12 +43,20 @@ def empty_like(array: Array) -> Array:
     return result
 
 
+def _has_masked(values: object) -> bool:
+    if not isinstance(values, (list, tuple)):
+        return bool(np.any(values._mask)) if hasattr(values, "_mask") else False
+    return not set(map(type, values)) <= {float, int} and any(map(_has_masked, values))
+
+
 def floating(values: ArrayLike, name: str) -> Array:
     """The same memory for native floats, real or complex, and otherwise a copy in double."""
-    if hasattr(values, "_mask") and np.any(getattr(values, "_mask")):
+    if _has_masked(values):
         raise ValueError(f"{name} has masked elements: fill them first")
     array: Array = np.asarray(values)
     if array.dtype == object:  # a cast would drop imaginary parts and read None as NaN
+        if _has_masked(array.ravel().tolist()):
+            raise ValueError(f"{name} has masked elements: fill them first")
         array = np.array([complex(item) for item in array.flat]).reshape(array.shape)
         return array if array.imag.any() else array.real
     if array.dtype.kind not in "biufc":
@@ -85,18 +93,26 @@ def periodic_flags(periodic: bool | Sequence[bool], count: int) -> list[bool]:
     return [bool(flag) for flag in np.broadcast_to(flags, count)]
 
 
+def is_time(values: object) -> bool:
+    return getattr(getattr(values, "dtype", None), "kind", "") in ("m", "M")
+
+
+def elapsed(times: ArrayLike, name: str) -> tuple[Array, np.dtype[Any]]:
+    """Dates and durations as numbers of their own unit, and the type of a duration of that unit."""
+    array: Array = np.asarray(times)
+    if array.dtype.kind not in "mM":
+        raise TypeError(f"{name} has a time zone: convert it with tz_convert(None)")
+    if np.isnat(array).any():
+        raise ValueError(f"{name} holds NaT: drop or fill those elements")
+    durations = array - array.flat[0] if array.size and array.ndim else array - np.zeros_like(array)
+    return durations.astype(np.int64).astype(np.float64), durations.dtype
+
+
 def spacing_or_coordinates(spacing: ArrayLike, points: int) -> tuple[float, bytes]:
-    given = real(spacing, "spacing")
+    given = elapsed(spacing, "spacing")[0] if is_time(spacing) else real(spacing, "spacing")
     if given.ndim == 0:
         return float(given), b""
     if given.shape != (points,):
         raise ValueError(f"the coordinates have shape {given.shape}, but the axis has {points} "
                          "points")
-    x: Array = given.astype(np.float64)
-    if given.dtype == np.float32 and points > 1 and np.isfinite(x).all():
-        # Its rounding is not a stretching.
-        even, step = np.linspace(x[0], x[-1], points, retstep=True)
-        rounding = 2 * float(np.finfo(np.float32).eps) * abs(x).max()
-        if abs(x - even).max() <= min(rounding, abs(step) / 4):
-            return float(step), b""
-    return 0.0, x.tobytes()
+    return 0.0, given.astype(np.float64).tobytes()

@@ -1,0 +1,99 @@
+"""The description of a problem, as the library takes it."""
+import re
+from collections.abc import Iterable, Sequence
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+
+from . import _inputs
+from ._inputs import Closure
+
+Shocks = Literal["capture", "none"]
+Neumann = bool | str | Iterable[str]
+
+
+class Axis(NamedTuple):
+    points: int
+    lower: float
+    upper: float
+    periodic: bool
+    coordinates: bytes
+
+
+class Problem(NamedTuple):
+    """core.c reads these by position."""
+    dimensions: int
+    axes: tuple[Axis, ...]
+    nu: float
+    dt: float
+    tolerance: float
+    closure: int
+    neumann: bytes
+    capture_shocks: bool
+    has_boundary: bool = False
+    has_forcing: bool = False
+    start_dt: float = 0.0
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return tuple(axis.points for axis in self.axes[:self.dimensions])
+
+
+def describe(shape: Sequence[int], box: Any, nu: float, periodic: bool | Sequence[bool],
+             closure: Closure, dt: float | None, tolerance: float | None, neumann: Neumann,
+             shocks: Shocks) -> Problem:
+    """`shape` is in the order x, y, z."""
+    rank = len(shape)
+    if shocks not in ("capture", "none"):
+        raise ValueError(f"shocks is {shocks!r}: it must be 'capture' or 'none'")
+    flags = _inputs.periodic_flags(periodic, rank)
+    axes = [_axis(*each) for each in zip(shape, _extents(box, rank), flags)]
+    return Problem(rank, tuple(axes + [Axis(1, 0, 0, False, b"")] * (3 - rank)), nu,
+                   _optional(dt, "dt"), _optional(tolerance, "tolerance"),
+                   _inputs.closure_number(closure), _neumann_flags(neumann, flags),
+                   shocks == "capture")
+
+
+def _optional(value: float | None, name: str) -> float:
+    if value is not None and value == 0:
+        raise ValueError(f"{name} is 0: it must be positive, or None")
+    return 0.0 if value is None else _inputs.number(value, name)
+
+
+def _extents(box: Any, rank: int) -> list[_inputs.Array]:
+    items = list(box) if hasattr(box, "__len__") else [box]
+    if not items or np.ndim(items[0]) == 0:
+        items = [box]
+    extents = [_inputs.real(item, "box") for item in items]
+    if len(extents) != rank:
+        raise ValueError(f"box has {len(extents)} entries: give (lower, upper) for {rank} axes")
+    return extents
+
+
+def _axis(points: int, extent: _inputs.Array, periodic: bool) -> Axis:
+    if extent.shape == (2,):
+        return Axis(points, float(extent[0]), float(extent[1]), periodic, b"")
+    if extent.shape != (points,):
+        raise ValueError(f"an axis of box has shape {extent.shape}: give (lower, upper), or its "
+                         f"{points} coordinates")
+    if periodic:
+        raise ValueError("a periodic axis takes (lower, upper), and no coordinates")
+    return Axis(points, 0, 0, False, extent.astype(np.float64).tobytes())
+
+
+def _neumann_flags(neumann: Neumann, periodic: Sequence[bool]) -> bytes:
+    rank = len(periodic)
+    flags = np.zeros((3, 2, 3), dtype=bool)
+    walls = [axis for axis in range(rank) if not periodic[axis]]
+    if isinstance(neumann, (bool, np.bool_)):
+        neumann = list("uvw"[:rank]) if neumann else []
+    for name in [neumann] if isinstance(neumann, str) else neumann:
+        match = re.fullmatch(r"(?:([uvw])(?:\.(?=.)|$))?(?:([xyz])(min|max))?", str(name))
+        if not match or not name:
+            raise ValueError(f"neumann has {name!r}: name walls as in 'xmax', 'u.xmax' or 'u'")
+        components = ["uvw".index(match[1])] if match[1] else list(range(rank))
+        axes = ["xyz".index(match[2])] if match[2] else walls
+        if max(components) >= rank or not axes or not set(axes) <= set(walls):
+            raise ValueError(f"neumann has {name!r}, but the problem has no such wall")
+        flags[np.ix_(axes, [int(match[3] == "max")] if match[3] else [0, 1], components)] = True
+    return flags.tobytes()

@@ -1,0 +1,89 @@
+"""Many samples of one problem."""
+import concurrent.futures
+import threading
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _core, _inputs, _warnings
+from ._inputs import Array, Closure
+from ._problem import Neumann, Problem, Shocks, describe
+
+# Lines that share SIMD lanes, at most.
+GROUP = 8
+
+# A sample's number, whether it failed, and why it is flagged.
+Flag = tuple[int, bool, str]
+
+
+def solve(samples: ArrayLike, box: ArrayLike | Sequence[ArrayLike], nu: ArrayLike, times: ArrayLike,
+          periodic: bool | Sequence[bool] = False, tolerance: float | None = None, *,
+          dt: float | None = None, closure: Closure = "standard", neumann: Neumann = False,
+          shocks: Shocks = "none", threads: int | None = None) -> Array:
+    """Solve each sample from t = 0, and return it at each of the rising `times`.
+
+    As in a data set's file, x is the last axis. `samples` is (sample, x), (sample, 2, y, x) or
+    (sample, 3, z, y, x), and the result has an axis for t after the first. `nu` is one number, or
+    one for each sample. Walls hold zero, or zero slopes where `neumann` says so. The other
+    arguments are those of `Burgers`, so `box` and `periodic` are in the order x, y, z.
+
+    A sample's result does not depend on the others or on the threads. Samples that are unresolved
+    or that blow up are named in a `ResolutionWarning`, and the latter are NaN from then on.
+    """
+    values = _inputs.real(samples, "samples")
+    rank = max(values.ndim - 2, 1)
+    if values.ndim < 2 or rank > 3 or (values.ndim > 2 and values.shape[1] != rank):
+        raise ValueError(f"samples has shape {values.shape}: give (sample, x), (sample, 2, y, x) "
+                         "or (sample, 3, z, y, x)")
+    viscosities = _inputs.real(nu, "nu")
+    if viscosities.shape not in ((), values.shape[:1]):
+        raise ValueError(f"nu has shape {viscosities.shape}: give one number, or {len(values)}")
+    when = np.atleast_1d(_inputs.real(times, "times")).astype(np.float64)
+    if when.ndim > 1 or not (np.diff(when, prepend=0) >= 0).all() or not np.isfinite(when).all():
+        raise ValueError(f"times is {when}: give a list of finite times that rise from 0 or later")
+    for name, good in [("samples", np.isfinite(values).all(axis=tuple(range(1, values.ndim)))),
+                       ("nu", np.isfinite(viscosities) & (viscosities >= 0))]:
+        if not good.all():
+            raise ValueError(f"{name} is not {'finite' if name == 'samples' else 'finite and >= 0'}"
+                             f" for sample {np.argmin(good)}")
+    problem = describe(values.shape[:-rank - 1:-1], box, 0, periodic, closure, dt, tolerance,
+                       neumann, shocks)
+    problems = [problem._replace(nu=float(each))
+                for each in np.broadcast_to(viscosities, len(values))]
+    result = np.empty((len(values), len(when), *values.shape[1:]))
+    _report(_solve_all(problems, values, when, result, threads), len(values))
+    return result
+
+
+def _solve_all(problems: list[Problem], values: Array, times: Array, result: Array,
+               threads: int | None) -> list[Flag]:
+    context = _inputs.context(threads)
+    workers = _core.count_threads(context, threads is None)
+    size = max(min(GROUP if values.ndim <= 3 else 1, -(-len(values) // workers)), 1)
+    stop = threading.Event()
+
+    def solve_group(first: int) -> list[Flag]:
+        solvers = _core.create_solvers(context, tuple(problems[first:first + size]), True)
+        for solver, sample in zip(solvers, values[first:first + size]):
+            _core.set_fields(solver, np.ascontiguousarray(sample, dtype=np.float64), 0.0, 0)
+        failures = _core.advance_batch(solvers, times, result[first:first + size], stop.is_set)
+        warnings = [_core.get_state(solver)[3] for solver in solvers]
+        return [(first + k, bool(failure), failure or signs[0][1])
+                for k, (failure, signs) in enumerate(zip(failures, warnings)) if failure or signs]
+
+    with concurrent.futures.ThreadPoolExecutor(workers) as pool:
+        try:
+            return [flag for flags in pool.map(solve_group, range(0, len(values), size))
+                    for flag in flags]
+        finally:
+            stop.set()  # after Ctrl-C or an error, the groups in hand end too
+
+
+def _report(flags: list[Flag], count: int) -> None:
+    for failed, what in [(True, "blew up, and are NaN from then on"), (False, "are unresolved")]:
+        chosen = [flag for flag in flags if flag[1] == failed]
+        if chosen:
+            numbers = ", ".join(str(flag[0]) for flag in chosen[:20]) + ", ..." * (len(chosen) > 20)
+            _warnings.warn(f"{len(chosen)} of {count} samples {what} ({numbers}). "
+                           f"Sample {chosen[0][0]}: {chosen[0][2]}")

@@ -1,0 +1,273 @@
+#include "core.h"
+
+#include <math.h>
+#include <omp.h>
+
+enum { MOST_SOLVERS = 8 };
+static const double seconds_between_checks = 0.05;
+
+struct solver {
+    ccdx_burgers *burgers;
+    int components;
+    ptrdiff_t points;
+    PyObject *sample; /* borrowed for the length of an advance */
+};
+
+/* The values are copied, so that no Python object ever points into the solver. */
+static int call_python(void *user, double t, const ccdx_block *block, double *const values[]) {
+    const struct solver *solver = user;
+    const ptrdiff_t *start = block->start, *count = block->count;
+    const size_t bytes = sizeof(double) * (size_t)(count[0] * count[1] * count[2]);
+    const PyGILState_STATE state = PyGILState_Ensure();
+    PyObject *result =
+        PyObject_CallFunction(solver->sample, "id(nnn)(nnn)", block->face, t, start[0], start[1],
+                              start[2], count[0], count[1], count[2]);
+    Py_buffer view = {0};
+    const bool filled = result && PyObject_GetBuffer(result, &view, PyBUF_SIMPLE) == 0 &&
+                        (size_t)view.len == bytes * (size_t)solver->components;
+    for (int c = 0; filled && c < solver->components; ++c)
+        memcpy(values[c], (char *)view.buf + (size_t)c * bytes, bytes);
+    PyBuffer_Release(&view);
+    Py_XDECREF(result);
+    PyGILState_Release(state);
+    return !filled;
+}
+
+static void destroy_solver(PyObject *capsule) {
+    struct solver *solver = handle_of(capsule);
+    ccdx_burgers_destroy(solver->burgers);
+    PyMem_Free(solver);
+}
+
+static int read_axis(PyObject *tuple, ccdx_burgers_options *options, int axis) {
+    int periodic;
+    const char *coordinates;
+    Py_ssize_t bytes;
+    if (!PyArg_ParseTuple(tuple, "nddpy#", &options->points[axis], &options->lower[axis],
+                          &options->upper[axis], &periodic, &coordinates, &bytes))
+        return 0;
+    options->sides[axis][0] = options->sides[axis][1] = periodic ? CCDX_SIDE_PERIODIC : CCDX_SIDE_WALL;
+    options->coordinates[axis] = bytes ? (const double *)coordinates : NULL;
+    return 1;
+}
+
+/* From a Problem of ccdx/_problem.py. */
+static int read_problem(PyObject *problem, ccdx_burgers_options *options) {
+    *options = ccdx_burgers_defaults();
+    PyObject *axes[3];
+    const char *neumann;
+    Py_ssize_t bytes;
+    int closure, capture, has_boundary, has_forcing;
+    if (!PyArg_ParseTuple(problem, "i(OOO)dddiy#pppd", &options->dimensions, axes, axes + 1, axes + 2,
+                          &options->nu, &options->dt, &options->tolerance, &closure, &neumann,
+                          &bytes, &capture, &has_boundary, &has_forcing, &options->start_dt))
+        return 0;
+    if (bytes == sizeof options->neumann)
+        memcpy(options->neumann, neumann, sizeof options->neumann);
+    options->closure = (ccdx_closure)closure;
+    options->capture_shocks = capture;
+    options->boundary = has_boundary ? call_python : NULL;
+    options->forcing = has_forcing ? call_python : NULL;
+    return read_axis(axes[0], options, 0) && read_axis(axes[1], options, 1) &&
+           read_axis(axes[2], options, 2);
+}
+
+/* Puts an empty solver in the tuple, which then owns it. */
+static struct solver *add_solver(PyObject *tuple, int k, ccdx_burgers_options *options) {
+    struct solver *solver = options->user = PyMem_Calloc(1, sizeof *solver);
+    PyObject *capsule = solver ? PyCapsule_New(solver, "ccdx", destroy_solver) : PyErr_NoMemory();
+    if (!capsule) {
+        PyMem_Free(solver);
+        return NULL;
+    }
+    PyTuple_SET_ITEM(tuple, k, capsule);
+    solver->components = options->dimensions;
+    solver->points = options->points[0] * options->points[1] * options->points[2];
+    return solver;
+}
+
+PyObject *create_solvers(PyObject *module, PyObject *arguments) {
+    (void)module;
+    ccdx_context *context;
+    PyObject *problems;
+    int in_batch;
+    if (!PyArg_ParseTuple(arguments, "O&O!p", read_handle, &context, &PyTuple_Type, &problems,
+                          &in_batch))
+        return NULL;
+    const int count = (int)Py_MIN(PyTuple_GET_SIZE(problems), in_batch ? MOST_SOLVERS : 1);
+    ccdx_burgers_options options[MOST_SOLVERS];
+    const ccdx_burgers_options *list[MOST_SOLVERS] = {NULL};
+    PyObject *tuple = PyTuple_New(count);
+    for (int k = 0; tuple && k < count; ++k) {
+        list[k] = &options[k];
+        if (!read_problem(PyTuple_GET_ITEM(problems, k), &options[k]) ||
+            !add_solver(tuple, k, &options[k]))
+            Py_CLEAR(tuple);
+    }
+    if (!tuple)
+        return NULL;
+    ccdx_burgers *made[MOST_SOLVERS];
+    ccdx_error error;
+    const ccdx_status status = in_batch
+                                   ? ccdx_burgers_create_batch(made, count, context, list, &error)
+                                   : ccdx_burgers_create(made, context, list[0], &error);
+    if (status != CCDX_OK) {
+        Py_DECREF(tuple);
+        return raise_status(status, &error);
+    }
+    for (int k = 0; k < count; ++k)
+        ((struct solver *)options[k].user)->burgers = made[k];
+    return tuple;
+}
+
+/* `fields` holds all components, one after the other. */
+PyObject *set_fields(PyObject *module, PyObject *arguments) {
+    (void)module;
+    struct solver *solver;
+    Py_buffer view;
+    double t;
+    long long steps;
+    if (!PyArg_ParseTuple(arguments, "O&y*dL", read_handle, &solver, &view, &t, &steps))
+        return NULL;
+    const double *fields[3] = {NULL};
+    for (int c = 0; c < solver->components; ++c)
+        fields[c] = (const double *)((char *)view.buf + view.len / solver->components * c);
+    ccdx_error error;
+    const ccdx_status status = ccdx_burgers_set_fields(solver->burgers, fields, t, steps, &error);
+    PyBuffer_Release(&view);
+    return none_or_raise(status, &error);
+}
+
+PyObject *get_field(PyObject *module, PyObject *arguments) {
+    (void)module;
+    struct solver *solver;
+    int component;
+    Py_buffer view;
+    if (!PyArg_ParseTuple(arguments, "O&iw*", read_handle, &solver, &component, &view))
+        return NULL;
+    ccdx_error error;
+    const ccdx_status status =
+        ccdx_burgers_get_field(solver->burgers, component, NULL, NULL, view.buf, &error);
+    PyBuffer_Release(&view);
+    return none_or_raise(status, &error);
+}
+
+PyObject *get_state(PyObject *module, PyObject *capsule) {
+    (void)module;
+    const struct solver *solver = handle_of(capsule);
+    const ccdx_burgers_state *state = solver ? ccdx_burgers_get_state(solver->burgers) : NULL;
+    PyObject *warnings = state ? PyList_New(state->warning_count) : NULL;
+    for (int k = 0; warnings && k < state->warning_count; ++k) {
+        PyObject *item = Py_BuildValue("is", (int)state->warnings[k].kind, state->warnings[k].message);
+        PyList_SET_ITEM(warnings, k, item);
+        if (!item)
+            Py_CLEAR(warnings);
+    }
+    return warnings ? Py_BuildValue("dLdN", state->t, (long long)state->step, state->next_dt, warnings)
+                    : NULL;
+}
+
+PyObject *get_coordinates(PyObject *module, PyObject *arguments) {
+    (void)module;
+    struct solver *solver;
+    int axis;
+    Py_ssize_t points;
+    if (!PyArg_ParseTuple(arguments, "O&in", read_handle, &solver, &axis, &points))
+        return NULL;
+    const double *coordinates = ccdx_burgers_get_state(solver->burgers)->coordinates[axis];
+    return PyBytes_FromStringAndSize((const char *)coordinates,
+                                     points * (Py_ssize_t)sizeof(double));
+}
+
+/* Takes the interpreter's lock back now and then, to see whether Ctrl-C was pressed. */
+PyObject *advance(PyObject *module, PyObject *arguments) {
+    (void)module;
+    struct solver *solver;
+    double t_end;
+    PyObject *sample;
+    if (!PyArg_ParseTuple(arguments, "O&dO", read_handle, &solver, &t_end, &sample))
+        return NULL;
+    solver->sample = sample;
+    const ccdx_burgers_state *state = ccdx_burgers_get_state(solver->burgers);
+    ccdx_status status;
+    ccdx_error error;
+    do {
+        PyThreadState *thread = PyEval_SaveThread();
+        status = ccdx_burgers_advance_for(solver->burgers, t_end, seconds_between_checks, &error);
+        PyEval_RestoreThread(thread);
+        if (status == CCDX_OK && PyErr_CheckSignals() != 0)
+            return NULL;
+    } while (status == CCDX_OK && state->t < t_end);
+    return none_or_raise(status, &error);
+}
+
+struct batch {
+    int count, components;
+    ptrdiff_t points;
+    ccdx_burgers *solvers[MOST_SOLVERS];
+    ccdx_status statuses[MOST_SOLVERS];
+    ccdx_error errors[MOST_SOLVERS];
+};
+
+/* Goes on for a while, and returns how many of the times are done. `results` is
+ * [solver][time][component][point]. */
+static ptrdiff_t proceed(struct batch *batch, const double *times, ptrdiff_t time_count,
+                         ptrdiff_t done, double *results) {
+    for (const double until = omp_get_wtime() + seconds_between_checks;
+         done < time_count && omp_get_wtime() < until; ++done) {
+        ccdx_burgers_advance_batch(batch->solvers, batch->count, times[done], seconds_between_checks,
+                                   batch->statuses, batch->errors);
+        for (int k = 0; k < batch->count; ++k)
+            if (batch->statuses[k] == CCDX_OK &&
+                ccdx_burgers_get_state(batch->solvers[k])->t < times[done])
+                return done;
+        for (int k = 0; k < batch->count; ++k)
+            for (int c = 0; c < batch->components; ++c) {
+                double *const values =
+                    results + ((k * time_count + done) * batch->components + c) * batch->points;
+                if (batch->statuses[k] == CCDX_OK)
+                    ccdx_burgers_get_field(batch->solvers[k], c, NULL, NULL, values, NULL);
+                for (ptrdiff_t i = 0; batch->statuses[k] != CCDX_OK && i < batch->points; ++i)
+                    values[i] = NAN;
+            }
+    }
+    return done;
+}
+
+/* Returns each solver's error, which is empty if it has none. */
+PyObject *advance_batch(PyObject *module, PyObject *arguments) {
+    (void)module;
+    PyObject *solvers, *should_stop;
+    Py_buffer times, results;
+    if (!PyArg_ParseTuple(arguments, "O!y*w*O", &PyTuple_Type, &solvers, &times, &results,
+                          &should_stop))
+        return NULL;
+    struct batch batch = {.count = (int)Py_MIN(PyTuple_GET_SIZE(solvers), MOST_SOLVERS)};
+    for (int k = 0; k < batch.count; ++k) {
+        const struct solver *solver = handle_of(PyTuple_GET_ITEM(solvers, k));
+        batch.solvers[k] = solver->burgers;
+        batch.components = solver->components;
+        batch.points = solver->points;
+    }
+    const ptrdiff_t time_count = times.len / (Py_ssize_t)sizeof(double);
+    for (ptrdiff_t done = 0; done < time_count;) {
+        PyObject *answer = PyObject_CallNoArgs(should_stop);
+        const bool stop = answer != Py_False;
+        Py_XDECREF(answer);
+        if (stop)
+            break;
+        PyThreadState *thread = PyEval_SaveThread();
+        done = proceed(&batch, times.buf, time_count, done, results.buf);
+        PyEval_RestoreThread(thread);
+    }
+    PyBuffer_Release(&times);
+    PyBuffer_Release(&results);
+    PyObject *failures = PyErr_Occurred() ? NULL : PyList_New(batch.count);
+    for (int k = 0; failures && k < batch.count; ++k) {
+        PyObject *message = PyUnicode_FromString(batch.errors[k].message);
+        PyList_SET_ITEM(failures, k, message);
+        if (!message)
+            Py_CLEAR(failures);
+    }
+    return failures;
+}
