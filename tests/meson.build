@@ -8,17 +8,17 @@ pytest = []
 foreach name : ['python3', '/usr/bin/python3']
   candidate = find_program(name, required: false)
   if wants['tests'].allowed() and pytest.length() == 0 and candidate.found()
-    if run_command(candidate, '-c', 'import pytest, numpy, h5py, PIL', check: false).returncode() == 0
+    if run_command(candidate, '-c', 'import pytest, numpy, h5py, PIL, xarray', check: false).returncode() == 0
       pytest = [candidate, ['-B', '-m', 'pytest', '-q', '-p', 'no:cacheprovider']]
     endif
   endif
 endforeach
-wants['tests'].require(pytest.length() > 0, error_message: 'they need pytest, NumPy, h5py and Pillow')
+wants['tests'].require(pytest.length() > 0, error_message: 'they need pytest, NumPy, h5py, Pillow and xarray')
 
 if pytest.length() > 0 and has_command
-  foreach name : ['commands', 'case_files', 'output', 'resume']
+  foreach name : ['commands', 'case_files', 'formulas', 'problems', 'output', 'resume', 'dataset']
     test(name, pytest[0], args: pytest[1] + files('command' / 'test_' + name + '.py'),
-      env: {'CCDX': ccdx_command.full_path(), 'OMP_WAIT_POLICY': 'passive'},
+      env: {'CCDX': ccdx_command.full_path()},
       depends: ccdx_command, suite: 'command', timeout: 600)
   endforeach
 endif

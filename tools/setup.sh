@@ -9,7 +9,9 @@ root=$(dirname "$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")")
     command_packages=(g++ libkissfft-dev libhdf5-dev libpng-dev libcairo2-dev
         fonts-dejavu-core)
     test_packages=(libcmocka-dev g++ gfortran cmake git xz-utils patchelf python3-dev python3-venv
-        python3-pip python3-mesonpy python3-pytest python3-numpy python3-h5py python3-pil)
+        python3-pip python3-mesonpy python3-pytest python3-numpy python3-h5py python3-pil
+        python3-xarray python3-dask python3-netcdf4 python3-h5netcdf python3-pandas
+        python3-threadpoolctl)
     bench_packages=(g++ libbenchmark-dev python3-matplotlib)
     test_options=(-Dcommand=enabled -Ddense=enabled -Dfortran=enabled -Dtests=enabled)
 }

@@ -2,10 +2,12 @@ import csv
 import json
 import os
 import subprocess
+from pathlib import Path
 
 import h5py
 
 CCDX = os.environ["CCDX"]
+CASES = Path(__file__).parent / "cases"
 
 EXAMPLE = """\
 [grid]
@@ -68,3 +70,11 @@ def read(path):
 def history(folder):
     with open(folder / "history.csv") as file:
         return [{key: float(value) for key, value in row.items()} for row in csv.DictReader(file)]
+
+
+def final(folder, content, *flags):
+    ccdx("run", write(folder, content), "--output", folder / "out", "--force", *flags)
+    return read(snapshots(folder / "out")[-1])
+
+
+BUILT_IN = [line.split()[0] for line in ccdx("cases").stdout.splitlines()]

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from support import EXAMPLE, ccdx, edited, read, refusal, result, snapshots, write
+from support import EXAMPLE, ccdx, edited, final, read, refusal, result, write
 
 LINE = """\
 [grid]
@@ -22,11 +22,6 @@ end = 0
 def outcome(folder, content):
     run = result("run", write(folder, content))
     return [run[key] for key in ("points", "steps", "t", "energy", "min", "max")]
-
-
-def final(folder, content, *flags):
-    ccdx("run", write(folder, content), "--output", folder / "out", "--force", *flags)
-    return read(snapshots(folder / "out")[-1])
 
 
 @pytest.mark.parametrize("content", [

@@ -1,14 +1,16 @@
+import json
 import os
 import pty
+import signal
 import subprocess
+import time
 
 import numpy as np
 import pytest
 from pytest import approx
-from support import CCDX, EXAMPLE, ccdx, read, refusal, result, snapshots, write
+from support import BUILT_IN, CCDX, EXAMPLE, ccdx, read, refusal, result, snapshots, write
 
-COMMANDS = ["run", "resume", "verify", "converge", "compare", "cases", "info"]
-CASES = [line.split()[0] for line in ccdx("cases").stdout.splitlines()]
+COMMANDS = ["run", "resume", "dataset", "verify", "converge", "compare", "cases", "info"]
 ISAS = result("info")["isas"]
 
 
@@ -87,7 +89,7 @@ def test_a_file_name_stays_text_in_json(tmp_path):
     assert result("run", path)["case"] == str(path)
 
 
-@pytest.mark.parametrize("case", CASES)
+@pytest.mark.parametrize("case", BUILT_IN)
 def test_a_printed_case_file_is_the_built_in_case(case, tmp_path):
     path = write(tmp_path, ccdx("cases", case).stdout)
     built_in, file = (ccdx("run", name, "--t-end", 0.02, "--output", tmp_path / folder)
@@ -194,3 +196,36 @@ def test_a_terminal_gets_a_progress_bar():
     subprocess.run([CCDX, "run", "swirl-2d"], stderr=other_end, stdout=subprocess.DEVNULL,
                    check=True)
     assert b" left" in os.read(terminal, 4096)
+
+
+@pytest.mark.slow
+def test_a_log_gets_a_plain_line_now_and_then():
+    process = subprocess.Popen([CCDX, "run", "swirl-2d", "--t-end", "1e5", "--dt", "1e-4"],
+                               stderr=subprocess.PIPE, text=True)
+    time.sleep(1)
+    process.send_signal(signal.SIGSTOP)
+    time.sleep(10)
+    process.send_signal(signal.SIGCONT)
+    line = process.stderr.readline()
+    process.kill()
+    process.communicate()
+    assert "% done, t = " in line and line.endswith(" left\n") and "\033" not in line
+
+
+@pytest.mark.parametrize("variables, prefix", [
+    ({"OMP_PLACES": "{%d}" % min(os.sched_getaffinity(0))}, []), ({"OMP_THREAD_LIMIT": "1"}, []),
+    ({"OMP_PROC_BIND": "true"}, ["taskset", "-c", str(min(os.sched_getaffinity(0)))]),
+])
+def test_info_reports_the_threads_that_a_run_uses(variables, prefix):
+    info, run = (json.loads(subprocess.check_output([*prefix, CCDX, *words, "--json"],
+                                                    env={**os.environ, **variables}))
+                 for words in [["info"], ["run", "cole-hopf-3d", "--t-end", "1e-3"]])
+    assert info["threads"] == run["threads"] == len(info["placement"]) == 1
+    assert info["cores"] == 1 or "OMP_THREAD_LIMIT" in variables
+
+
+def test_info_shows_the_traffic_between_nodes():
+    nodes = dict(os.environ, HWLOC_SYNTHETIC="pack:2 numa:1 core:2 pu:1", OMP_NUM_THREADS="4")
+    shares = [json.loads(ccdx("info", *case, "--points", 256, "--json", env=nodes).stdout)
+              ["remote_share"] for case in [["cole-hopf-3d"], []]]
+    assert 0 < shares[0] < shares[1] < 0.03 and result("info")["remote_share"] is None

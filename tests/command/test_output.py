@@ -2,6 +2,7 @@ import resource
 
 import numpy as np
 import pytest
+import xarray
 from PIL import Image
 from pytest import approx
 from support import EXAMPLE, ccdx, edited, history, read, refusal, result, snapshots, write
@@ -100,6 +101,42 @@ def test_pictures_show_the_field_and_labels(dimensions, tmp_path):
         top, left = rows.min(), columns.min()
         green = pixels[top + 5:top + 200, left + 20, 1]
         assert green[0] > green[-1]  # values rise with y, which points up
+
+
+@pytest.mark.parametrize("engine", ["netcdf4", "h5netcdf"])
+def test_xarray_joins_a_series(engine, tmp_path):
+    ccdx("run", write(tmp_path, EXAMPLE), "--points", 16, "--every", 0.15, "--output", tmp_path)
+    with xarray.open_mfdataset(str(tmp_path / "snapshot-*.h5"), combine="nested", concat_dim="t",
+                               engine=engine) as data:
+        assert data.u.dims == ("t", "y", "x") and data.t.values.tolist() == [0, 0.15, 0.3]
+        assert abs(data.u[0] + np.sin(np.pi * data.x) * np.cos(data.y)).max() < 1e-15
+
+
+def colours(path):
+    return np.asarray(Image.open(path)).astype(int)
+
+
+@pytest.mark.parametrize("forcing", ["", "[forcing]\nv = 3sin(pi x)\n"])
+def test_frames_share_their_colour_scale(forcing, tmp_path):
+    ccdx("run", write(tmp_path, EXAMPLE + forcing), "--output", tmp_path)
+    first, last = (colours(tmp_path / f"snapshot-00000{k}.png") for k in (0, 3))
+    assert np.array_equal(first[60:, -100:], last[60:, -100:])  # the bar of v, and its numbers
+    assert first[60:, 90:240].std() > 1.1 * last[60:, 90:240].std()  # u decays
+
+
+def test_the_space_time_picture_sees_between_snapshots(tmp_path):
+    text = ("[grid]\npoints = 64\nx = 0, 1\nperiodic = x\n[equation]\nnu = 0.002\n[initial]\n"
+            "u = 1 + 0.01cos(2pi x)\n[time]\nend = 1\n")
+    ccdx("run", write(tmp_path, text), "--output", tmp_path)
+    halfway = colours(tmp_path / "space-time.png")[272, 80:770, 0]
+    assert abs(halfway.argmax() + 4 - 350) < 15
+
+
+def test_no_slice_is_blank(tmp_path):
+    ccdx("run", "cole-hopf-3d", "--t-end", 0, "--output", tmp_path)
+    pixels = colours(tmp_path / "snapshot-000000.png")
+    for row, column in np.ndindex(3, 3):
+        assert pixels[80 + 332 * row:, 84 + 340 * column:][:230, :230].std(axis=(0, 1)).max() > 15
 
 
 def test_results_are_replaced_only_by_force(tmp_path):

@@ -44,7 +44,8 @@ def start(folder, *arguments):
     """Returns once the run has added a snapshot."""
     before = len(snapshots(folder))
     process = subprocess.Popen([CCDX, *map(str, arguments)], stderr=subprocess.PIPE,
-                               stdout=subprocess.DEVNULL, text=True)
+                               stdout=subprocess.DEVNULL, text=True,
+                               preexec_fn=lambda: signal.signal(signal.SIGHUP, signal.SIG_DFL))
     while len(snapshots(folder)) == before and process.poll() is None:
         time.sleep(0.002)
     return process
@@ -73,7 +74,7 @@ def test_a_built_in_case_keeps_the_length_of_its_steps(tmp_path):
     assert "already reached" in refusal("resume", tmp_path, "--t-end", 0.2)
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGXCPU])
 def test_a_signal_writes_a_snapshot_and_stops(number, tmp_path):
     text = edited("end = 0.6", "end = 1e6", edited("every = 0.1", "every = 4", SWIRL))
     path, whole, broken = write(tmp_path, text), tmp_path / "whole", tmp_path / "broken"
@@ -88,6 +89,29 @@ def test_a_signal_writes_a_snapshot_and_stops(number, tmp_path):
     ccdx("run", path, "--t-end", end, "--output", whole)
     assert_same_end(whole, broken)
     assert [row for row in history(broken) if row["time"] % 4 == 0] == history(whole)
+
+
+def test_a_user_signal_writes_a_snapshot_and_goes_on(tmp_path):
+    text = edited("end = 0.6", "end = 1e6", edited("every = 0.1", "", SWIRL))
+    process = start(tmp_path, "run", write(tmp_path, text), "--output", tmp_path)
+    for count, number in [(2, signal.SIGUSR1), (3, signal.SIGUSR2)]:
+        process.send_signal(number)
+        while len(snapshots(tmp_path)) < count:
+            assert process.poll() is None
+            time.sleep(0.002)
+    process.terminate()
+    process.communicate(timeout=60)
+    assert process.returncode == 128 + signal.SIGTERM
+
+
+@pytest.mark.parametrize("index", [0, -1])
+def test_a_snapshot_that_is_in_use_is_left_alone(index, tmp_path):
+    ccdx("run", "swirl-2d", "--output", tmp_path)
+    with h5py.File(snapshots(tmp_path)[index], "r+"):
+        before = {file: file.stat().st_mtime_ns for file in tmp_path.iterdir()}
+        assert "in use by another program" in refusal("resume", tmp_path, "--t-end", 1.1)
+        assert before == {file: file.stat().st_mtime_ns for file in tmp_path.iterdir()}
+    assert result("resume", tmp_path, "--t-end", 1.1)["t"] == 1.1
 
 
 def test_a_kill_at_any_moment_loses_nothing(tmp_path):

@@ -104,6 +104,23 @@ def test_cmake(prefix, tmp_path):
     assert "largest error" in run(tmp_path / "build" / "host")
 
 
+def test_find_package_in_a_prefix_that_has_moved(prefix, tmp_path):
+    moved = shutil.copytree(prefix, tmp_path / "moved", symlinks=True)
+    run("cmake", "-G", "Ninja", "-S", EXAMPLES, "-B", "build", f"-DCMAKE_PREFIX_PATH={moved}",
+        cwd=tmp_path)
+    assert str(prefix) not in run("cmake", "--build", "build", "--verbose", cwd=tmp_path)
+    for name in ["derivative-c", "derivative-fortran"]:
+        assert "largest error" in run(tmp_path / "build" / name)
+
+
+def test_the_fortran_module_with_long_integers(prefix, tmp_path):
+    sources = [prefix / "include/ccdx/fortran" / f"ccdx{part}.f90"
+               for part in ["_c", "_plans", "_solvers", ""]]
+    run("gfortran", "-fdefault-integer-8", *sources, ROOT / "tests/fortran/test_module.f90",
+        *flags(prefix, "--libs", "ccdx"), f"-Wl,-rpath,{prefix}/lib", cwd=tmp_path)
+    run(tmp_path / "a.out")
+
+
 def test_a_meson_subproject_from_a_git_url(repository, tmp_path):
     (tmp_path / "subprojects").mkdir()
     (tmp_path / "subprojects" / "ccdx.wrap").write_text(
@@ -133,4 +150,4 @@ def test_the_python_package(route, repository, tmp_path):
     assert "largest error" in run(sys.executable, EXAMPLES / "swirl.py", PYTHONPATH=str(site))
     if route == "wheel":
         run(sys.executable, "-B", "-m", "pytest", "-q", "-p", "no:cacheprovider",
-            ROOT / "tests" / "python", PYTHONPATH=str(site))
+            "-W", "error::ccdx.ResolutionWarning", ROOT / "tests" / "python", PYTHONPATH=str(site))

@@ -37,6 +37,7 @@ program test_module
     call every_axis_and_sections()
     call stretched_floats()
     call refusals()
+    call walls_and_warnings()
     call solver_follows_a_forced_swirl()
 
 contains
@@ -110,11 +111,38 @@ contains
         call plan%create(shape(u), 1, 1.0_dp, stat=stat, errmsg=message)
         call plan%execute(u, du, stat=stat, errmsg=message)
         call refused("du has shape (9, 5), not (9, 4)")
+        call plan%create([5], 1, coordinates=[1, 2, 3, 3, 4]*1.0_dp, stat=stat, errmsg=message)
+        call refused("[3] is 3 and [4] is 3")
         call plan%destroy()
         call solver%create([9], [0.0_dp], [1.0_dp], -1.0_dp, stat=stat, errmsg=message)
         call refused("nu is -1")
         call solver%get_fields(u, stat, message)
         call refused("not been created")
+    end subroutine
+
+    subroutine walls_and_warnings()
+        real(dp), parameter :: pi = acos(-1.0_dp)
+        real(dp) :: x(101), u(101, 1), du(101)
+        type(ccdx_burgers) :: solver
+        type(ccdx_plan) :: plan
+        integer :: i
+        x = [(sinh(i/100.0_dp)/sinh(1.0_dp), i=0, 100)]
+        call solver%create([101], [0.0_dp], [1.0_dp], 0.05_dp, closure=ccdx_closure_robust, stat=stat, &
+                           x=x, neumann=reshape([.true., .true.], [1, 2, 1]), tolerance=1e-8_dp)
+        u(:, 1) = 0.5_dp + cos(pi*x)/4
+        call solver%set_fields(u, stat=stat)
+        call solver%advance(1.0_dp, stat)
+        call solver%get_fields(u, stat)
+        call check(all(abs(u([1, 101], 1) - [0.738898_dp, 0.570722_dp]) < 1e-6_dp), "zero slopes")
+        call check(solver%warning_count() == 0 .and. solver%next_dt() > 0.01_dp, "large, quiet steps")
+        u(:, 1) = merge(1, 0, x < 0.5_dp)
+        call solver%set_fields(u, stat=stat)
+        call check(index(solver%warning(1), "too coarse for u near x = 0.") > 0, "a jump")
+        call solver%destroy()
+        call plan%create([101], 1, 0.01_dp, periodic=.true., stat=stat)
+        call plan%execute([(sin(i*pi/50), i=0, 100)], du, stat=stat)
+        call check(index(plan%warning(), "both ends of periodic axis 1") > 0, "a repeated end")
+        call plan%destroy()
     end subroutine
 
     subroutine solver_follows_a_forced_swirl()

@@ -8,6 +8,7 @@ library_tests = {
   'arrays': 'kernel',
   'burgers': 'kernel',
   'stepping': 'kernel',
+  'batch': 'kernel',
   'threads': 'library',
   'guest': 'library',
 }
@@ -35,3 +36,11 @@ test('allocation', executable('test-allocation', 'test_allocation.c',
     link_args: wrapped,
     dependencies: [library_dependencies, cmocka]),
   suite: 'library', timeout: 600)
+
+test('quota', executable('test-quota', 'test_quota.c',
+    objects: libccdx.extract_all_objects(recursive: true),
+    include_directories: public_include,
+    link_with: [test_support, kernel_libraries],
+    link_args: ['-Wl,--wrap=open', '-Wl,--wrap=open64'],
+    dependencies: [library_dependencies, cmocka]),
+  suite: 'library', env: {'OMP_NUM_THREADS': '8'})

@@ -37,20 +37,28 @@ void __wrap_free(void *memory) {
 }
 // NOLINTEND(bugprone-reserved-identifier)
 
-/* Variants 0 and 1 are plans, on even and stretched grids; 2 to 4 are solvers in 1D to 3D. */
+/* Variants 0 and 1 are plans, on even and stretched grids; 2 to 4 are solvers in 1D to 3D. 5 is a
+ * plan on a rough grid, and 6 and 7 are solvers in 1D and 2D with all that a solver may have. */
 static ccdx_status create_and_use(int variant) {
     double x[9], du[9];
     for (int i = 0; i < 9; ++i)
-        x[i] = exp(0.1 * i);
+        x[i] = exp(0.1 * i) + (variant == 5 && i > 4) * 0.1;
     const ptrdiff_t points[] = {9, 9, 9};
     ccdx_plan_options options = plan_options(1, points, 0, STANDARD, variant == 0);
-    options.coordinates = variant == 1 ? x : NULL;
-    struct flow flow = waves(variant < 2 ? 1 : variant - 1, points, 0);
+    options.coordinates = variant > 0 ? x : NULL;
+    const bool is_plan = variant < 2 || variant == 5;
+    struct flow flow = waves(is_plan ? 1 : variant > 5 ? variant - 5 : variant - 1, points, 0);
+    if (variant > 5) {
+        flow.options.coordinates[0] = x;
+        flow.options.tolerance = 1e-4;
+        flow.options.neumann[0][1][0] = true;
+        flow.options.capture_shocks = variant == 7;
+    }
     flow.options.user = &flow;
 
     ccdx_plan *plan = NULL;
     ccdx_burgers *solver = NULL;
-    const ccdx_status status = variant < 2
+    const ccdx_status status = is_plan
                                    ? ccdx_plan_create(&plan, NULL, &options, &error)
                                    : ccdx_burgers_create(&solver, NULL, &flow.options, &error);
     assert_int_equal(status == CCDX_OK, plan || solver);
@@ -67,7 +75,7 @@ static ccdx_status create_and_use(int variant) {
 
 static void every_failure_is_reported_and_leaks_nothing(void **state) {
     (void)state;
-    for (int variant = 0; variant < 5; ++variant) {
+    for (int variant = 0; variant < 8; ++variant) {
         until_failure = allocations = 0;
         OK(create_and_use(variant));
         assert_int_equal(live, 0);

@@ -145,6 +145,19 @@ static void steps_match_the_textbook_at_every_size(void **state) {
     check_two_steps(2, (ptrdiff_t[]){140, 205}, 0, STANDARD);
 }
 
+/* Several bricks along each axis, with every remainder in x, with and without walls in reach. */
+static void steps_match_the_textbook_across_bricks(void **state) {
+    (void)state;
+    for (ptrdiff_t n = 71; n <= 87; ++n)
+        check_two_steps(1, &n, n % 3 == 0, (enum ends)(n % 2));
+    for (ptrdiff_t n = 137; n <= 145; ++n)
+        check_two_steps(2, (ptrdiff_t[]){n, 7}, n % 3 == 0, (enum ends)(n % 2));
+    check_two_steps(2, (ptrdiff_t[]){130, 75}, 2, SIXTH);
+    check_two_steps(3, (ptrdiff_t[]){49, 37, 25}, 0, SIXTH);
+    check_two_steps(3, (ptrdiff_t[]){50, 36, 24}, 7, STANDARD);
+    check_two_steps(3, (ptrdiff_t[]){41, 25, 41}, 4, STANDARD);
+}
+
 static void a_rotating_flow_on_an_unequal_grid_is_third_order_in_time(void **state) {
     (void)state;
     for (int dimensions = 1; dimensions <= 3; ++dimensions) {
@@ -198,6 +211,7 @@ int main(void) {
         contexts[isa] = make_context(isa, 1);
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(steps_match_the_textbook_at_every_size),
+        cmocka_unit_test(steps_match_the_textbook_across_bricks),
         cmocka_unit_test(a_rotating_flow_on_an_unequal_grid_is_third_order_in_time),
         cmocka_unit_test(forcing_keeps_the_order_in_time),
         cmocka_unit_test(measured_orders_in_space),

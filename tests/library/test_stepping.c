@@ -85,7 +85,7 @@ static void a_restart_keeps_every_bit(void **state) {
             const double *fields[3] = {NULL};
             for (int c = 0; c < dimensions; ++c)
                 fields[c] = values + c * flow_values(&flow) / dimensions;
-            OK(ccdx_burgers_set_fields(second, fields, ccdx_burgers_get_state(first)->t, steps,
+            OK(ccdx_burgers_set_fields(second, fields, ccdx_burgers_get_state(first)->t, steps + 1,
                                        &error));
             OK(ccdx_burgers_advance(second, 0.2, &error));
             free(values);

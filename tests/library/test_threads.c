@@ -3,6 +3,7 @@
 
 #include <omp.h>
 #include <sched.h>
+#include <stdatomic.h>
 #include <stdio.h>
 
 static const int thread_counts[] = {1, 2, 3, 7};
@@ -35,8 +36,8 @@ static void derivatives_have_equal_bits(void **state) {
 
 static void solutions_have_equal_bits(void **state) {
     (void)state;
-    static const ptrdiff_t grids[][3] = {{60001}, {65, 43}, {17, 5, 22}};
-    static const double ends[] = {1e-8, 0.005, 0.03};
+    static const ptrdiff_t grids[][3] = {{60001}, {165, 193}, {50, 37, 25}};
+    static const double ends[] = {1e-8, 2e-4, 0.002};
     FOR_EACH_ISA (isa)
         for (int d = 0; d < 3; ++d) {
             struct flow flow = waves(d + 1, grids[d], 4);
@@ -92,6 +93,61 @@ static void threads_are_spread_over_synthetic_nodes(void **state) {
     /* Nodes with no CPUs of their own: high-bandwidth memory, and memory for the whole machine. */
     check_partition(synthetic, "pack:2 [numa] [numa] core:2 pu:1", 2, "0:0-1 2:2-3 ");
     check_partition(synthetic, "[numa] pack:2 [numa] core:2 pu:1", 2, "0:0-1 1:2-3 ");
+}
+
+static double remote_share(const char *topology, int threads, ptrdiff_t n, unsigned periodic) {
+    setenv("HWLOC_SYNTHETIC", topology, 1);
+    ccdx_context *context = make_context(CCDX_ISA_AUTO, threads);
+    unsetenv("HWLOC_SYNTHETIC");
+    const struct flow flow = waves(3, (ptrdiff_t[]){n, n, n}, periodic);
+    double share;
+    OK(ccdx_burgers_remote_share(&share, context, &flow.options, &error));
+    ccdx_context_destroy(context);
+    return share;
+}
+
+static void only_faces_cross_between_nodes(void **state) {
+    (void)state;
+    const char *two = "pack:2 numa:1 core:4 pu:1", *four = "pack:4 numa:1 core:4 pu:1";
+    assert_true(remote_share("pack:1 numa:1 core:8 pu:1", 8, 256, 7) == 0);
+    /* Across one cut, each way, bricks of 16 read 3 + 2 + 1 slow sums and one fast one. */
+    const double walls = remote_share(two, 8, 384, 0), all = 384 * (3 + 2. / 3 + 1.25);
+    AT_MOST(fabs(walls * all / 14 - 1), 0.03);
+    AT_MOST(fabs(remote_share(two, 8, 384, 7) * all / 28 - 1), 1e-12);
+    AT_MOST(remote_share(four, 16, 384, 0), 2 * walls);
+    AT_MOST(remote_share(four, 13, 257, 7), 0.06);
+}
+
+static atomic_int callers;
+
+static int note_caller(void *user, double t, const ccdx_block *block, double *const values[]) {
+    (void)user;
+    (void)t;
+    memset(values[0], 0, sizeof(double) * (size_t)block->count[0]);
+    atomic_fetch_or(&callers, 1 << omp_get_thread_num());
+    return 0;
+}
+
+static void each_call_follows_the_count_of_openmp(void **state) {
+    (void)state;
+    const int before = omp_get_max_threads();
+    omp_set_num_threads(4);
+    setenv("HWLOC_SYNTHETIC", "core:4 pu:1", 1);
+    struct flow flow = rotation(1, (ptrdiff_t[]){100000});
+    flow.options.forcing = note_caller;
+    ccdx_burgers *solver = flow_start(&flow, NULL);
+    unsetenv("HWLOC_SYNTHETIC");
+    const int most = ccdx_burgers_get_state(solver)->threads;
+    for (int k = 0; k < 4; ++k) {
+        const int asked = (int[]){1, 3, 2, 4}[k], expected = asked < most ? asked : most;
+        omp_set_num_threads(asked);
+        atomic_store(&callers, 0);
+        OK(ccdx_burgers_step(solver, 1, &error));
+        assert_int_equal(ccdx_burgers_get_state(solver)->threads, expected);
+        assert_int_equal(atomic_load(&callers), (1 << expected) - 1);
+    }
+    omp_set_num_threads(before);
+    ccdx_burgers_destroy(solver);
 }
 
 static cpu_set_t only_first(const cpu_set_t *mask, int *cpu) {
@@ -193,6 +249,8 @@ int main(void) {
         cmocka_unit_test(solutions_have_equal_bits),
         cmocka_unit_test(small_problems_take_one_thread),
         cmocka_unit_test(threads_are_spread_over_synthetic_nodes),
+        cmocka_unit_test(only_faces_cross_between_nodes),
+        cmocka_unit_test(each_call_follows_the_count_of_openmp),
         cmocka_unit_test(a_restricted_mask_is_honoured),
         cmocka_unit_test(pinning_is_real_and_is_undone),
         cmocka_unit_test(the_environment_can_choose_the_instruction_set),

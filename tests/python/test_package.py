@@ -69,7 +69,7 @@ U = np.zeros((6, 9))
 
 
 @pytest.mark.parametrize("arguments, kind, words", [
-    (([], 1), ValueError, "empty"), ((np.zeros((0, 9)), 1), ValueError, "axis 0 .* is empty"),
+    (([], 1), ValueError, "empty"), ((np.zeros((9, 0)), 1), ValueError, "axis 1 .* is empty"),
     ((3.0, 1), ValueError, "0 dimensions"), ((U[:, :4], 1), ValueError, "has 4.* at least 5"),
     ((U, 1, 0, False, "sixth"), ValueError, "at least 7"), ((U, 0), ValueError, "spacing .* is 0"),
     ((U, np.nan), ValueError, "nan"), ((U, np.inf), ValueError, "inf"),

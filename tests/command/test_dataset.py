@@ -1,0 +1,170 @@
+import signal
+import subprocess
+import time
+from pathlib import Path
+
+import h5py
+import numpy as np
+import pytest
+import spectral
+import xarray
+from pytest import approx
+from support import CCDX, ccdx, edited, read, refusal, result, snapshots, write
+
+EXAMPLES = Path(__file__).parents[2] / "docs" / "examples"
+RANDOM = """\
+[grid]
+points = 96
+x = 0, 2
+periodic = x
+[constants]
+A = uniform(0.5, 1)
+drift = normal(0, 0.1)
+[equation]
+nu = loguniform(0.02, 0.2)
+[initial]
+u = drift + A grf(600, 5, 4)
+[time]
+end = 0.2
+[output]
+every = 0.1
+"""
+PLANE = edited("periodic = x", "y = 0, 1\nperiodic = x", edited(
+    "[time]", "v = grf(600, 5, 4)\n[boundary]\nu = drift\nv = 0\n[time]", edited("96", "32x25", RANDOM)))
+
+
+def make(folder, text, samples, *flags):
+    ccdx("dataset", write(folder, text), "--samples", samples, "--output", folder / "set.h5",
+         "--force", *flags)
+    return read(folder / "set.h5")
+
+
+@pytest.mark.parametrize("text, flags", [(RANDOM, []), (RANDOM, ["--tolerance", 1e-6]), (PLANE, [])],
+                         ids=["explicit", "implicit", "plane"])
+def test_a_sample_depends_on_its_seed_and_number_alone(text, flags, tmp_path):
+    many = make(tmp_path, text, 19, "--seed", 7, "--threads", 2, *flags)
+    few = make(tmp_path, text, 11, "--seed", 7, "--threads", 3, *flags)
+    assert np.array_equal(many["u"][:11], few["u"]) and np.array_equal(many["nu"][:11], few["nu"])
+    assert len(set(many["u"][:, 0].reshape(19, -1)[:, 40])) == 19
+    assert not np.isin(make(tmp_path, text, 2, "--seed", 8)["nu"], many["nu"]).any()
+    run = ["run", tmp_path / "case.ini", "--seed", 7, "--sample", 10, *flags]
+    ccdx(*run, "--t-end", 0.1, "--output", tmp_path / "one")
+    ccdx("resume", tmp_path / "one", "--t-end", 0.2)
+    assert np.array_equal([read(file)["u"] for file in snapshots(tmp_path / "one")], many["u"][10])
+
+
+def test_xarray_opens_the_file(tmp_path):
+    whole = make(tmp_path, PLANE, 3, "--seed", 5)
+    make(tmp_path, PLANE, 3, "--seed", 5, "--stride", 4, "--float32")
+    with xarray.open_dataset(tmp_path / "set.h5") as data:
+        assert data.v.dims == ("sample", "t", "y", "x") and data.v.dtype == "f4"
+        assert np.array_equal(data.v, whole["v"][:, :, ::4, ::4].astype("f4"))
+        assert data.t.values.tolist() == [0, 0.1, 0.2] and np.array_equal(data.x, whole["x"][::4])
+        assert data.A.dims == ("sample",) and data.seed == 5 and "grf(600" in data.case
+        assert data.ccdx_version == result("info")["version"]
+
+
+def test_the_laws_of_the_constants(tmp_path):
+    data = make(tmp_path, edited("96", "8", RANDOM), 2000, "--t-end", 0)
+    assert (data["A"].min(), data["A"].mean(), data["A"].max()) == approx((0.5, 0.75, 1), abs=0.01)
+    assert (data["drift"].mean(), data["drift"].std()) == approx((0, 0.1), abs=0.006)
+    assert np.median(data["nu"]) == approx(np.sqrt(0.02 * 0.2), rel=0.08)
+    assert abs(np.corrcoef(data["A"], data["drift"])[0, 1]) < 0.08
+
+
+def sine_modes(values):
+    intervals = values.shape[-1] - 1
+    return values @ np.sin(np.pi * np.outer(np.arange(intervals + 1), np.arange(1, 9)) / intervals) / intervals
+
+
+def test_grids_share_their_modes(tmp_path):
+    # 67 and 2 * 131 have large prime factors, which the transform treats apart.
+    a, b = (make(tmp_path, PLANE, 2, "--points", points, "--t-end", 0)["v"][:, 0]
+            for points in ["32x25", "67x132"])
+    a, b = (sine_modes(np.fft.rfft(v, norm="forward")[..., :15].swapaxes(1, 2)) for v in (a, b))
+    assert abs(a - b).max() < 1e-15 < 1e-3 < abs(a).max()
+
+
+def test_the_variance_of_the_sines_between_walls(tmp_path):
+    text = edited("periodic = x", "[boundary]\nu = 0", edited("drift + A ", "", RANDOM))
+    u = make(tmp_path, text, 1500, "--points", 33, "--t-end", 0)["u"][:, 0]
+    expected = 600**2 * ((np.pi * np.arange(1, 9) / 2)**2 + 25)**-4.0
+    assert (2 * sine_modes(u)).var(axis=0) == approx(expected, rel=0.15) and not u[:, [0, -1]].any()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name, sigma, gamma, nu, steps, error", [
+    ("fno", 25, 2, 0.1, 400, 1e-6), ("pi-deeponet", 625, 4, 0.01, 400, 1e-6),
+    ("phycrnet", 5, 2, 0.005, 100, 1e-5),
+])
+def test_published_recipes(name, sigma, gamma, nu, steps, error, tmp_path):
+    text = (EXAMPLES / f"{name}.ini").read_text()
+    data = make(tmp_path, text, 2)
+    assert (data["status"] == 1).all() and len(data["t"]) == {"f": 2, "i": 101, "h": 11}[name.lstrip("p")[0]]
+    fields = np.array([data[c][1] for c in "uv" if c in data])
+    miss = abs(spectral.solve(fields[:, 0], nu, 1, steps) - fields[:, -1]).max()
+    assert miss < error * abs(fields[:, 0]).max()
+
+    rank = len(fields)
+    u = make(tmp_path, text, 1200, "--points", 16, "--t-end", 0)["u"][:, 0]
+    power = (abs(np.fft.fftn(u, axes=range(1, rank + 1), norm="forward"))**2).mean(axis=0)
+    squares = sum((2 * np.pi * k)**2 for k in np.ix_(*[np.arange(-7, 8)] * rank))
+    expected = np.where(squares > 0, sigma**2 * (squares + 25)**-float(gamma), 0)
+    assert np.fft.fftshift(power)[(slice(1, None),) * rank] == approx(expected, rel=0.13, abs=1e-30)
+
+
+def test_samples_from_an_array(tmp_path):
+    x = np.arange(96) / 48
+    given = np.array([np.sin(np.pi * x + k) for k in range(5)])
+    given[3, 7] = np.nan
+    np.save(tmp_path / "many.npy", given)
+    data = make(tmp_path, edited("drift + A grf(600, 5, 4)", "many.npy", RANDOM), 5)
+    assert data["status"].tolist() == [1, 1, 1, 3, 1] and np.array_equal(data["u"][4, 0], given[4])
+    assert "--sample" not in refusal("run", tmp_path / "case.ini", "--sample", 5)
+    assert "holds 5 samples" in refusal("dataset", tmp_path / "case.ini", "--samples", 6, "--output",
+                                        tmp_path / "more.h5")
+
+
+def test_flagged_samples_are_counted_and_do_not_stop_the_rest(tmp_path):
+    text = edited("loguniform(0.02, 0.2)", "uniform(-0.002, 0.01)", edited("A grf", "3 grf", RANDOM))
+    summary = result("dataset", write(tmp_path, text), "--samples", 40, "--t-end", 0.5, "--output",
+                     tmp_path / "set.h5")
+    data = read(tmp_path / "set.h5")
+    counts = np.bincount(data["status"])
+    assert counts[0] == 0 and counts[1:].all() and len(summary["warnings"]) == 2
+    assert [summary["unresolved"], summary["failed"]] == counts[2:].tolist()
+    assert np.array_equal(np.isnan(data["u"][:, -1, 0]), data["status"] == 3)
+
+
+@pytest.mark.slow
+def test_a_killed_run_resumes_to_the_same_file(tmp_path):
+    command = ["dataset", write(tmp_path, RANDOM), "--samples", 300, "--points", 512, "--output"]
+    ccdx(*command, tmp_path / "whole.h5")
+    for number, seconds in [(signal.SIGTERM, 0.1), (signal.SIGKILL, 1.3), (signal.SIGKILL, 0.05)]:
+        process = subprocess.Popen([CCDX, *map(str, command), tmp_path / "broken.h5"],
+                                   stderr=subprocess.DEVNULL)
+        while not (tmp_path / "broken.h5").exists():
+            time.sleep(0.005)
+        time.sleep(seconds)
+        process.send_signal(number)
+        assert process.wait() != 0 or number == signal.SIGKILL
+    assert result(*command, tmp_path / "broken.h5")["solved"] < 300
+    assert (tmp_path / "whole.h5").read_bytes() == (tmp_path / "broken.h5").read_bytes()
+
+
+def test_bad_input_is_refused_before_any_work(tmp_path):
+    make(tmp_path, RANDOM, 2)
+    path, before = tmp_path / "case.ini", (tmp_path / "set.h5").read_bytes()
+    command = ["dataset", path, "--output", tmp_path / "set.h5", "--samples"]
+    for flags, words in [([2, "--seed", 1], "another seed"), ([3], "another number of samples"),
+                         ([2, "--t-end", 1], "another case"), ([2, "--stride", 5], "must divide"),
+                         ([2 * 10**9, "--points", 8192, "--force"], "GiB free"), ([0], "from 1"),
+                         ([2, "--seed", 0.5], "whole"), ([2, "--tolerance", 0], "tolerance is 0"),
+                         ([2, "--dt", 1, "--tolerance", 1e-6], "give one"),
+                         ([2, "--t-end", "A"], "same for every sample")]:
+        assert words in refusal(*command, *flags)
+    with h5py.File(tmp_path / "set.h5"):
+        assert "in use" in refusal(*command, 2)
+    assert "already whole" in ccdx(*command, 2).stdout
+    assert (tmp_path / "set.h5").read_bytes() == before
+    assert "--samples" in refusal(*command[:-1])

@@ -1,0 +1,141 @@
+"""Formulas as people paste them, and files that could be misread."""
+import math
+
+import numpy as np
+import pytest
+from support import CASES, EXAMPLE, ccdx, edited, final, refusal, result, write
+
+LINE = """\
+[grid]
+points = 9
+x = -1, 1
+[equation]
+nu = 0.25
+[time]
+end = 0
+[boundary]
+u = 0
+[initial]
+"""
+
+
+@pytest.mark.parametrize("text, expected", [
+    ("u = 4x(2-x) + 2 pi x + 2e-1x", "4*x*(2-x) + 2*pi*x + 0.2*x"),
+    ("u = sin(x)cos(x) + (x+1)(x-1) + 2πx", "sin(x)*cos(x) + (x+1)*(x-1) + 2*pi*x"),
+    ("u = 2x^2 - x^2(1-x) + x^2 x + x^2sin(x)", "2*x**2 - x**2*(1-x) + x**3 + x**2*sin(x)"),
+    ("u = 2.*x.^2./(3+x) + 2.^x; % MATLAB", "2*x**2/(3+x) + 2**x"),
+    ("u = np.sin(np.pi*x) + numpy.exp(x) - math.e", "sin(pi*x) + exp(x) - e"),
+    ("u = dsin(1.d0*x) + dexp(x)*dabs(x) + 2.0_dp*sign(1.d0, x) ! f90",
+     "sin(x) + exp(x)*abs(x) + 2*copysign(1, x)"),
+    ("u = mod(x, 0.75) + mod(x, -0.75) + fmod(x, 0.75)", "x % 0.75 + x % -0.75 + fmod(x, 0.75)"),
+    ("u = sech(x) + heaviside(x) + 2*np.heaviside(x, 1)",
+     "1/cosh(x) + heaviside(x, 0.5) + 2*heaviside(x, 1)"),
+    ("u = arctan(x) + arctan2(x, 2) + floor(2x) + maximum(x, 0) - minimum(x, 0)",
+     "arctan(x) + arctan2(x, 2) + floor(2*x) + abs(x)"),
+    ("u = erf(x) + erfc(x)", "1 + 0*x"),
+    ("u = where((x > 0) & (x < 1), log(x), -1)", "where((x > 0) & (x < 1), log(abs(x) + (x == 0)), -1)"),
+    ("u = 2 if 0.5 <= x <= 1 else 1 if x < -0.5 else 0", "2*(x >= 0.5) + (x < -0.5)"),
+    ("u = (x > 0 and not x > 0.5) or x == -1", "((x > 0) & (x <= 0.5)) | (x == -1)"),
+    ("u = merge(1, 2, x .gt. 0.and..not. x >= 1) + (x ~= 0) + (x /= 1) + !(x < 0)",
+     "where((x > 0) & (x < 1), 1, 2) + (x != 0) + (x != 1) + (x >= 0)"),
+    ("phi = a x + t\nu = phi^2 - psi\n[constants]\npsi = phi/2\na = 3", "9*x**2 - 1.5*x"),
+    ("u = A - a\n[parameters]\nA = 5\na = 2", "3 + 0*x"),
+    ("u = sin(x) +\n  cos(x)\n  - 1 # note\n  + max(x,\n0) * 2", "sin(x) + cos(x) - 1 + 2*maximum(x, 0)"),
+    ("u = x + ...\n 1 + &\n & 2 \\\n * x", "1 + 3*x"),
+    ("u = x > 0\n ? 1\n : 2", "where(x > 0, 1, 2)"),
+    ("u = mod*sec + power(x, 2) + if\n[constants]\nmod = 2\nsec = 3\npower = 4\nif = 1", "7 + x**2"),
+    ("u = x % a remark", "x"),
+])
+def test_formulas_mean_what_they_mean_at_home(text, expected, tmp_path):
+    fields = final(tmp_path, LINE + text)
+    np.testing.assert_allclose(fields["u"], eval(expected, {**vars(np), "x": fields["x"]}),
+                               rtol=1e-15, atol=2e-15)
+
+
+@pytest.mark.parametrize("formula, words", [
+    ("1/2x", "write (1/2)*x or 1/(2*x)"), ("exp(-x^2/4nu)", "(-x^2/4)*nu or -x^2/(4*nu)"),
+    ("1/2 sin(x)", "ambiguous"), ("e^2x", "(e^2)*x or e^(2*x)"), ("x^2t", "ambiguous"),
+    ("2^-x t", "ambiguous"), ("x.^2.^3", "(a^b)^c"), ("x % 2", "mod(a, b)"),
+    ("f(x + 1)\nf = x^2", "no function"), ("2pix", "pi*x"), ("sin x", "parentheses"),
+    ("sqtr(x)", "did you mean 'sqrt'"), ("neumann", "[boundary]"), ("3!", "malformed"),
+    ("uniform(0, 1)", "[constants]"), ("grf(1, 2)", "three constants"),
+    ("-" * 3000 + "x", "too deeply"),
+], ids=lambda _: "")
+def test_what_is_ambiguous_or_wrong_is_refused(formula, words, tmp_path):
+    message = refusal("run", write(tmp_path, LINE + "u = " + formula))
+    assert "case.ini:11: " in message and words in message
+
+
+@pytest.mark.parametrize("name", ["sinc", "erfi", "cosd", "gamma", "round", "log3", "asec"])
+def test_a_hint_is_never_another_function(name, tmp_path):
+    assert "did you mean" not in refusal("run", write(tmp_path, f"{LINE}u = {name}(x)"))
+
+
+@pytest.mark.parametrize("ends", ["[-1 1]", "[-2/2 +1];", "-1 1", "[-cos(0) (3 - 2)]"])
+def test_ranges_without_a_comma(ends, tmp_path):
+    assert final(tmp_path, edited("-1, 1", ends, LINE) + "u = 0")["x"][[0, -1]].tolist() == [-1, 1]
+
+
+@pytest.mark.parametrize("name, initial", [
+    ("fortran", "sin(2*pi*x)**2"), ("heaviside", "1 - heaviside(x, 0.5)"),
+    ("matlab", "-sin(pi*x)*exp(-x**2)"), ("numpy", "exp(-(x - pi)**2/0.5)"),
+    ("python-if", "1 + ((0.5 <= x) & (x <= 1))"), ("capital-E", "0.5*exp(-100*(x - 0.5)**2)"),
+    ("optimizer", "sqrt((3 - x)/5)"),
+    ("helper", "4 + x - 2*pi/(1 + exp(((x - 2*pi)**2 - x**2)/0.28))"),
+])
+def test_pasted_files(name, initial, tmp_path):
+    path = CASES / f"{name}.ini"
+    fields = final(tmp_path, path.read_text(), "--t-end", 0)
+    np.testing.assert_allclose(fields["u"], eval(initial, {**vars(np), "x": fields["x"]}), atol=1e-13)
+    assert math.isfinite(result("run", path)["energy"])
+
+
+def mistakes(path):
+    lines = ccdx("run", path, status=2).stderr.splitlines()
+    return [line.removeprefix(f"ccdx: error: {path}:") for line in lines]
+
+
+def test_guessed_keys_get_their_hints():
+    assert mistakes(CASES / "guessed-keys.ini") == [
+        "3: unknown key 'nx' in [grid]; did you mean 'points'?",
+        "12: unknown key 'tmax' in [time]; did you mean 'end'?"]
+    assert [line[-9:] for line in mistakes(CASES / "sech.ini")] == ["'u.xmin'?", "'u.xmax'?"]
+
+
+def test_one_run_reports_every_mistake(tmp_path):
+    text = EXAMPLE
+    for old, new in [("points", "pionts"), ("0.5/pi", "0,5"), ("cos(y)", "cosine(y) + q"),
+                     ("v = 0\n[time]", "[time]"), ("0.3", "1/2e"), ("every = 0.1", "every 0.1")]:
+        text = edited(old, new, text)
+    assert [int(line.split(":")[0]) for line in mistakes(write(tmp_path, text))] == [
+        2, 7, 9, 9, 11, 14, 16]
+
+
+@pytest.mark.parametrize("name, warnings", [
+    ("semicolon", ["ini:9: 'u.xmin = sin(t)' is ignored", "ini:11: 'dt = 0.001' is ignored"]),
+    ("capital-T", ["ini:11: the formula for u spells one name in two ways, T and t"]),
+    ("capital-E", []), ("boundary-ignored", ["ini:10: [boundary] u is ignored"]),
+    ("periodic-jump", ["jump or a kink at the seam, where x = 1 meets x = 0"]),
+    ("thin-shock-silent", ["too coarse for u near x = -0.0039"]),
+    ("forced-from-rest", ["does not resolve the data in time"]),
+])
+def test_what_would_be_misread_gets_a_warning(name, warnings):
+    found = result("run", CASES / f"{name}.ini")["warnings"]
+    assert len(found) == len(warnings) and all(a in b for a, b in zip(warnings, found)), found
+
+
+def test_the_advice_of_the_warnings_works(tmp_path):
+    run = result("run", CASES / "forced-from-rest.ini", "--dt", 0.0035)
+    assert run["max"] == pytest.approx([math.sin(60) / 60], abs=1e-7) and not run["warnings"]
+    assert "about 680 points" in ccdx("run", CASES / "thin-shock-silent.ini").stderr
+    assert not result("run", CASES / "thin-shock-silent.ini", "--points", 680)["warnings"]
+
+
+def test_a_stored_case_with_keys_in_lower_case_keeps_its_meaning(tmp_path):
+    assert final(tmp_path, LINE + "u = AMP*E\n[constants]\namp = 2\ne = 3")["u"][4] == 6
+
+
+def test_an_array_that_holds_both_ends(tmp_path):
+    np.save(tmp_path / "50% !.npy", np.sin(np.linspace(0, 2 * np.pi, 65)))
+    text = edited("points = 9", "points = 65\nperiodic = True", LINE) + "u = 50% !.npy"
+    assert "drop the last point" in result("run", write(tmp_path, text))["warnings"][-1]
