@@ -53,12 +53,12 @@ typedef struct ccdx_burgers_options {
     int64_t start_step;
     double start_dt; /* with a tolerance: the state's `next_dt` at that time, or 0 */
 
-    /* From 1e-12 to 0.1, in place of `dt`: each step's error, relative to the solution's size. In 1D
-     * the viscosity is then implicit. 0 leaves the error unchecked. */
+    /* From 1e-12 to 0.1, in place of `dt`: each step's error, relative to the solution's size. In
+     * 1D the viscosity is then implicit. 0 leaves the error unchecked. */
     double tolerance;
 
-    /* [points[axis]], for an axis with walls: rising and smoothly stretched, in place of `lower` and
-     * `upper`. NULL is evenly spaced. Read only while the solver is made. */
+    /* [points[axis]], for an axis with walls: rising and smoothly stretched, in place of `lower`
+     * and `upper`. NULL is evenly spaced. Read only while the solver is made. */
     const double *coordinates[3];
 
     /* [axis][lower, upper][component]: there the boundary callback gives the outward derivative, at
@@ -106,8 +106,8 @@ CCDX_API ccdx_status ccdx_burgers_get_field(const ccdx_burgers *solver, int comp
                                             double *values, ccdx_error *error);
 
 /* Replaces the solution by fields[component], each the whole grid. With the `t` at which the
- * fields were read, and with a tolerance also the option `start_dt`, a run goes on bit for bit as if
- * it had never stopped. */
+ * fields were read, and with a tolerance also the option `start_dt`, a run goes on bit for bit as
+ * if it had never stopped. */
 CCDX_API ccdx_status ccdx_burgers_set_fields(ccdx_burgers *solver, const double *const fields[],
                                              double t, int64_t step, ccdx_error *error);
 
@@ -147,8 +147,8 @@ typedef struct ccdx_burgers_state {
     double seconds_callbacks;
     double seconds_waiting;
 
-    /* Signs that the solution is wrong, in the order of their coming. Each kind comes once after the
-     * fields were given. */
+    /* Signs that the solution is wrong, in the order of their coming. Each kind comes once after
+     * the fields were given. */
     const ccdx_warning *warnings;
     int warning_count;
 
@@ -160,18 +160,19 @@ CCDX_API const ccdx_burgers_state *ccdx_burgers_get_state(const ccdx_burgers *so
 
 /* Makes `count` solvers, or none, that each run on the calling thread. Neighbours with the same 1D
  * grid share SIMD lanes, eight or fewer together, and each keeps its own data, nu and steps. A
- * solver's result does not depend on the others. Destroy each. One thread at a time may use them. */
+ * solver's result does not depend on the others. Destroy each. One thread at a time may use them.
+ */
 CCDX_API ccdx_status ccdx_burgers_create_batch(ccdx_burgers *solvers[], int count,
                                                ccdx_context *context,
                                                const ccdx_burgers_options *const options[],
                                                ccdx_error *error);
 
-/* ccdx_burgers_advance_for, for each solver whose status is CCDX_OK, and at once for those that share
- * lanes. One that fails gets its status and its error, and the others go on. `errors` may be NULL.
- * Returns the first status that is not CCDX_OK. */
+/* ccdx_burgers_advance_for, for each solver whose status is CCDX_OK, and at once for those that
+ * share lanes. One that fails gets its status and its error, and the others go on. `errors` may be
+ * NULL. Returns the first status that is not CCDX_OK. */
 CCDX_API ccdx_status ccdx_burgers_advance_batch(ccdx_burgers *const solvers[], int count,
-                                                double t_end, double seconds, ccdx_status statuses[],
-                                                ccdx_error errors[]);
+                                                double t_end, double seconds,
+                                                ccdx_status statuses[], ccdx_error errors[]);
 
 /* The share of the bytes that a step of such a solver would move between NUMA nodes, if all threads
  * were pinned and equally fast. The grid need not fit in memory. */

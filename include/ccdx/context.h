@@ -27,8 +27,9 @@ CCDX_API bool ccdx_isa_supported(ccdx_isa isa);
 typedef struct ccdx_context_options {
     size_t size;
     ccdx_isa isa;
-    bool pin;          /* bind each thread to one NUMA node for the length of a call */
-    ptrdiff_t threads; /* 0: one per core; fewer for small problems, or if OpenMP's count is lower */
+    bool pin; /* bind each thread to one NUMA node for the length of a call */
+    ptrdiff_t
+        threads; /* 0: one per core; fewer for small problems, or if OpenMP's count is lower */
 } ccdx_context_options;
 
 static inline ccdx_context_options ccdx_context_defaults(void) {

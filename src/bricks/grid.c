@@ -4,8 +4,8 @@
 
 #include <stdlib.h>
 
-/* Points along each axis of a typical brick, by the number of dimensions. The length in 1D is that of
- * a segment. The sweeps visit a brick's sum several times, so it must stay well inside L2. */
+/* Points along each axis of a typical brick, by the number of dimensions. The length in 1D is that
+ * of a segment. The sweeps visit a brick's sum several times, so it must stay well inside L2. */
 static const ptrdiff_t typical[3][3] = {{256, 1, 1}, {48, 128, 1}, {16, 24, 16}};
 
 /* Outlets along x cost a transposition, so a short x stays whole. The bricks are then thinner. */
@@ -32,7 +32,9 @@ static ptrdiff_t count_segments(int dimensions, int axis, const ptrdiff_t points
     if (points[0] > longest_whole_x[dimensions - 1] || axis == 2)
         return nearest_count(points[axis], lengths[axis]);
     const ptrdiff_t rows = lengths[0] * lengths[1] / ccdx_round_up(points[0], CCDX_CELL);
-    return axis == 0 ? 1 : nearest_count(points[1], ccdx_max(rows, dimensions == 2 ? 3 * THINNEST : THINNEST));
+    return axis == 0 ? 1
+                     : nearest_count(points[1],
+                                     ccdx_max(rows, dimensions == 2 ? 3 * THINNEST : THINNEST));
 }
 
 /* Where the kth of `parts` even shares of `count` starts. Later ones are the longer ones. */
@@ -107,11 +109,13 @@ static void add_bricks(struct ccdx_grid *grid, struct ccdx_box places) {
 ccdx_status ccdx_grid_create(struct ccdx_grid *grid, int dimensions, const struct ccdx_axis axes[],
                              ccdx_error *error) {
     *grid = (struct ccdx_grid){.dimensions = dimensions};
-    const ptrdiff_t points[] = {axes[0].points, dimensions > 1 ? axes[1].points : 1, dimensions > 2 ? axes[2].points : 1};
+    const ptrdiff_t points[] = {axes[0].points, dimensions > 1 ? axes[1].points : 1,
+                                dimensions > 2 ? axes[2].points : 1};
     double bricks = 1, starts = 0;
     for (int axis = 0; axis < 3; ++axis) {
         grid->segments[axis] = count_segments(dimensions, axis, points);
-        grid->has_outlets[axis] = grid->segments[axis] > 1 || (axis < dimensions && ccdx_axis_has_slopes(&axes[axis]));
+        grid->has_outlets[axis] =
+            grid->segments[axis] > 1 || (axis < dimensions && ccdx_axis_has_slopes(&axes[axis]));
         bricks *= (double)ccdx_ceil_div(grid->segments[axis], dimensions == 1 ? CCDX_CELL : 1);
         starts += (double)grid->segments[axis] + 1;
     }

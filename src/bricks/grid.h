@@ -1,5 +1,5 @@
-/* A grid cut into bricks that fit in a core's cache. The cut depends on the grid alone, and never on
- * the machine or the threads, so results do not either. */
+/* A grid cut into bricks that fit in a core's cache. The cut depends on the grid alone, and never
+ * on the machine or the threads, so results do not either. */
 #ifndef CCDX_BRICKS_GRID_H
 #define CCDX_BRICKS_GRID_H
 

@@ -22,8 +22,8 @@ static ccdx_status create_stretch(struct ccdx_brick_scheme *scheme, int axis, co
     scheme->bytes += bytes;
     for (ptrdiff_t i = 0; i < points && !in_lanes; ++i)
         put_stretch(stretch + 3 * i, 1, metric + 3 * i, nu);
-    for (const struct ccdx_brick *brick = grid->bricks; in_lanes && brick < grid->bricks + grid->count;
-         ++brick)
+    for (const struct ccdx_brick *brick = grid->bricks;
+         in_lanes && brick < grid->bricks + grid->count; ++brick)
         for (ptrdiff_t i = 0, rows = brick->shape.count[1]; i < brick->box.count[0]; ++i)
             put_stretch(stretch + 3 * (brick->values + i % rows * CCDX_CELL) + i / rows, CCDX_CELL,
                         metric + 3 * (brick->box.start[0] + i), nu);

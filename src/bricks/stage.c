@@ -3,8 +3,11 @@
 #include "bricks/copy.h"
 #include "machine/memory.h"
 
-size_t ccdx_brick_scratch_bytes(const struct ccdx_grid *grid) {
-    return sizeof(double) * (size_t)(grid->largest_brick + CCDX_LINE_SCRATCH * grid->longest_row);
+#include <math.h>
+
+size_t ccdx_brick_scratch_bytes(const struct ccdx_grid *grid, bool holds_walls) {
+    return sizeof(double) * (size_t)((1 + holds_walls) * grid->largest_brick +
+                                     CCDX_LINE_SCRATCH * grid->longest_row);
 }
 
 /* One visit to a brick. */
@@ -33,15 +36,16 @@ static struct ccdx_outlets outlets_of(const struct visit *visit, int axis, const
         .sides = sides};
 }
 
-static void find_inlet(struct ccdx_inlet *inlet, const struct visit *visit, int axis, int side, int mode) {
+static void find_inlet(struct ccdx_inlet *inlet, const struct visit *visit, int axis, int side,
+                       int mode) {
     const struct ccdx_brick_scheme *scheme = visit->stage->scheme;
     const struct ccdx_sources sources =
         ccdx_inlet_sources(&scheme->axes[axis], visit->brick->segment[axis], side, mode);
     inlet->count = 0;
     for (const struct ccdx_source *source = sources.begin; source < sources.end; ++source)
         inlet->sources[inlet->count++] = (struct ccdx_inlet_source){
-visit->stage->last_outlets +
-                      ccdx_source_offset(&scheme->grid, visit->brick, axis, source),
+            visit->stage->last_outlets +
+                ccdx_source_offset(&scheme->grid, visit->brick, axis, source),
             source->weight};
 }
 
@@ -71,9 +75,9 @@ static void sum_inlet(struct ccdx_inlet *inlet, double lanes[CCDX_CELL],
 static void sweep(const struct visit *visit, int axis) {
     const struct ccdx_stage *stage = visit->stage;
     const struct ccdx_brick *brick = visit->brick;
-    const struct ccdx_update update = {stage->solution + brick->values, stage->next + brick->values,
-                                       stage->weight, stage->dt,
-                                       stage->final ? visit->worker->error : NULL};
+    const struct ccdx_update update = {
+        stage->solution + brick->values, stage->next + brick->values, stage->weight, stage->dt,
+        stage->final && !stage->holds_walls ? visit->worker->error : NULL};
     struct ccdx_sweep job; /* an initializer would clear all sources */
     job.shape = &brick->shape;
     job.axis = ccdx_kernel_axis(&stage->scheme->grid, axis);
@@ -88,7 +92,8 @@ static void sweep(const struct visit *visit, int axis) {
     for (int side = 0; side < 2; ++side)
         for (int mode = 0; mode < 2; ++mode)
             if (!stored)
-                ccdx_inlet_of_own(&job.inlets[side][mode], &stage->scheme->axes[axis], own.sides, side, mode);
+                ccdx_inlet_of_own(&job.inlets[side][mode], &stage->scheme->axes[axis], own.sides,
+                                  side, mode);
             else if (brick->shape.components == 1)
                 sum_inlet(&job.inlets[side][mode], sums[side][mode], stage, brick, side, mode);
             else
@@ -120,18 +125,53 @@ static void update(const struct visit *visit) {
     sweep(visit, shape->components == 1 ? 0 : 1);
 }
 
-static void finish_step(const struct visit *visit) {
-    const struct ccdx_stage *stage = visit->stage;
-    const struct ccdx_brick *brick = visit->brick;
+static void set_walls(const struct ccdx_stage *stage, const struct ccdx_brick *brick,
+                      double *array) {
     for (const struct ccdx_face *face = stage->faces; face < stage->faces + stage->face_count;
          ++face)
         for (int c = 0; c < brick->shape.components; ++c)
- if (face->applies[c])
-           ccdx_copy_brick(
-                &(struct ccdx_copy){stage->next, ccdx_face_values(face, c), &face->box, c, true},
-                brick);
-    stage->scheme->kernels->widen_range(&brick->shape, stage->next + brick->values,
-                                        visit->worker->range);
+            if (face->applies[c])
+                ccdx_copy_brick(
+                    &(struct ccdx_copy){array, ccdx_face_values(face, c), &face->box, c, true},
+                    brick);
+}
+
+/* The kernels' own estimate would count what the equation makes of the wall points. */
+static void update_and_estimate_inside(const struct visit *visit) {
+    const struct ccdx_stage *stage = visit->stage;
+    struct ccdx_brick alone = *visit->brick;
+    const double *solution = stage->solution + alone.values, *next = stage->next + alone.values;
+    double *const second_order = visit->sum + stage->scheme->grid.largest_brick;
+    const ptrdiff_t size = ccdx_brick_size(&alone.shape);
+#pragma omp simd
+    for (ptrdiff_t i = 0; i < size; ++i)
+        second_order[i] = 2 * next[i] - solution[i];
+    update(visit);
+    set_walls(stage, visit->brick, stage->next);
+    alone.values = 0;
+    set_walls(stage, &alone, second_order);
+    double error = *visit->worker->error;
+#pragma omp simd reduction(max : error)
+    for (ptrdiff_t i = 0; i < size; ++i) {
+        const double estimate = fabs(next[i] - second_order[i]);
+        error = estimate > error ? estimate : error;
+    }
+    *visit->worker->error = error;
+}
+
+static void advance(const struct visit *visit) {
+    const struct ccdx_stage *stage = visit->stage;
+    const struct ccdx_brick *brick = visit->brick;
+    if (stage->final && stage->holds_walls) {
+        update_and_estimate_inside(visit);
+    } else {
+        update(visit);
+        if (stage->final || stage->holds_walls)
+            set_walls(stage, brick, stage->next);
+    }
+    if (stage->final)
+        stage->scheme->kernels->widen_range(&brick->shape, stage->next + brick->values,
+                                            visit->worker->range);
     ccdx_stopwatch_lap(visit->worker->watch, CCDX_BOUNDARY);
 }
 
@@ -166,10 +206,8 @@ void ccdx_stage_brick(const struct ccdx_stage *stage, const struct ccdx_brick *b
     const struct visit visit = {stage, brick, worker, lines + CCDX_LINE_SCRATCH * grid->longest_row,
                                 lines};
     if (stage->last)
-        update(&visit);
-    if (stage->final)
-        finish_step(&visit);
+        advance(&visit);
     for (int axis = 0; axis < grid->dimensions; ++axis)
- if (grid->has_outlets[axis])
-       write_outlets(&visit, axis);
+        if (grid->has_outlets[axis])
+            write_outlets(&visit, axis);
 }

@@ -1,5 +1,5 @@
-/* One Runge-Kutta stage of one brick. It reads the brick itself and its neighbours' outlets from the
- * stage before, so bricks can be taken in any order, and updated in place. */
+/* One Runge-Kutta stage of one brick. It reads the brick itself and its neighbours' outlets from
+ * the stage before, so bricks can be taken in any order, and updated in place. */
 #ifndef CCDX_BRICKS_STAGE_H
 #define CCDX_BRICKS_STAGE_H
 
@@ -14,8 +14,7 @@ struct ccdx_stage {
     const double *last_outlets;
     double *next_outlets;
     double weight, dt;
-    /* Only in the final stage: the walls to set. */
-    bool final;
+    bool final, holds_walls; /* the walls are set in the final stage, or in each if they are held */
     const struct ccdx_face *faces;
     int face_count;
 };
@@ -29,7 +28,7 @@ struct ccdx_brick_worker {
     struct ccdx_prefetch prefetch;
 };
 
-size_t ccdx_brick_scratch_bytes(const struct ccdx_grid *grid);
+size_t ccdx_brick_scratch_bytes(const struct ccdx_grid *grid, bool holds_walls);
 
 /* Writes the brick's part of `next` and of `next_outlets`. Without a `last` stage, `next` is given,
  * and only its outlets are written. */

@@ -50,7 +50,9 @@ static void clear(struct ccdx_engine *base) {
 static void transfer(const struct ccdx_engine *base, enum ccdx_transfer kind, int component,
                      const struct ccdx_box *box, double *packed) {
     const struct brick_engine *self = (const struct brick_engine *)base;
-    const struct ccdx_copy copy = {kind == CCDX_WRITE_FORCING ? self->forcing : kind == CCDX_WRITE_NEXT ? self->next : self->solution,
+    const struct ccdx_copy copy = {kind == CCDX_WRITE_FORCING ? self->forcing
+                                   : kind == CCDX_WRITE_NEXT  ? self->next
+                                                              : self->solution,
                                    packed, box, component, kind != CCDX_READ_SOLUTION};
     ccdx_copy_box(&copy, &self->scheme.grid);
 }
@@ -122,6 +124,7 @@ static void run_stage(struct ccdx_engine *base, int stage, double dt) {
                                        .weight = ccdx_stage_weight(stage),
                                        .dt = dt,
                                        .final = final,
+                                       .holds_walls = base->setup->holds_walls,
                                        .faces = base->setup->walls.faces,
                                        .face_count = base->setup->walls.count});
 }
@@ -162,7 +165,9 @@ ccdx_status ccdx_brick_engine_create(struct ccdx_engine **result, struct ccdx_se
     if (!self)
         return CCDX_ERROR_MEMORY;
     *result = &self->base;
-    self->base = (struct ccdx_engine){.setup = setup, .method = &ccdx_runge_kutta, .steps_per_check = CCDX_STEPS_PER_CHECK,
+    self->base = (struct ccdx_engine){.setup = setup,
+                                      .method = &ccdx_runge_kutta,
+                                      .steps_per_check = CCDX_STEPS_PER_CHECK,
                                       .clear = clear,
                                       .transfer = transfer,
                                       .stage = run_stage,
@@ -177,7 +182,7 @@ ccdx_status ccdx_brick_engine_create(struct ccdx_engine **result, struct ccdx_se
     CCDX_TRY(ccdx_engine_check_memory(problem, (double)bytes, error));
 
     ccdx_team_size(&setup->team, ccdx_brick_workers(problem, grid->count));
-    ccdx_team_reserve(&setup->team, ccdx_brick_scratch_bytes(grid));
+    ccdx_team_reserve(&setup->team, ccdx_brick_scratch_bytes(grid, problem->options.tolerance > 0));
     self->prefetch = bytes > setup->team.context->l2_bytes * (size_t)setup->team.workers;
     self->base.bytes = sizeof *self + self->scheme.bytes;
     self->runs = ccdx_allocate_zeros(sizeof *self->runs * (size_t)setup->team.capacity, error);

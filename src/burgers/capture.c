@@ -6,7 +6,7 @@ enum { DEPTH = 5, FEWEST_POINTS = 6 };
 
 /* The flux between two points is their difference times
  * min(most_share, courant min(most_viscosity, gain fifth difference / range)). */
-static const double most_share = 0.25, most_viscosity = 0.5, gain = 5.0 / 16;
+static const double most_share = 0.25, most_viscosity = 1, gain = 5.0 / 16;
 
 struct smoothing {
     const struct ccdx_engine *engine;

@@ -8,7 +8,8 @@ static const double safety = 0.9;
 static const double blow_up_growth = 100;
 /* How far error control changes a step at once. */
 static const double most_growth = 5, most_shrinking = 0.2;
-/* At a jump in the data no step meets a tolerance. One this short, of the time, is then let pass. */
+/* At a jump in the data no step meets a tolerance. One this short, of the time, is then let pass.
+ */
 static const double forced_through = 1e-11;
 enum { MOST_FORCED_THROUGH = 1000 };
 

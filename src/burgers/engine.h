@@ -13,6 +13,10 @@ struct ccdx_setup {
     struct ccdx_team team;
     struct ccdx_report *reports; /* one for each worker */
     struct ccdx_walls walls, slopes;
+    /* Left to the equation within a step, wall points add an error of first order in dt that the
+     * estimate does not see. So error control holds them to their data in every stage. */
+    bool holds_walls;
+    struct ccdx_walls step_ends[2]; /* the data for that, at the start and the end of the step */
 };
 
 /* What is written as "next" becomes the solution when it is accepted. */
@@ -37,11 +41,12 @@ struct ccdx_engine {
 
     /* Zeroes the engine's memory, each page by the worker that will use it. */
     void (*clear)(struct ccdx_engine *self);
-    /* Between one component of a box and `packed`, passing over what lies outside the grid. Workers may do so at once, on other points. */
+    /* Between one component of a box and `packed`, passing over what lies outside the grid. Workers
+     * may do so at once, on other points. */
     void (*transfer)(const struct ccdx_engine *self, enum ccdx_transfer transfer, int component,
                      const struct ccdx_box *box, double *packed);
-    /* Stages come in order, and leave the solution alone, so a step can be given up at any time. The
-     * final one also sets the walls, and leaves its findings in the reports. */
+    /* Stages come in order, and leave the solution alone, so a step can be given up at any time.
+     * The final one also sets the walls, and leaves its findings in the reports. */
     void (*stage)(struct ccdx_engine *self, int stage, double dt);
     /* Where engines share `lanes`, a stage is only noted. This runs it for all that noted it. */
     void (*run_lanes)(struct ccdx_engine *self, int stage);

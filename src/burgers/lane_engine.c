@@ -1,5 +1,5 @@
-/* Separate 1D problems on one grid, one in each SIMD lane. Each has an engine of its own, which is a
- * view of its lane. A stage notes each problem's step, and then runs once for all. */
+/* Separate 1D problems on one grid, one in each SIMD lane. Each has an engine of its own, which is
+ * a view of its lane. A stage notes each problem's step, and then runs once for all. */
 #include "burgers/engine.h"
 #include "scheme/ark.h"
 #include "scheme/runge_kutta.h"
@@ -38,11 +38,12 @@ static void transfer(const struct ccdx_engine *base, enum ccdx_transfer kind, in
     (void)component;
     const struct lane_engine *self = (const struct lane_engine *)base;
     const struct lanes *lanes = base->lanes;
-    double *const values = (kind == CCDX_WRITE_FORCING        ? lanes->forcing
+    double *const values = (kind == CCDX_WRITE_FORCING       ? lanes->forcing
                             : lanes->moved >> self->lane & 1 ? lanes->next
                                                              : lanes->solution) +
                            self->lane;
-    const ptrdiff_t start = box->start[0], end = ccdx_min(start + box->count[0], lanes->axis.points);
+    const ptrdiff_t start = box->start[0],
+                    end = ccdx_min(start + box->count[0], lanes->axis.points);
     for (ptrdiff_t i = ccdx_max(start, 0); i < end && ccdx_box_points(box) > 0; ++i)
         if (kind == CCDX_READ_SOLUTION)
             packed[i - start] = values[i * lanes->width];
@@ -211,8 +212,9 @@ static ccdx_status set_up_lanes(struct lanes *lanes, const struct ccdx_setup *se
     }
     round_rows(&lanes->rows, &lanes->axis);
     lanes->ends[1] = lanes->axis.points;
-    return implicit ? CCDX_OK
-                    : ccdx_segments_create(&lanes->segments, &lanes->axis, 1, lanes->ends, 1, error);
+    return implicit
+               ? CCDX_OK
+               : ccdx_segments_create(&lanes->segments, &lanes->axis, 1, lanes->ends, 1, error);
 }
 
 static bool has_room_for(const struct ccdx_engine *other, const struct ccdx_engine *self) {
@@ -241,8 +243,8 @@ ccdx_status ccdx_lane_engine_create(struct ccdx_engine **result, struct ccdx_set
                                       .accept = accept,
                                       .destroy = destroy};
     const bool joins = has_room_for(neighbour, &self->base);
-    struct lanes *const lanes = self->base.lanes = joins ? neighbour->lanes
-                                                    : ccdx_allocate_zeros(sizeof *lanes, error);
+    struct lanes *const lanes = self->base.lanes =
+        joins ? neighbour->lanes : ccdx_allocate_zeros(sizeof *lanes, error);
     if (!lanes)
         return CCDX_ERROR_MEMORY;
     ++lanes->references;

@@ -10,7 +10,7 @@ enum { ARRAYS = 3 };
 struct packed_engine {
     struct ccdx_engine base;
     struct ccdx_operator *derivatives[3][3]; /* [axis][component]; NULL if it is the first one's */
-    ptrdiff_t pitch; /* from component to component */
+    ptrdiff_t pitch;                         /* from component to component */
     double *memory, *solution, *next;
     double *sum; /* the right-hand side, which starts as the forcing or as zero */
 };
@@ -58,8 +58,10 @@ static void transfer(const struct ccdx_engine *base, enum ccdx_transfer kind, in
                      const struct ccdx_box *box, double *packed) {
     const struct packed_engine *self = (const struct packed_engine *)base;
     const struct ccdx_box grid = ccdx_box_of(base->setup->problem.points);
-    double *const values =
-        (kind == CCDX_WRITE_FORCING ? self->sum : kind == CCDX_WRITE_NEXT ? self->next : self->solution) + component * self->pitch;
+    double *const values = (kind == CCDX_WRITE_FORCING ? self->sum
+                            : kind == CCDX_WRITE_NEXT  ? self->next
+                                                       : self->solution) +
+                           component * self->pitch;
     if (kind == CCDX_READ_SOLUTION)
         ccdx_box_copy(packed, box, values, &grid);
     else
@@ -111,21 +113,37 @@ static void add_slopes(void *argument, struct ccdx_worker worker) {
     }
 }
 
-/* Returns the largest error estimate, which means something only in the final stage. */
-static double update_run(const struct stage *stage, ptrdiff_t first, ptrdiff_t count) {
+/* Leaves the second-order result of the final stage in `sum`. */
+static void update_run(const struct stage *stage, ptrdiff_t first, ptrdiff_t count) {
     const double *const solution = stage->engine->solution, *const last = stage->last;
     double *const next = stage->engine->next, *const sum = stage->engine->sum;
     const double weight = ccdx_stage_weight(stage->number), dt = stage->dt;
+    const bool kept = stage->number == CCDX_FINAL_STAGE;
+#pragma omp simd
+    for (ptrdiff_t i = first; i < first + count; ++i) {
+        const double so_far = last[i] - solution[i];
+        next[i] = solution[i] + weight * (so_far + dt * sum[i]);
+        sum[i] = kept ? solution[i] + 2 * so_far : 0;
+    }
+}
+
+/* Clears `second_order`. */
+static double estimate_error(const double *next, double *second_order, ptrdiff_t count) {
     double error = 0;
 #pragma omp simd reduction(max : error)
-    for (ptrdiff_t i = first; i < first + count; ++i) {
-        const double so_far = last[i] - solution[i], change = weight * (so_far + dt * sum[i]);
-        const double estimate = fabs(change - 2 * so_far);
-        next[i] = solution[i] + change;
-        sum[i] = 0;
+    for (ptrdiff_t i = 0; i < count; ++i) {
+        const double estimate = fabs(next[i] - second_order[i]);
+        second_order[i] = 0;
         error = estimate > error ? estimate : error;
     }
     return error;
+}
+
+static void set_walls(const struct ccdx_walls *walls, int component, double *values,
+                      const struct ccdx_box *slab) {
+    for (const struct ccdx_face *face = walls->faces; face < walls->faces + walls->count; ++face)
+        if (face->applies[component])
+            ccdx_box_copy(values, slab, ccdx_face_values(face, component), &face->box);
 }
 
 static void update_slab(void *argument, struct ccdx_worker worker) {
@@ -133,20 +151,25 @@ static void update_slab(void *argument, struct ccdx_worker worker) {
     const struct packed_engine *self = stage->engine;
     const struct ccdx_setup *setup = self->base.setup;
     struct ccdx_report *report = &setup->reports[worker.index];
+    const bool final = stage->number == CCDX_FINAL_STAGE;
     ptrdiff_t offset;
     const struct ccdx_box slab = slab_of(&setup->problem, worker, &offset);
+    const ptrdiff_t count = ccdx_box_points(&slab);
     ccdx_stopwatch_start(&report->watch);
     for (int c = 0; c < setup->problem.dimensions; ++c, offset += self->pitch) {
-        const double error = update_run(stage, offset, ccdx_box_points(&slab));
+        double *const next = self->next + offset, *const second_order = self->sum + offset;
+        update_run(stage, offset, count);
         ccdx_stopwatch_lap(&report->watch, setup->problem.dimensions - 1);
-        if (stage->number != CCDX_FINAL_STAGE)
+        if (setup->holds_walls)
+            set_walls(&setup->walls, c, next, &slab);
+        if (!final)
             continue;
-        for (const struct ccdx_face *face = setup->walls.faces;
-             face < setup->walls.faces + setup->walls.count; ++face)
- if (face->applies[c])
-           ccdx_box_copy(self->next + offset, &slab, ccdx_face_values(face, c), &face->box);
-        ccdx_range_include(&report->findings.range, c, self->next + offset, ccdx_box_points(&slab));
-        report->findings.error = fmax(report->findings.error, error);
+        if (setup->holds_walls)
+            set_walls(&setup->walls, c, second_order, &slab);
+        report->findings.error =
+            fmax(report->findings.error, estimate_error(next, second_order, count));
+        set_walls(&setup->walls, c, next, &slab);
+        ccdx_range_include(&report->findings.range, c, next, count);
         ccdx_stopwatch_lap(&report->watch, CCDX_BOUNDARY);
     }
 }
@@ -177,12 +200,15 @@ static void destroy(struct ccdx_engine *base) {
     free(self);
 }
 
-static ccdx_status create_operator(struct packed_engine *self, int axis, int component, ccdx_error *error) {
+static ccdx_status create_operator(struct packed_engine *self, int axis, int component,
+                                   ccdx_error *error) {
     struct ccdx_setup *setup = self->base.setup;
     const ptrdiff_t *points = setup->problem.points, shape[] = {points[2], points[1], points[0]};
     const ccdx_plan_options packed = {.rank = 3, .axis = 2 - axis, .shape = shape};
     struct ccdx_operator_spec spec = {.axis = setup->problem.axes[axis],
-                                      .for_solver = true, .nu = setup->problem.options.nu, .component = component};
+                                      .for_solver = true,
+                                      .nu = setup->problem.options.nu,
+                                      .component = component};
     if (component > 0 && spec.axis.neumann[0][component] == spec.axis.neumann[0][0] &&
         spec.axis.neumann[1][component] == spec.axis.neumann[1][0])
         return CCDX_OK;
@@ -211,7 +237,9 @@ ccdx_status ccdx_packed_engine_create(struct ccdx_engine **result, struct ccdx_s
     const ptrdiff_t size = components * self->pitch;
     const size_t bytes = sizeof(double) * (size_t)(ARRAYS * size);
     self->base = (struct ccdx_engine){.setup = setup,
-                                      .bytes = bytes, .method = &ccdx_runge_kutta, .steps_per_check = CCDX_STEPS_PER_CHECK,
+                                      .bytes = bytes,
+                                      .method = &ccdx_runge_kutta,
+                                      .steps_per_check = CCDX_STEPS_PER_CHECK,
                                       .clear = clear,
                                       .transfer = transfer,
                                       .stage = run_stage,

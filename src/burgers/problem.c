@@ -54,12 +54,14 @@ static void measure_axis(struct ccdx_problem *problem, int axis) {
         const double drift = line->metric ? nu * fabs(line->metric[3 * i + 2]) : 0;
         spacings->shortest = fmin(spacings->shortest, h);
         spacings->longest = fmax(spacings->longest, h);
-        problem->diffusion_rates[axis] = fmax(
-            problem->diffusion_rates[axis], stiffness * nu / (2.5127 * h * h) + advection_rate(drift, h));
+        problem->diffusion_rates[axis] =
+            fmax(problem->diffusion_rates[axis],
+                 stiffness * nu / (2.5127 * h * h) + advection_rate(drift, h));
     }
 }
 
-static ccdx_status read_axis(struct ccdx_problem *problem, int axis, const ccdx_context *context, ccdx_error *error) {
+static ccdx_status read_axis(struct ccdx_problem *problem, int axis, const ccdx_context *context,
+                             ccdx_error *error) {
     char name[] = "axis x";
     name[5] = (char)('x' + axis);
     const ccdx_burgers_options *options = &problem->options;
@@ -81,7 +83,8 @@ static ccdx_status read_axis(struct ccdx_problem *problem, int axis, const ccdx_
     for (int k = 0; k < 2 * problem->dimensions; ++k)
         line->neumann[k % 2][k / 2] = options->neumann[axis][k % 2][k / 2];
     if (periodic && ccdx_axis_has_slopes(line))
-        return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT, "periodic %s has no wall to take a slope", name);
+        return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT, "periodic %s has no wall to take a slope",
+                         name);
 
     const double lower = options->lower[axis], upper = options->upper[axis];
     if (!isfinite(lower) || !isfinite(upper) || !(lower < upper))
@@ -102,8 +105,8 @@ static ccdx_status check_steps(const ccdx_burgers_options *options, ccdx_error *
                          "dt is %g: it must be finite and positive, or 0 for automatic",
                          options->dt);
     if (options->tolerance != 0 && !(options->tolerance >= 1e-12 && options->tolerance <= 0.1))
-        return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT, "tolerance is %g: it must be from 1e-12 to 0.1",
-                         options->tolerance);
+        return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT,
+                         "tolerance is %g: it must be from 1e-12 to 0.1", options->tolerance);
     if (options->tolerance > 0 && options->dt > 0)
         return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT, "both dt and tolerance are given: give one");
     if (!isfinite(options->start_dt) || options->start_dt < 0)
@@ -121,19 +124,19 @@ ccdx_status ccdx_check_start(double t, int64_t step, ccdx_error *error) {
     return CCDX_OK;
 }
 
-ccdx_status ccdx_problem_read(struct ccdx_problem *problem, const ccdx_burgers_options *given, const ccdx_context *context,
-                              ccdx_error *error) {
+ccdx_status ccdx_problem_read(struct ccdx_problem *problem, const ccdx_burgers_options *given,
+                              const ccdx_context *context, ccdx_error *error) {
     *problem = (struct ccdx_problem){.points = {1, 1, 1}, .total_points = 1};
     ccdx_burgers_options *const options = &problem->options;
-    CCDX_TRY(ccdx_copy_options(options, sizeof *options, offsetof(ccdx_burgers_options, start_time), given,
-                               "ccdx_burgers_defaults", error));
+    CCDX_TRY(ccdx_copy_options(options, sizeof *options, offsetof(ccdx_burgers_options, start_time),
+                               given, "ccdx_burgers_defaults", error));
     problem->dimensions = options->dimensions;
     if (options->dimensions < 1 || options->dimensions > 3)
         return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT, "dimensions is %d: it must be 1, 2 or 3",
                          options->dimensions);
     if (!isfinite(options->nu) || !(options->nu >= 1e-300 || options->nu == 0))
-        return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT, "nu is %g: it must be finite and positive, or 0",
-                         options->nu);
+        return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT,
+                         "nu is %g: it must be finite and positive, or 0", options->nu);
     options->nu += 0.0; /* never -0 */
     CCDX_TRY(check_steps(options, error));
 
@@ -159,8 +162,9 @@ void ccdx_problem_coordinates(const struct ccdx_problem *problem, int axis, doub
     const double lower = problem->options.lower[axis], upper = problem->options.upper[axis];
     const ptrdiff_t intervals = problem->points[axis] - !problem->axes[axis].periodic;
     for (ptrdiff_t i = 0; i < problem->points[axis]; ++i)
-        coordinates[i] =
-            problem->axes[axis].metric ? problem->options.coordinates[axis][i] : i == intervals ? upper : lower + (upper - lower) * (double)i / (double)intervals;
+        coordinates[i] = problem->axes[axis].metric ? problem->options.coordinates[axis][i]
+                         : i == intervals           ? upper
+                                          : lower + (upper - lower) * (double)i / (double)intervals;
 }
 
 struct ccdx_place ccdx_place_of(int dimensions, const double *const coordinates[3],

@@ -57,11 +57,12 @@ static void judge_seam(const struct ccdx_pencil *pencil, struct ccdx_seam *seam)
 static void find_inflow(const struct ccdx_pencil *pencil, ptrdiff_t wall, double inwards,
                         double *fastest) {
     const ptrdiff_t row = wall - pencil->box.start[pencil->axis];
-    for (ptrdiff_t sheet = 0; sheet < pencil->sheets && row >= 0 && row < pencil->box.count[pencil->axis];
-         ++sheet)
+    for (ptrdiff_t sheet = 0;
+         sheet < pencil->sheets && row >= 0 && row < pencil->box.count[pencil->axis]; ++sheet)
         for (ptrdiff_t line = 0; line < pencil->width; ++line)
             *fastest = ccdx_larger(
-                inwards * pencil->values[sheet * pencil->to_next_sheet + row * pencil->width + line],
+                inwards *
+                    pencil->values[sheet * pencil->to_next_sheet + row * pencil->width + line],
                 *fastest);
 }
 
@@ -75,7 +76,8 @@ static void visit(void *argument, const struct ccdx_pencil *pencil, int worker) 
     find_peak(request, pencil, first, first + count, &roughness->at_ends);
     find_peak(request, pencil, end - count, end, &roughness->at_ends);
     find_peak(request, pencil, first + count, end - count, &roughness->inside);
-    for (int side = 0; side < 2 && pencil->component == pencil->axis && ccdx_axis_has_slopes(axis); ++side)
+    for (int side = 0; side < 2 && pencil->component == pencil->axis && ccdx_axis_has_slopes(axis);
+         ++side)
         find_inflow(pencil, side * (axis->points - 1), side ? -1 : 1, &roughness->inflow[side]);
     if (request->with_seam && axis->periodic && pencil->box.start[pencil->axis] == 0)
         judge_seam(pencil, &roughness->seam);

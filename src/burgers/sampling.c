@@ -12,7 +12,7 @@ struct request {
     ccdx_field_callback callback;
     double t;
     const struct ccdx_walls *walls; /* NULL for the whole grid */
-    enum ccdx_transfer transfer; /* for values on the whole grid */
+    enum ccdx_transfer transfer;    /* for values on the whole grid */
 };
 
 /* A box cut into blocks that are contiguous in its packed order. */
@@ -69,8 +69,9 @@ static void describe_bad_value(const struct request *request, const ccdx_block *
                   isnan(value) ? fabs(value) : value, place.text, request->t);
 }
 
-static bool call_back(const struct request *request, const struct ccdx_box *box, const struct ccdx_face *face,
-                      double *const values[], struct ccdx_report *report) {
+static bool call_back(const struct request *request, const struct ccdx_box *box,
+                      const struct ccdx_face *face, double *const values[],
+                      struct ccdx_report *report) {
     const struct ccdx_sampler *sampler = request->sampler;
     const struct ccdx_problem *problem = &sampler->setup->problem;
     ccdx_block block = {.face = face ? face->number : -1};
@@ -160,23 +161,23 @@ static ccdx_status sample(struct request request, struct ccdx_range *range, ccdx
     return first ? CCDX_FAIL(error, CCDX_ERROR_CALLBACK, "%s", first->failure.message) : CCDX_OK;
 }
 
-ccdx_status ccdx_sample_initial(const struct ccdx_sampler *sampler, double t, struct ccdx_range *range,
-                                ccdx_error *error) {
+ccdx_status ccdx_sample_initial(const struct ccdx_sampler *sampler, double t,
+                                struct ccdx_range *range, ccdx_error *error) {
     const ccdx_field_callback callback = sampler->setup->problem.options.initial;
-    return sample((struct request){sampler, "initial", callback, t, NULL, CCDX_WRITE_SOLUTION}, range,
-                  error);
+    return sample((struct request){sampler, "initial", callback, t, NULL, CCDX_WRITE_SOLUTION},
+                  range, error);
 }
 
-ccdx_status ccdx_sample_walls(const struct ccdx_sampler *sampler, const struct ccdx_walls *walls, double t,
-                              struct ccdx_range *range, ccdx_error *error) {
+ccdx_status ccdx_sample_walls(const struct ccdx_sampler *sampler, const struct ccdx_walls *walls,
+                              double t, struct ccdx_range *range, ccdx_error *error) {
     const ccdx_field_callback callback = sampler->setup->problem.options.boundary;
-    return sample((struct request){sampler, "boundary", callback, t, walls, CCDX_WRITE_SOLUTION}, range,
-                  error);
+    return sample((struct request){sampler, "boundary", callback, t, walls, CCDX_WRITE_SOLUTION},
+                  range, error);
 }
 
 ccdx_status ccdx_sample_forcing(const struct ccdx_sampler *sampler, double t,
                                 struct ccdx_range *range, ccdx_error *error) {
     const ccdx_field_callback callback = sampler->setup->problem.options.forcing;
-    return sample((struct request){sampler, "forcing", callback, t, NULL, CCDX_WRITE_FORCING}, range,
-                  error);
+    return sample((struct request){sampler, "forcing", callback, t, NULL, CCDX_WRITE_FORCING},
+                  range, error);
 }

@@ -15,10 +15,10 @@ struct ccdx_sampler {
 size_t ccdx_sampling_scratch_bytes(const struct ccdx_problem *problem);
 
 /* Each gives the range of the values that apply, which are zeros for a missing callback. */
-ccdx_status ccdx_sample_initial(const struct ccdx_sampler *sampler, double t, struct ccdx_range *range,
-                                ccdx_error *error);
-ccdx_status ccdx_sample_walls(const struct ccdx_sampler *sampler, const struct ccdx_walls *walls, double t,
-                              struct ccdx_range *range, ccdx_error *error);
+ccdx_status ccdx_sample_initial(const struct ccdx_sampler *sampler, double t,
+                                struct ccdx_range *range, ccdx_error *error);
+ccdx_status ccdx_sample_walls(const struct ccdx_sampler *sampler, const struct ccdx_walls *walls,
+                              double t, struct ccdx_range *range, ccdx_error *error);
 ccdx_status ccdx_sample_forcing(const struct ccdx_sampler *sampler, double t,
                                 struct ccdx_range *range, ccdx_error *error);
 

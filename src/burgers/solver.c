@@ -32,7 +32,9 @@ void ccdx_solver_publish(ccdx_burgers *solver, const struct ccdx_range *range) {
         state->data_min[c] = solver->data.min[c] + 0.0;
         state->data_max[c] = solver->data.max[c] + 0.0;
         if (!problem->axes[c].periodic)
-            state->peclet = ccdx_larger(speed_of(range, c) * problem->spacings[c].at_walls / problem->options.nu, state->peclet);
+            state->peclet = ccdx_larger(speed_of(range, c) * problem->spacings[c].at_walls /
+                                            problem->options.nu,
+                                        state->peclet);
     }
 }
 
@@ -76,7 +78,8 @@ static bool suits_lanes(const struct ccdx_problem *problem) {
     enum { LONGEST_IN_LANES = 2048 };
     const struct ccdx_axis *axis = &problem->axes[0];
     return problem->dimensions == 1 && axis->points <= LONGEST_IN_LANES && !axis->metric &&
-           !ccdx_axis_has_slopes(axis) && !problem->options.capture_shocks;
+           !ccdx_axis_has_slopes(axis) && !problem->options.capture_shocks &&
+           (axis->periodic || problem->options.tolerance == 0);
 }
 
 static ccdx_status create_engine(ccdx_burgers *solver, struct company company, ccdx_error *error) {
@@ -104,6 +107,12 @@ static CCDX_NOINLINE ccdx_status allocate(ccdx_burgers *solver, ccdx_context *co
     CCDX_TRY(ccdx_team_allocate(team, error));
     CCDX_TRY(ccdx_walls_create(&setup->walls, &setup->problem, false, error));
     CCDX_TRY(ccdx_walls_create(&setup->slopes, &setup->problem, true, error));
+    setup->holds_walls = setup->problem.options.tolerance > 0 &&
+                         !solver->engine->method->implicit && setup->walls.count > 0;
+    for (int end = 0; end < 2 && setup->holds_walls; ++end) {
+        CCDX_TRY(ccdx_walls_create(&setup->step_ends[end], &setup->problem, false, error));
+        solver->state.bytes += setup->walls.bytes;
+    }
     CCDX_TRY(create_coordinates(solver, error));
     setup->reports = ccdx_allocate_zeros(sizeof *setup->reports * (size_t)team->capacity, error);
     if (!setup->reports)
@@ -112,8 +121,8 @@ static CCDX_NOINLINE ccdx_status allocate(ccdx_burgers *solver, ccdx_context *co
     ccdx_report_collect(setup->reports, team->capacity);
     solver->sampler.setup = setup;
     solver->sampler.engine = solver->engine;
-    solver->state.bytes +=
-        solver->engine->bytes + setup->walls.bytes + setup->slopes.bytes + team->scratch_bytes * (size_t)team->workers;
+    solver->state.bytes += solver->engine->bytes + setup->walls.bytes + setup->slopes.bytes +
+                           team->scratch_bytes * (size_t)team->workers;
     return CCDX_OK;
 }
 
@@ -130,7 +139,8 @@ static CCDX_NOINLINE ccdx_status initialise(ccdx_burgers *solver, ccdx_error *er
 }
 
 static ccdx_status create(ccdx_burgers **result, ccdx_context *context,
-                          const ccdx_burgers_options *options, struct company company, ccdx_error *error) {
+                          const ccdx_burgers_options *options, struct company company,
+                          ccdx_error *error) {
     if (!result)
         return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT, "the place for the solver is NULL");
     *result = NULL;
@@ -184,6 +194,8 @@ void ccdx_burgers_destroy(ccdx_burgers *solver) {
         solver->engine->destroy(solver->engine);
     ccdx_walls_destroy(&solver->setup.walls);
     ccdx_walls_destroy(&solver->setup.slopes);
+    ccdx_walls_destroy(&solver->setup.step_ends[0]);
+    ccdx_walls_destroy(&solver->setup.step_ends[1]);
     ccdx_problem_destroy(&solver->setup.problem);
     ccdx_team_destroy(&solver->setup.team);
     free(solver->setup.reports);

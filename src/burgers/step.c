@@ -17,14 +17,35 @@ static ccdx_error *error_of(const struct call *call, int k) {
     return call->errors ? &call->errors[k] : NULL;
 }
 
-/* Explicit stages advance the wall points like all others, and need their values only at the end. */
+/* What the stages make of the parabola through the data at the start, middle and end of the step.
+ * The data at the stage times themselves would lower the order. */
+static ccdx_status sample_held_walls(ccdx_burgers *solver, int stage, ccdx_error *error) {
+    static const double of_middle[] = {4, 0, 0}, of_ends[][2] = {{-2, -1}, {0.5, 0.5}, {0, 1}};
+    struct ccdx_attempt *attempt = &solver->attempt;
+    struct ccdx_setup *setup = &solver->setup;
+    const struct ccdx_walls *const walls[] = {&setup->step_ends[0], &setup->walls,
+                                              &setup->step_ends[1]};
+    const double times[] = {solver->state.t, solver->state.t + attempt->dt / 2, attempt->t_next};
+    for (int k = 0; k < 3 && stage == 0; ++k) {
+        struct ccdx_range range;
+        CCDX_TRY(ccdx_sample_walls(&solver->sampler, walls[k], times[k], &range, error));
+        ccdx_range_merge(&attempt->data, &range);
+    }
+    ccdx_walls_combine(&setup->walls, of_middle[stage], setup->step_ends, of_ends[stage]);
+    return CCDX_OK;
+}
+
+/* Unless they are held, wall points go through explicit stages like all others, and need their
+ * values only at the end. */
 static ccdx_status sample_stage(ccdx_burgers *solver, int stage, ccdx_error *error) {
     struct ccdx_attempt *attempt = &solver->attempt;
     struct ccdx_setup *setup = &solver->setup;
     const struct ccdx_method *method = solver->engine->method;
     const double t = solver->state.t + method->times[stage] * attempt->dt;
     struct ccdx_range range;
-    if (setup->walls.count > 0 && method->implicit == (stage > 0)) {
+    if (setup->holds_walls) {
+        CCDX_TRY(sample_held_walls(solver, stage, error));
+    } else if (setup->walls.count > 0 && method->implicit == (stage > 0)) {
         const bool at_end = !method->implicit || stage == method->stages - 1;
         CCDX_TRY(ccdx_sample_walls(&solver->sampler, &setup->walls, at_end ? attempt->t_next : t,
                                    &range, error));
@@ -65,8 +86,8 @@ static ccdx_status conclude(ccdx_burgers *solver, double t_end, ccdx_error *erro
     return CCDX_OK;
 }
 
-/* One attempt by each solver that has a step to take. With `finishing`, only by those that are in the
- * middle of one. Returns whether there was any. */
+/* One attempt by each solver that has a step to take. With `finishing`, only by those that are in
+ * the middle of one. Returns whether there was any. */
 static bool attempt_steps(const struct call *call, bool finishing) {
     bool active[CCDX_MOST_LANES], any = false;
     for (int k = 0; k < call->count; ++k) {
@@ -154,13 +175,15 @@ static CCDX_NOINLINE void advance_group(struct call call, ccdx_float_mode host_m
 }
 
 ccdx_status ccdx_burgers_advance_batch(ccdx_burgers *const solvers[], int count, double t_end,
-                                       double seconds, ccdx_status statuses[], ccdx_error errors[]) {
+                                       double seconds, ccdx_status statuses[],
+                                       ccdx_error errors[]) {
     if (!solvers || !statuses || count < 1)
         return CCDX_FAIL(count < 1 ? NULL : errors, CCDX_ERROR_ARGUMENT, "%s is NULL",
                          solvers ? "statuses" : "solvers");
     for (int k = 0; k < count; ++k)
         if (!solvers[k] && statuses[k] == CCDX_OK)
-            statuses[k] = CCDX_FAIL(errors ? &errors[k] : NULL, CCDX_ERROR_ARGUMENT, "solver is NULL");
+            statuses[k] =
+                CCDX_FAIL(errors ? &errors[k] : NULL, CCDX_ERROR_ARGUMENT, "solver is NULL");
     const ccdx_float_mode host = ccdx_float_mode_enter();
     for (int first = 0, size; first < count; first += size) {
         const void *const lanes = solvers[first] ? solvers[first]->engine->lanes : NULL;

@@ -4,8 +4,8 @@
 
 #include <stdlib.h>
 
-ccdx_status ccdx_walls_create(struct ccdx_walls *walls, const struct ccdx_problem *problem, bool slopes,
-                              ccdx_error *error) {
+ccdx_status ccdx_walls_create(struct ccdx_walls *walls, const struct ccdx_problem *problem,
+                              bool slopes, ccdx_error *error) {
     *walls = (struct ccdx_walls){.components = problem->dimensions};
     const ptrdiff_t *points = problem->points;
     for (int number = 0; number < 2 * problem->dimensions; ++number) {
@@ -27,6 +27,17 @@ ccdx_status ccdx_walls_create(struct ccdx_walls *walls, const struct ccdx_proble
         walls->bytes += bytes;
     }
     return CCDX_OK;
+}
+
+void ccdx_walls_combine(struct ccdx_walls *walls, double own, const struct ccdx_walls others[2],
+                        const double weights[2]) {
+    for (int f = 0; f < walls->count; ++f) {
+        double *values = walls->faces[f].values;
+        const double *a = others[0].faces[f].values, *b = others[1].faces[f].values;
+        const ptrdiff_t size = walls->components * ccdx_box_points(&walls->faces[f].box);
+        for (ptrdiff_t i = 0; i < size; ++i)
+            values[i] = own * values[i] + weights[0] * a[i] + weights[1] * b[i];
+    }
 }
 
 void ccdx_walls_destroy(struct ccdx_walls *walls) {

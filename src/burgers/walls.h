@@ -12,8 +12,11 @@ struct ccdx_walls {
 };
 
 /* The faces on which some component takes `slopes`, or else values. These start as zero. */
-ccdx_status ccdx_walls_create(struct ccdx_walls *walls, const struct ccdx_problem *problem, bool slopes,
-                              ccdx_error *error);
+ccdx_status ccdx_walls_create(struct ccdx_walls *walls, const struct ccdx_problem *problem,
+                              bool slopes, ccdx_error *error);
+/* walls = own walls + weights[0] others[0] + weights[1] others[1] */
+void ccdx_walls_combine(struct ccdx_walls *walls, double own, const struct ccdx_walls others[2],
+                        const double weights[2]);
 void ccdx_walls_destroy(struct ccdx_walls *walls);
 
 #endif

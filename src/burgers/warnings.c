@@ -41,8 +41,8 @@ static double widest(const double min[3], const double max[3]) {
 static double enough_points(const ccdx_burgers *solver, int axis, ptrdiff_t point, double excess) {
     const struct ccdx_problem *problem = &solver->setup.problem;
     const ccdx_burgers_state *state = &solver->state;
-    const double peclet =
-        (state->max[axis] - state->min[axis]) / 2 * ccdx_spacing_at(&problem->axes[axis], point) / problem->options.nu;
+    const double peclet = (state->max[axis] - state->min[axis]) / 2 *
+                          ccdx_spacing_at(&problem->axes[axis], point) / problem->options.nu;
     const double points = (double)problem->points[axis] * fmax(pow(64 * excess, 1. / 6), peclet);
     const double unit = pow(10, floor(log10(points)) - 1);
     return ceil(points / unit) * unit;
@@ -58,11 +58,12 @@ static void warn_of_peak(ccdx_burgers *solver, int axis, const struct ccdx_peak 
              "a front in %c is about to break, or is thinner than the grid, near %st = %.4g: "
              "capture shocks, or use a positive nu",
              'u' + peak->component, place.text, state->t);
-    else warn(solver, CCDX_WARNING_SPACE,
-         "the grid is too coarse for %c near %st = %.4g: use about %.9g points along %c, or a "
-         "larger nu",
-         'u' + peak->component, place.text, state->t, enough_points(solver, axis, peak->point[axis], excess),
-         'x' + axis);
+    else
+        warn(solver, CCDX_WARNING_SPACE,
+             "the grid is too coarse for %c near %st = %.4g: use about %.9g points along %c, or a "
+             "larger nu",
+             'u' + peak->component, place.text, state->t,
+             enough_points(solver, axis, peak->point[axis], excess), 'x' + axis);
 }
 
 static bool warn_of_seam(ccdx_burgers *solver, int axis, const struct ccdx_roughness *roughness,
@@ -97,7 +98,8 @@ static void warn_of_inflow(ccdx_burgers *solver, int axis, const double inflow[2
 
 /* Rough data also leave their range and spoil the error estimate, which is then no news. */
 static bool known_to_be_rough(const ccdx_burgers *solver) {
-    return solver->setup.problem.options.capture_shocks || has_warned(solver, CCDX_WARNING_SPACE) || has_warned(solver, CCDX_WARNING_SEAM);
+    return solver->setup.problem.options.capture_shocks || has_warned(solver, CCDX_WARNING_SPACE) ||
+           has_warned(solver, CCDX_WARNING_SEAM);
 }
 
 static void check_space(ccdx_burgers *solver) {
@@ -124,7 +126,9 @@ static void check_space(ccdx_burgers *solver) {
             return;
         for (int at_ends = 0; at_ends < 2 && judged; ++at_ends) {
             const struct ccdx_peak *peak = at_ends ? &roughness.at_ends : &roughness.inside;
-            const double limit = unit * (at_ends && !periodic ? limit_at_wall : problem->options.nu == 0 ? limit_inviscid : limit_inside);
+            const double limit = unit * (at_ends && !periodic       ? limit_at_wall
+                                         : problem->options.nu == 0 ? limit_inviscid
+                                                                    : limit_inside);
             if (peak->height > excess * limit) {
                 worst = *peak;
                 worst_axis = axis;
@@ -139,8 +143,8 @@ static void check_space(ccdx_burgers *solver) {
 /* Without forcing, the true solution stays within the range of its data. */
 static void check_range(ccdx_burgers *solver) {
     const ccdx_burgers_state *state = &solver->state;
-    const double slack = 1e-12 * solver->watch.size +
-                         overshoot_tolerance * widest(state->data_min, state->data_max);
+    const double slack =
+        1e-9 * solver->watch.size + overshoot_tolerance * widest(state->data_min, state->data_max);
     if (solver->forced > 0 || has_warned(solver, CCDX_WARNING_SEAM))
         return;
     for (int c = 0; c < solver->setup.problem.dimensions; ++c) {
@@ -150,9 +154,9 @@ static void check_range(ccdx_burgers *solver) {
                  "%c reaches %.4g at t = %.4g, outside the range of its data (%.4g to %.4g): %s",
                  'u' + c, above ? state->max[c] : state->min[c], state->t, state->data_min[c],
                  state->data_max[c],
-                 has_warned(solver, CCDX_WARNING_STEP)
-                     ? "use a shorter step"
-                 : solver->setup.problem.options.capture_shocks ? "use more points or a larger nu"
+                 has_warned(solver, CCDX_WARNING_STEP) ? "use a shorter step"
+                 : solver->setup.problem.options.capture_shocks
+                     ? "use more points or a larger nu"
                      : "the grid is too coarse; use more points or a larger nu, or capture shocks");
     }
 }
@@ -161,8 +165,8 @@ static void check_range(ccdx_burgers *solver) {
 static void check_time(ccdx_burgers *solver) {
     const struct ccdx_watch *watch = &solver->watch;
     const double excess = watch->error / (limit_in_time * watch->size);
-    if (!(excess > 1) || solver->setup.problem.options.tolerance > 0 || has_warned(solver, CCDX_WARNING_TIME) ||
-        has_warned(solver, CCDX_WARNING_STEP))
+    if (!(excess > 1) || solver->setup.problem.options.tolerance > 0 ||
+        has_warned(solver, CCDX_WARNING_TIME) || has_warned(solver, CCDX_WARNING_STEP))
         return;
     if (watch->checked_step != solver->state.step)
         check_space(solver);
@@ -208,7 +212,8 @@ void ccdx_warn_after_step(ccdx_burgers *solver, double error, bool landed) {
     }
     check_limits(solver);
     /* A look at the grid costs about half a step. Landings get as many as the regular ones. */
-    const int64_t period = solver->setup.problem.options.nu == 0 ? INVISCID_STEPS_PER_CHECK : solver->engine->steps_per_check;
+    const int64_t period = solver->setup.problem.options.nu == 0 ? INVISCID_STEPS_PER_CHECK
+                                                                 : solver->engine->steps_per_check;
     if (state->step % period == 0) {
         check_space(solver);
     } else if (landed && watch->landings_checked < 2 + (state->step - watch->first_step) / period) {

@@ -172,8 +172,8 @@ static ccdx_status create(struct ccdx_operator **result, const ccdx_context *con
         .worthwhile_workers = self->batches * self->bands == 1
                                   ? 1
                                   : 4.0 * (double)(n * n) * (double)lines / FLOPS_PER_WORKER};
-    const ccdx_status status =
-        ccdx_dense_matrix(&self->matrix, &spec->axis, spec->component, spec->for_solver ? spec->nu : 1, error);
+    const ccdx_status status = ccdx_dense_matrix(&self->matrix, &spec->axis, spec->component,
+                                                 spec->for_solver ? spec->nu : 1, error);
     if (status != CCDX_OK) {
         free(self);
         return status;

@@ -28,7 +28,8 @@ static void add_data(const struct system *system, ptrdiff_t i, ptrdiff_t j, int 
     system->b[(j + n) % n * 2 * n + r * n + i] += (double)weight;
 }
 
-static void assemble_row(const struct system *system, const struct ccdx_axis *axis, int component, ptrdiff_t i) {
+static void assemble_row(const struct system *system, const struct ccdx_axis *axis, int component,
+                         ptrdiff_t i) {
     add_block(system, i, i, (ccdx_matrix){{{1, 0}, {0, 1}}});
     if (!axis->periodic && (i == 0 || i == axis->points - 1)) {
         const struct ccdx_wall_rows wall = ccdx_axis_wall(axis, i > 0, component, i > 0);
@@ -53,7 +54,8 @@ static void assemble_row(const struct system *system, const struct ccdx_axis *ax
 
 /* On one thread, so that the bits do not depend on the team, and denormals are flushed. */
 static int invert(const struct system *system, int *pivots) {
-    const int order = 2 * (int)system->points, columns = order / 2 + 2, threads = omp_get_max_threads();
+    const int order = 2 * (int)system->points, columns = order / 2 + 2,
+              threads = omp_get_max_threads();
     int info;
     const ccdx_float_mode host = ccdx_float_mode_enter();
     omp_set_num_threads(1);
@@ -63,8 +65,8 @@ static int invert(const struct system *system, int *pivots) {
     return info;
 }
 
-ccdx_status ccdx_dense_matrix(double **matrix, const struct ccdx_axis *axis, int component, double second_scale,
-                              ccdx_error *error) {
+ccdx_status ccdx_dense_matrix(double **matrix, const struct ccdx_axis *axis, int component,
+                              double second_scale, ccdx_error *error) {
     const ptrdiff_t n = axis->points;
     const size_t bytes = sizeof(double) * (size_t)(2 * n * (n + 2));
     CCDX_TRY(ccdx_memory_check(3.0 * (double)bytes, "building the dense matrix", error));

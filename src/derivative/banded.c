@@ -17,9 +17,9 @@ struct banded {
     struct ccdx_cut cut;
     const struct ccdx_lines_kernel *kernel;
     ptrdiff_t element_bytes;
-    ptrdiff_t panel_lines; /* 0 unless neighbouring lines are neighbours in memory */
+    ptrdiff_t panel_lines;             /* 0 unless neighbouring lines are neighbours in memory */
     size_t sweep_bytes, staging_bytes; /* of scratch memory; the second for each array with gaps */
-    bool prefetch;         /* the arrays are too large to be in cache already */
+    bool prefetch;                     /* the arrays are too large to be in cache already */
     struct ccdx_line line;
 };
 
@@ -89,7 +89,8 @@ static void apply_to_bundles(const struct ccdx_operator *base, const struct ccdx
 static void differentiate_panel(const struct banded *self, struct ccdx_lines_job job,
                                 char *scratch) {
     const struct ccdx_extent along = self->layout.along, across = self->layout.across[0];
-    const struct ccdx_strides packed = {ccdx_round_up(job.lines, self->kernel->lanes) + self->kernel->lanes, 1, 0};
+    const struct ccdx_strides packed = {
+        ccdx_round_up(job.lines, self->kernel->lanes) + self->kernel->lanes, 1, 0};
     const ptrdiff_t rows_ahead = self->prefetch ? 2 : 0;
     char *const copies = scratch + self->sweep_bytes;
     void *const outputs[] = {job.du[0], job.d2u[0]};
@@ -152,14 +153,16 @@ static void apply_to_panels(const struct ccdx_operator *base, const struct ccdx_
 static void apply_to_part(const struct banded *self, const struct ccdx_operands *operands,
                           struct ccdx_part part, struct ccdx_offsets at, void *scratch) {
     const struct ccdx_extent along = self->layout.along;
-    const ptrdiff_t ahead = self->prefetch && ccdx_abs(along.in) <= WIDEST_GAP && ccdx_abs(along.out) <= WIDEST_GAP ? part.rows * part.pieces : 0;
-    struct ccdx_lines_job job = {
-        .line = &self->line,
-        .begin = part.begin,
-        .rows = part.rows,
-        .lines = ccdx_min(part.pieces, self->kernel->lanes),
-        .in = {along.in, part.rows * along.in, ahead * along.in},
-        .out = {along.out, part.rows * along.out, ahead * along.out}};
+    const ptrdiff_t ahead =
+        self->prefetch && ccdx_abs(along.in) <= WIDEST_GAP && ccdx_abs(along.out) <= WIDEST_GAP
+            ? part.rows * part.pieces
+            : 0;
+    struct ccdx_lines_job job = {.line = &self->line,
+                                 .begin = part.begin,
+                                 .rows = part.rows,
+                                 .lines = ccdx_min(part.pieces, self->kernel->lanes),
+                                 .in = {along.in, part.rows * along.in, ahead * along.in},
+                                 .out = {along.out, part.rows * along.out, ahead * along.out}};
     for (ptrdiff_t piece = 0; piece < part.pieces; piece += job.lines)
         add_bundle(&job, self, operands, down(at, along, piece * part.rows));
     self->kernel->differentiate_bundles(&job, scratch);
@@ -209,9 +212,12 @@ static void set_up(struct banded *self, const ccdx_context *context,
     const bool gaps = across.in != 1 || across.out != 1;
     const bool staged = gaps && is_near(across.in) && is_near(across.out) && self->cut.parts == 1 &&
                         across.in < ccdx_abs(self->layout.along.in);
-    if ((!gaps || staged) && across.count >= self->kernel->lanes && self->cut.folds == 1 && !spec->table)
+    if ((!gaps || staged) && across.count >= self->kernel->lanes && self->cut.folds == 1 &&
+        !spec->table)
         self->panel_lines =
-            self->prefetch ? panel_lines(self, staged ? context->l2_bytes / 4 : context->l2_bytes, width) : width;
+            self->prefetch
+                ? panel_lines(self, staged ? context->l2_bytes / 4 : context->l2_bytes, width)
+                : width;
     self->sweep_bytes = self->kernel->scratch_bytes(self->cut.longest, self->panel_lines + width);
     if (staged && self->panel_lines)
         self->staging_bytes =
@@ -219,14 +225,14 @@ static void set_up(struct banded *self, const ccdx_context *context,
     ccdx_line_factor(&self->line, &spec->axis, spec->single_precision);
     self->line.metric = spec->metric;
     self->line.table = spec->table;
-    self->base = (struct ccdx_operator){
-        .apply = self->cut.folds > 1 ? apply_to_folds
-                 : self->panel_lines   ? apply_to_panels
-                                       : apply_to_bundles,
-        .destroy = destroy,
-        .bytes = sizeof *self,
-        .scratch_bytes = self->sweep_bytes + 3 * self->staging_bytes,
-        .worthwhile_workers = (double)points / POINTS_PER_WORKER};
+    self->base =
+        (struct ccdx_operator){.apply = self->cut.folds > 1 ? apply_to_folds
+                                        : self->panel_lines ? apply_to_panels
+                                                            : apply_to_bundles,
+                               .destroy = destroy,
+                               .bytes = sizeof *self,
+                               .scratch_bytes = self->sweep_bytes + 3 * self->staging_bytes,
+                               .worthwhile_workers = (double)points / POINTS_PER_WORKER};
 }
 
 ccdx_status ccdx_banded_create(struct ccdx_operator **result, const ccdx_context *context,
@@ -244,8 +250,10 @@ ccdx_status ccdx_banded_once(const ccdx_context *context, const struct ccdx_oper
                              ccdx_error *error) {
     const ptrdiff_t points = spec->axis.points;
     struct ccdx_operator_spec packed = *spec;
-    packed.layout = (struct ccdx_layout){
-        .along = {points, 1, 1}, .crossings = 1, .across = {{lines, points, points}}, .lines = lines};
+    packed.layout = (struct ccdx_layout){.along = {points, 1, 1},
+                                         .crossings = 1,
+                                         .across = {{lines, points, points}},
+                                         .lines = lines};
     struct banded self = {0};
     set_up(&self, context, &packed);
     void *const scratch = ccdx_allocate(self.base.scratch_bytes, error);

@@ -21,6 +21,18 @@ static void narrow_in_place(void *values, ptrdiff_t count) {
     }
 }
 
+/* Where neighbouring spacings differ most. The noise itself peaks at the walls. */
+static ptrdiff_t most_abrupt(const double *x, ptrdiff_t points) {
+    double worst = 0;
+    ptrdiff_t at = 1;
+    for (ptrdiff_t i = 1; i < points - 1; ++i) {
+        const double change = fabs(log((x[i + 1] - x[i]) / (x[i] - x[i - 1])));
+        if (change > worst)
+            worst = change, at = i;
+    }
+    return at;
+}
+
 /* Some pattern of signs comes near the sum of any row, since rows are short. */
 static ccdx_status check_noise(const struct ccdx_operator_spec *spec, const ccdx_context *context,
                                const double *x, ccdx_error *warning, ccdx_error *error) {
@@ -35,14 +47,15 @@ static ccdx_status check_noise(const struct ccdx_operator_spec *spec, const ccdx
     const ccdx_status status =
         ccdx_banded_once(context, &in_double, PATTERNS, signs, signs + count, NULL, error);
     double worst = 0;
-    ptrdiff_t at = 0;
     for (ptrdiff_t k = 0; k < count && status == CCDX_OK && isfinite(worst); ++k) {
-        const ptrdiff_t i = k % points, low = ccdx_max(i - 1, 0), high = ccdx_min(i + 1, points - 1);
+        const ptrdiff_t i = k % points, low = ccdx_max(i - 1, 0),
+                        high = ccdx_min(i + 1, points - 1);
         const double noise = fabs(signs[count + k] * (x[high] - x[low]) / (double)(high - low));
         if (!(noise <= worst))
-            worst = noise, at = i;
+            worst = noise;
     }
     free(signs);
+    const ptrdiff_t at = most_abrupt(x, points);
     if (!(worst < (spec->single_precision ? 1e7 : 1e15)))
         return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT,
                          "the spacing changes so abruptly near the coordinate %.15g that no digit "
@@ -92,7 +105,8 @@ ccdx_status ccdx_coordinates_read(struct ccdx_operator_spec *spec, const ccdx_co
                       name, lost);
 
     double *metric = NULL;
-    ptrdiff_t rough_point = ccdx_coordinates_jitter(x, axis->points, 1e-10);
+    /* With fewer than seven points, nothing shows that they follow a smooth map. */
+    ptrdiff_t rough_point = axis->points < 7 ? 0 : ccdx_coordinates_jitter(x, axis->points, 1e-10);
     if (rough_point < 0)
         CCDX_TRY(ccdx_metric_create(&metric, &rough_point, context, axis, x, error));
     spec->metric = metric;

@@ -1,4 +1,5 @@
-/* Chooses how a plan treats its coordinates: as even, as a smooth map of even ones, or row by row. */
+/* Chooses how a plan treats its coordinates: as even, as a smooth map of even ones, or row by row.
+ */
 #ifndef CCDX_COORDINATES_H
 #define CCDX_COORDINATES_H
 

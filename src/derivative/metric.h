@@ -1,4 +1,5 @@
-/* The metric of a stretched axis: the derivatives of its coordinates with respect to their index. */
+/* The metric of a stretched axis: the derivatives of its coordinates with respect to their index.
+ */
 #ifndef CCDX_METRIC_H
 #define CCDX_METRIC_H
 

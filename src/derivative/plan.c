@@ -31,8 +31,8 @@ static ccdx_status read_axis(ccdx_plan *plan, struct ccdx_operator_spec *spec,
         return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT,
                          "both coordinates and a spacing (%g) are given: give one",
                          options->spacing);
-    const ccdx_status status = ccdx_coordinates_read(
-        spec, plan->team.context, options->coordinates, name, &plan->of_coordinates, error);
+    const ccdx_status status = ccdx_coordinates_read(spec, plan->team.context, options->coordinates,
+                                                     name, &plan->of_coordinates, error);
     plan->metric = spec->metric;
     plan->table = spec->table;
     return status;
@@ -113,7 +113,10 @@ static CCDX_NOINLINE bool repeats_end(const ccdx_plan *plan, const void *u) {
     enum { MOST_LINES = 64 };
     const struct ccdx_layout *layout = &plan->layout;
     const ptrdiff_t points = layout->along.count, per_group = layout->across[0].count;
-    const ptrdiff_t step = ccdx_max(layout->lines / ccdx_min(MOST_LINES, ccdx_max(4, layout->lines * points / 4096)), 1) | 1;
+    const ptrdiff_t step =
+        ccdx_max(layout->lines / ccdx_min(MOST_LINES, ccdx_max(4, layout->lines * points / 4096)),
+                 1) |
+        1;
     struct ccdx_seam seam = {0};
     for (ptrdiff_t line = step / 2 % layout->lines; line < layout->lines; line += step) {
         const ptrdiff_t first = ccdx_layout_locate(layout, line / per_group, line % per_group).in;
@@ -145,7 +148,8 @@ static void check_data(ccdx_plan *plan, const void *u) {
 const char *ccdx_plan_get_warning(const ccdx_plan *plan) {
     if (!plan)
         return NULL;
-    const char *message = (*plan->of_data.message ? &plan->of_data : &plan->of_coordinates)->message;
+    const char *message =
+        (*plan->of_data.message ? &plan->of_data : &plan->of_coordinates)->message;
     return *message ? message : NULL;
 }
 

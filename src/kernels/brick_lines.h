@@ -75,10 +75,12 @@ INLINE void transpose_rows(const struct ccdx_shape *shape, real *brick, ptrdiff_
         UNROLLED (c, components) {
             vec tile[LANES];
             UNROLLED (l, LANES)
-                tile[l] = load((to_bundle ? in_brick : in_bundle) + l * row + (ptrdiff_t)c * CCDX_CELL);
+                tile[l] =
+                    load((to_bundle ? in_brick : in_bundle) + l * row + (ptrdiff_t)c * CCDX_CELL);
             transpose(tile);
             UNROLLED (l, LANES)
-                store((to_bundle ? in_bundle : in_brick) + l * row + (ptrdiff_t)c * CCDX_CELL, tile[l]);
+                store((to_bundle ? in_bundle : in_brick) + l * row + (ptrdiff_t)c * CCDX_CELL,
+                      tile[l]);
         }
     }
 }

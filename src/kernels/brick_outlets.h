@@ -98,7 +98,8 @@ INLINE void sum_outlets_of(const struct ccdx_outlets *job, const real *first, st
 }
 
 static __attribute__((noinline)) void sum_outlets(const struct ccdx_outlets *job, const real *first,
-                        ptrdiff_t stride, ptrdiff_t in_outlet, ptrdiff_t size, struct ccdx_prefetch *prefetch) {
+                                                  ptrdiff_t stride, ptrdiff_t in_outlet,
+                                                  ptrdiff_t size, struct ccdx_prefetch *prefetch) {
     const struct ccdx_outlets copy = *job; /* which no store can alias */
     const struct lines lines = {0, stride, job->shape->count[job->axis], in_outlet};
     if (job->shape->components == 3)
@@ -114,7 +115,8 @@ static void write_outlets(const struct ccdx_outlets *job, void *scratch,
     const struct ccdx_shape shape = *job->shape;
     const int axis = job->axis, components = shape.components;
     const ptrdiff_t size = ccdx_outlet_size(&shape, axis);
-    for (ptrdiff_t first = 0; axis == 0 && first < shape.count[1] * shape.count[2]; first += LANES) {
+    for (ptrdiff_t first = 0; axis == 0 && first < shape.count[1] * shape.count[2];
+         first += LANES) {
         if (components == 3)
             transpose_rows(&shape, (real *)job->values, first, scratch, true, 3);
         else

@@ -85,8 +85,8 @@ INLINE void update_point(struct sweep *sweep, struct row row, ptrdiff_t at, vec 
 }
 
 /* The front has reached this row. */
-INLINE void add_terms(struct sweep *sweep, const struct front *front, struct row row,
-                      int side, enum action action) {
+INLINE void add_terms(struct sweep *sweep, const struct front *front, struct row row, int side,
+                      enum action action) {
     vec speed = front->last[sweep->velocity], stretch[3], weights[2];
     UNROLLED (k, 3)
         stretch[k] = !sweep->stretched        ? splat(1)
@@ -169,7 +169,8 @@ INLINE void sweep_lines(struct sweep *sweep, const struct ccdx_sweep *job, struc
 INLINE void sweep_x(const struct ccdx_sweep *job, real *sum, real *scratch,
                     struct ccdx_prefetch *prefetch, int components, bool stretched) {
     const struct ccdx_shape shape = *job->shape;
-    struct sweep sweep = {coefficients_of(job->factors), .velocity = 0, .components = components, .stretched = stretched};
+    struct sweep sweep = {coefficients_of(job->factors), .velocity = 0, .components = components,
+                          .stretched = stretched};
     const ptrdiff_t size = ccdx_round_up(shape.count[0], CCDX_CELL) * components * CCDX_CELL;
     const struct row row = {.values = scratch, .sum = scratch + size};
     for (ptrdiff_t k = shape.count[0] * components * CCDX_CELL; k < size; k += LANES)
@@ -182,11 +183,13 @@ INLINE void sweep_x(const struct ccdx_sweep *job, real *sum, real *scratch,
 }
 
 INLINE void sweep_side_by_side(const struct ccdx_sweep *job, int axis, enum action action,
-                               real *sum, struct ccdx_prefetch *prefetch, int components, bool stretched) {
+                               real *sum, struct ccdx_prefetch *prefetch, int components,
+                               bool stretched) {
     const struct ccdx_shape shape = *job->shape;
     const struct ccdx_update update = action >= UPDATE ? *job->update : (struct ccdx_update){0};
-    struct sweep sweep = {coefficients_of(job->factors), splat(update.weight),     splat(update.dt),
-                          splat(0),                      components > 1 ? axis : 0, components, stretched};
+    struct sweep sweep = {
+        coefficients_of(job->factors), splat(update.weight), splat(update.dt), splat(0),
+        components > 1 ? axis : 0,     components,           stretched};
     const struct row row = {job->values, update.solution, sum, update.next, NULL};
     for (ptrdiff_t cell = 0; cell < shape.count[0]; cell += CCDX_CELL)
         for (ptrdiff_t across = 0; across < shape.count[3 - axis]; ++across)
@@ -258,4 +261,5 @@ static void sweep_lanes(const struct ccdx_sweep *job, struct ccdx_lane_values *l
     }
 }
 
-const struct ccdx_brick_kernels KERNEL_NAME(ccdx_bricks) = {sweep, write_outlets, widen_range, sweep_lanes, find_lane_ranges, largest_difference};
+const struct ccdx_brick_kernels KERNEL_NAME(ccdx_bricks) = {
+    sweep, write_outlets, widen_range, sweep_lanes, find_lane_ranges, largest_difference};

@@ -115,8 +115,8 @@ struct ccdx_brick_kernels {
                           struct ccdx_prefetch *prefetch);
     void (*widen_range)(const struct ccdx_shape *shape, const double *values,
                         struct ccdx_range *range);
-    /* For a 1D brick whose lanes are whole lines of separate problems, with factors for nu = 1. With
-     * `forced`, `sum` starts as the forcing. */
+    /* For a 1D brick whose lanes are whole lines of separate problems, with factors for nu = 1.
+     * With `forced`, `sum` starts as the forcing. */
     void (*sweep_lanes)(const struct ccdx_sweep *job, struct ccdx_lane_values *lanes, double *sum,
                         bool forced);
     void (*find_lane_ranges)(const double *values, ptrdiff_t rows, int width,

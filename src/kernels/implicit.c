@@ -7,9 +7,9 @@ enum { STAGES = CCDX_ARK_STAGES };
 
 struct work {
     struct factors *factors;
-    vec *known;               /* r, with a periodic line's first value again after its last */
-    vec *pairs;               /* x */
-    vec *terms[STAGES - 1];   /* of each earlier stage: explicit and implicit in turn */
+    vec *known;             /* r, with a periodic line's first value again after its last */
+    vec *pairs;             /* x */
+    vec *terms[STAGES - 1]; /* of each earlier stage: explicit and implicit in turn */
 };
 
 static ptrdiff_t factor_vectors(const struct ccdx_axis *axis) {
@@ -102,20 +102,23 @@ INLINE void combine(int number, const struct ccdx_implicit_stage *given, struct 
         vec sums[] = {splat(0), splat(0)};
         UNROLLED (j, number + 1) {
             const vec *terms = j == number ? own : work.terms[j] + 2 * i;
-            const double factors[] = {
-                final ? weights[j] - ccdx_ark.explicit[number][j] : ccdx_ark.explicit[number + 1][j],
-                final ? weights[j] - ccdx_ark.embedded[j] : ccdx_ark.implicit[number + 1][j]};
+            const double factors[] = {final ? weights[j] - ccdx_ark.explicit[number][j]
+                                            : ccdx_ark.explicit[number + 1][j],
+                                      final ? weights[j] - ccdx_ark.embedded[j]
+                                            : ccdx_ark.implicit[number + 1][j]};
             sums[0] = multiply_add(splat(factors[0]), terms[0], sums[0]);
-            sums[1] = multiply_add(splat(factors[1]), final ? terms[0] + terms[1] : terms[1], sums[1]);
+            sums[1] =
+                multiply_add(splat(factors[1]), final ? terms[0] + terms[1] : terms[1], sums[1]);
         }
         if (!final) {
             UNROLLED (k, 2)
                 work.terms[number][2 * i + k] = own[k];
-            work.known[i] = multiply_add(step.dt, sums[0] + sums[1], load(stage.solution + i * LANES));
+            work.known[i] =
+                multiply_add(step.dt, sums[0] + sums[1], load(stage.solution + i * LANES));
         } else {
             store(stage.next + i * LANES, given_value ? u : multiply_add(step.dt, sums[0], u));
             if (!given_value)
- error = maximum(error, absolute(step.dt * sums[1]));
+                error = maximum(error, absolute(step.dt * sums[1]));
         }
     }
     if (final)

@@ -1,6 +1,7 @@
 /* The factors of an implicit stage. With x = (h u', h^2 u''), the stage's value at a point is
  * U = r + g x, where r is known and g x is a multiple of u''. Put into the rows of the scheme, that
- * is again a block-tridiagonal system for x, but for the wall rows, which reach a little further. */
+ * is again a block-tridiagonal system for x, but for the wall rows, which reach a little further.
+ */
 #ifndef CCDX_IMPLICIT_FACTORS_H
 #define CCDX_IMPLICIT_FACTORS_H
 
@@ -147,8 +148,9 @@ static void wall_blocks(block blocks[CCDX_WALL_POINTS], const struct ccdx_implic
     for (int k = 0; k < CCDX_WALL_POINTS; ++k) {
         blocks[k] = k == 1 ? block_of(wall->neighbour) : scaled_identity(k == 0);
         if (k < wall->points)
-            blocks[k] = absorb(blocks[k], wall->data[k][0], wall->data[k][1],
-                               g_at(stage->axis, diffusion, side ? stage->axis->points - 1 - k : k));
+            blocks[k] =
+                absorb(blocks[k], wall->data[k][0], wall->data[k][1],
+                       g_at(stage->axis, diffusion, side ? stage->axis->points - 1 - k : k));
     }
 }
 
@@ -171,7 +173,8 @@ static void factor_upper_wall(struct factors *factors, const struct ccdx_implici
     wall_blocks(blocks, stage, diffusion, 1);
     for (ptrdiff_t k = ccdx_min(CCDX_WALL_TAPS, last); k > 0; --k) {
         const ptrdiff_t i = last - k;
-        blocks[k - 1] = times_plus(blocks[k], *row_block(factors, i, CCDX_ROW_UPPER), blocks[k - 1]);
+        blocks[k - 1] =
+            times_plus(blocks[k], *row_block(factors, i, CCDX_ROW_UPPER), blocks[k - 1]);
         for (ptrdiff_t far = i + 2; far < CCDX_WALL_POINTS && far <= last; ++far)
             blocks[last - far] = times_plus(blocks[k], factors->fill[i][far], blocks[last - far]);
     }

@@ -1,5 +1,5 @@
-/* The kernels that step separate 1D problems on one grid, one in each lane. No lane's result depends
- * on any other. */
+/* The kernels that step separate 1D problems on one grid, one in each lane. No lane's result
+ * depends on any other. */
 #ifndef CCDX_KERNELS_LANES_H
 #define CCDX_KERNELS_LANES_H
 

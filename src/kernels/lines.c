@@ -253,7 +253,7 @@ INLINE void substitute_tiles(union state *state, const struct coefficients *c,
                     store(outputs[s][d] + i + l * to_next_line, tiles[d][l]);
             }
             if (next[s].stride)
- prefetch(next[s].at, (rows - LANES - i) * WIDTH, LANES * WIDTH);
+                prefetch(next[s].at, (rows - LANES - i) * WIDTH, LANES * WIDTH);
         }
 }
 
@@ -297,7 +297,8 @@ static void differentiate_bundles(const struct ccdx_lines_job *job, void *scratc
     start_substitution(&state, &c, &down);
 
     void *const *const outputs[2] = {job->du, job->d2u};
-    const struct lookahead next[] = {next_bundles(job->du[0], job->out, kept), next_bundles(job->d2u[0], job->out, kept)};
+    const struct lookahead next[] = {next_bundles(job->du[0], job->out, kept),
+                                     next_bundles(job->d2u[0], job->out, kept)};
     const bool in_tiles = job->bundles == STREAMS && job->lines == LANES && job->out.row == 1 &&
                           job->du[0] && job->d2u[0] && !job->line->metric;
     const ptrdiff_t tiled = in_tiles ? job->rows / LANES * LANES : 0, rest = job->rows - tiled;
@@ -322,5 +323,5 @@ static size_t scratch_bytes(ptrdiff_t rows, ptrdiff_t lines) {
     return group * (size_t)ccdx_ceil_div(lines, WIDTH) + 2 * sizeof(pairs) * CCDX_REACH;
 }
 
-const struct ccdx_lines_kernel KERNEL_NAME(ccdx_lines) = {LANES, differentiate_bundles,
-                                                          differentiate_panel, copy_panel, scratch_bytes};
+const struct ccdx_lines_kernel KERNEL_NAME(ccdx_lines) = {
+    LANES, differentiate_bundles, differentiate_panel, copy_panel, scratch_bytes};

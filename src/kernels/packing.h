@@ -55,7 +55,8 @@ INLINE void unpack_tiles(real *to, struct lanes from, struct ccdx_strides stride
     }
 }
 
-/* For lines with gaps. Row by row, the lanes take turns to prefetch a stretch of the next bundle. */
+/* For lines with gaps. Row by row, the lanes take turns to prefetch a stretch of the next bundle.
+ */
 INLINE void prefetch_along(const real *lines, ptrdiff_t row, struct ccdx_strides strides) {
     const ptrdiff_t lane = (ptrdiff_t)((size_t)row % LANES), gap = ccdx_abs(strides.row);
     const uintptr_t next =

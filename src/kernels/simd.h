@@ -71,8 +71,8 @@ INLINE vec absolute(vec value) {
     return (vec)((lane_mask)value & ~(lane_mask)splat((real)-0.0));
 }
 
-/* Keeps the compiler from making a pointer into a base and an index. On x86 an indexed operand costs
- * an extra micro-operation, and those are what limits a core that runs two threads. */
+/* Keeps the compiler from making a pointer into a base and an index. On x86 an indexed operand
+ * costs an extra micro-operation, and those are what limits a core that runs two threads. */
 INLINE real *opaque(const real *pointer) {
     __asm__("" : "+r"(pointer));
     return (real *)pointer;

@@ -105,8 +105,7 @@ INLINE void start_sweep(struct front *front, const struct piece *piece, int dire
     }
     const ptrdiff_t inwards = direction * piece->stride, step = wall ? inwards : -inwards;
     const ptrdiff_t wrap = at_line_end && !wall && !piece->has_halo ? line->points * inwards : 0;
-    add_taps(front, piece, wall ? CCDX_WALL : CCDX_OPEN_END,
-             row + (step + wrap), step, streams);
+    add_taps(front, piece, wall ? CCDX_WALL : CCDX_OPEN_END, row + (step + wrap), step, streams);
 }
 
 #endif

@@ -36,8 +36,9 @@ INLINE void add_wall_taps(vec y[2], struct table table, struct system system, in
     const ptrdiff_t step = side ? -system.u_stride : system.u_stride;
     for (ptrdiff_t k = 0; k < ccdx_min(CCDX_WALL_TAPS, system.rows - 1); ++k, u += step)
         UNROLLED (r, 2)
-            y[r] = multiply_add(entry(table, CCDX_HEAD_TAPS + 2 * (side * (ptrdiff_t)CCDX_WALL_TAPS + k) + r),
-                                u[step] - u[0], y[r]);
+            y[r] = multiply_add(
+                entry(table, CCDX_HEAD_TAPS + 2 * (side * (ptrdiff_t)CCDX_WALL_TAPS + k) + r),
+                u[step] - u[0], y[r]);
 }
 
 /* From y, and `below`, the difference that leads to row `first`. Leaves the last y. Without `keep`
@@ -53,8 +54,8 @@ INLINE void eliminate_rows(vec y[2], vec below, struct table table, struct syste
         add_product(y, table, row + CCDX_ROW_DATA, differences);
         add_product(y, table, row + CCDX_ROW_LOWER, before);
         UNROLLED (r, 2)
- if (keep)
-            system.pairs[i * system.stride + r] = y[r];
+            if (keep)
+                system.pairs[i * system.stride + r] = y[r];
         below = differences[0];
         here = above;
     }
@@ -70,8 +71,8 @@ INLINE void substitute_rows(vec x[2], struct table table, struct system system, 
             x[r] = pair[r];
         add_product(x, table, table.first_row + i * table.row_size + CCDX_ROW_UPPER, after);
         UNROLLED (r, 2)
- if (keep)
-            pair[r] = x[r];
+            if (keep)
+                pair[r] = x[r];
     }
 }
 

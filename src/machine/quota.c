@@ -36,7 +36,8 @@ static double read_number(const char *folder, const char *name, const char *key)
 }
 
 static bool lists(const char *list, const char *name) {
-    for (size_t length; (length = strcspn(list, ",:\n")) > 0; list += length + (list[length] == ','))
+    for (size_t length; (length = strcspn(list, ",:\n")) > 0;
+         list += length + (list[length] == ','))
         if (length == strlen(name) && strncmp(list, name, length) == 0)
             return true;
     return false;
@@ -58,7 +59,7 @@ static double tightest(const char *controller, limit_reader *limit_in) {
             continue;
         for (int length = (int)strlen(++path); length >= 0; --length)
             if (path[length] == '/' || path[length] == '\0') {
-                snprintf(folder, sizeof folder, "/sys/fs/cgroup/%s%.*s",
+                snprintf(folder, sizeof folder, "/sys/fs/cgroup%s%s%.*s", version == 1 ? "/" : "",
                          version == 1 ? controller : "", length, path);
                 limit = fmin(limit, limit_in(folder, version));
             }

@@ -16,8 +16,8 @@ struct ccdx_cursor {
     struct ccdx_run *runs; /* one for each worker */
     ptrdiff_t count;
     struct ccdx_worker worker;
-    int neighbour; /* how many runs are finished */
-    ptrdiff_t own; /* items taken from its own run */
+    int neighbour;             /* how many runs are finished */
+    ptrdiff_t own;             /* items taken from its own run */
     ptrdiff_t item, following; /* the one that is likely to come next, or -1 */
 };
 
@@ -41,8 +41,8 @@ static inline bool ccdx_cursor_next(struct ccdx_cursor *cursor) {
         if (left <= 0)
             continue;
         const bool own = cursor->neighbour == 0;
-        cursor->item =
-            own ? span.begin + cursor->own++ : span.end - 1 - atomic_fetch_add(&run->taken_from_end, 1);
+        cursor->item = own ? span.begin + cursor->own++
+                           : span.end - 1 - atomic_fetch_add(&run->taken_from_end, 1);
         cursor->following = left > 1 ? cursor->item + (own ? 1 : -1) : -1;
         return true;
     }

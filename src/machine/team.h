@@ -6,11 +6,11 @@
 
 struct ccdx_team {
     ccdx_context *context;
-    bool alone;   /* never more than the calling thread */
-    int capacity; /* the most workers that it may ever have */
-    int workers;  /* in the present call, or else in the last */
+    bool alone;                 /* never more than the calling thread */
+    int capacity;               /* the most workers that it may ever have */
+    int workers;                /* in the present call, or else in the last */
     struct ccdx_region *region; /* NULL unless the threads are held */
-    size_t scratch_bytes; /* of each worker */
+    size_t scratch_bytes;       /* of each worker */
     char *scratch;
 };
 
@@ -35,8 +35,8 @@ ccdx_status ccdx_team_allocate(struct ccdx_team *team, ccdx_error *error);
 /* Runs the task once for every worker, in the library's floating-point mode, and waits for all. */
 void ccdx_team_run(struct ccdx_team *team, ccdx_task *task, void *argument);
 
-/* Calls `body`, perhaps on another thread, and keeps the workers at hand for the tasks that it runs.
- * That spares them OpenMP's barriers. */
+/* Calls `body`, perhaps on another thread, and keeps the workers at hand for the tasks that it
+ * runs. That spares them OpenMP's barriers. */
 void ccdx_team_hold(struct ccdx_team *team, void (*body)(void *), void *argument);
 
 /* The worker's even share of [0, count). */

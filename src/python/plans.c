@@ -68,5 +68,5 @@ PyObject *execute(PyObject *module, PyObject *arguments) {
     for (int k = 0; k < 3; ++k)
         PyBuffer_Release(&views[k]);
     return status == CCDX_OK ? Py_BuildValue("z", ccdx_plan_get_warning(plan))
- : raise_status(status, &error);
+                             : raise_status(status, &error);
 }

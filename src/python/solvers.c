@@ -46,7 +46,8 @@ static int read_axis(PyObject *tuple, ccdx_burgers_options *options, int axis) {
     if (!PyArg_ParseTuple(tuple, "nddpy#", &options->points[axis], &options->lower[axis],
                           &options->upper[axis], &periodic, &coordinates, &bytes))
         return 0;
-    options->sides[axis][0] = options->sides[axis][1] = periodic ? CCDX_SIDE_PERIODIC : CCDX_SIDE_WALL;
+    options->sides[axis][0] = options->sides[axis][1] =
+        periodic ? CCDX_SIDE_PERIODIC : CCDX_SIDE_WALL;
     options->coordinates[axis] = bytes ? (const double *)coordinates : NULL;
     return 1;
 }
@@ -58,9 +59,10 @@ static int read_problem(PyObject *problem, ccdx_burgers_options *options) {
     const char *neumann;
     Py_ssize_t bytes;
     int closure, capture, has_boundary, has_forcing;
-    if (!PyArg_ParseTuple(problem, "i(OOO)dddiy#pppd", &options->dimensions, axes, axes + 1, axes + 2,
-                          &options->nu, &options->dt, &options->tolerance, &closure, &neumann,
-                          &bytes, &capture, &has_boundary, &has_forcing, &options->start_dt))
+    if (!PyArg_ParseTuple(problem, "i(OOO)dddiy#pppd", &options->dimensions, axes, axes + 1,
+                          axes + 2, &options->nu, &options->dt, &options->tolerance, &closure,
+                          &neumann, &bytes, &capture, &has_boundary, &has_forcing,
+                          &options->start_dt))
         return 0;
     if (bytes == sizeof options->neumann)
         memcpy(options->neumann, neumann, sizeof options->neumann);
@@ -158,13 +160,15 @@ PyObject *get_state(PyObject *module, PyObject *capsule) {
     const ccdx_burgers_state *state = solver ? ccdx_burgers_get_state(solver->burgers) : NULL;
     PyObject *warnings = state ? PyList_New(state->warning_count) : NULL;
     for (int k = 0; warnings && k < state->warning_count; ++k) {
-        PyObject *item = Py_BuildValue("is", (int)state->warnings[k].kind, state->warnings[k].message);
+        PyObject *item =
+            Py_BuildValue("is", (int)state->warnings[k].kind, state->warnings[k].message);
         PyList_SET_ITEM(warnings, k, item);
         if (!item)
             Py_CLEAR(warnings);
     }
-    return warnings ? Py_BuildValue("dLdN", state->t, (long long)state->step, state->next_dt, warnings)
-                    : NULL;
+    return warnings
+               ? Py_BuildValue("dLdN", state->t, (long long)state->step, state->next_dt, warnings)
+               : NULL;
 }
 
 PyObject *get_coordinates(PyObject *module, PyObject *arguments) {
@@ -215,8 +219,8 @@ static ptrdiff_t proceed(struct batch *batch, const double *times, ptrdiff_t tim
                          ptrdiff_t done, double *results) {
     for (const double until = omp_get_wtime() + seconds_between_checks;
          done < time_count && omp_get_wtime() < until; ++done) {
-        ccdx_burgers_advance_batch(batch->solvers, batch->count, times[done], seconds_between_checks,
-                                   batch->statuses, batch->errors);
+        ccdx_burgers_advance_batch(batch->solvers, batch->count, times[done],
+                                   seconds_between_checks, batch->statuses, batch->errors);
         for (int k = 0; k < batch->count; ++k)
             if (batch->statuses[k] == CCDX_OK &&
                 ccdx_burgers_get_state(batch->solvers[k])->t < times[done])

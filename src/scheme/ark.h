@@ -3,7 +3,8 @@
  *
  *     U[s] = u + dt (sum over j < s of explicit[s][j] E[j] + implicit[s][j] I[j]) + dt/4 I[s]
  *
- * except that stage 0 is u itself. Both parts share their weights, which are the last implicit row. */
+ * except that stage 0 is u itself. Both parts share their weights, which are the last implicit row.
+ */
 #ifndef CCDX_ARK_H
 #define CCDX_ARK_H
 

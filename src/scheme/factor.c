@@ -29,8 +29,8 @@ static void set_open_end(struct ccdx_line *line, const struct ccdx_modes *modes,
     set_end(line, CCDX_OPEN_END, modes, weights, count, fast_reach);
 }
 
-static void set_walls(struct ccdx_line *line, const struct ccdx_axis *axis, const struct ccdx_modes *modes,
-                      int reach, int fast_reach) {
+static void set_walls(struct ccdx_line *line, const struct ccdx_axis *axis,
+                      const struct ccdx_modes *modes, int reach, int fast_reach) {
     const struct ccdx_wall_rows rows = ccdx_axis_wall(axis, 0, 0, false);
     const struct ccdx_wall_start start = ccdx_wall_start(&rows, modes);
     const ptrdiff_t last = line->points - 2, count = ccdx_min(reach, last + 1);

@@ -44,11 +44,10 @@ struct ccdx_wall_start ccdx_wall_start(const struct ccdx_wall_rows *wall,
     const ccdx_matrix up = modes->shapes, down = product(diagonal(1, -1), up);
     const ccdx_matrix next_up = product(wall->neighbour, up);
     const ccdx_matrix leaving = sum(up, 1, product(next_up, modes->decay));
-    struct ccdx_wall_start start = {
-        .count = wall->points - 1,
- .slope = solve(leaving, column(wall->slope[0], wall->slope[1])),
-        .echo =
-            solve(leaving, sum(product(down, modes->decay), 1, product(wall->neighbour, down)))};
+    struct ccdx_wall_start start = {.count = wall->points - 1,
+                                    .slope = solve(leaving, column(wall->slope[0], wall->slope[1])),
+                                    .echo = solve(leaving, sum(product(down, modes->decay), 1,
+                                                               product(wall->neighbour, down)))};
     ccdx_matrix running = column(0, 0); /* weights of u that sum to zero, as those of differences */
     for (int k = 0; k < start.count; ++k) {
         running = sum(running, -1, column(wall->data[k][0], wall->data[k][1]));

@@ -35,7 +35,8 @@ struct ccdx_rounding ccdx_rounding_of(const double *x, ptrdiff_t points) {
     /* Whole numbers are mostly exact, unless they are large and have printf's six digits. */
     if (whole && (digits != 6 || largest < 1e6))
         rounding.unit = rounding.digits = 0;
-    if ((whole && largest <= 0x1p24) || largest > FLT_MAX)
+    if ((whole && largest <= 0x1p24) || largest > FLT_MAX ||
+        100 * rounding.single < decimal_error(&rounding, largest))
         rounding.single = 0;
     for (ptrdiff_t i = 0; i < points && rounding.single > 0; ++i)
         if (fabs(x[i] - (float)x[i]) > decimal_error(&rounding, x[i]))

@@ -6,8 +6,8 @@
 
 /* How a set of numbers was stored, as far as their digits tell. */
 struct ccdx_rounding {
-    double unit; /* of the last decimal place, or 0 */
-    int digits;  /* significant ones, or 0 */
+    double unit;   /* of the last decimal place, or 0 */
+    int digits;    /* significant ones, or 0 */
     double single; /* what a few operations in single precision can have cost, or 0 */
 };
 

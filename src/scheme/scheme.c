@@ -113,7 +113,6 @@ ccdx_status ccdx_axis_check(const struct ccdx_axis *axis, const char *name, bool
     if (axis->points < fewest)
         return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT,
                          "too few points: %s has %td, and %s needs at least %d", name, axis->points,
-                         axis->periodic ? "a periodic axis" : closures[axis->closure].name,
-                         fewest);
+                         axis->periodic ? "a periodic axis" : closures[axis->closure].name, fewest);
     return ccdx_spacing_check(axis->spacing, name, single_precision, error);
 }

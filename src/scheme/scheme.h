@@ -41,7 +41,8 @@ static inline double ccdx_spacing_at(const struct ccdx_axis *axis, ptrdiff_t poi
 bool ccdx_axis_has_slopes(const struct ccdx_axis *axis);
 bool ccdx_axes_are_equal(const struct ccdx_axis *a, const struct ccdx_axis *b);
 
-/* The rows of one component at one side, as a lower wall has them, or `mirrored` as an upper one. */
+/* The rows of one component at one side, as a lower wall has them, or `mirrored` as an upper one.
+ */
 struct ccdx_wall_rows ccdx_axis_wall(const struct ccdx_axis *axis, int side, int component,
                                      bool mirrored);
 

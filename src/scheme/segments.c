@@ -68,7 +68,7 @@ static ccdx_matrix add_neighbours(const struct builder *builder, struct inlet *i
 static ccdx_matrix reflection(const struct builder *builder, int side, int component,
                               ptrdiff_t distance) {
     return product(builder->walls[side][component].echo,
- ccdx_modes_decay(&builder->modes, distance - 2));
+                   ccdx_modes_decay(&builder->modes, distance - 2));
 }
 
 /* Adds `weight` times a wall's sum, which on a short axis also hears the other wall. */
@@ -98,7 +98,8 @@ static void find_inlet(const struct builder *builder, struct inlet *inlet, ptrdi
     }
 }
 
-/* Appends the sources of one mode of an inlet to `sources`, unless that is NULL, and counts them. */
+/* Appends the sources of one mode of an inlet to `sources`, unless that is NULL, and counts them.
+ */
 static ptrdiff_t list_sources(const struct inlet *inlet, int mode, struct ccdx_source *sources,
                               ptrdiff_t count) {
     for (const struct share *share = inlet->shares; share < inlet->shares + inlet->count; ++share)

@@ -2,8 +2,8 @@
  *
  * All that a sweep of modes.h needs from beyond the end of a segment is one number for each mode,
  * its "inlet": S = (1 - decay) times the sum of decay^k u[k], with k counted away from the segment.
- * The sweep then starts from up[0] = u[0] - S. So each side of a segment offers an "outlet", the same sum over
- * its own points, and an inlet is a weighted sum of the nearest outlets.
+ * The sweep then starts from up[0] = u[0] - S. So each side of a segment offers an "outlet", the
+ * same sum over its own points, and an inlet is a weighted sum of the nearest outlets.
  *
  * At a wall, S stands for the points that the closure implies beyond it. The outlet on that side
  * holds the part of S that comes from the segment's own points. */
@@ -38,7 +38,8 @@ struct ccdx_wall_outlet {
 
 /* The terms of the Burgers equations along an axis, nu q'' - U q', are the sum over the modes of
  * (curvature + U slope) up + (curvature - U slope) down. On a stretched axis each
- * point has its own (scale, drift, weight): U becomes scale U + drift, and the curvature is weighted.
+ * point has its own (scale, drift, weight): U becomes scale U + drift, and the curvature is
+ * weighted.
  */
 struct ccdx_term_factors {
     double decay[2], slope[2], curvature[2];

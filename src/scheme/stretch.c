@@ -69,7 +69,7 @@ double ccdx_coordinates_rounding_cost(const double *x, ptrdiff_t points) {
         rough += seen > error / 100;
         cost = fmax(cost, 5 * fmin(error, 3 * seen) / (h * h) * wavelength / (2 * M_PI));
     }
-    return 2 * explained > points - 6 && 4 * rough > explained ? cost : 0;
+    return 2 * explained > points - 6 && 3 * rough > 2 * explained ? cost : 0;
 }
 
 /* The differences of a smooth map fall with their order. */

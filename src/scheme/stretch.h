@@ -11,15 +11,15 @@ ccdx_status ccdx_coordinates_check(const double *x, ptrdiff_t points, ccdx_error
 /* Whether they are evenly spaced to within their own rounding. If so, sets the spacing. */
 bool ccdx_coordinates_are_even(const double *x, ptrdiff_t points, double *spacing);
 
-/* The share of its size by which the rounding of smooth coordinates spoils u'', for a wave as long as
- * the axis. 0 if they do not look rounded. */
+/* The share of its size by which the rounding of smooth coordinates spoils u'', for a wave as long
+ * as the axis. 0 if they do not look rounded. */
 double ccdx_coordinates_rounding_cost(const double *x, ptrdiff_t points);
 
 /* Where the spacing jitters or has a kink, by more than `least` of itself; -1 if nowhere. */
 ptrdiff_t ccdx_coordinates_jitter(const double *x, ptrdiff_t points, double least);
 
-/* Three numbers for every row, (p, q, r), with u' = p a and u'' = q b + r u'. Returns the first point
- * at which the scheme does not resolve the coordinates, or -1. */
+/* Three numbers for every row, (p, q, r), with u' = p a and u'' = q b + r u'. Returns the first
+ * point at which the scheme does not resolve the coordinates, or -1. */
 ptrdiff_t ccdx_stretch_metric(double *metric, ptrdiff_t points, const double *x, const double *x_a,
                               const double *x_b);
 

@@ -5,8 +5,8 @@
  *
  * A wall's y is a sum over the nearest differences. The upper wall's also takes in the y before it.
  *
- * A table holds a head for the walls, and then the rows. These are the offsets of their parts, where
- * matrices are stored by rows. */
+ * A table holds a head for the walls, and then the rows. These are the offsets of their parts,
+ * where matrices are stored by rows. */
 #ifndef CCDX_THOMAS_H
 #define CCDX_THOMAS_H
 

@@ -14,7 +14,8 @@ struct stencil {
     struct known knowns[MOST_KNOWNS];
 };
 
-static const struct stencil inner = {7, {{0, 0}, {-1, 0}, {1, 0}, {-1, 1}, {1, 1}, {-1, 2}, {1, 2}}};
+static const struct stencil inner = {7,
+                                     {{0, 0}, {-1, 0}, {1, 0}, {-1, 1}, {1, 1}, {-1, 2}, {1, 2}}};
 
 /* Offsets count inwards. */
 static const struct stencil walls[] = {

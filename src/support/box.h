@@ -35,7 +35,8 @@ static inline ptrdiff_t ccdx_box_offset(const struct ccdx_box *box, const ptrdif
 }
 
 /* The other way round. */
-static inline void ccdx_box_point(const struct ccdx_box *box, ptrdiff_t offset, ptrdiff_t point[3]) {
+static inline void ccdx_box_point(const struct ccdx_box *box, ptrdiff_t offset,
+                                  ptrdiff_t point[3]) {
     for (int axis = 0; axis < 3; offset /= box->count[axis++])
         point[axis] = box->start[axis] + offset % box->count[axis];
 }
@@ -54,7 +55,7 @@ static inline void ccdx_box_copy(double *to, const struct ccdx_box *to_box, cons
 
 /* The values on one wall of a grid. */
 struct ccdx_face {
-    int number; /* as in ccdx_block */
+    int number;      /* as in ccdx_block */
     bool applies[3]; /* to each component */
     struct ccdx_box box;
     double *values; /* [component][point of the box] */

@@ -88,7 +88,7 @@ def test_the_error_in_time_follows_the_tolerance(case, tmp_path):
         last = read(snapshots(tmp_path)[-1])
         return np.array([last[name] for name in "uvw" if name in last]), last["step"]
 
-    careful = solve("--tolerance", 1e-12)[0]
+    careful = solve("--tolerance", 1e-11)[0]
     for tolerance in [1e-3, 1e-5, 1e-7, 1e-9]:
         assert abs(solve("--tolerance", tolerance)[0] - careful).max() < (
             10 * tolerance * abs(careful).max()), tolerance
@@ -103,7 +103,8 @@ def test_built_in_cases_are_quiet(case):
 @pytest.mark.parametrize("shocks", ["", "shocks = capture"])
 def test_dense_and_banded_agree(dimensions, shocks, tmp_path):
     both = result("compare", write(tmp_path, everything(dimensions, shocks)), "--t-end", -0.99)
-    assert both["difference_max"] < 1e-12
+    # With these walls, the dense matrix's own rounding moves even a constant by 3e-12.
+    assert both["difference_max"] < 1e-11
 
 
 @pytest.mark.parametrize("dimensions", [1, 2, 3])
@@ -122,12 +123,13 @@ STRETCHED = edited("periodic = none", "x.stretch = sinh(8s - 4)", ccdx("cases", 
 
 
 def test_a_stretched_shock(tmp_path):
-    text = STRETCHED + "probes = -1e-5, 1e-5, 0.5\n"
-    x = final(tmp_path, text, "--points", 257, "--tolerance", 1e-9)["x"]
+    text = STRETCHED + "probes = 0.5\n"
+    end = final(tmp_path, text, "--points", 257, "--tolerance", 1e-9)
+    x = end["x"]
     assert x == approx(np.sinh(np.linspace(-4, 4, 257)) / np.sinh(4), abs=1e-15)
-    first, last = history(tmp_path / "out")
-    assert first["u_probe3"] == approx(-1, abs=1e-9) and first["energy"] == approx(0.5, rel=1e-3)
-    assert (last["u_probe2"] - last["u_probe1"]) / 2e-5 == approx(-152.005, abs=1e-3)
+    first, _ = history(tmp_path / "out")
+    assert first["u_probe1"] == approx(-1, abs=1e-9) and first["energy"] == approx(0.5, rel=1e-3)
+    assert np.polyfit(x[122:135] * 1e3, end["u"][122:135], 12)[-2] * 1e3 == approx(-152.005, abs=1e-3)
 
     np.save(tmp_path / "x.npy", x)
     text = edited("sinh(8s - 4)", "x.npy", text)

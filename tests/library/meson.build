@@ -43,4 +43,4 @@ test('quota', executable('test-quota', 'test_quota.c',
     link_with: [test_support, kernel_libraries],
     link_args: ['-Wl,--wrap=open', '-Wl,--wrap=open64'],
     dependencies: [library_dependencies, cmocka]),
-  suite: 'library', env: {'OMP_NUM_THREADS': '8'})
+  suite: 'library')

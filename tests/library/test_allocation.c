@@ -58,9 +58,8 @@ static ccdx_status create_and_use(int variant) {
 
     ccdx_plan *plan = NULL;
     ccdx_burgers *solver = NULL;
-    const ccdx_status status = is_plan
-                                   ? ccdx_plan_create(&plan, NULL, &options, &error)
-                                   : ccdx_burgers_create(&solver, NULL, &flow.options, &error);
+    const ccdx_status status = is_plan ? ccdx_plan_create(&plan, NULL, &options, &error)
+                                       : ccdx_burgers_create(&solver, NULL, &flow.options, &error);
     assert_int_equal(status == CCDX_OK, plan || solver);
     const int before = allocations;
     if (plan)

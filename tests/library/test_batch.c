@@ -108,7 +108,8 @@ static void the_error_follows_the_tolerance(void **state) {
     }
 }
 
-/* Every size of the stage's diffusion gives other pivots, and the shortest lines join their walls. */
+/* Every size of the stage's diffusion gives other pivots, and the shortest lines join their walls.
+ */
 static void implicit_stages_are_exact_for_a_linear_flow(void **state) {
     (void)state;
     for (ccdx_closure closure = 0; closure <= CCDX_CLOSURE_ROBUST; ++closure)

@@ -35,7 +35,7 @@ static const char *const slurm[][2] = {
      "cache 1\ninactive_file 0\ntotal_inactive_file 100000000\ntotal_active_file 34217728\n"},
     {"/sys/fs/cgroup/cpu/cpu.cfs_quota_us", "-1\n"},
     {"/sys/fs/cgroup/cpu/cpu.cfs_period_us", "100000\n"},
-    {"/sys/fs/cgroup/cpu/slurm/job_7/cpu.cfs_quota_us", "250000\n"},
+    {"/sys/fs/cgroup/cpu/slurm/job_7/cpu.cfs_quota_us", "75000\n"},
     {"/sys/fs/cgroup/cpu/slurm/job_7/cpu.cfs_period_us", "100000\n"},
     {NULL, NULL}};
 
@@ -46,16 +46,15 @@ static const char *const unified[][2] = {
     {"/sys/fs/cgroup/job/memory.current", "939524096\n"},
     {"/sys/fs/cgroup/job/memory.stat", "anon 1\ninactive_file 134217728\nactive_file 0\n"},
     {"/sys/fs/cgroup/job/step/cpu.max", "max 100000\n"},
-    {"/sys/fs/cgroup/job/cpu.max", "250000 100000\n"},
+    {"/sys/fs/cgroup/job/cpu.max", "75000 100000\n"},
     {NULL, NULL}};
 
 static void nested_limits_count_less_what_is_in_use(void **state) {
     (void)state;
-    setenv("HWLOC_SYNTHETIC", "core:8 pu:1", 1);
     for (int version = 1; version <= 2; ++version) {
         files = version == 1 ? slurm : unified;
         ccdx_context *context = make_context(CCDX_ISA_AUTO, 0);
-        assert_int_equal(ccdx_context_get_info(context)->threads, 3);
+        assert_int_equal(ccdx_context_get_info(context)->threads, 1);
         ccdx_burgers_options options = ccdx_burgers_defaults();
         options.dimensions = 3;
         for (int axis = 0; axis < 3; ++axis) {

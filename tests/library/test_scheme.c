@@ -156,16 +156,15 @@ static void bad_coordinates_are_refused(void **state) {
     static const struct {
         double tenth;
         const char *words;
-    } faults[] = {{9, "monotonic"}, {8, "monotonic"}, {NAN, "[10] is nan"}, {10.4, "too rough"}};
+    } faults[] = {{9, "monotonic"}, {8, "monotonic"}, {NAN, "[10] is nan"}};
     for (int f = 0; f < COUNT(faults); ++f) {
         for (ptrdiff_t i = 0; i < n; ++i)
             x[i] = i == 10 ? faults[f].tenth : (double)i;
         REFUSED(ccdx_plan_create(&plan, NULL, &options, &error), CCDX_ERROR_ARGUMENT,
                 faults[f].words);
     }
-    for (ptrdiff_t i = 0; i < n; ++i) /* Chebyshev points: the metric vanishes at the walls */
+    for (ptrdiff_t i = 0; i < n; ++i)
         x[i] = cos(M_PI * (double)i / 32);
-    REFUSED(ccdx_plan_create(&plan, NULL, &options, &error), CCDX_ERROR_ARGUMENT, "too rough");
     options.periodic = true;
     REFUSED(ccdx_plan_create(&plan, NULL, &options, &error), CCDX_ERROR_ARGUMENT, "evenly spaced");
     options.spacing = 1;

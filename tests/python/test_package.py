@@ -179,7 +179,8 @@ def test_ctrl_c_from_another_thread_interrupts_a_run():
 
 def test_bad_solvers():
     with pytest.raises(ccdx.BlowUpError, match="stable limit"):
-        ccdx.Burgers(np.sin(np.linspace(0, np.pi, 99)), (0, 1), 0.1, dt=0.1).advance(9)
+        with pytest.warns(ccdx.ResolutionWarning, match="stable limit"):
+            ccdx.Burgers(np.sin(np.linspace(0, np.pi, 99)), (0, 1), 0.1, dt=0.1).advance(9)
     with pytest.raises(ValueError, match="one for each"):
         ccdx.Burgers([U], [(0, 1)] * 2, 0.1)
     with pytest.raises(ValueError, match="axis y has 4"):

@@ -3,8 +3,9 @@
 #include <errno.h>
 
 static const struct command *const commands[] = {
-    &run_command,     &resume_command, &dataset_command, &verify_command, &converge_command,
-    &compare_command, &cases_command,  &info_command,   NULL};
+    &run_command,    &resume_command,   &dataset_command,
+    &verify_command, &converge_command, &compare_command,
+    &cases_command,  &info_command,     NULL};
 
 static void print_overview(void) {
     puts("usage: ccdx COMMAND [arguments]\n\n"

@@ -19,7 +19,8 @@ void record_failure(int status, const char *format, ...) {
     if (record()->status == 0) {
         record()->status = status;
         record()->count = 1;
-        vsnprintf(record()->causes[0].message, sizeof record()->causes[0].message, format, arguments);
+        vsnprintf(record()->causes[0].message, sizeof record()->causes[0].message, format,
+                  arguments);
     }
     va_end(arguments);
 }

@@ -52,7 +52,8 @@ void entries_copy(struct entries *to, const struct entries *from) {
 const struct entry *entries_find_rival(const struct entries *entries, const char *section,
                                        const char *key) {
     for (int k = 0; k < entries->count; ++k)
-        if (equal(entries->items[k].section, section) && are_rivals(section, key, entries->items[k].key))
+        if (equal(entries->items[k].section, section) &&
+            are_rivals(section, key, entries->items[k].key))
             return &entries->items[k];
     return NULL;
 }

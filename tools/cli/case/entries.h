@@ -20,7 +20,7 @@ const struct entry *entries_find(const struct entries *entries, const char *sect
 
 /* One that cannot stand beside this key. */
 const struct entry *entries_find_rival(const struct entries *entries, const char *section,
- const char *key);
+                                       const char *key);
 
 /* Each makes a copy. */
 void entries_copy(struct entries *to, const struct entries *from);

@@ -32,10 +32,13 @@ static bool open_array(struct npy *array, const struct problem *problem, int com
     write_shape(found, array->shape, array->rank);
     write_shape(needed, shape, sampled + stacked + dimensions);
     if (!equal(found, needed))
-        return REFUSE_AT(entry, "%s has shape (%s), but the grid needs (%s), in the order (%s%s%s)%s",
- entry->value, found, needed, sampled ? "sample, " : "", stacked ? "component, " : "",
-                         &"z, y, x"[9 - 3 * dimensions],
-                         array->rank > sampled + stacked + dimensions && !sampled ? "; if its first axis counts samples, choose one with --sample" : "");
+        return REFUSE_AT(
+            entry, "%s has shape (%s), but the grid needs (%s), in the order (%s%s%s)%s",
+            entry->value, found, needed, sampled ? "sample, " : "", stacked ? "component, " : "",
+            &"z, y, x"[9 - 3 * dimensions],
+            array -> rank > sampled + stacked + dimensions && !sampled
+                         ? "; if its first axis counts samples, choose one with --sample"
+                         : "");
     if (sampled && problem->scope.sample >= shape[0])
         return REFUSE_AT(entry, "%s holds %td samples, and so lacks sample %lld", entry->value,
                          shape[0], (long long)problem->scope.sample);
@@ -55,9 +58,12 @@ static bool draw_fields(const struct problem *problem, struct source *source) {
         field.lengths[axis] = problem->upper[axis] - problem->lower[axis];
         field.periodic[axis] = problem->periodic[axis];
         if (problem->stretch[axis])
-            return REFUSE_AT(formula->entry, "grf needs even axes, and %c is stretched", 'x' + axis);
+            return REFUSE_AT(formula->entry, "grf needs even axes, and %c is stretched",
+                             'x' + axis);
         if (axis < problem->dimensions && (field.points[axis] < 3 || points > 4e9))
-            return REFUSE_AT(formula->entry, "grf takes 3 points an axis or more, and up to 4e9 in all, not %s", grid_name(problem).text);
+            return REFUSE_AT(formula->entry,
+                             "grf takes 3 points an axis or more, and up to 4e9 in all, not %s",
+                             grid_name(problem).text);
     }
     source->random_fields = allocate((size_t)formula->program.field_count, sizeof(double *));
     formula->fields = (struct program_fields){problem->points, source->random_fields};
@@ -74,12 +80,12 @@ static bool draw_fields(const struct problem *problem, struct source *source) {
 
 static bool compile(const struct fields *fields, struct source *source, const struct entry *entry) {
     struct problem *problem = fields->problem;
-    return !entry || (formula_compile(&source->formula, entry, &problem->scope, problem->dimensions) &&
-                      (source->formula.program.field_count == 0 || draw_fields(problem, source)));
+    return !entry ||
+           (formula_compile(&source->formula, entry, &problem->scope, problem->dimensions) &&
+            (source->formula.program.field_count == 0 || draw_fields(problem, source)));
 }
 
-bool fields_create(struct fields *fields, struct problem *problem, int threads,
-                   bool with_initial) {
+bool fields_create(struct fields *fields, struct problem *problem, int threads, bool with_initial) {
     *fields = (struct fields){.problem = problem, .threads = threads};
     bool ok = true;
     for (int c = 0; ok && c < problem->dimensions && !problem->built_in; ++c) {
@@ -164,7 +170,7 @@ static bool copy_array(const struct fields *fields, int component, const ccdx_bl
             char place[128];
             write_shape(place, at, dimensions);
             return REFUSE("%s: %c[%s] in %s is not finite", entry->origin, 'u' + component, place,
-                             entry->value);
+                          entry->value);
         }
     }
     return true;

@@ -9,7 +9,7 @@ struct source {
     struct formula formula; /* without an entry, the source is zero */
     struct npy array;       /* or else, if this is open */
     ccdx_block domain;
-    double *kept; /* the values on the domain, of a formula without t */
+    double *kept;           /* the values on the domain, of a formula without t */
     double **random_fields; /* those of the formula */
 };
 
@@ -20,8 +20,7 @@ struct fields {
 };
 
 /* Free the fields even after a failure. */
-bool fields_create(struct fields *fields, struct problem *problem, int threads,
-                   bool with_initial);
+bool fields_create(struct fields *fields, struct problem *problem, int threads, bool with_initial);
 void fields_free(struct fields *fields);
 
 /* Evaluates once the boundary and forcing formulas that do not use t. */

@@ -85,10 +85,12 @@ static bool read_periodic(struct problem *problem) {
     for (const char *c = entry->value; *(c += strspn(c, " ,\"'[]()")); ++c) {
         const int axis = tolower((unsigned char)*c) - 'x';
         if (axis < 0 || axis > 2)
-            return REFUSE_AT(entry, "periodic is '%.60s': list axes, as in x, y, or say all or none",
+            return REFUSE_AT(entry,
+                             "periodic is '%.60s': list axes, as in x, y, or say all or none",
                              entry->value);
         if (axis >= problem->dimensions)
-            return problem->dimensions > 0 && REFUSE_AT(entry, "periodic names %s, but the case is %dD", axis_names[axis],
+            return problem->dimensions > 0 &&
+                   REFUSE_AT(entry, "periodic names %s, but the case is %dD", axis_names[axis],
                              problem->dimensions);
         problem->periodic[axis] = true;
     }
@@ -102,8 +104,8 @@ static bool read_closure(struct problem *problem) {
             problem->closure = closure;
             return true;
         }
-    return !entry ||
-           REFUSE_AT(entry, "closure is '%.60s': it must be robust, standard or sixth", entry->value);
+    return !entry || REFUSE_AT(entry, "closure is '%.60s': it must be robust, standard or sixth",
+                               entry->value);
 }
 
 static bool read_shocks(struct problem *problem) {
@@ -116,9 +118,11 @@ static bool read_shocks(struct problem *problem) {
 static void read_stretch(struct problem *problem, int axis) {
     char key[] = "x.stretch";
     *key = (char)('x' + axis);
-    const struct entry *entry = problem->stretch[axis] = entries_find(&problem->entries, "grid", key);
+    const struct entry *entry = problem->stretch[axis] =
+        entries_find(&problem->entries, "grid", key);
     struct formula formula = {0};
-    if (entry && problem->dimensions > 0 && (axis >= problem->dimensions || problem->periodic[axis]))
+    if (entry && problem->dimensions > 0 &&
+        (axis >= problem->dimensions || problem->periodic[axis]))
         record_refusal_at(entry, "axis %c cannot be stretched: it is %s", *key,
                           axis < problem->dimensions ? "periodic" : "not part of the case");
     else if (entry && !names_array_file(entry))
@@ -139,9 +143,9 @@ static void read_whole_number(struct problem *problem, const char *key, int64_t 
 /* Leaves zero for a missing key. */
 static bool read_positive(struct problem *problem, const struct entry *entry, double *value) {
     *value = 0;
-    return !entry || (evaluate_constant(entry, entry->value, &problem->scope, value) &&
-                      (*value > 0 ||
-                       REFUSE_AT(entry, "%s is %g: it must be positive", entry->key, *value)));
+    return !entry ||
+           (evaluate_constant(entry, entry->value, &problem->scope, value) &&
+            (*value > 0 || REFUSE_AT(entry, "%s is %g: it must be positive", entry->key, *value)));
 }
 
 static bool read_span(struct problem *problem) {
@@ -161,7 +165,8 @@ static bool read_tolerance(struct problem *problem) {
     return !entry ||
            (evaluate_constant(entry, entry->value, &problem->scope, &problem->tolerance) &&
             ((problem->tolerance >= 1e-12 && problem->tolerance <= 0.1) ||
-             REFUSE_AT(entry, "tolerance is %g: it must be from 1e-12 to 0.1", problem->tolerance)));
+             REFUSE_AT(entry, "tolerance is %g: it must be from 1e-12 to 0.1",
+                       problem->tolerance)));
 }
 
 static bool read_time(struct problem *problem) {
@@ -221,7 +226,9 @@ static bool read_viscosity(struct problem *problem) {
         return true;
     name->state = FAULTY;
     return REFUSE_AT(entry, "%s is %g: it must be positive%s", entry->key, value,
-                     value > 0 ? ", from 1e-300 to 1e300" : equal(entry->key, "nu") ? ", or 0" : "");
+                     value > 0                 ? ", from 1e-300 to 1e300"
+                     : equal(entry->key, "nu") ? ", or 0"
+                                               : "");
 }
 
 /* A name beside the fields that no formula uses is most likely meant as a key. */
@@ -243,14 +250,17 @@ static void read_names(struct problem *problem) {
         name->state = FAULTY;
     }
     resolve_names(scope);
-    for (const struct entry *entry = entries->items; entry < entries->items + entries->count; ++entry)
+    for (const struct entry *entry = entries->items; entry < entries->items + entries->count;
+         ++entry)
         if ((entry->is_name || holds_fields(entry->section)) && !names_array_file(entry))
             warn_of_letter_case(scope, entry);
 }
 
 bool problem_interpret(struct problem *problem) {
-    *problem = (struct problem){
-        .entries = problem->entries, .built_in = problem->built_in, .stored = problem->stored, .centred = problem->centred};
+    *problem = (struct problem){.entries = problem->entries,
+                                .built_in = problem->built_in,
+                                .stored = problem->stored,
+                                .centred = problem->centred};
     if (problem->entries.count == 0)
         return REFUSE("%s holds no keys; 'ccdx cases sine-1d' prints a file to start from",
                       problem->entries.name);

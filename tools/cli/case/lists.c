@@ -52,8 +52,8 @@ static void mark_spaces(char *text, bool signs) {
     }
 }
 
-bool read_numbers(const struct entry *entry, const char *text, struct scope *scope, double numbers[],
-                  int least, int most, int *count) {
+bool read_numbers(const struct entry *entry, const char *text, struct scope *scope,
+                  double numbers[], int least, int most, int *count) {
     char *copy = text_of("%s", text), *rest = unbracket(unquote(copy));
     if (least > 1 || (*text == '[' && !strpbrk(text, "?:")))
         mark_spaces(rest, least > 1);
@@ -80,8 +80,7 @@ static void mark_separators(char *text) {
     }
 }
 
-bool read_counts(const struct entry *entry, struct scope *scope, ptrdiff_t counts[3],
-                 int *count) {
+bool read_counts(const struct entry *entry, struct scope *scope, ptrdiff_t counts[3], int *count) {
     const char *value = entry->value;
     if (strchr(value, '*') && !strstr(value, "**") && !value[strspn(value, "0123456789* ")])
         return REFUSE_AT(entry, "points = %.60s could be one count or several: write N or NxN",
@@ -114,8 +113,8 @@ static bool is_list(const char *item) {
     return (*item == '(' || *item == '[') && item[1 + span_until(item + 1, ",)]")] == ',';
 }
 
-bool read_points(const struct entry *entry, struct scope *scope, int dimensions,
-                 double points[][3], int most, int *count) {
+bool read_points(const struct entry *entry, struct scope *scope, int dimensions, double points[][3],
+                 int most, int *count) {
     if (dimensions == 1 && has_decimal_comma(entry->value))
         return REFUSE_AT(entry,
                          "%s = %.60s is ambiguous: decimals take a point, and a list takes a "

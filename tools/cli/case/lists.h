@@ -11,11 +11,10 @@ bool read_numbers(const struct entry *entry, const char *text, struct scope *sco
                   double numbers[], int least, int most, int *count);
 
 /* Also takes 129x65 and 129 65. */
-bool read_counts(const struct entry *entry, struct scope *scope, ptrdiff_t counts[3],
-                 int *count);
+bool read_counts(const struct entry *entry, struct scope *scope, ptrdiff_t counts[3], int *count);
 
 /* Points in parentheses, or one point, or in 1D a plain list. */
-bool read_points(const struct entry *entry, struct scope *scope, int dimensions,
-                 double points[][3], int most, int *count);
+bool read_points(const struct entry *entry, struct scope *scope, int dimensions, double points[][3],
+                 int most, int *count);
 
 #endif

@@ -9,7 +9,8 @@
 
 bool names_array_file(const struct entry *entry) {
     const size_t length = strlen(entry->value);
-    return (equal(entry->section, "initial") || strstr(entry->key, ".stretch")) && !entry->is_name &&
+    return (equal(entry->section, "initial") || strstr(entry->key, ".stretch")) &&
+           !entry->is_name &&
            (equal(entry->key, "file") ||
             (length > 4 && strcasecmp(entry->value + length - 4, ".npy") == 0));
 }
@@ -69,6 +70,8 @@ double problem_next_output(const struct problem *problem, double t) {
     if (problem->every == 0)
         return problem->t_end;
     const double sliver = 1e-9 * problem->every;
-    const double next = as_typed(problem->t_start + (floor((t - problem->t_start + sliver) / problem->every) + 1) * problem->every);
+    const double next =
+        as_typed(problem->t_start +
+                 (floor((t - problem->t_start + sliver) / problem->every) + 1) * problem->every);
     return next < problem->t_end - sliver ? next : problem->t_end;
 }

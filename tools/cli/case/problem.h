@@ -12,7 +12,7 @@ struct problem {
     struct entries entries;
     const struct built_in *built_in; /* NULL for a file */
     bool stored;                     /* it was read before, and has had its warnings */
-    bool centred; /* random constants take their central values */
+    bool centred;                    /* random constants take their central values */
 
     /* Set by problem_interpret. */
     struct scope scope;
@@ -25,8 +25,8 @@ struct problem {
     bool capture_shocks;
     double nu, t_start, t_end;
     double tolerance; /* 0: none */
-    double dt;    /* 0: automatic */
-    double every; /* 0: output at the start and the end only */
+    double dt;        /* 0: automatic */
+    double every;     /* 0: output at the start and the end only */
     int probe_count;
     double probes[MOST_PROBES][3];
 
@@ -48,7 +48,9 @@ static inline ptrdiff_t problem_points(const struct problem *problem) {
 }
 
 static inline const char *closure_name(ccdx_closure closure) {
-    return closure == CCDX_CLOSURE_SIXTH ? "sixth" : closure == CCDX_CLOSURE_ROBUST ? "robust" : "standard";
+    return closure == CCDX_CLOSURE_SIXTH    ? "sixth"
+           : closure == CCDX_CLOSURE_ROBUST ? "robust"
+                                            : "standard";
 }
 
 /* Whether an initial field or a stretch names a .npy file. */

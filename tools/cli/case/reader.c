@@ -153,8 +153,7 @@ static bool check_key(struct reader *reader, struct entry *entry, char *lower) {
 
 static bool check_unique(const struct entries *entries, const struct entry *entry) {
     const struct entry *twin = entries_find(entries, entry->section, entry->key);
-    const struct entry *rival =
-        entries_find_rival(entries, entry->section, entry->key);
+    const struct entry *rival = entries_find_rival(entries, entry->section, entry->key);
     if (twin)
         return REFUSE_AT(entry, "repeated key '%s' in [%s]: it was given on line %d", entry->key,
                          entry->section, twin->line);
@@ -163,7 +162,8 @@ static bool check_unique(const struct entries *entries, const struct entry *entr
 
 static bool read_setting(struct reader *reader, struct entry *entry, const char *text) {
     const size_t length = key_length(text);
-    if (length == 0 && strchr(text, '=') && strchr(text, '(') < strchr(text, '=') && strchr(text, '('))
+    if (length == 0 && strchr(text, '=') && strchr(text, '(') < strchr(text, '=') &&
+        strchr(text, '('))
         return REFUSE_AT(entry, "a key takes no arguments, as in u = sin(x): '%.60s'", text);
     if (length == 0)
         return REFUSE_AT(entry, "expected key = value: '%.60s'", text);

@@ -13,7 +13,9 @@ static const struct section {
     const char *keys[22]; /* up to a NULL */
 } sections[SECTIONS] = {
     {"constants", "const params variables", {NULL}},
-    {"grid", "domain mesh space", {"points", "x", "y", "z", "periodic", "closure", "x.stretch", "y.stretch", "z.stretch"}},
+    {"grid",
+     "domain mesh space",
+     {"points", "x", "y", "z", "periodic", "closure", "x.stretch", "y.stretch", "z.stretch"}},
     {"equation", "physics pde model", {"nu", "re", "shocks"}},
     {"exact", "solution analytic analytical", {"u", "v", "w"}},
     {"initial", "ic init initial_condition", {"u", "v", "w", "file"}},
@@ -65,7 +67,8 @@ int section_index(const char *name) {
 }
 
 const char *section_meant(const struct entry *heading) {
-    const int index = section_index(equal(heading->section, "parameters") ? "constants" : heading->section);
+    const int index =
+        section_index(equal(heading->section, "parameters") ? "constants" : heading->section);
     if (index >= 0)
         return sections[index].name;
     struct suggestion suggestion = {.typed = heading->section};

@@ -1,6 +1,7 @@
 #include "case/sources.h"
 
-static bool check_place(const struct problem *problem, const struct entry *entry, bool walls_known) {
+static bool check_place(const struct problem *problem, const struct entry *entry,
+                        bool walls_known) {
     const int dimensions = problem->dimensions;
     if (*entry->key - 'u' >= dimensions)
         return REFUSE_AT(entry, "the case is %dD, so it has no component %c", dimensions,
@@ -18,7 +19,8 @@ static bool check_place(const struct problem *problem, const struct entry *entry
     if (equal(entry->section, "boundary") && walls_known && walls == 0)
         warn("%s: [boundary] %s is ignored: every axis is periodic, so there is no wall",
              entry->origin, entry->key);
-    return !equal(entry->section, "initial") || !entries_find(&problem->entries, "initial", "file") ||
+    return !equal(entry->section, "initial") ||
+           !entries_find(&problem->entries, "initial", "file") ||
            REFUSE_AT(entry, "both file and %s are given in [initial]: give one", entry->key);
 }
 
@@ -32,7 +34,8 @@ static void check_entry(struct problem *problem, const struct entry *entry, bool
     if (names_array_file(entry))
         return;
     struct formula formula;
-    formula_compile(&formula, entry, &problem->scope, problem->dimensions ? problem->dimensions : 3);
+    formula_compile(&formula, entry, &problem->scope,
+                    problem->dimensions ? problem->dimensions : 3);
     formula_free(&formula);
 }
 
@@ -65,10 +68,12 @@ static void find_component(struct problem *problem, int c, bool walls_known) {
         problem->boundary[face][c] =
             first_of(entries_find(entries, "boundary", key),
                      entries_find(entries, "boundary", name), problem->exact[c]);
-        problem->neumann[face][c] = problem->boundary[face][c] && gives_slope(problem->boundary[face][c], &problem->scope);
+        problem->neumann[face][c] =
+            problem->boundary[face][c] && gives_slope(problem->boundary[face][c], &problem->scope);
         if (!problem->boundary[face][c])
-            walls_known = refuse_missing(entries, "boundary", "%s or %s, unless axis %c is periodic",
-                                         name, key, 'x' + face / 2);
+            walls_known =
+                refuse_missing(entries, "boundary", "%s or %s, unless axis %c is periodic", name,
+                               key, 'x' + face / 2);
     }
 }
 
@@ -76,7 +81,8 @@ void find_sources(struct problem *problem, bool walls_known) {
     const struct entries *entries = &problem->entries;
     walls_known &= !entries->incomplete[section_index("grid")] ||
                    entries_find(entries, "grid", "periodic") != NULL;
-    for (const struct entry *entry = entries->items; entry < entries->items + entries->count; ++entry)
+    for (const struct entry *entry = entries->items; entry < entries->items + entries->count;
+         ++entry)
         if (holds_fields(entry->section) && !entry->is_name)
             check_entry(problem, entry, walls_known);
     for (int c = 0; c < problem->dimensions; ++c)

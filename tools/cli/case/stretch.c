@@ -9,9 +9,10 @@ static bool read_array(const struct problem *problem, int axis, double *x) {
     const struct entry *entry = problem->stretch[axis];
     const ptrdiff_t points = problem->points[axis];
     struct npy array;
-    const bool ok = npy_open(&array, entry) &&
-                    ((array.rank == 1 && array.shape[0] == points) ||
-                     REFUSE_AT(entry, "%s must have the shape (%td,) of the axis", entry->value, points));
+    const bool ok =
+        npy_open(&array, entry) &&
+        ((array.rank == 1 && array.shape[0] == points) ||
+         REFUSE_AT(entry, "%s must have the shape (%td,) of the axis", entry->value, points));
     for (ptrdiff_t i = 0; ok && i < points; ++i)
         x[i] = npy_element(&array, i);
     npy_close(&array);
@@ -26,7 +27,8 @@ static bool evaluate_map(struct problem *problem, int axis, double *x) {
     struct formula formula;
     const bool ok =
         formula_compile(&formula, problem->stretch[axis], &problem->scope, FORMULA_IN_S) &&
-        formula_fill(&formula, 0, &(ccdx_block){.count = {points, 1, 1}, .coordinates = {s, s, s}}, x);
+        formula_fill(&formula, 0, &(ccdx_block){.count = {points, 1, 1}, .coordinates = {s, s, s}},
+                     x);
     formula_free(&formula);
     free(s);
     return ok;

@@ -17,10 +17,12 @@ static const struct {
     [FLAG_STEPS] = {"--steps", "K", "number of equal steps", "time", "steps"},
     [FLAG_CLOSURE] = {"--closure", "NAME", "rows at walls: standard, robust or sixth", "grid",
                       "closure"},
-    [FLAG_TOLERANCE] = {"--tolerance", "E", "control the error in time; large steps in 1D", "time", "tolerance"},
+    [FLAG_TOLERANCE] = {"--tolerance", "E", "control the error in time; large steps in 1D", "time",
+                        "tolerance"},
     [FLAG_EVERY] = {"--every", "T", "time between snapshots", "output", "every"},
     [FLAG_SEED] = {"--seed", "S", "of the random numbers (default: 0)", "random", "seed"},
-    [FLAG_SAMPLE] = {"--sample", "K", "which sample of a data set (default: 0)", "random", "sample"},
+    [FLAG_SAMPLE] = {"--sample", "K", "which sample of a data set (default: 0)", "random",
+                     "sample"},
     [FLAG_SAMPLES] = {"--samples", "N", "number of samples", NULL, NULL},
     [FLAG_STRIDE] = {"--stride", "K", "keep every Kth point along each axis", NULL, NULL},
     [FLAG_FLOAT32] = {"--float32", NULL, "store the fields in single precision", NULL, NULL},
@@ -108,9 +110,12 @@ bool parse_arguments(struct arguments *arguments, const struct command *command,
     }
     if (command->operand && *command->operand != '[' && !arguments->operand)
         return REFUSE("'ccdx %s' needs a %s; see --help", command->name, command->operand);
-    if (arguments->values[FLAG_FORCE] && command->flags & ONLY(FLAG_OUTPUT) && !arguments->values[FLAG_OUTPUT])
+    if (arguments->values[FLAG_FORCE] && command->flags & ONLY(FLAG_OUTPUT) &&
+        !arguments->values[FLAG_OUTPUT])
         return REFUSE("--force needs --output DIR");
-    return not_both(arguments, FLAG_NU, FLAG_RE) && not_both(arguments, FLAG_DT, FLAG_STEPS) && not_both(arguments, FLAG_DT, FLAG_TOLERANCE) && not_both(arguments, FLAG_STEPS, FLAG_TOLERANCE);
+    return not_both(arguments, FLAG_NU, FLAG_RE) && not_both(arguments, FLAG_DT, FLAG_STEPS) &&
+           not_both(arguments, FLAG_DT, FLAG_TOLERANCE) &&
+           not_both(arguments, FLAG_STEPS, FLAG_TOLERANCE);
 }
 
 bool read_integer(const struct arguments *arguments, enum flag flag, int least, int most,

@@ -70,7 +70,8 @@ static bool compare(const struct arguments *arguments) {
     for (int k = 0; ok && k < 2; ++k) {
         struct execution execution = {.dense = k == DENSE, .quiet = k == BANDED};
         ok = read_execution(arguments, &execution) && trial_load(&trials[k], arguments) &&
-             (trials[k].problem.t_end > trials[k].problem.t_start || REFUSE("compare needs an end time after the start")) &&
+             (trials[k].problem.t_end > trials[k].problem.t_start ||
+              REFUSE("compare needs an end time after the start")) &&
              trial_start(&trials[k], &execution);
     }
     if (ok)
@@ -90,5 +91,6 @@ const struct command compare_command = {"compare",
                                         "Prints time, memory, speed-up and the largest difference. "
                                         "The time is that of stepping, so it\n"
                                         "leaves out building the dense matrices.\n",
-                                        CASE_FLAGS | ONLY(FLAG_TOLERANCE) | MACHINE_FLAGS | ONLY(FLAG_JSON),
+                                        CASE_FLAGS | ONLY(FLAG_TOLERANCE) | MACHINE_FLAGS |
+                                            ONLY(FLAG_JSON),
                                         compare};

@@ -42,7 +42,9 @@ static bool plan_study(struct study *study) {
             ok = REFUSE_AT(problem->initial[axis],
                            "converge needs formulas: an array fits one grid");
     }
-    ok = ok && (problem->t_end > problem->t_start || REFUSE("converge needs an end time after the start")) &&
+    ok = ok &&
+         (problem->t_end > problem->t_start ||
+          REFUSE("converge needs an end time after the start")) &&
          read_integer(&study->arguments, FLAG_LEVELS, 2, MOST_LEVELS, &study->levels);
     trial_free(&trial);
     for (int k = 1;
@@ -140,8 +142,9 @@ static bool converge(const struct arguments *arguments) {
     struct trial *trials = allocate(2, sizeof *trials);
     bool ok = read_execution(arguments, &study.execution) && plan_study(&study) &&
               solve_level(&study, 0, 0, &trials[0]);
-    double steps =
-        ok ? ceil((trials[0].problem.t_end - trials[0].problem.t_start) / trials[0].simulation.shortest_dt * (1 - 1e-9)) : 0;
+    double steps = ok ? ceil((trials[0].problem.t_end - trials[0].problem.t_start) /
+                             trials[0].simulation.shortest_dt * (1 - 1e-9))
+                      : 0;
     for (int level = 0; ok && level < study.levels; ++level) {
         struct trial *trial = &trials[level % 2];
         trial_free(trial);

@@ -17,7 +17,8 @@ struct job {
     struct dataset_file file;
 };
 
-/* The case is checked with each random constant at its centre, and with the last sample's arrays. */
+/* The case is checked with each random constant at its centre, and with the last sample's arrays.
+ */
 static bool read_case(struct job *job, const struct arguments *arguments) {
     struct problem *problem = &job->problem;
     if (!problem_load(problem, arguments->operand))
@@ -54,7 +55,8 @@ static bool read_plan(struct job *job, const struct arguments *arguments) {
     *plan = (struct dataset_plan){&job->problem, .stride = 1,
                                   .single_precision = arguments->values[FLAG_FLOAT32]};
     if (!path || !arguments->values[FLAG_SAMPLES])
-        return REFUSE("'ccdx dataset' needs %s; see --help", path ? "--samples N" : "--output FILE.h5");
+        return REFUSE("'ccdx dataset' needs %s; see --help",
+                      path ? "--samples N" : "--output FILE.h5");
     if (!arguments->values[FLAG_FORCE])
         dataset_recall_isa(path, &job->execution.isa);
     if (!read_execution(arguments, &job->execution) ||
@@ -76,13 +78,14 @@ static void report(const struct job *job, const int64_t totals[STATUSES], int64_
                    double seconds, bool as_json) {
     const struct problem *problem = &job->problem;
     if (!as_json) {
-        printf("case     %s, %s points, seed %lld\n", problem->entries.name, grid_name(problem).text,
-               (long long)problem->scope.seed);
+        printf("case     %s, %s points, seed %lld\n", problem->entries.name,
+               grid_name(problem).text, (long long)problem->scope.seed);
         printf("samples  %lld at %td times: %lld unresolved, %lld failed\n",
                (long long)job->plan.samples, job->plan.time_count, (long long)totals[UNRESOLVED],
                (long long)totals[FAILED]);
         if (solved > 0)
-            printf("speed    %.4g samples a second, %.3g s in all\n", (double)solved / seconds, seconds);
+            printf("speed    %.4g samples a second, %.3g s in all\n", (double)solved / seconds,
+                   seconds);
         printf("output   %s, %.1f MiB%s\n", job->file.path, dataset_bytes(&job->plan) / (1 << 20),
                solved > 0 ? "" : ", already whole");
         return;

@@ -77,8 +77,9 @@ static bool find_remote_share(ccdx_context *context, const struct arguments *arg
                               double *share) {
     struct trial trial = {0};
     ccdx_burgers_options options = ccdx_burgers_defaults();
-    bool ok = arguments->operand ? trial_load(&trial, arguments)
-                                 : options_of_periodic_box(&options, arguments->values[FLAG_POINTS]);
+    bool ok = arguments->operand
+                  ? trial_load(&trial, arguments)
+                  : options_of_periodic_box(&options, arguments->values[FLAG_POINTS]);
     if (ok && arguments->operand)
         options = problem_options(&trial.problem);
     ccdx_error error;

@@ -22,9 +22,9 @@ static bool take_steps(struct simulation *simulation, struct folder *folder) {
         const bool asked = take_save_request();
         if (!folder->path && asked)
             warn("a signal asked for a snapshot, but the run has no --output");
-        if (folder->path && !(state->t == next || stop || asked
-                                  ? folder_record(folder, simulation)
-                                  : album_observe(&folder->album, simulation)))
+        if (folder->path &&
+            !(state->t == next || stop || asked ? folder_record(folder, simulation)
+                                                : album_observe(&folder->album, simulation)))
             return false;
         if (stop && state->t < problem->t_end) {
             record_failure(
@@ -104,7 +104,8 @@ const struct command run_command = {
     "CASE",
     "Solve a case",
     "CASE is a name from 'ccdx cases' or a case file. Flags override the case.\n",
-    CASE_FLAGS | ONLY(FLAG_TOLERANCE) | ONLY(FLAG_EVERY) | ONLY(FLAG_SEED) | ONLY(FLAG_SAMPLE) | MACHINE_FLAGS | ONLY(FLAG_BACKEND) | ONLY(FLAG_OUTPUT) | ONLY(FLAG_FORCE) |
+    CASE_FLAGS | ONLY(FLAG_TOLERANCE) | ONLY(FLAG_EVERY) | ONLY(FLAG_SEED) | ONLY(FLAG_SAMPLE) |
+        MACHINE_FLAGS | ONLY(FLAG_BACKEND) | ONLY(FLAG_OUTPUT) | ONLY(FLAG_FORCE) |
         ONLY(FLAG_PROFILE) | ONLY(FLAG_JSON),
     run};
 
@@ -147,10 +148,11 @@ static bool resume(const struct arguments *arguments) {
     struct job job = {0};
     struct snapshot snapshot;
     catch_signals(true);
-    const bool recalled = folder_reopen(&job.folder, arguments->operand, &snapshot) &&
-                          recall_execution(&job.execution, &snapshot, arguments) &&
-                          recall_problem(&job.problem, &snapshot, arguments) &&
-                          simulation_create(&job.simulation, &job.problem, &job.execution, &snapshot.restart);
+    const bool recalled =
+        folder_reopen(&job.folder, arguments->operand, &snapshot) &&
+        recall_execution(&job.execution, &snapshot, arguments) &&
+        recall_problem(&job.problem, &snapshot, arguments) &&
+        simulation_create(&job.simulation, &job.problem, &job.execution, &snapshot.restart);
     snapshot_close(&snapshot);
     return complete(&job, recalled && folder_repair(&job.folder, &job.simulation), arguments);
 }

@@ -64,7 +64,8 @@ static bool open_datasets(struct dataset_file *file) {
         ok = (file->fields[c] = H5Dopen2(file->file, component_names[c], H5P_DEFAULT)) >= 0;
     for (int k = 0; ok && k < problem->scope.count; ++k) {
         const struct constant_name name = constant_name(&problem->scope, &problem->scope.names[k]);
-        ok = !*name.text || (file->constants[k] = H5Dopen2(file->file, name.text, H5P_DEFAULT)) >= 0;
+        ok =
+            !*name.text || (file->constants[k] = H5Dopen2(file->file, name.text, H5P_DEFAULT)) >= 0;
     }
     return ok || REFUSE("%s is damaged: replace it with --force", file->path);
 }
@@ -77,7 +78,8 @@ bool dataset_open(struct dataset_file *file, const struct dataset_plan *plan, co
     if (obstacle)
         return REFUSE("cannot write %s: %s", path, obstacle);
     const char *slash = strrchr(path, '/');
-    char *folder = slash ? text_of("%.*s", (int)(slash - path) + (slash == path), path) : text_of(".");
+    char *folder =
+        slash ? text_of("%.*s", (int)(slash - path) + (slash == path), path) : text_of(".");
     const bool ok = (!exists || force || check_existing(file, typical)) && make_folders(folder) &&
                     check_room(file, folder) &&
                     ((exists && !force) || create(file, folder, slash ? slash + 1 : path, typical));

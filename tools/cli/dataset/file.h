@@ -1,7 +1,7 @@
 /* The file of a data set. docs/data-sets.md defines the format.
  *
- * It is laid out whole before the first sample, and from then on only values are written. A sample's
- * status follows its values to the disk, so a run may die at any moment. */
+ * It is laid out whole before the first sample, and from then on only values are written. A
+ * sample's status follows its values to the disk, so a run may die at any moment. */
 #ifndef CLI_DATASET_FILE_H
 #define CLI_DATASET_FILE_H
 
@@ -22,8 +22,8 @@ struct dataset_file {
 /* The instruction set that an existing file was begun with. */
 void dataset_recall_isa(const char *path, ccdx_isa *isa);
 
-/* Makes the file, or opens one of the same plan. `typical` gives the grid and the backend. Close the
- * file in any case. */
+/* Makes the file, or opens one of the same plan. `typical` gives the grid and the backend. Close
+ * the file in any case. */
 bool dataset_open(struct dataset_file *file, const struct dataset_plan *plan, const char *path,
                   const struct simulation *typical, bool force);
 bool dataset_close(struct dataset_file *file);
@@ -33,7 +33,8 @@ bool dataset_sync(struct dataset_file *file);
 
 /* Any threads may call the rest at once. */
 
-bool dataset_count(struct dataset_file *file, int64_t first, int64_t count, int64_t totals[STATUSES]);
+bool dataset_count(struct dataset_file *file, int64_t first, int64_t count,
+                   int64_t totals[STATUSES]);
 
 /* A NULL simulation writes NaN. */
 bool dataset_write_fields(struct dataset_file *file, int64_t sample, ptrdiff_t time,

@@ -47,15 +47,18 @@ static bool put_sample_numbers(hid_t file, int64_t samples) {
     return H5Dclose(dataset) >= 0 && written;
 }
 
-static bool put_scales(hid_t file, const struct dataset_plan *plan, const struct simulation *typical) {
+static bool put_scales(hid_t file, const struct dataset_plan *plan,
+                       const struct simulation *typical) {
     const ccdx_block grid = thinned_grid(plan);
-    bool written = put_sample_numbers(file, plan->samples) &&
-                   hdf5_put_scale(file, "t", H5T_IEEE_F64LE, (hsize_t)plan->time_count, plan->times);
+    bool written =
+        put_sample_numbers(file, plan->samples) &&
+        hdf5_put_scale(file, "t", H5T_IEEE_F64LE, (hsize_t)plan->time_count, plan->times);
     for (int axis = 0; written && axis < plan->problem->dimensions; ++axis) {
         double *const x = allocate((size_t)grid.count[axis], sizeof *x);
         for (ptrdiff_t i = 0; i < grid.count[axis]; ++i)
             x[i] = typical->state->coordinates[axis][i * plan->stride];
-        written = hdf5_put_scale(file, axis_names[axis], H5T_IEEE_F64LE, (hsize_t)grid.count[axis], x);
+        written =
+            hdf5_put_scale(file, axis_names[axis], H5T_IEEE_F64LE, (hsize_t)grid.count[axis], x);
         free(x);
     }
     return written;
@@ -65,7 +68,10 @@ static bool put_array(hid_t file, const char *name, hid_t type, const struct sla
     const hid_t dataset = hdf5_create_dataset(file, name, type, shape, NULL);
     bool written = dataset >= 0;
     for (int d = 0; written && d < shape->rank; ++d)
-        written = hdf5_attach_scale(file, d == 0 ? "sample" : d == 1 ? "t" : axis_names[shape->rank - 1 - d],
+        written = hdf5_attach_scale(file,
+                                    d == 0   ? "sample"
+                                    : d == 1 ? "t"
+                                             : axis_names[shape->rank - 1 - d],
                                     dataset, d);
     if (equal(name, "status"))
         written = written &&
@@ -90,7 +96,8 @@ static void list_settings(struct setting settings[SETTINGS], const struct datase
     settings[4] = (struct setting){"bits", "precision", plan->single_precision ? 32 : 64};
 }
 
-bool dataset_lay_out(hid_t file, const struct dataset_plan *plan, const struct simulation *typical) {
+bool dataset_lay_out(hid_t file, const struct dataset_plan *plan,
+                     const struct simulation *typical) {
     const struct problem *problem = plan->problem;
     struct setting settings[SETTINGS];
     list_settings(settings, plan);

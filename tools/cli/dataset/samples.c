@@ -37,7 +37,8 @@ struct group {
 static bool sample_problem(struct problem *problem, const struct problem *base, int64_t sample) {
     *problem = (struct problem){.built_in = base->built_in, .stored = true};
     entries_copy(&problem->entries, &base->entries);
-    entries_set(&problem->entries, "random", "sample", decimal_of((double)sample).text, "--samples");
+    entries_set(&problem->entries, "random", "sample", decimal_of((double)sample).text,
+                "--samples");
     return problem_interpret(problem);
 }
 
@@ -57,7 +58,8 @@ static bool start_group(const struct campaign *campaign, struct group *group) {
     for (int k = 0; k < group->count; ++k) {
         struct simulation *simulation = &group->simulations[k];
         if (!sample_problem(&group->problems[k], campaign->file->plan->problem, group->first + k) ||
-            !simulation_prepare(simulation, &group->problems[k], &typical->execution, typical->context))
+            !simulation_prepare(simulation, &group->problems[k], &typical->execution,
+                                typical->context))
             blame(group, k);
         simulation->fields.threads = campaign->in_turn ? simulation->fields.threads : 1;
         options[k] = simulation_options(group->statuses[k] == CCDX_OK ? simulation : typical);
@@ -144,8 +146,9 @@ static void solve_group(struct campaign *campaign, struct group *group) {
     for (ptrdiff_t time = 0; ok && time < plan->time_count; ++time) {
         ok = advance_group(campaign, group, plan->times[time]);
         for (int k = 0; ok && k < group->count; ++k)
-            ok = dataset_write_fields(campaign->file, group->first + k, time,
-                                      group->statuses[k] == CCDX_OK ? &group->simulations[k] : NULL);
+            ok =
+                dataset_write_fields(campaign->file, group->first + k, time,
+                                     group->statuses[k] == CCDX_OK ? &group->simulations[k] : NULL);
     }
     for (int k = 0; k < group->count; ++k) {
         ok = ok && finish_sample(campaign, group, k);
@@ -191,6 +194,7 @@ bool solve_samples(struct dataset_file *file, const struct simulation *typical, 
     }
     progress_erase(&campaign.progress);
     if (stop_signal())
-        record_failure(128 + stop_signal(), "stopped; the same command goes on with %s", file->path);
+        record_failure(128 + stop_signal(), "stopped; the same command goes on with %s",
+                       file->path);
     return !has_failed();
 }

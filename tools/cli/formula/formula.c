@@ -74,7 +74,8 @@ static bool refuse_value(const struct formula *formula, double t, const ccdx_blo
                          ptrdiff_t index, double value) {
     const struct entry *entry = formula->entry;
     if (formula->dimensions == FORMULA_IN_S)
-        return REFUSE_AT(entry, "%s is not finite at s = %.9g", entry->key, block->coordinates[0][index]);
+        return REFUSE_AT(entry, "%s is not finite at s = %.9g", entry->key,
+                         block->coordinates[0][index]);
     char place[128] = "";
     for (int axis = 0; axis < formula->dimensions && axis < 3; index /= block->count[axis++])
         snprintf(place + strlen(place), sizeof place - strlen(place), "%c = %.9g, ", 'x' + axis,

@@ -76,8 +76,8 @@ static bool take_keyword(struct parser *parser, const char *word) {
 static int add(struct parser *parser, struct node node) {
     const int place = program_add(parser->compilation->program, node);
     if (place < 0 && parser->compilation->program->count == MOST_NODES)
-        return STOP(parser, "%s takes more than %d operations, with its helpers", parser->entry->key,
-                    MOST_NODES);
+        return STOP(parser, "%s takes more than %d operations, with its helpers",
+                    parser->entry->key, MOST_NODES);
     return place;
 }
 
@@ -152,7 +152,8 @@ static int read_draw(struct parser *parser, const struct token *name) {
     const struct entry *entry = parser->entry;
     const bool is_field = equal(name->lower, "grf");
     struct node node = {FIELD, .uses = USES_SPACE};
-    node.key = key_with(key_with(0, (uint64_t)compilation->scope->seed), (uint64_t)compilation->scope->sample);
+    node.key = key_with(key_with(0, (uint64_t)compilation->scope->seed),
+                        (uint64_t)compilation->scope->sample);
     node.key = key_with(key_with_text(key_with_text(node.key, entry->section), entry->key),
                         (uint64_t)parser->draws++);
     compilation->random = compilation->scope->draws = true;
@@ -167,8 +168,11 @@ static int read_draw(struct parser *parser, const struct token *name) {
         values[k] = compilation->program->nodes[node.operands[k]].number;
     }
     const double a = values[0], b = values[1];
-    const bool normal = equal(name->lower, "normal"), logarithmic = equal(name->lower, "loguniform");
-    if (!constant || !(is_field ? a >= 0 && b >= 0 && values[2] > 0 : normal ? b >= 0 : a <= b && (!logarithmic || a > 0)))
+    const bool normal = equal(name->lower, "normal"),
+               logarithmic = equal(name->lower, "loguniform");
+    if (!constant || !(is_field ? a >= 0 && b >= 0 && values[2] > 0
+                       : normal ? b >= 0
+                                : a <= b && (!logarithmic || a > 0)))
         return STOP(parser, "%s in %s takes %s", name->lower, entry->key,
                     is_field      ? "three constants: sigma >= 0, tau >= 0 and gamma > 0"
                     : normal      ? "two constants: a mean, and a standard deviation >= 0"
@@ -179,7 +183,8 @@ static int read_draw(struct parser *parser, const struct token *name) {
         return add(parser, node);
     }
     if (!entry->is_name && !is_among(entry->key, "nu re"))
-        return STOP(parser, "%s gives one number for each sample: name it in [constants]", name->lower);
+        return STOP(parser, "%s gives one number for each sample: name it in [constants]",
+                    name->lower);
     const bool centred = compilation->scope->centred;
     const double share = centred ? 0.5 : draw_uniform(node.key);
     return number(parser, normal        ? a + b * (centred ? 0 : draw_normal(node.key))
@@ -191,7 +196,8 @@ static int read_variable(struct parser *parser, char letter) {
     const int index = letter == 't' ? TIME : letter - 'x';
     const int dimensions = parser->compilation->dimensions;
     if (parser->compilation->in_s)
-        return STOP(parser, "%s is a formula in s alone, but it uses %c", parser->entry->key, letter);
+        return STOP(parser, "%s is a formula in s alone, but it uses %c", parser->entry->key,
+                    letter);
     if (index == TIME || index < dimensions)
         return add(parser, (struct node){VARIABLE, .index = index, .uses = 1U << index});
     record_refusal_at(parser->entry, "the formula for %s uses %c, but the case is %dD",
@@ -290,9 +296,9 @@ static int refuse_ambiguous(struct parser *parser, const char *start, const char
 static int read_product(struct parser *parser) {
     const char *const start = parser->token.start, *divisor = NULL;
     for (int value = read_level(parser, SIGNED);;) {
-        const bool unwritten = is_symbol(&parser->token, "(") ||
-                               (parser->token.kind == TOKEN_NAME &&
-                                !at_keyword(parser, "and or not if else"));
+        const bool unwritten =
+            is_symbol(&parser->token, "(") ||
+            (parser->token.kind == TOKEN_NAME && !at_keyword(parser, "and or not if else"));
         if (unwritten && (divisor || parser->open_exponent))
             return refuse_ambiguous(parser, start, divisor ? divisor : parser->open_exponent);
         const bool divides = take(parser, "/");
@@ -340,7 +346,8 @@ static int read_logic(struct parser *parser, enum level level) {
         if (!word && !take(parser, level == AND ? "&" : "|"))
             return value;
         const int other = read_level(parser, level + 1);
-        value = level == AND ? choose(parser, value, other, value) : choose(parser, value, value, other);
+        value = level == AND ? choose(parser, value, other, value)
+                             : choose(parser, value, value, other);
         if (!word)
             value = truth(parser, value);
     }
@@ -417,6 +424,6 @@ int parse_name(struct compilation *compilation, struct name *name) {
 // NOLINTEND(misc-no-recursion)
 
 bool check_finite(const struct entry *entry, double value) {
-    return isfinite(value) || REFUSE_AT(entry, "%s is %g: it must be finite", entry->key,
-                                        isnan(value) ? NAN : value);
+    return isfinite(value) ||
+           REFUSE_AT(entry, "%s is %g: it must be finite", entry->key, isnan(value) ? NAN : value);
 }

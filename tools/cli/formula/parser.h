@@ -1,6 +1,6 @@
 /* Reads formulas as papers, NumPy, MATLAB and Fortran write them. docs/case-files.md has the rules.
- * Each function gives a node's place in the program, or -1 after a mistake. That is recorded, unless
- * it only follows from an earlier one. */
+ * Each function gives a node's place in the program, or -1 after a mistake. That is recorded,
+ * unless it only follows from an earlier one. */
 #ifndef CLI_PARSER_H
 #define CLI_PARSER_H
 
@@ -12,8 +12,8 @@ struct compilation {
     struct program *program;
     struct scope *scope;
     int dimensions, depth;
-    bool in_s;   /* the only variable is s, which stands in the place of x */
-    bool random; /* what was read depends on the sample */
+    bool in_s;                   /* the only variable is s, which stands in the place of x */
+    bool random;                 /* what was read depends on the sample */
     int helpers[MOST_NAMES + 1]; /* each one's node, plus 1; 0 until it is read */
 };
 

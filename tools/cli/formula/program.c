@@ -69,8 +69,9 @@ static void compute(const struct node *node, double *to, const double *const fro
 static bool same_node(const struct node *a, const struct node *b) {
     return a->operation == b->operation && a->operands[0] == b->operands[0] &&
            a->operands[1] == b->operands[1] && a->operands[2] == b->operands[2] &&
-           a->count == b->count && a->key == b->key && a->index == b->index && a->function == b->function &&
-           a->number == b->number && signbit(a->number) == signbit(b->number);
+           a->count == b->count && a->key == b->key && a->index == b->index &&
+           a->function == b->function && a->number == b->number &&
+           signbit(a->number) == signbit(b->number);
 }
 
 int program_add(struct program *program, struct node node) {

@@ -9,7 +9,8 @@ static bool is_known(struct scope *scope, const struct entry *entry, const char 
 }
 
 /* As in pix, or xy. */
-static int length_of_first_factor(struct scope *scope, const struct entry *entry, const char *name) {
+static int length_of_first_factor(struct scope *scope, const struct entry *entry,
+                                  const char *name) {
     for (int length = 1; name[length]; ++length) {
         char first[LONGEST_NAME + 2];
         snprintf(first, sizeof first, "%.*s", length, name);
@@ -26,7 +27,8 @@ void refuse_unknown(struct scope *scope, const struct entry *entry, const struct
     if (scope->incomplete && !called)
         return;
     if (equal(name, "neumann")) {
-        record_refusal_at(entry, "neumann or neumann(g) must be the whole value of a key in [boundary]");
+        record_refusal_at(entry,
+                          "neumann or neumann(g) must be the whole value of a key in [boundary]");
         return;
     }
     if (is_among(name, "nan inf infinity")) {

@@ -33,9 +33,10 @@ static bool use_snapshot(struct album *album, const char *folder, int index,
                          const struct simulation *simulation, enum use use) {
     struct snapshot snapshot;
     struct frame_source source = source_of(simulation);
-    const bool whole = snapshot_open(&snapshot, folder, index) &&
-                       memcmp(snapshot.points, source.problem->points, sizeof snapshot.points) == 0 &&
-                       snapshot_scan(&snapshot);
+    const bool whole =
+        snapshot_open(&snapshot, folder, index) &&
+        memcmp(snapshot.points, source.problem->points, sizeof snapshot.points) == 0 &&
+        snapshot_scan(&snapshot);
     source.reader = snapshot.restart.reader;
     source.t = snapshot.restart.t;
     if (!whole) {
@@ -43,10 +44,11 @@ static bool use_snapshot(struct album *album, const char *folder, int index,
         warn("%s cannot be read, so the pictures leave it out", snapshot.path);
     }
     const bool ok =
-        !whole || (use == FOR_SLICES ? view_choose_slices(&album->view, source.problem, source.reader)
-                   : use == FOR_SPACE_TIME
-                       ? space_time_add(&album->space_time, &source)
-                       : frame_write(&source, &album->view, folder, snapshot_name(index, "png").text));
+        !whole ||
+        (use == FOR_SLICES ? view_choose_slices(&album->view, source.problem, source.reader)
+         : use == FOR_SPACE_TIME
+             ? space_time_add(&album->space_time, &source)
+             : frame_write(&source, &album->view, folder, snapshot_name(index, "png").text));
     snapshot_close(&snapshot);
     return ok;
 }
@@ -65,8 +67,9 @@ bool album_recall(struct album *album, const char *folder, const struct series *
         if (space_time_wants(&album->space_time, problem, frame->t))
             ok = use_snapshot(album, folder, frame->index, simulation, FOR_SPACE_TIME);
     }
-    return ok && (widened < 0 || problem->dimensions < 3 ||
-                  use_snapshot(album, folder, series->frames[widened].index, simulation, FOR_SLICES));
+    return ok &&
+           (widened < 0 || problem->dimensions < 3 ||
+            use_snapshot(album, folder, series->frames[widened].index, simulation, FOR_SLICES));
 }
 
 bool album_finish(struct album *album, const char *folder, const struct series *series,

@@ -45,7 +45,8 @@ const char *hdf5_obstacle(const char *path, bool to_write) {
     const int file = open(path, (to_write ? O_RDWR : O_RDONLY) | O_NONBLOCK);
     if (file < 0)
         return strerror(errno);
-    const bool held = flock(file, (to_write ? LOCK_EX : LOCK_SH) | LOCK_NB) != 0 && errno == EWOULDBLOCK;
+    const bool held =
+        flock(file, (to_write ? LOCK_EX : LOCK_SH) | LOCK_NB) != 0 && errno == EWOULDBLOCK;
     close(file);
     return held ? "it is in use by another program; close it there, and try again" : NULL;
 }
@@ -111,11 +112,10 @@ hid_t hdf5_create_dataset(hid_t file, const char *name, hid_t type, const struct
 static bool move_slab(hid_t dataset, const struct slab *slab, double *values, bool to_file) {
     const hid_t memory = H5Screate_simple(slab->rank, slab->count, NULL);
     const hid_t stored = H5Dget_space(dataset), type = H5T_NATIVE_DOUBLE;
-    const bool moved =
-        (slab->rank == 0 ||
-         H5Sselect_hyperslab(stored, H5S_SELECT_SET, slab->start, NULL, slab->count, NULL) >= 0) &&
-        (to_file ? H5Dwrite(dataset, type, memory, stored, H5P_DEFAULT, values)
-                 : H5Dread(dataset, type, memory, stored, H5P_DEFAULT, values)) >= 0;
+    const bool moved = (slab->rank == 0 || H5Sselect_hyperslab(stored, H5S_SELECT_SET, slab->start,
+                                                               NULL, slab->count, NULL) >= 0) &&
+                       (to_file ? H5Dwrite(dataset, type, memory, stored, H5P_DEFAULT, values)
+                                : H5Dread(dataset, type, memory, stored, H5P_DEFAULT, values)) >= 0;
     H5Sclose(memory);
     H5Sclose(stored);
     return moved;

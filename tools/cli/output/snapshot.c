@@ -1,7 +1,7 @@
 #include "output/snapshot.h"
 
-#include "case/blocks.h"
 #include "base/draft.h"
+#include "case/blocks.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -85,7 +85,8 @@ bool snapshot_write(const struct simulation *simulation, const char *folder, int
 static bool open_field(struct snapshot *snapshot, int c) {
     const hid_t access = H5Pcreate(H5P_DATASET_ACCESS);
     H5Pset_chunk_cache(access, 101, sizeof(double) * CHUNK_POINTS * 2, 0);
-    const hid_t dataset = snapshot->fields[c] = H5Dopen2(snapshot->file, component_names[c], access);
+    const hid_t dataset = snapshot->fields[c] =
+        H5Dopen2(snapshot->file, component_names[c], access);
     H5Pclose(access);
     const hid_t space = H5Dget_space(dataset);
     const int rank = H5Sget_simple_extent_ndims(space);

@@ -23,7 +23,8 @@ cairo_t *canvas_create(const struct problem *problem, const char *when, struct r
     cairo_font_options_destroy(font);
     const char *slash = strrchr(problem->entries.name, '/');
     draw_label(cairo, width / 2, 22, 0.5, 16, "%.32s    %snu = %.4g    %s points",
-               slash ? slash + 1 : problem->entries.name, when, problem->nu, grid_name(problem).text);
+               slash ? slash + 1 : problem->entries.name, when, problem->nu,
+               grid_name(problem).text);
     return cairo;
 }
 
@@ -67,5 +68,6 @@ struct between locate(const double *positions, ptrdiff_t count, double wrap, dou
     const ptrdiff_t low = last_not_above(positions, count, at);
     const double next = low + 1 < count ? positions[low + 1] : wrap;
     return (struct between){{low, (low + 1) % count},
-                            next > positions[low] ? (at - positions[low]) / (next - positions[low]) : 0};
+                            next > positions[low] ? (at - positions[low]) / (next - positions[low])
+                                                  : 0};
 }

@@ -28,7 +28,8 @@ bool view_widen(struct view *view, int components, const double min[], const dou
 static bool choose_slice(ptrdiff_t *slice, const struct problem *problem,
                          struct field_reader reader, int component, int normal) {
     enum { ROWS = 12 };
-    static const double fractions[] = {1. / 2, 3. / 8, 5. / 8, 1. / 3, 1. / 4, 3. / 4, 1. / 8, 7. / 8};
+    static const double fractions[] = {1. / 2, 3. / 8, 5. / 8, 1. / 3,
+                                       1. / 4, 3. / 4, 1. / 8, 7. / 8};
     const int across = normal == 0, up = normal == 2 ? 1 : 2;
     ccdx_block row = {.count = {1, 1, 1}};
     row.count[across] = problem->points[across];
@@ -39,7 +40,8 @@ static bool choose_slice(ptrdiff_t *slice, const struct problem *problem,
     for (int k = 0; k < COUNT(fractions); ++k) {
         double low = INFINITY, high = -INFINITY;
         row.start[normal] = indices[k] =
-            lround(fractions[k] * (double)(problem->points[normal] - !problem->periodic[normal])) % problem->points[normal];
+            lround(fractions[k] * (double)(problem->points[normal] - !problem->periodic[normal])) %
+            problem->points[normal];
         for (int r = 0; r < ROWS && ok; ++r) {
             row.start[up] = (2 * r + 1) * problem->points[up] / ROWS / 2;
             ok = read_from(reader, component, &row, values);

@@ -15,7 +15,8 @@ struct view {
 bool view_widen(struct view *view, int components, const double min[], const double max[]);
 
 /* The planes nearest the middle that show a fair part of each component. */
-bool view_choose_slices(struct view *view, const struct problem *problem, struct field_reader reader);
+bool view_choose_slices(struct view *view, const struct problem *problem,
+                        struct field_reader reader);
 
 struct frame_source {
     const struct problem *problem;

@@ -5,8 +5,8 @@
 
 #include <stdlib.h>
 
-/* Each axis has an orthonormal basis. Between walls, mode m is the mth sine. On a periodic axis, mode
- * 0 is the constant, and modes 2k - 1 and 2k are the kth cosine and sine. */
+/* Each axis has an orthonormal basis. Between walls, mode m is the mth sine. On a periodic axis,
+ * mode 0 is the constant, and modes 2k - 1 and 2k are the kth cosine and sine. */
 struct mode {
     double wavenumber, scale; /* the scale is 0 for a mode that the grid cannot hold */
 };
@@ -32,10 +32,11 @@ static void draw_coefficients(const struct random_field *field, double *values) 
                 const struct mode x = mode_of(field, 0, i);
                 const double square = x.wavenumber * x.wavenumber + y.wavenumber * y.wavenumber +
                                       z.wavenumber * z.wavenumber;
-                *values++ = square == 0 ? 0
-                                        : x.scale * y.scale * z.scale * field->sigma *
-                                              pow(square + field->tau * field->tau, -field->gamma / 2) *
-                                              draw_normal(key_with(row, (uint64_t)i));
+                *values++ = square == 0
+                                ? 0
+                                : x.scale * y.scale * z.scale * field->sigma *
+                                      pow(square + field->tau * field->tau, -field->gamma / 2) *
+                                      draw_normal(key_with(row, (uint64_t)i));
             }
         }
 }

@@ -1,4 +1,5 @@
-// In C++ because distributions build KISS FFT's C library for floats only. Its template takes doubles.
+// In C++ because distributions build KISS FFT's C library for floats only. Its template takes
+// doubles.
 #include "random/fourier.h"
 
 #include <algorithm>

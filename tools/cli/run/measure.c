@@ -17,7 +17,8 @@ static double trapezoid_weight(const struct simulation *simulation, int axis, pt
     const struct problem *problem = simulation->problem;
     if (axis >= problem->dimensions || problem->periodic[axis])
         return 1;
-    const ptrdiff_t below = index - (index > 0), above = index + (index < problem->points[axis] - 1);
+    const ptrdiff_t below = index - (index > 0),
+                    above = index + (index < problem->points[axis] - 1);
     const double *x = simulation->state->coordinates[axis];
     return problem->stretch[axis] ? (x[above] - x[below]) / (2 * spacing(problem, axis))
                                   : 0.5 * (double)(above - below);
@@ -42,8 +43,8 @@ static bool measure_piece(struct simulation *simulation, const ccdx_block *piece
             for (ptrdiff_t j = 0; j < piece->count[1]; ++j) {
                 double row = 0;
                 for (ptrdiff_t i = 0; i < piece->count[0]; ++i, ++at) {
-                    row +=
-                        trapezoid_weight(simulation, 0, piece->start[0] + i) * values[at] * values[at];
+                    row += trapezoid_weight(simulation, 0, piece->start[0] + i) * values[at] *
+                           values[at];
                     if (has_exact)
                         measures->error[c] =
                             worse(measures->error[c], fabs(values[at] - exact[c][at]));

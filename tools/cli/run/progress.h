@@ -6,7 +6,7 @@
 
 struct progress {
     bool on_terminal, visible;
-    bool counts_samples; /* in the place of time */
+    bool counts_samples;   /* in the place of time */
     double started, drawn; /* on the clock */
     double t_start, t_end;
 };

@@ -88,8 +88,10 @@ void tell_warnings(struct simulation *simulation) {
         const ccdx_warning *warning = &state->warnings[simulation->warnings_told++];
         progress_erase(&simulation->progress);
         warn("%s%s", warning->message,
-             strstr(warning->message, "robust closure") ? " (--closure robust, or --closure standard for the paper's)"
-             : strstr(warning->message, "capture shocks") ? " ([equation] shocks = capture)" : "");
+             strstr(warning->message, "robust closure")
+                 ? " (--closure robust, or --closure standard for the paper's)"
+             : strstr(warning->message, "capture shocks") ? " ([equation] shocks = capture)"
+                                                          : "");
     }
 }
 
@@ -106,7 +108,8 @@ void suggest_tolerance(const struct simulation *simulation) {
                          (problem->upper[0] - problem->lower[0]);
     const double gain = steps / (cost * (fewest_steps + cells / cells_per_step));
     if (gain >= 10)
-        tell("note: viscosity limits this run to about %.2g steps; with --tolerance 1e-8 it would be "
+        tell("note: viscosity limits this run to about %.2g steps; with --tolerance 1e-8 it would "
+             "be "
              "some %.0f times quicker",
              steps, 10 * floor(gain / 10));
 }
@@ -131,7 +134,8 @@ static bool prepare(struct simulation *simulation) {
 
 bool simulation_prepare(struct simulation *simulation, struct problem *problem,
                         const struct execution *execution, ccdx_context *context) {
-    *simulation = (struct simulation){.problem = problem, .execution = *execution, .context = context};
+    *simulation =
+        (struct simulation){.problem = problem, .execution = *execution, .context = context};
     return prepare(simulation);
 }
 
@@ -161,7 +165,8 @@ bool simulation_create(struct simulation *simulation, struct problem *problem,
     /* A line is solved as in its data set, so that it has the same bits. */
     if ((problem->dimensions == 1 && problem_is_sample(problem)
              ? ccdx_burgers_create_batch(&simulation->solver, 1, simulation->context, &list, &error)
-             : ccdx_burgers_create(&simulation->solver, simulation->context, &options, &error)) != CCDX_OK)
+             : ccdx_burgers_create(&simulation->solver, simulation->context, &options, &error)) !=
+        CCDX_OK)
         return refuse_grid(problem, error.message);
     simulation->state = ccdx_burgers_get_state(simulation->solver);
     if (!fields_keep_steady(&simulation->fields, simulation->state->coordinates))

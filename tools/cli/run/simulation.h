@@ -9,7 +9,7 @@ struct execution {
     ccdx_isa isa;
     int threads; /* 0: automatic */
     bool dense, profile;
-    bool quiet; /* no warnings */
+    bool quiet;        /* no warnings */
     bool single_steps; /* so that the shortest step is known, and each can be looked at */
 };
 
@@ -38,7 +38,7 @@ struct simulation {
     struct execution execution;
     ccdx_context *context;
     bool owns_context;
-    double *coordinates[3]; /* of the stretched axes */
+    double *coordinates[3];  /* of the stretched axes */
     int64_t rejected_before; /* the restart */
     struct fields fields;
     ccdx_burgers *solver;

@@ -11,7 +11,8 @@ struct mismatch {
 };
 
 /* Leaves out the edges, where the walls of later axes win. */
-static ccdx_block own_part_of_face(const struct problem *problem, const ccdx_burgers_state *state, int face) {
+static ccdx_block own_part_of_face(const struct problem *problem, const ccdx_burgers_state *state,
+                                   int face) {
     ccdx_block block = grid_block(problem, state->coordinates, face);
     for (int axis = face / 2 + 1; axis < problem->dimensions; ++axis)
         if (!problem->periodic[axis]) {
@@ -22,7 +23,8 @@ static ccdx_block own_part_of_face(const struct problem *problem, const ccdx_bur
     return block;
 }
 
-static void compare_face(struct fields *fields, const ccdx_burgers *solver, int face, struct mismatch *worst) {
+static void compare_face(struct fields *fields, const ccdx_burgers *solver, int face,
+                         struct mismatch *worst) {
     const ccdx_burgers_state *state = ccdx_burgers_get_state(solver);
     const ccdx_block block = own_part_of_face(fields->problem, state, face);
     const ptrdiff_t count = block_points(&block);
@@ -55,6 +57,6 @@ void warn_if_walls_disagree(struct fields *fields, const ccdx_burgers *solver) {
     if (worst.size > 1e-6 * size)
         warn("%s: the initial and boundary values of %c disagree at t = %g, by %.3g on wall %s; "
              "the jump will cost accuracy",
-             problem->boundary[worst.face][worst.component]->origin, 'u' + worst.component, state->t,
-             worst.size, face_names[worst.face]);
+             problem->boundary[worst.face][worst.component]->origin, 'u' + worst.component,
+             state->t, worst.size, face_names[worst.face]);
 }
