@@ -15,6 +15,7 @@ struct Derivative {
     std::string data = "smooth";
     Machine machine{};
     bool single = false;
+    ptrdiff_t gap = 1; // from one element of u to the next
 
     size_t axis_index() const {
         return shape.size() - 1 - static_cast<size_t>(axis - 'x');
@@ -49,6 +50,10 @@ void time_derivative(benchmark::State &state, const Derivative &job) {
     options.periodic = job.ends == "periodic";
     options.closure = job.ends == "sixth" ? CCDX_CLOSURE_SIXTH : CCDX_CLOSURE_STANDARD;
     options.precision = job.single ? CCDX_FLOAT : CCDX_DOUBLE;
+    std::vector<ptrdiff_t> strides(job.shape.size(), job.gap);
+    for (size_t k = strides.size() - 1; k > 0; --k)
+        strides[k - 1] = strides[k] * job.shape[k];
+    options.in_strides = strides.data();
     ccdx_plan *made = nullptr;
     ccdx_error error;
     check(ccdx_plan_create(&made, job.machine.context(), &options, &error), error);
@@ -75,6 +80,7 @@ void add_job(const Derivative &job) {
             field("axis", std::string(1, job.axis)) +
             (job.ends == "standard" ? "" : field("ends", job.ends)) +
             (job.data == "smooth" ? "" : field("data", job.data)) +
+            (job.gap > 1 ? field("gap", job.gap) : "") +
             (job.single ? field("precision", "float") : "") + job.machine.name(),
         job.points(), [job](benchmark::State &state) { time_derivative(state, job); });
 }
@@ -128,6 +134,9 @@ void add_cubes(bool full) {
 void add_derivatives(bool full) {
     add_in_cache(full);
     add_cubes(full);
+    for (const char axis : {'x', 'y', 'z'})
+        for (const ptrdiff_t gap : {1, 2})
+            add_job({"strided", {200, 200, 200}, axis, "standard", "smooth", {}, false, gap});
     for (const int threads : one_and_all_threads())
         for (const ptrdiff_t n : {1000, 10000000})
             add_job({"line", {10000000 / n, n}, 'x', "standard", "smooth", {threads}});

@@ -64,8 +64,8 @@ def roofline(axes: Axes, run: Run) -> None:
               label=f"{bandwidth:.0f} GB/s, {peak:.0f} GFLOP/s")
     # Bytes count the read that comes before a write to a new line, as the triad's 32 do.
     for label, flops, traffic, time in [
-            ("3D step, 256³", FLOPS_PER_STEP, 384, run.step(3, 256)),
-            ("2D step, 2049²", FLOPS_PER_STEP * 4 / 9, 384, run.step(2, 2049)),
+            ("3D step, 257³", FLOPS_PER_STEP, 360, run.step(3, 257)),
+            ("2D step, 2049²", FLOPS_PER_STEP * 4 / 9, 160, run.step(2, 2049)),
             *((f"u', u'' of 256³ along {axis}", 27, 40, run[f"cube/n:256/axis:{axis}/threads:1"])
               for axis in "xyz")]:
         axes.plot(flops / traffic, flops / time, "o", label=label)

@@ -1,6 +1,7 @@
 // Whole Runge-Kutta steps of a smooth flow, with zero walls or none.
 #include "common.h"
 
+#include <algorithm>
 #include <cmath>
 
 namespace {
@@ -11,9 +12,16 @@ struct Step {
     Machine machine{};
     std::string ends = "standard";
     std::string data = "smooth";
+    std::vector<ptrdiff_t> others{}; // the points along y and z, if not n
+    int batch = 0;                   // of solvers side by side, or 0 for one alone
+
+    ptrdiff_t along(int axis) const {
+        return axis == 0 || others.empty() ? n : others[static_cast<size_t>(axis - 1)];
+    }
 
     ptrdiff_t points() const {
-        return n * (dimensions > 1 ? n : 1) * (dimensions > 2 ? n : 1);
+        return n * (dimensions > 1 ? along(1) : 1) * (dimensions > 2 ? along(2) : 1) *
+               std::max(batch, 1);
     }
 };
 
@@ -34,7 +42,7 @@ int initial(void *user, double /*t*/, const ccdx_block *block, double *const val
     return 0;
 }
 
-// An iteration is two steps, since 3D steps alternate their order of axes.
+// An iteration is two steps.
 void time_steps(benchmark::State &state, Step step) {
     ccdx_burgers_options options = ccdx_burgers_defaults();
     options.dimensions = step.dimensions;
@@ -46,26 +54,38 @@ void time_steps(benchmark::State &state, Step step) {
     options.parallel_callbacks = true;
     options.user = &step;
     for (int axis = 0; axis < step.dimensions; ++axis) {
-        options.points[axis] = step.n;
+        options.points[axis] = step.along(axis);
         options.upper[axis] = 1;
         if (step.ends == "periodic")
             options.sides[axis][0] = options.sides[axis][1] = CCDX_SIDE_PERIODIC;
     }
-    ccdx_burgers *made = nullptr;
-    ccdx_error error;
-    check(ccdx_burgers_create(&made, step.machine.context(), &options, &error), error);
-    const std::unique_ptr<ccdx_burgers, void (*)(ccdx_burgers *)> solver(made,
-                                                                         ccdx_burgers_destroy);
-    const ccdx_burgers_state *now = ccdx_burgers_get_state(made);
+    const int count = std::max(step.batch, 1);
+    std::vector<ccdx_burgers *> solvers(static_cast<size_t>(count));
+    std::vector<ccdx_status> statuses(solvers.size(), CCDX_OK);
+    std::vector<ccdx_error> errors(solvers.size());
+    const std::vector<const ccdx_burgers_options *> each(solvers.size(), &options);
+    ccdx_context *const context = step.machine.context();
+    check(step.batch ? ccdx_burgers_create_batch(solvers.data(), count, context, each.data(),
+                                                 errors.data())
+                     : ccdx_burgers_create(solvers.data(), context, &options, errors.data()),
+          errors[0]);
     for ([[maybe_unused]] auto _ : state)
         for (int k = 0; k < 2; ++k)
-            check(ccdx_burgers_step(made, 1e9 * options.dt, &error), error);
-    state.counters["bytes"] = static_cast<double>(now->bytes);
+            check(ccdx_burgers_advance_batch(solvers.data(), count, 1e9 * options.dt, 0,
+                                             statuses.data(), errors.data()),
+                  errors[0]);
+    state.counters["bytes"] =
+        count * static_cast<double>(ccdx_burgers_get_state(solvers[0])->bytes);
+    std::for_each(solvers.begin(), solvers.end(), ccdx_burgers_destroy);
 }
 
 void add_step(const Step &step) {
+    std::string others;
+    for (const ptrdiff_t points : step.others)
+        others += "x" + std::to_string(points);
     auto *added =
-        add("step" + field("dimensions", step.dimensions) + field("n", step.n) +
+        add("step" + field("dimensions", step.dimensions) + field("n", step.n) + others +
+                (step.batch ? field("batch", step.batch) : "") +
                 (step.ends == "standard" ? "" : field("ends", step.ends)) +
                 (step.data == "smooth" ? "" : field("data", step.data)) + step.machine.name(),
             2 * step.points(), [step](benchmark::State &state) { time_steps(state, step); });
@@ -90,7 +110,11 @@ void add_steps(bool full) {
         add_size(3, n);
     for (const ptrdiff_t n : {256, 257})
         for (const int threads : one_and_all_threads())
-            add_step({3, n, {threads}});
+            add_step({3, n, {threads}, n == 256 ? "periodic" : "standard"});
+    add_step({3, 203, {}, "standard", "smooth", {151, 187}});
+    add_step({2, 2311, {}, "standard", "smooth", {1931}});
+    add_step({1, 4096, {}, "periodic"});
+    add_step({1, 256, {}, "periodic", "smooth", {}, 16});
     add_step({3, 129});
 
     std::vector<int> counts;
@@ -112,9 +136,10 @@ void add_steps(bool full) {
     if (!full)
         return;
     add_step({2, 2048});
+    add_step({3, 419, {}, "standard", "smooth", {37, 263}});
     add_step({3, 129, {1, CCDX_ISA_AUTO, true, true}});
     for (const int threads : one_and_all_threads()) {
-        add_step({3, 256, {threads}, "periodic"});
+        add_step({3, 256, {threads}});
         add_step({3, 512, {threads}});
     }
 }

@@ -50,6 +50,9 @@ def derivative_targets(run: Run) -> Iterator[Target]:
     for axis, time in zip("xyz", cube):
         yield Target(f"u', u'' of 256³ along {axis}, in T", time / run.triad(), 1.6)
     yield Target("worst axis over best, 256³", max(cube) / min(cube), 1.4)
+    yield Target("contiguous lines over lines side by side, in cache, n = 256",
+                 run["cached/n:256/axis:x/threads:1"] / run["cached/n:256/axis:y/threads:1"], 1.25)
+    yield worst("input with gaps over packed", ratios(run, "strided", "/gap:2", ""), 2)
     yield Target("one line of 10⁷ points over a batch",
                  run["line/n:10000000/axis:x/threads:1"] / run["line/n:1000/axis:x/threads:1"], 1.5)
     for family, where in [("cached", "in cache"), ("cube/n:256", "256³")]:
@@ -60,16 +63,20 @@ def derivative_targets(run: Run) -> Iterator[Target]:
 
 def step_targets(run: Run) -> Iterator[Target]:
     for threads in (1, 2):
-        for n in (256, 257):
-            yield Target(f"3D step at {n}³ on {threads} thread{'s' * (threads > 1)}, in T",
-                         run.step(3, n, threads) / run.triad(threads), 28)
+        for grid, name in [("256³ periodic", "256/ends:periodic"), ("257³", "257")]:
+            yield Target(f"3D step at {grid} on {threads} thread{'s' * (threads > 1)}, in T",
+                         run[f"step/dimensions:3/n:{name}/threads:{threads}"] / run.triad(threads),
+                         22)
     yield Target("3D step at 32³, in % of FMA peak",
                  100 * FLOPS_PER_STEP * run["flop/threads:1"] / run.step(3, 32), at_least=60)
     yield Target("2D step at 2049² over 3D step at 257³", run.step(2, 2049) / run.step(3, 257), 0.7)
     yield Target("speed of 2 threads over 1 at 128³", run.step(3, 128) / run.step(3, 128, 2),
                  at_least=1.8)
-    yield Target("3D step at 512³ over 256³", run.step(3, 512) / run.step(3, 256), 1.25)
-    for n in (256, 512):
+    yield Target("3D step at 512³ over 128³", run.step(3, 512) / run.step(3, 128), 1.15)
+    yield Target("a batch of short lines over one long line",
+                 run["step/dimensions:1/n:256/batch:16/ends:periodic/threads:1"]
+                 / run["step/dimensions:1/n:4096/ends:periodic/threads:1"], 1.2)
+    for n in (256, 257, 512):
         yield Target(f"bytes per point at {n}³",
                      run.bytes_per_point.get(f"step/dimensions:3/n:{n}/threads:1", math.nan), 90)
 

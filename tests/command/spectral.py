@@ -5,7 +5,8 @@ import numpy as np
 def solve(fields, nu, t, steps):
     """`fields` is (component, ..., y, x). The weights are Kassam and Trefethen's contour means."""
     axes, shape = tuple(range(1, fields.ndim)), fields.shape[1:]
-    numbers = [np.fft.fftfreq(n, 1 / n) for n in shape[:-1]] + [np.fft.rfftfreq(shape[-1], 1 / shape[-1])]
+    numbers = [np.fft.fftfreq(n, 1 / n) for n in shape[:-1]]
+    numbers.append(np.fft.rfftfreq(shape[-1], 1 / shape[-1]))
     k = [2 * np.pi * each for each in np.ix_(*numbers)][::-1]
 
     def rate(modes):

@@ -30,7 +30,8 @@ end = 0.2
 every = 0.1
 """
 PLANE = edited("periodic = x", "y = 0, 1\nperiodic = x", edited(
-    "[time]", "v = grf(600, 5, 4)\n[boundary]\nu = drift\nv = 0\n[time]", edited("96", "32x25", RANDOM)))
+    "[time]", "v = grf(600, 5, 4)\n[boundary]\nu = drift\nv = 0\n[time]",
+    edited("96", "32x25", RANDOM)))
 
 
 def make(folder, text, samples, *flags):
@@ -39,7 +40,8 @@ def make(folder, text, samples, *flags):
     return read(folder / "set.h5")
 
 
-@pytest.mark.parametrize("text, flags", [(RANDOM, []), (RANDOM, ["--tolerance", 1e-6]), (PLANE, [])],
+@pytest.mark.parametrize("text, flags",
+                         [(RANDOM, []), (RANDOM, ["--tolerance", 1e-6]), (PLANE, [])],
                          ids=["explicit", "implicit", "plane"])
 def test_a_sample_depends_on_its_seed_and_number_alone(text, flags, tmp_path):
     many = make(tmp_path, text, 19, "--seed", 7, "--threads", 2, *flags)
@@ -74,7 +76,8 @@ def test_the_laws_of_the_constants(tmp_path):
 
 def sine_modes(values):
     intervals = values.shape[-1] - 1
-    return values @ np.sin(np.pi * np.outer(np.arange(intervals + 1), np.arange(1, 9)) / intervals) / intervals
+    angles = np.pi * np.outer(np.arange(intervals + 1), np.arange(1, 9)) / intervals
+    return values @ np.sin(angles) / intervals
 
 
 def test_grids_share_their_modes(tmp_path):
@@ -100,7 +103,8 @@ def test_the_variance_of_the_sines_between_walls(tmp_path):
 def test_published_recipes(name, sigma, gamma, nu, steps, error, tmp_path):
     text = (EXAMPLES / f"{name}.ini").read_text()
     data = make(tmp_path, text, 2)
-    assert (data["status"] == 1).all() and len(data["t"]) == {"f": 2, "i": 101, "h": 11}[name.lstrip("p")[0]]
+    assert (data["status"] == 1).all()
+    assert len(data["t"]) == {"f": 2, "i": 101, "h": 11}[name.lstrip("p")[0]]
     fields = np.array([data[c][1] for c in "uv" if c in data])
     miss = abs(spectral.solve(fields[:, 0], nu, 1, steps) - fields[:, -1]).max()
     assert miss < error * abs(fields[:, 0]).max()
@@ -121,12 +125,13 @@ def test_samples_from_an_array(tmp_path):
     data = make(tmp_path, edited("drift + A grf(600, 5, 4)", "many.npy", RANDOM), 5)
     assert data["status"].tolist() == [1, 1, 1, 3, 1] and np.array_equal(data["u"][4, 0], given[4])
     assert "--sample" not in refusal("run", tmp_path / "case.ini", "--sample", 5)
-    assert "holds 5 samples" in refusal("dataset", tmp_path / "case.ini", "--samples", 6, "--output",
-                                        tmp_path / "more.h5")
+    assert "holds 5 samples" in refusal("dataset", tmp_path / "case.ini", "--samples", 6,
+                                        "--output", tmp_path / "more.h5")
 
 
 def test_flagged_samples_are_counted_and_do_not_stop_the_rest(tmp_path):
-    text = edited("loguniform(0.02, 0.2)", "uniform(-0.002, 0.01)", edited("A grf", "3 grf", RANDOM))
+    text = edited("loguniform(0.02, 0.2)", "uniform(-0.002, 0.01)",
+                  edited("A grf", "3 grf", RANDOM))
     summary = result("dataset", write(tmp_path, text), "--samples", 40, "--t-end", 0.5, "--output",
                      tmp_path / "set.h5")
     data = read(tmp_path / "set.h5")

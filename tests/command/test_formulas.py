@@ -33,17 +33,20 @@ u = 0
     ("u = arctan(x) + arctan2(x, 2) + floor(2x) + maximum(x, 0) - minimum(x, 0)",
      "arctan(x) + arctan2(x, 2) + floor(2*x) + abs(x)"),
     ("u = erf(x) + erfc(x)", "1 + 0*x"),
-    ("u = where((x > 0) & (x < 1), log(x), -1)", "where((x > 0) & (x < 1), log(abs(x) + (x == 0)), -1)"),
+    ("u = where((x > 0) & (x < 1), log(x), -1)",
+     "where((x > 0) & (x < 1), log(abs(x) + (x == 0)), -1)"),
     ("u = 2 if 0.5 <= x <= 1 else 1 if x < -0.5 else 0", "2*(x >= 0.5) + (x < -0.5)"),
     ("u = (x > 0 and not x > 0.5) or x == -1", "((x > 0) & (x <= 0.5)) | (x == -1)"),
     ("u = merge(1, 2, x .gt. 0.and..not. x >= 1) + (x ~= 0) + (x /= 1) + !(x < 0)",
      "where((x > 0) & (x < 1), 1, 2) + (x != 0) + (x != 1) + (x >= 0)"),
     ("phi = a x + t\nu = phi^2 - psi\n[constants]\npsi = phi/2\na = 3", "9*x**2 - 1.5*x"),
     ("u = A - a\n[parameters]\nA = 5\na = 2", "3 + 0*x"),
-    ("u = sin(x) +\n  cos(x)\n  - 1 # note\n  + max(x,\n0) * 2", "sin(x) + cos(x) - 1 + 2*maximum(x, 0)"),
+    ("u = sin(x) +\n  cos(x)\n  - 1 # note\n  + max(x,\n0) * 2",
+     "sin(x) + cos(x) - 1 + 2*maximum(x, 0)"),
     ("u = x + ...\n 1 + &\n & 2 \\\n * x", "1 + 3*x"),
     ("u = x > 0\n ? 1\n : 2", "where(x > 0, 1, 2)"),
-    ("u = mod*sec + power(x, 2) + if\n[constants]\nmod = 2\nsec = 3\npower = 4\nif = 1", "7 + x**2"),
+    ("u = mod*sec + power(x, 2) + if\n[constants]\nmod = 2\nsec = 3\npower = 4\nif = 1",
+     "7 + x**2"),
     ("u = x % a remark", "x"),
 ])
 def test_formulas_mean_what_they_mean_at_home(text, expected, tmp_path):
@@ -86,7 +89,8 @@ def test_ranges_without_a_comma(ends, tmp_path):
 def test_pasted_files(name, initial, tmp_path):
     path = CASES / f"{name}.ini"
     fields = final(tmp_path, path.read_text(), "--t-end", 0)
-    np.testing.assert_allclose(fields["u"], eval(initial, {**vars(np), "x": fields["x"]}), atol=1e-13)
+    np.testing.assert_allclose(fields["u"], eval(initial, {**vars(np), "x": fields["x"]}),
+                               atol=1e-13)
     assert math.isfinite(result("run", path)["energy"])
 
 

@@ -35,7 +35,8 @@ every = 0.025
 def everything(dimensions, shocks="", control=""):
     return EVERYTHING.format(
         points=["90", "51x37", "9x37x26"][dimensions - 1], shocks=shocks, control=control,
-        axes="\n".join(["y = 0, 2\ny.stretch = sinh(s)", "z = 0, 3\nperiodic = z"][:dimensions - 1]),
+        axes="\n".join(["y = 0, 2\ny.stretch = sinh(s)",
+                        "z = 0, 3\nperiodic = z"][:dimensions - 1]),
         others="\n".join(["v = x y/4", "w = x cos(2pi z/3)/4"][:dimensions - 1]),
         mixed="v.ymax = neumann(x/4)" * (dimensions > 1))
 
@@ -65,7 +66,8 @@ def test_inviscid_flow(tmp_path):
 
 
 def test_a_captured_hat_stays_in_its_range(tmp_path):
-    text = edited("nu = 0.01", "nu = 0.01\nshocks = capture", (CASES / "hat-overshoot.ini").read_text())
+    text = edited("nu = 0.01", "nu = 0.01\nshocks = capture",
+                  (CASES / "hat-overshoot.ini").read_text())
     for end in [0.003, 0.01, 0.027, 0.3]:
         run = result("run", write(tmp_path, text), "--t-end", end)
         assert min(run["min"]) > 0.98 and max(run["max"]) < 2.02 and not run["warnings"]
@@ -129,7 +131,8 @@ def test_a_stretched_shock(tmp_path):
     assert x == approx(np.sinh(np.linspace(-4, 4, 257)) / np.sinh(4), abs=1e-15)
     first, _ = history(tmp_path / "out")
     assert first["u_probe1"] == approx(-1, abs=1e-9) and first["energy"] == approx(0.5, rel=1e-3)
-    assert np.polyfit(x[122:135] * 1e3, end["u"][122:135], 12)[-2] * 1e3 == approx(-152.005, abs=1e-3)
+    slope = np.polyfit(x[122:135] * 1e3, end["u"][122:135], 12)[-2] * 1e3
+    assert slope == approx(-152.005, abs=1e-3)
 
     np.save(tmp_path / "x.npy", x)
     text = edited("sinh(8s - 4)", "x.npy", text)
@@ -144,7 +147,8 @@ def test_a_stretched_shock(tmp_path):
     ("sinh(8s - 4)", "s + abs(s - 0.25)/3", "too roughly for the scheme's order near x = -0.71"),
     ("sinh(8s - 4)", "sinh(x)", "in s alone"), ("sinh(8s - 4)", "log(s)", "not finite at s = 0"),
     ("closure = standard", "periodic = x", "cannot be stretched"),
-    ("u = 0", "u = neumann(0) + 1", "whole value"), ("nu = 0.01/pi", "nu = 1\nshocks = yes", "capture"),
+    ("u = 0", "u = neumann(0) + 1", "whole value"),
+    ("nu = 0.01/pi", "nu = 1\nshocks = yes", "capture"),
     ("end =", "tolerance = 1\nend =", "from 1e-12 to 0.1"),
     ("end =", "tolerance = 1e-6\ndt = 1\nend =", "give one"),
 ])

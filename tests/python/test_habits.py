@@ -19,7 +19,8 @@ def push(t, x):
 
 
 @pytest.mark.parametrize("tolerance", [None, 1e-7])
-@pytest.mark.parametrize("twin", [copy.copy, copy.deepcopy, lambda s: pickle.loads(pickle.dumps(s))])
+@pytest.mark.parametrize("twin", [copy.copy, copy.deepcopy,
+                                  lambda s: pickle.loads(pickle.dumps(s))])
 def test_a_copy_is_independent_and_keeps_every_bit(twin, tolerance):
     solver = ccdx.Burgers(WAVE, (0, 1), 0.1, periodic=True, forcing=push, tolerance=tolerance)
     solver.advance(0.1)

@@ -16,7 +16,8 @@ def slope(t, x):
 
 
 def wave_error(x, steps, boundary=wave, **options):
-    solver = ccdx.Burgers(wave(0, x), x, 0.1, boundary=boundary, dt=steps and 0.5 / steps, **options)
+    solver = ccdx.Burgers(wave(0, x), x, 0.1, boundary=boundary, dt=steps and 0.5 / steps,
+                          **options)
     return abs(solver.advance(0.5)[0] - wave(0.5, x)).max()
 
 
