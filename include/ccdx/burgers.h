@@ -29,6 +29,7 @@ typedef enum ccdx_side {
     CCDX_SIDE_PERIODIC = 1 /* on both sides of an axis, which then leaves out its upper end */
 } ccdx_side;
 
+/* NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): fields can only be appended */
 typedef struct ccdx_burgers_options {
     size_t size;
     int dimensions; /* 1, 2 or 3 */

@@ -175,10 +175,11 @@ static void round_rows(struct ccdx_rounded_rows *rounded, const struct ccdx_axis
         for (int r = 0; r < 2; ++r) {
             long double running = 0;
             wall->slope[r] = (double)rows.slope[r];
-            for (int k = rows.points - 1; k >= 0; running += rows.data[k--][r]) {
+            for (int k = rows.points - 1; k >= 0; --k) {
                 wall->data[k][r] = (double)rows.data[k][r];
                 if (k < CCDX_WALL_POINTS - 1)
                     wall->taps[k][r] = (double)running;
+                running += rows.data[k][r];
             }
         }
     }

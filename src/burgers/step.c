@@ -17,19 +17,29 @@ static ccdx_error *error_of(const struct call *call, int k) {
     return call->errors ? &call->errors[k] : NULL;
 }
 
+static ccdx_status sample_values(ccdx_burgers *solver, const struct ccdx_walls *walls, double t,
+                                 ccdx_error *error) {
+    struct ccdx_range range;
+    CCDX_TRY(ccdx_sample_walls(&solver->sampler, walls, t, &range, error));
+    ccdx_range_merge(&solver->attempt.data, &range);
+    return CCDX_OK;
+}
+
 /* What the stages make of the parabola through the data at the start, middle and end of the step.
  * The data at the stage times themselves would lower the order. */
 static ccdx_status sample_held_walls(ccdx_burgers *solver, int stage, ccdx_error *error) {
     static const double of_middle[] = {4, 0, 0}, of_ends[][2] = {{-2, -1}, {0.5, 0.5}, {0, 1}};
     struct ccdx_attempt *attempt = &solver->attempt;
     struct ccdx_setup *setup = &solver->setup;
-    const struct ccdx_walls *const walls[] = {&setup->step_ends[0], &setup->walls,
-                                              &setup->step_ends[1]};
-    const double times[] = {solver->state.t, solver->state.t + attempt->dt / 2, attempt->t_next};
-    for (int k = 0; k < 3 && stage == 0; ++k) {
-        struct ccdx_range range;
-        CCDX_TRY(ccdx_sample_walls(&solver->sampler, walls[k], times[k], &range, error));
-        ccdx_range_merge(&attempt->data, &range);
+    if (stage == 0) {
+        const struct ccdx_walls *start = &setup->step_ends[0];
+        for (const struct ccdx_face *face = start->faces; face < start->faces + start->count;
+             ++face)
+            for (int c = 0; c < start->components; ++c)
+                solver->engine->transfer(solver->engine, CCDX_READ_SOLUTION, c, &face->box,
+                                         ccdx_face_values(face, c));
+        CCDX_TRY(sample_values(solver, &setup->walls, solver->state.t + attempt->dt / 2, error));
+        CCDX_TRY(sample_values(solver, &setup->step_ends[1], attempt->t_next, error));
     }
     ccdx_walls_combine(&setup->walls, of_middle[stage], setup->step_ends, of_ends[stage]);
     return CCDX_OK;
@@ -47,9 +57,7 @@ static ccdx_status sample_stage(ccdx_burgers *solver, int stage, ccdx_error *err
         CCDX_TRY(sample_held_walls(solver, stage, error));
     } else if (setup->walls.count > 0 && method->implicit == (stage > 0)) {
         const bool at_end = !method->implicit || stage == method->stages - 1;
-        CCDX_TRY(ccdx_sample_walls(&solver->sampler, &setup->walls, at_end ? attempt->t_next : t,
-                                   &range, error));
-        ccdx_range_merge(&attempt->data, &range);
+        CCDX_TRY(sample_values(solver, &setup->walls, at_end ? attempt->t_next : t, error));
     }
     if (setup->slopes.count > 0) {
         CCDX_TRY(ccdx_sample_walls(&solver->sampler, &setup->slopes, t, &range, error));

@@ -77,7 +77,11 @@ static int read_problem(PyObject *problem, ccdx_burgers_options *options) {
 /* Puts an empty solver in the tuple, which then owns it. */
 static struct solver *add_solver(PyObject *tuple, int k, ccdx_burgers_options *options) {
     struct solver *solver = options->user = PyMem_Calloc(1, sizeof *solver);
-    PyObject *capsule = solver ? PyCapsule_New(solver, "ccdx", destroy_solver) : PyErr_NoMemory();
+    if (!solver) {
+        PyErr_NoMemory();
+        return NULL;
+    }
+    PyObject *capsule = PyCapsule_New(solver, "ccdx", destroy_solver);
     if (!capsule) {
         PyMem_Free(solver);
         return NULL;

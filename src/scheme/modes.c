@@ -32,9 +32,11 @@ ccdx_matrix ccdx_modes_decay(const struct ccdx_modes *modes, ptrdiff_t distance)
     long double powers[2] = {1, 1};
     for (int m = 0; m < 2; ++m) {
         long double base = distance < 0 ? 1 / modes->decay.at[m][m] : modes->decay.at[m][m];
-        for (ptrdiff_t exponent = ccdx_abs(distance); exponent > 0; exponent /= 2, base *= base)
+        for (ptrdiff_t exponent = ccdx_abs(distance); exponent > 0; exponent /= 2) {
             if (exponent % 2)
                 powers[m] *= base;
+            base *= base;
+        }
     }
     return diagonal(powers[0], powers[1]);
 }

@@ -186,7 +186,7 @@ ccdx_status ccdx_segments_create(struct ccdx_segments *segments, const struct cc
         segments->bytes =
             inlets * sizeof *segments->first_source + sources * sizeof *segments->sources;
     }
-    if (!segments->sources)
+    if (!segments->first_source || !segments->sources)
         return CCDX_FAIL(error, CCDX_ERROR_MEMORY, "out of memory for %td segments", count);
     list_inlets(&builder, segments);
     return CCDX_OK;

@@ -66,11 +66,13 @@ static bool read_plan(struct job *job, const struct arguments *arguments) {
     plan->samples = samples;
     if (!read_case(job, arguments))
         return false;
-    for (double t = job->problem.t_start;; t = problem_next_output(&job->problem, t)) {
+    double t = job->problem.t_start;
+    for (;;) {
         plan->times = resize(plan->times, (size_t)plan->time_count + 1, sizeof t);
         plan->times[plan->time_count++] = t;
         if (t >= job->problem.t_end)
             return true;
+        t = problem_next_output(&job->problem, t);
     }
 }
 

@@ -36,10 +36,11 @@ static void compare_face(struct fields *fields, const ccdx_burgers *solver, int 
     for (int c = 0; defined && c < fields->problem->dimensions; ++c) {
         if (fields->problem->neumann[face][c])
             continue;
+        const double *given = walls[0] + c * count;
         ccdx_burgers_get_field(solver, c, block.start, block.count, initial, NULL);
         for (ptrdiff_t i = 0; i < count; ++i)
-            if (fabs(walls[c][i] - initial[i]) > worst->size)
-                *worst = (struct mismatch){fabs(walls[c][i] - initial[i]), face, c};
+            if (fabs(given[i] - initial[i]) > worst->size)
+                *worst = (struct mismatch){fabs(given[i] - initial[i]), face, c};
     }
     free(initial);
 }
