@@ -1,6 +1,7 @@
 import csv
 import json
 import os
+import re
 import subprocess
 from pathlib import Path
 
@@ -34,6 +35,7 @@ def ccdx(*arguments, status=0, **options):
     done = subprocess.run([CCDX, *map(str, arguments)], capture_output=True, text=True,
                           timeout=300, **options)
     assert status in (None, done.returncode), done.stderr
+    done.stderr = re.sub(r"ccdx: \d+% done, .*\n", "", done.stderr)  # a slow machine shows progress
     return done
 
 

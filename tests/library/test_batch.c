@@ -85,11 +85,11 @@ static void one_that_fails_does_not_stop_the_rest(void **state) {
 /* Against explicit steps that are far shorter than they need be, on the same grid. */
 static void check_tolerances(struct flow flow, double dt) {
     flow.options.dt = dt;
-    double *careful = flow_solve(&flow, NULL, 0.25);
+    double *careful = flow_solve(&flow, NULL, 0.0625);
     flow.options.dt = 0;
     for (int digits = 3; digits <= 9; digits += 3) {
         flow.options.tolerance = pow(10, -digits);
-        double *values = flow_solve(&flow, NULL, 0.25);
+        double *values = flow_solve(&flow, NULL, 0.0625);
         AT_MOST(max_difference(values, careful, flow_values(&flow)),
                 10 * 0.5 * flow.options.tolerance);
         free(values);

@@ -113,6 +113,10 @@ static int power(struct parser *parser, int base, int exponent) {
 // NOLINTBEGIN(misc-no-recursion): bounded by DEEPEST
 static int read_level(struct parser *parser, enum level level);
 
+/* Inlined, their large frames would be part of every level of the recursion. */
+__attribute__((noinline)) static int read_name(struct parser *parser),
+    read_product(struct parser *parser), read_comparison(struct parser *parser);
+
 /* After the '('. Returns how many values there are, of which it stores up to `most`. */
 static int read_parentheses(struct parser *parser, int values[], int most, bool is_list) {
     if (++parser->parentheses > MOST_PARENTHESES)
