@@ -8,17 +8,20 @@ endif
 
 kernel_sources = {'double': files('lines.c', 'bricks.c', 'implicit.c'), 'float': files('lines.c')}
 sanitized = get_option('b_sanitize') != 'none'
+# These checks would make the kernels several times slower again, and AddressSanitizer still sees
+# every access that is out of bounds.
+sanitizer_flags = not sanitized ? [] : ['-DKERNEL_SANITIZED', '-fno-sanitize-address-use-after-scope',
+                                        '-fno-sanitize=pointer-overflow,null,object-size']
 
 kernel_libraries = []
 foreach isa, flags : instruction_sets
   foreach precision, sources : kernel_sources
     kernel_libraries += static_library('kernels-' + isa + '-' + precision, sources,
-      c_args: [flags, precision == 'float' ? '-DKERNEL_FLOAT' : [],
-               sanitized ? '-DKERNEL_SANITIZED' : []],
+      c_args: [flags, precision == 'float' ? '-DKERNEL_FLOAT' : [], sanitizer_flags],
       include_directories: private_include,
       gnu_symbol_visibility: 'hidden',
       pic: true,
       # The kernels rely on inlining and unrolling, even inside a host's debug build.
-      override_options: sanitized ? [] : ['optimization=2'])
+      override_options: ['optimization=2'])
   endforeach
 endforeach

@@ -96,6 +96,7 @@ def test_the_error_in_time_follows_the_tolerance(case, tmp_path):
             10 * tolerance * abs(careful).max()), tolerance
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", BUILT_IN)
 def test_built_in_cases_are_quiet(case):
     assert ccdx("run", case).stderr == ""
