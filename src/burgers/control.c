@@ -103,7 +103,10 @@ static ccdx_status control_error(ccdx_burgers *solver, double t_end, double boun
     const double tolerance = solver->setup.problem.options.tolerance;
     attempt->size = fmax(attempt->size, fmin(ccdx_range_size(&attempt->found.range), bound));
     const double excess = attempt->found.error / (tolerance * attempt->size);
-    const double ideal = safety * pow(excess, -1.0 / solver->engine->method->error_order);
+    /* A second refusal shows that the error falls more slowly than its order: the data are rough.
+     */
+    const int order = attempt->again && excess > 1 ? 1 : solver->engine->method->error_order;
+    const double ideal = safety * pow(excess, -1.0 / order);
     const double factor = fmin(fmax(ideal, most_shrinking), attempt->again ? 1 : most_growth);
     const double shortest = forced_through * fmax(fabs(solver->state.t), fabs(t_end));
     attempt->again = excess > 1 && attempt->dt > shortest;
