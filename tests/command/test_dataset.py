@@ -173,3 +173,10 @@ def test_bad_input_is_refused_before_any_work(tmp_path):
     assert "already whole" in ccdx(*command, 2).stdout
     assert (tmp_path / "set.h5").read_bytes() == before
     assert "--samples" in refusal(*command[:-1])
+
+
+def test_letter_case_changes_no_draw_but_tells_names_apart(tmp_path):
+    plain = make(tmp_path, RANDOM, 3)
+    other = make(tmp_path, edited("drift =", "b = uniform(0, 1)\n"
+                                  "B = uniform(0, 1)\nDRIFT =", RANDOM), 3)
+    assert np.array_equal(plain["drift"], other["DRIFT"]) and (other["b"] != other["B"]).all()

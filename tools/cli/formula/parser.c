@@ -5,6 +5,7 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <strings.h>
 
 enum { MOST_PARENTHESES = 200, DEEPEST = 2500 };
 
@@ -150,16 +151,25 @@ static int read_call(struct parser *parser, const struct token *name) {
     return -1;
 }
 
+/* Letter case counts only to tell names such as A and a apart. */
+static uint64_t key_of_setting(const struct scope *scope, const struct entry *entry) {
+    uint64_t key = key_with(key_with(0, (uint64_t)scope->seed), (uint64_t)scope->sample);
+    key = key_with_text(key_with_text(key, entry->section), entry->key);
+    for (int k = 0; k < scope->count; ++k) {
+        const char *other = scope->names[k].entry->key;
+        if (strcasecmp(other, entry->key) == 0 && strcmp(other, entry->key) > 0)
+            key = key_with(key, 0);
+    }
+    return key;
+}
+
 /* Each draw has a key of its own, from the setting that it stands in and its place there. */
 static int read_draw(struct parser *parser, const struct token *name) {
     struct compilation *compilation = parser->compilation;
     const struct entry *entry = parser->entry;
     const bool is_field = equal(name->lower, "grf");
     struct node node = {FIELD, .uses = USES_SPACE};
-    node.key = key_with(key_with(0, (uint64_t)compilation->scope->seed),
-                        (uint64_t)compilation->scope->sample);
-    node.key = key_with(key_with_text(key_with_text(node.key, entry->section), entry->key),
-                        (uint64_t)parser->draws++);
+    node.key = key_with(key_of_setting(compilation->scope, entry), (uint64_t)parser->draws++);
     compilation->random = compilation->scope->draws = true;
     if ((node.count = read_parentheses(parser, node.operands, 3, true)) < 0)
         return -1;

@@ -2,6 +2,7 @@
 #ifndef CLI_DRAWS_H
 #define CLI_DRAWS_H
 
+#include <ctype.h>
 #include <math.h>
 #include <stdint.h>
 
@@ -16,9 +17,10 @@ static inline uint64_t key_with(uint64_t key, uint64_t part) {
     return bits;
 }
 
+/* Ignores letter case. */
 static inline uint64_t key_with_text(uint64_t key, const char *text) {
     for (; *text; ++text)
-        key = key_with(key, (unsigned char)*text);
+        key = key_with(key, (uint64_t)tolower((unsigned char)*text));
     return key_with(key, 0);
 }
 
