@@ -10,8 +10,9 @@ kernel_sources = {'double': files('lines.c', 'bricks.c', 'implicit.c'), 'float':
 sanitized = get_option('b_sanitize') != 'none'
 # These checks would make the kernels several times slower again, and AddressSanitizer still sees
 # every access that is out of bounds.
-sanitizer_flags = not sanitized ? [] : ['-DKERNEL_SANITIZED', '-fno-sanitize-address-use-after-scope',
-                                        '-fno-sanitize=pointer-overflow,null,object-size']
+sanitizer_flags = not sanitized ? [] : [
+  '-DKERNEL_NOT_INLINED', '-fno-sanitize-address-use-after-scope',
+  '-fno-sanitize=pointer-overflow,null,object-size']
 
 kernel_libraries = []
 foreach isa, flags : instruction_sets

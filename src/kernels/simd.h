@@ -8,7 +8,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#ifdef KERNEL_SANITIZED /* inlined and unrolled, the sanitizers' checks take minutes to compile */
+#ifdef KERNEL_NOT_INLINED /* inlined and unrolled, the sanitizers' checks take minutes to compile  \
+                           */
 #define INLINE static inline
 #define UNROLL_FULLY
 #else

@@ -12,6 +12,8 @@ import pytest
 ROOT = Path(__file__).resolve().parents[2]
 EXAMPLES = ROOT / "docs" / "examples"
 ENVIRONMENT = {key: value for key, value in os.environ.items() if key != "LD_LIBRARY_PATH"}
+# For routes that test only the packaging: kernels that are not inlined compile many times faster.
+QUICK = {"CFLAGS": "-DKERNEL_NOT_INLINED"}
 
 
 def run(*command, cwd=None, **variables):
@@ -44,7 +46,7 @@ def prefix(repository, tmp_path_factory):
         file.extractall(work)
     (source,) = work.glob("ccdx-*")
     run("meson", "setup", work / "build", source, f"--prefix={prefix}", "--libdir=lib",
-        "-Dtests=disabled", "-Dbenchmarks=disabled")
+        "-Dtests=disabled", "-Dbenchmarks=disabled", **QUICK)
     run("meson", "install", "-C", work / "build")
     shutil.rmtree(work)
     return prefix
@@ -130,7 +132,7 @@ def test_a_meson_subproject_from_a_git_url(repository, tmp_path):
     (tmp_path / "meson.build").write_text(
         "project('host', 'c')\nmath = meson.get_compiler('c').find_library('m')\n"
         "executable('host', 'fisher.c', dependencies: [dependency('ccdx'), math])\n")
-    log = run("meson", "setup", "build", "--force-fallback-for=ccdx", cwd=tmp_path)
+    log = run("meson", "setup", "build", "--force-fallback-for=ccdx", cwd=tmp_path, **QUICK)
     assert not any(f"{name} found: YES" in log for name in ["openblas", "hdf5", "cmocka"])
     run("ninja", "-C", "build", cwd=tmp_path)
     assert "largest error" in run(tmp_path / "build" / "host")
@@ -145,7 +147,7 @@ def test_the_python_package(route, repository, tmp_path):
         run(*pip, "wheel", *offline, repository, cwd=tmp_path)
         (source,) = tmp_path.glob("*.whl")
     site = tmp_path / "site"
-    run(*pip, "install", *offline, "--target", site, source)
+    run(*pip, "install", *offline, "--target", site, source, **QUICK)
     assert (site / "ccdx" / "py.typed").exists()
     assert "largest error" in run(sys.executable, EXAMPLES / "swirl.py", PYTHONPATH=str(site))
     if route == "wheel":
