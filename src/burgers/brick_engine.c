@@ -182,7 +182,8 @@ ccdx_status ccdx_brick_engine_create(struct ccdx_engine **result, struct ccdx_se
     CCDX_TRY(ccdx_engine_check_memory(problem, (double)bytes, error));
 
     ccdx_team_size(&setup->team, ccdx_brick_workers(problem, grid->count));
-    ccdx_team_reserve(&setup->team, ccdx_brick_scratch_bytes(grid, problem->options.tolerance > 0));
+    ccdx_team_reserve(&setup->team,
+                      ccdx_brick_scratch_bytes(grid, ccdx_problem_needs_held_walls(problem)));
     self->prefetch = bytes > setup->team.context->l2_bytes * (size_t)setup->team.workers;
     self->base.bytes = sizeof *self + self->scheme.bytes;
     self->runs = ccdx_allocate_zeros(sizeof *self->runs * (size_t)setup->team.capacity, error);

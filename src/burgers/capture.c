@@ -28,10 +28,6 @@ static void find_differences(const struct ccdx_pencil *pencil, const struct ccdx
     }
 }
 
-static double smaller(double a, double b) {
-    return a < b ? a : b;
-}
-
 /* Turns the differences into the fluxes from row -1 on, in place. */
 static void find_fluxes(const struct smoothing *smoothing, const struct ccdx_pencil *pencil,
                         const double *values, double *sizes) {
@@ -47,23 +43,15 @@ static void find_fluxes(const struct smoothing *smoothing, const struct ccdx_pen
             memset(sizes, 0, sizeof *sizes * (size_t)w);
             continue;
         }
-        const double h = smaller(ccdx_spacing_at(axis, i), ccdx_spacing_at(axis, i + 1));
+        const double h = ccdx_smaller(ccdx_spacing_at(axis, i), ccdx_spacing_at(axis, i + 1));
         const double *u = values + row * w, courant = travel / h;
         for (ptrdiff_t l = 0; l < w; ++l) {
             const double size = ccdx_larger(sizes[l], ccdx_larger(sizes[l + w], sizes[l + 2 * w]));
-            sizes[l] = h * smaller(most_share, courant * smaller(most_viscosity, scale * size)) *
-                       (u[l + w] - u[l]);
+            sizes[l] =
+                h * ccdx_smaller(most_share, courant * ccdx_smaller(most_viscosity, scale * size)) *
+                (u[l + w] - u[l]);
         }
     }
-}
-
-/* Given values stay, also on the walls of the other axes. */
-static void restore_walls(const struct ccdx_walls *walls, const struct ccdx_pencil *pencil,
-                          double *result) {
-    for (const struct ccdx_face *face = walls->faces; face < walls->faces + walls->count; ++face)
-        if (face->applies[pencil->component])
-            ccdx_box_copy(result, &pencil->box, ccdx_face_values(face, pencil->component),
-                          &face->box);
 }
 
 static void smooth(void *argument, const struct ccdx_pencil *pencil, int worker) {
@@ -83,7 +71,8 @@ static void smooth(void *argument, const struct ccdx_pencil *pencil, int worker)
                 *next++ = values[at] + scale * (fluxes[at + w] - fluxes[at]);
         }
     }
-    restore_walls(&setup->walls, pencil, result);
+    /* Given values stay, also on the walls of the other axes. */
+    ccdx_walls_impose(&setup->walls, pencil->component, result, &pencil->box);
     ccdx_range_include(&setup->reports[worker].findings.range, pencil->component, result, points);
     smoothing->engine->transfer(smoothing->engine, CCDX_WRITE_NEXT, pencil->component, &pencil->box,
                                 result);

@@ -13,9 +13,7 @@ struct ccdx_setup {
     struct ccdx_team team;
     struct ccdx_report *reports; /* one for each worker */
     struct ccdx_walls walls, slopes;
-    /* Left to the equation within a step, wall points add an error of first order in dt that the
-     * estimate does not see. So error control holds them to their data in every stage. */
-    bool holds_walls;
+    bool holds_walls;               /* to their data, in every stage */
     struct ccdx_walls step_ends[2]; /* the data for that, at the start and the end of the step */
 };
 

@@ -139,13 +139,6 @@ static double estimate_error(const double *next, double *second_order, ptrdiff_t
     return error;
 }
 
-static void set_walls(const struct ccdx_walls *walls, int component, double *values,
-                      const struct ccdx_box *slab) {
-    for (const struct ccdx_face *face = walls->faces; face < walls->faces + walls->count; ++face)
-        if (face->applies[component])
-            ccdx_box_copy(values, slab, ccdx_face_values(face, component), &face->box);
-}
-
 static void update_slab(void *argument, struct ccdx_worker worker) {
     const struct stage *stage = argument;
     const struct packed_engine *self = stage->engine;
@@ -161,14 +154,14 @@ static void update_slab(void *argument, struct ccdx_worker worker) {
         update_run(stage, offset, count);
         ccdx_stopwatch_lap(&report->watch, setup->problem.dimensions - 1);
         if (setup->holds_walls)
-            set_walls(&setup->walls, c, next, &slab);
+            ccdx_walls_impose(&setup->walls, c, next, &slab);
         if (!final)
             continue;
         if (setup->holds_walls)
-            set_walls(&setup->walls, c, second_order, &slab);
+            ccdx_walls_impose(&setup->walls, c, second_order, &slab);
         report->findings.error =
             fmax(report->findings.error, estimate_error(next, second_order, count));
-        set_walls(&setup->walls, c, next, &slab);
+        ccdx_walls_impose(&setup->walls, c, next, &slab);
         ccdx_range_include(&report->findings.range, c, next, count);
         ccdx_stopwatch_lap(&report->watch, CCDX_BOUNDARY);
     }

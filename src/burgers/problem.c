@@ -177,6 +177,14 @@ struct ccdx_place ccdx_place_of(int dimensions, const double *const coordinates[
     return place;
 }
 
+bool ccdx_problem_needs_held_walls(const struct ccdx_problem *problem) {
+    bool has_values = false;
+    for (int axis = 0; axis < problem->dimensions; ++axis)
+        for (int k = 0; k < 2 * problem->dimensions && !problem->axes[axis].periodic; ++k)
+            has_values |= !problem->axes[axis].neumann[k % 2][k / 2];
+    return has_values && problem->options.tolerance > 0;
+}
+
 double ccdx_problem_diffusion_speed(const struct ccdx_problem *problem) {
     double speed = 0;
     for (int axis = 0; axis < problem->dimensions; ++axis)

@@ -31,6 +31,10 @@ static inline bool ccdx_problem_suits_implicit(const struct ccdx_problem *proble
            !options->capture_shocks;
 }
 
+/* Whether an explicit method must hold wall points to their data in every stage. Left to the
+ * equation, they add an error of first order in dt that error control does not see. */
+bool ccdx_problem_needs_held_walls(const struct ccdx_problem *problem);
+
 /* nu over the shortest spacing. */
 double ccdx_problem_diffusion_speed(const struct ccdx_problem *problem);
 

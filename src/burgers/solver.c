@@ -79,7 +79,7 @@ static bool suits_lanes(const struct ccdx_problem *problem) {
     const struct ccdx_axis *axis = &problem->axes[0];
     return problem->dimensions == 1 && axis->points <= LONGEST_IN_LANES && !axis->metric &&
            !ccdx_axis_has_slopes(axis) && !problem->options.capture_shocks &&
-           (axis->periodic || problem->options.tolerance == 0);
+           !ccdx_problem_needs_held_walls(problem);
 }
 
 static ccdx_status create_engine(ccdx_burgers *solver, struct company company, ccdx_error *error) {
@@ -107,8 +107,8 @@ static CCDX_NOINLINE ccdx_status allocate(ccdx_burgers *solver, ccdx_context *co
     CCDX_TRY(ccdx_team_allocate(team, error));
     CCDX_TRY(ccdx_walls_create(&setup->walls, &setup->problem, false, error));
     CCDX_TRY(ccdx_walls_create(&setup->slopes, &setup->problem, true, error));
-    setup->holds_walls = setup->problem.options.tolerance > 0 &&
-                         !solver->engine->method->implicit && setup->walls.count > 0;
+    setup->holds_walls =
+        ccdx_problem_needs_held_walls(&setup->problem) && !solver->engine->method->implicit;
     for (int end = 0; end < 2 && setup->holds_walls; ++end) {
         CCDX_TRY(ccdx_walls_create(&setup->step_ends[end], &setup->problem, false, error));
         solver->state.bytes += setup->walls.bytes;

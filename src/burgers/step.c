@@ -185,8 +185,10 @@ static CCDX_NOINLINE void advance_group(struct call call, ccdx_float_mode host_m
 ccdx_status ccdx_burgers_advance_batch(ccdx_burgers *const solvers[], int count, double t_end,
                                        double seconds, ccdx_status statuses[],
                                        ccdx_error errors[]) {
-    if (!solvers || !statuses || count < 1)
-        return CCDX_FAIL(count < 1 ? NULL : errors, CCDX_ERROR_ARGUMENT, "%s is NULL",
+    if (count < 1) /* there is then no error to write to */
+        return CCDX_ERROR_ARGUMENT;
+    if (!solvers || !statuses)
+        return CCDX_FAIL(errors, CCDX_ERROR_ARGUMENT, "%s is NULL",
                          solvers ? "statuses" : "solvers");
     for (int k = 0; k < count; ++k)
         if (!solvers[k] && statuses[k] == CCDX_OK)

@@ -40,6 +40,13 @@ void ccdx_walls_combine(struct ccdx_walls *walls, double own, const struct ccdx_
     }
 }
 
+void ccdx_walls_impose(const struct ccdx_walls *walls, int component, double *values,
+                       const struct ccdx_box *box) {
+    for (const struct ccdx_face *face = walls->faces; face < walls->faces + walls->count; ++face)
+        if (face->applies[component])
+            ccdx_box_copy(values, box, ccdx_face_values(face, component), &face->box);
+}
+
 void ccdx_walls_destroy(struct ccdx_walls *walls) {
     for (int f = 0; f < walls->count; ++f)
         free(walls->faces[f].values);

@@ -17,6 +17,9 @@ ccdx_status ccdx_walls_create(struct ccdx_walls *walls, const struct ccdx_proble
 /* walls = own walls + weights[0] others[0] + weights[1] others[1] */
 void ccdx_walls_combine(struct ccdx_walls *walls, double own, const struct ccdx_walls others[2],
                         const double weights[2]);
+/* Writes the walls' values over one component of a packed box. */
+void ccdx_walls_impose(const struct ccdx_walls *walls, int component, double *values,
+                       const struct ccdx_box *box);
 void ccdx_walls_destroy(struct ccdx_walls *walls);
 
 #endif

@@ -55,18 +55,17 @@ static ccdx_status check_noise(const struct ccdx_operator_spec *spec, const ccdx
             worst = noise;
     }
     free(signs);
-    const ptrdiff_t at = most_abrupt(x, points);
     if (!(worst < (spec->single_precision ? 1e7 : 1e15)))
         return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT,
                          "the spacing changes so abruptly near the coordinate %.15g that no digit "
                          "would be left: drop points that nearly coincide",
-                         x[at]);
+                         x[most_abrupt(x, points)]);
     if (worst > noise_limit)
         ccdx_describe(warning,
                       "the spacing changes so abruptly near the coordinate %.15g that noise in u "
                       "grows to %.2g over the spacing in u' (18 on an even grid): drop points that "
                       "nearly coincide, or smooth the spacing",
-                      x[at], worst);
+                      x[most_abrupt(x, points)], worst);
     return status;
 }
 

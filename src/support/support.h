@@ -34,7 +34,11 @@ static inline ptrdiff_t ccdx_max(ptrdiff_t a, ptrdiff_t b) {
     return a > b ? a : b;
 }
 
-/* Unlike fmax, this needs no call. */
+/* Unlike fmin and fmax, these need no call. */
+static inline double ccdx_smaller(double a, double b) {
+    return a < b ? a : b;
+}
+
 static inline double ccdx_larger(double a, double b) {
     return a > b ? a : b;
 }
