@@ -15,7 +15,7 @@ endif
 
 # As a subproject, ccdx builds only the kernel unless more is asked for.
 wants = {}
-foreach part : ['dense', 'command', 'fortran', 'python', 'benchmarks', 'tests']
+foreach part : ['dense', 'mpi', 'command', 'fortran', 'python', 'benchmarks', 'tests']
   wants += {part: get_option(part).disable_auto_if(meson.is_subproject())}
 endforeach
 

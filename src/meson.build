@@ -23,16 +23,25 @@ library_sources = shared_sources + files(
   'machine/fork.c',
   'machine/team.c',
   'machine/topology.c',
+  'ranks/crossings.c',
+  'ranks/exchange.c',
+  'ranks/ranks.c',
   'derivative/banded.c',
   'derivative/coordinates.c',
   'derivative/cut.c',
+  'derivative/ends.c',
   'derivative/layout.c',
   'derivative/metric.c',
   'derivative/operator.c',
   'derivative/overlap.c',
   'derivative/plan.c',
+  'derivative/repeats.c',
+  'derivative/split.c',
+  'bricks/border.c',
   'bricks/copy.c',
+  'bricks/division.c',
   'bricks/grid.c',
+  'bricks/partition.c',
   'bricks/prefetch.c',
   'bricks/scheme.c',
   'bricks/slopes.c',
@@ -40,6 +49,8 @@ library_sources = shared_sources + files(
   'burgers/brick_engine.c',
   'burgers/capture.c',
   'burgers/control.c',
+  'burgers/fields.c',
+  'burgers/halos.c',
   'burgers/lane_engine.c',
   'burgers/packed_engine.c',
   'burgers/pencils.c',
@@ -48,6 +59,7 @@ library_sources = shared_sources + files(
   'burgers/roughness.c',
   'burgers/sampling.c',
   'burgers/solver.c',
+  'burgers/split.c',
   'burgers/step.c',
   'burgers/traffic.c',
   'burgers/walls.c',
@@ -76,6 +88,7 @@ if install_library
 endif
 
 subdir('dense')
+subdir('mpi')
 subdir('fortran')
 subdir('python')
 subdir('cmake')

@@ -1,6 +1,7 @@
 cmocka = dependency('cmocka', required: wants['tests'], include_type: 'system')
 if cmocka.found()
   subdir('library')
+  subdir('mpi')
 endif
 
 # Debian's packages serve the system's Python, which need not be the first on the PATH.

@@ -13,7 +13,7 @@ root=$(dirname "$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")")
         python3-xarray python3-dask python3-netcdf4 python3-h5netcdf python3-pandas
         python3-threadpoolctl)
     bench_packages=(g++ libbenchmark-dev python3-matplotlib)
-    test_options=(-Dcommand=enabled -Ddense=enabled -Dfortran=enabled -Dtests=enabled)
+    test_options=(-Dcommand=enabled -Ddense=enabled -Dmpi=enabled -Dfortran=enabled -Dtests=enabled)
 }
 
 say() {

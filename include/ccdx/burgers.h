@@ -155,6 +155,8 @@ typedef struct ccdx_burgers_state {
 
     int64_t rejected; /* attempts at a step that were made again, shorter */
     double next_dt;   /* the longest that a tolerance allows next; 0 if nothing is known */
+
+    int64_t bytes_sent, messages_sent; /* by this rank to its neighbours, up to the last step */
 } ccdx_burgers_state;
 
 CCDX_API const ccdx_burgers_state *ccdx_burgers_get_state(const ccdx_burgers *solver);
@@ -180,6 +182,18 @@ CCDX_API ccdx_status ccdx_burgers_advance_batch(ccdx_burgers *const solvers[], i
 CCDX_API ccdx_status ccdx_burgers_remote_share(double *share, ccdx_context *context,
                                                const ccdx_burgers_options *options,
                                                ccdx_error *error);
+
+/* One rank's share of a grid that is split, as in <ccdx/mpi.h>. */
+typedef struct ccdx_burgers_part {
+    ptrdiff_t start[3], count[3]; /* its points; none for a rank that is left over */
+    ptrdiff_t most_ranks;         /* that the grid can use */
+    int ranks;                    /* the largest usable number up to the one given */
+    int parts[3];                 /* of each axis. Ranks count with x varying fastest. */
+} ccdx_burgers_part;
+
+/* Depends only on the dimensions, points and sides, and needs no MPI. */
+CCDX_API ccdx_status ccdx_burgers_find_part(ccdx_burgers_part *part, int rank, int ranks,
+                                            const ccdx_burgers_options *options, ccdx_error *error);
 
 #ifdef __cplusplus
 }

@@ -25,7 +25,8 @@ typedef enum ccdx_status {
     CCDX_ERROR_UNSUPPORTED = 2, /* a request that this CPU or this release cannot meet */
     CCDX_ERROR_MEMORY = 3,      /* too large for the machine, or an allocation failed */
     CCDX_ERROR_CALLBACK = 4,    /* a callback returned non-zero, or a value that is not finite */
-    CCDX_ERROR_BLOW_UP = 5      /* the solution grew without bound */
+    CCDX_ERROR_BLOW_UP = 5,     /* the solution grew without bound */
+    CCDX_ERROR_MPI = 6          /* a call to MPI failed; only destroying is safe after it */
 } ccdx_status;
 
 /* Written only on failure: one line that names the cause and the offending value. */

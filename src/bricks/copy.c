@@ -58,8 +58,9 @@ void ccdx_copy_brick(const struct ccdx_copy *copy, const struct ccdx_brick *bric
     }
 }
 
+/* The nearest that the rank holds. */
 static ptrdiff_t segment_of(const struct ccdx_grid *grid, int axis, ptrdiff_t point) {
-    ptrdiff_t low = 0, high = grid->segments[axis];
+    ptrdiff_t low = grid->places.start[axis], high = low + grid->places.count[axis];
     while (high - low > 1) {
         const ptrdiff_t middle = (low + high) / 2;
         *(grid->starts[axis][middle] <= point ? &low : &high) = middle;

@@ -16,7 +16,8 @@ static void add_inlets(struct ccdx_prefetch *prefetch, const struct ccdx_stage *
         for (const struct ccdx_source *source = sources.begin; source < sources.end; ++source)
             if (source->mode == k % 2)
                 add_range(prefetch,
-                          stage->last_outlets + ccdx_source_offset(grid, brick, axis, source),
+                          ccdx_source_values(stage->border, grid, stage->last_outlets, brick, axis,
+                                             source),
                           ccdx_outlet_size(&brick->shape, axis));
     }
 }

@@ -16,7 +16,8 @@ struct ccdx_brick_scheme {
 /* Destroy the scheme even after a failure. */
 ccdx_status ccdx_brick_scheme_create(struct ccdx_brick_scheme *scheme,
                                      const struct ccdx_brick_kernels *kernels, int dimensions,
-                                     const struct ccdx_axis axes[], double nu, ccdx_error *error);
+                                     const struct ccdx_axis axes[], const struct ccdx_row rows[3],
+                                     double nu, ccdx_error *error);
 void ccdx_brick_scheme_destroy(struct ccdx_brick_scheme *scheme);
 
 static inline const double *ccdx_brick_stretch(const struct ccdx_brick_scheme *scheme,

@@ -44,8 +44,8 @@ static void find_inlet(struct ccdx_inlet *inlet, const struct visit *visit, int 
     inlet->count = 0;
     for (const struct ccdx_source *source = sources.begin; source < sources.end; ++source)
         inlet->sources[inlet->count++] = (struct ccdx_inlet_source){
-            visit->stage->last_outlets +
-                ccdx_source_offset(&scheme->grid, visit->brick, axis, source),
+            ccdx_source_values(visit->stage->border, &scheme->grid, visit->stage->last_outlets,
+                               visit->brick, axis, source),
             source->weight};
 }
 

@@ -3,7 +3,7 @@
 #ifndef CCDX_BRICKS_STAGE_H
 #define CCDX_BRICKS_STAGE_H
 
-#include "bricks/scheme.h"
+#include "bricks/border.h"
 #include "machine/stopwatch.h"
 
 /* Whole arrays, of values and of outlets. */
@@ -12,6 +12,7 @@ struct ccdx_stage {
     const double *solution, *last, *forcing; /* the forcing may be NULL */
     double *next;
     const double *last_outlets;
+    const struct ccdx_border *border; /* has those of other ranks */
     double *next_outlets;
     double weight, dt;
     bool final, holds_walls; /* the walls are set in the final stage, or in each if they are held */

@@ -87,6 +87,6 @@ void ccdx_capture_shocks(struct ccdx_engine *engine, double dt, struct ccdx_rang
         ccdx_visit_pencils(engine, axis, DEPTH, smooth, &(struct smoothing){engine, &before, dt});
         engine->accept(engine);
         engine->solution_changed = true;
-        *range = ccdx_report_collect(setup->reports, setup->team.workers).range;
+        *range = ccdx_setup_collect(setup, setup->team.workers).range;
     }
 }

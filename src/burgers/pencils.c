@@ -9,6 +9,7 @@ struct tour {
     int axis, depth;
     ccdx_pencil_visitor *visitor;
     void *argument;
+    int first_component, components;
 };
 
 static ptrdiff_t largest_pencil(const struct ccdx_problem *problem) {
@@ -27,24 +28,27 @@ size_t ccdx_pencil_scratch_bytes(const struct ccdx_problem *problem) {
     return 3 * sizeof(double) * (size_t)largest_pencil(problem);
 }
 
-/* A periodic axis repeats, several times if it is short. */
+/* A periodic axis that is not split repeats, several times if it is short. */
 static void read_padded(const struct tour *tour, int component, struct ccdx_box padded,
                         double *values) {
     const struct ccdx_axis *axis = &tour->engine->setup->problem.axes[tour->axis];
     ptrdiff_t *const start = &padded.start[tour->axis];
-    while (axis->periodic && *start < 0)
+    const struct ccdx_halos *halos = &tour->engine->setup->halos[tour->axis];
+    const bool repeats = axis->periodic && halos->exchange.count == 0;
+    ccdx_halos_read(halos, &padded, values);
+    while (repeats && *start < 0)
         *start += axis->points;
     do {
         tour->engine->transfer(tour->engine, CCDX_READ_SOLUTION, component, &padded, values);
         *start -= axis->points;
-    } while (axis->periodic && *start + padded.count[tour->axis] > 0);
+    } while (repeats && *start + padded.count[tour->axis] > 0);
 }
 
 static void visit_share(void *argument, struct ccdx_worker worker) {
     const struct tour *tour = argument;
     const struct ccdx_problem *problem = &tour->engine->setup->problem;
     const ptrdiff_t *side = sides[problem->dimensions - 1][tour->axis];
-    const struct ccdx_box grid = ccdx_box_of(problem->points);
+    const struct ccdx_box grid = problem->partition.box;
     struct ccdx_stopwatch *watch = &tour->engine->setup->reports[worker.index].watch;
     ptrdiff_t counts[3];
     for (int axis = 0; axis < 3; ++axis)
@@ -69,7 +73,8 @@ static void visit_share(void *argument, struct ccdx_worker worker) {
         pencil.to_next_sheet = pencil.width * padded.count[tour->axis];
         pencil.values = values + pencil.width * tour->depth;
         pencil.spare = values + ccdx_box_points(&padded);
-        for (; pencil.component < problem->dimensions; ++pencil.component) {
+        for (int c = 0; c < tour->components; ++c) {
+            pencil.component = tour->first_component + c;
             read_padded(tour, pencil.component, padded, values);
             tour->visitor(tour->argument, &pencil, worker.index);
         }
@@ -77,10 +82,26 @@ static void visit_share(void *argument, struct ccdx_worker worker) {
     ccdx_stopwatch_lap(watch, CCDX_BOUNDARY);
 }
 
+static void fill_halos(const struct ccdx_engine *engine, struct ccdx_halos *halos, int component) {
+    struct ccdx_exchange *exchange = &halos->exchange;
+    for (int k = 0; k < exchange->count; ++k)
+        if (exchange->messages[k].outgoing)
+            engine->transfer(engine, CCDX_READ_SOLUTION, component, &halos->boxes[k],
+                             exchange->values + exchange->messages[k].offset);
+    ccdx_exchange_start(exchange);
+    ccdx_exchange_finish(exchange);
+}
+
 void ccdx_visit_pencils(const struct ccdx_engine *engine, int axis, int depth,
                         ccdx_pencil_visitor *visitor, void *argument) {
-    ccdx_team_run(&engine->setup->team, visit_share,
-                  &(struct tour){engine, axis, depth, visitor, argument});
+    struct ccdx_setup *setup = engine->setup;
+    const int all = setup->problem.dimensions;
+    const int at_once = setup->halos[axis].exchange.count > 0 ? 1 : all;
+    for (int c = 0; c < all; c += at_once) {
+        fill_halos(engine, &setup->halos[axis], c);
+        ccdx_team_run(&setup->team, visit_share,
+                      &(struct tour){engine, axis, depth, visitor, argument, c, at_once});
+    }
 }
 
 void ccdx_pencil_point(const struct ccdx_pencil *pencil, ptrdiff_t sheet, ptrdiff_t line,

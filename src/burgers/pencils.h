@@ -5,8 +5,6 @@
 
 #include "burgers/engine.h"
 
-enum { CCDX_DEEPEST_STENCIL = 7 };
-
 /* Beyond a wall the values are undefined. */
 struct ccdx_pencil {
     int axis, component;
@@ -21,7 +19,8 @@ typedef void ccdx_pencil_visitor(void *argument, const struct ccdx_pencil *penci
 
 size_t ccdx_pencil_scratch_bytes(const struct ccdx_problem *problem);
 
-/* Each point comes once for each component, with `depth` neighbours on either side. */
+/* Each point comes once for each component, with `depth` neighbours on either side. All ranks call
+ * this together, and each visits its own points. */
 void ccdx_visit_pencils(const struct ccdx_engine *engine, int axis, int depth,
                         ccdx_pencil_visitor *visitor, void *argument);
 

@@ -124,16 +124,22 @@ ccdx_status ccdx_check_start(double t, int64_t step, ccdx_error *error) {
     return CCDX_OK;
 }
 
+ccdx_status ccdx_options_read(ccdx_burgers_options *options, const ccdx_burgers_options *given,
+                              ccdx_error *error) {
+    CCDX_TRY(ccdx_copy_options(options, sizeof *options, offsetof(ccdx_burgers_options, start_time),
+                               given, "ccdx_burgers_defaults", error));
+    if (options->dimensions < 1 || options->dimensions > 3)
+        return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT, "dimensions is %d: it must be 1, 2 or 3",
+                         options->dimensions);
+    return CCDX_OK;
+}
+
 ccdx_status ccdx_problem_read(struct ccdx_problem *problem, const ccdx_burgers_options *given,
                               const ccdx_context *context, ccdx_error *error) {
     *problem = (struct ccdx_problem){.points = {1, 1, 1}, .total_points = 1};
     ccdx_burgers_options *const options = &problem->options;
-    CCDX_TRY(ccdx_copy_options(options, sizeof *options, offsetof(ccdx_burgers_options, start_time),
-                               given, "ccdx_burgers_defaults", error));
+    CCDX_TRY(ccdx_options_read(options, given, error));
     problem->dimensions = options->dimensions;
-    if (options->dimensions < 1 || options->dimensions > 3)
-        return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT, "dimensions is %d: it must be 1, 2 or 3",
-                         options->dimensions);
     if (!isfinite(options->nu) || !(options->nu >= 1e-300 || options->nu == 0))
         return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT,
                          "nu is %g: it must be finite and positive, or 0", options->nu);
@@ -147,6 +153,7 @@ ccdx_status ccdx_problem_read(struct ccdx_problem *problem, const ccdx_burgers_o
                                    axis ? "x" : "a grid of ", problem->points[axis]);
     }
     snprintf(problem->name + length, sizeof problem->name - length, " points");
+    problem->partition = ccdx_partition_whole(problem->points);
     return CCDX_OK;
 }
 

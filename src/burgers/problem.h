@@ -2,6 +2,7 @@
 #ifndef CCDX_PROBLEM_H
 #define CCDX_PROBLEM_H
 
+#include "bricks/partition.h"
 #include "scheme/scheme.h"
 
 #include <ccdx/burgers.h>
@@ -16,8 +17,19 @@ struct ccdx_problem {
     } spacings[3];
     double diffusion_rates[3]; /* the stable step's reciprocal along each axis, at rest */
     double total_points;
-    char name[96]; /* "a grid of 5x7 points" */
+    char name[96];            /* "a grid of 5x7 points" */
+    struct ccdx_ranks *ranks; /* NULL unless the grid is split */
+    struct ccdx_partition partition;
 };
+
+static inline double ccdx_own_points(const struct ccdx_problem *problem) {
+    const ptrdiff_t *count = problem->partition.box.count;
+    return (double)count[0] * (double)count[1] * (double)count[2];
+}
+
+/* Copies the caller's options, and checks only their size and the dimensions. */
+ccdx_status ccdx_options_read(ccdx_burgers_options *options, const ccdx_burgers_options *given,
+                              ccdx_error *error);
 
 /* Destroy the problem even after a failure. */
 ccdx_status ccdx_problem_read(struct ccdx_problem *problem, const ccdx_burgers_options *options,

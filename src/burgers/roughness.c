@@ -83,6 +83,31 @@ static void visit(void *argument, const struct ccdx_pencil *pencil, int worker) 
         judge_seam(pencil, &roughness->seam);
 }
 
+/* The peak of the rank that has the highest. Ties go as in keep_higher. */
+static void share_peak(struct ccdx_peak *peak, double highest, const struct ccdx_problem *problem) {
+    const struct ccdx_box grid = ccdx_box_of(problem->points);
+    const ptrdiff_t points = ccdx_box_points(&grid);
+    double earliness =
+        peak->height == highest
+            ? -(double)(peak->component * points + ccdx_box_offset(&grid, peak->point))
+            : -INFINITY;
+    ccdx_ranks_keep_largest(problem->ranks, &earliness, 1);
+    const ptrdiff_t order = isfinite(earliness) ? (ptrdiff_t)-earliness : 0;
+    *peak = (struct ccdx_peak){.height = highest, .component = (int)(order / points)};
+    ccdx_box_point(&grid, order % points, peak->point);
+}
+
+static void share(struct ccdx_roughness *all, const struct ccdx_problem *problem) {
+    const struct ccdx_seam *seam = &all->seam;
+    double values[] = {all->inside.height, all->at_ends.height, all->inflow[0], all->inflow[1],
+                       seam->size,         seam->gap,           seam->with,     seam->without};
+    ccdx_ranks_keep_largest(problem->ranks, values, sizeof values / sizeof *values);
+    share_peak(&all->inside, values[0], problem);
+    share_peak(&all->at_ends, values[1], problem);
+    memcpy(all->inflow, values + 2, sizeof all->inflow);
+    all->seam = (struct ccdx_seam){values[4], values[5], values[6], values[7]};
+}
+
 struct ccdx_roughness ccdx_measure_roughness(const struct ccdx_engine *engine, int axis,
                                              double least, bool with_seam) {
     struct ccdx_setup *setup = engine->setup;
@@ -98,5 +123,7 @@ struct ccdx_roughness ccdx_measure_roughness(const struct ccdx_engine *engine, i
             all.inflow[side] = fmax(all.inflow[side], part->inflow[side]);
         *part = (struct ccdx_roughness){0};
     }
+    if (setup->problem.ranks)
+        share(&all, &setup->problem);
     return all;
 }

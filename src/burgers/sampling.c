@@ -31,8 +31,8 @@ size_t ccdx_sampling_scratch_bytes(const struct ccdx_problem *problem) {
 }
 
 static struct tiling tile(const struct ccdx_box *box, ptrdiff_t limit) {
-    struct tiling tiling = {.box = *box, .count = 1};
-    for (int axis = 0; axis < 3; ++axis) {
+    struct tiling tiling = {.box = *box, .count = ccdx_box_points(box) > 0};
+    for (int axis = 0; axis < 3 && tiling.count > 0; ++axis) {
         tiling.blocks[axis] = ccdx_ceil_div(box->count[axis], limit);
         tiling.size[axis] = ccdx_ceil_div(box->count[axis], tiling.blocks[axis]);
         tiling.count *= tiling.blocks[axis];
@@ -125,13 +125,13 @@ static void sample_share(void *argument, struct ccdx_worker worker) {
     struct ccdx_report *report = &setup->reports[worker.index];
     /* Callbacks may rely on the count that the context stated. */
     const ptrdiff_t workers = ccdx_min(worker.count, setup->team.context->info.threads);
-    const struct ccdx_box grid = ccdx_box_of(setup->problem.points);
+    const struct ccdx_box *own = &setup->problem.partition.box;
     ccdx_stopwatch_start(&report->watch);
     report->failed_block = -1;
     ptrdiff_t first = 0, block = worker.index < workers ? worker.index : PTRDIFF_MAX;
     for (int f = 0; f < (request->walls ? request->walls->count : 1); ++f) {
         const struct ccdx_face *face = request->walls ? &request->walls->faces[f] : NULL;
-        const struct tiling tiling = tile(face ? &face->box : &grid, block_limit(&setup->problem));
+        const struct tiling tiling = tile(face ? &face->box : own, block_limit(&setup->problem));
         for (; block < first + tiling.count && report->failed_block < 0; block += workers)
             if (!sample_block(request, face, &tiling, block - first, worker))
                 report->failed_block = block;
@@ -152,13 +152,20 @@ static ccdx_status sample(struct request request, struct ccdx_range *range, ccdx
     else
         sample_share(&request, (struct ccdx_worker){0, 1, setup->team.scratch});
     const int workers = parallel ? setup->team.workers : 1;
-    *range = ccdx_report_collect(setup->reports, workers).range;
     const struct ccdx_report *first = NULL;
     for (const struct ccdx_report *report = setup->reports; report < setup->reports + workers;
          ++report)
         if (report->failed_block >= 0 && (!first || report->failed_block < first->failed_block))
             first = report;
-    return first ? CCDX_FAIL(error, CCDX_ERROR_CALLBACK, "%s", first->failure.message) : CCDX_OK;
+    /* The other ranks learn of a failure along with the range. */
+    setup->reports[0].findings.range.finite &= !first;
+    *range = ccdx_setup_collect(setup, workers).range;
+    if (range->finite)
+        return CCDX_OK;
+    return ccdx_ranks_agree(
+        setup->problem.ranks,
+        first ? CCDX_FAIL(error, CCDX_ERROR_CALLBACK, "%s", first->failure.message) : CCDX_OK,
+        error);
 }
 
 ccdx_status ccdx_sample_initial(const struct ccdx_sampler *sampler, double t,

@@ -38,8 +38,8 @@ void ccdx_solver_publish(ccdx_burgers *solver, const struct ccdx_range *range) {
     }
 }
 
-static void start_from(ccdx_burgers *solver, const struct ccdx_range *range, double t,
-                       int64_t step) {
+void ccdx_solver_start_from(ccdx_burgers *solver, const struct ccdx_range *range, double t,
+                            int64_t step) {
     solver->data = *range;
     solver->forced = 0;
     solver->state.t = t;
@@ -67,10 +67,11 @@ static ccdx_status create_coordinates(ccdx_burgers *solver, ccdx_error *error) {
     return CCDX_OK;
 }
 
-/* Where a solver is made: alone, or in a batch, perhaps after another. */
+/* Where a solver is made: alone, with other ranks, or in a batch, perhaps after another. */
 struct company {
     bool in_batch;
     const ccdx_burgers *before;
+    struct ccdx_ranks *ranks;
 };
 
 /* A long line fills the lanes with its own pieces, and so stays in cache. */
@@ -101,6 +102,7 @@ static CCDX_NOINLINE ccdx_status allocate(ccdx_burgers *solver, ccdx_context *co
     CCDX_TRY(ccdx_team_create(team, context, error));
     team->alone = company.in_batch;
     CCDX_TRY(ccdx_problem_read(&setup->problem, options, team->context, error));
+    CCDX_TRY(ccdx_problem_split(&setup->problem, company.ranks, error));
     CCDX_TRY(create_engine(solver, company, error));
     ccdx_team_reserve(team, ccdx_sampling_scratch_bytes(&setup->problem));
     ccdx_team_reserve(team, ccdx_pencil_scratch_bytes(&setup->problem));
@@ -112,6 +114,10 @@ static CCDX_NOINLINE ccdx_status allocate(ccdx_burgers *solver, ccdx_context *co
     for (int end = 0; end < 2 && setup->holds_walls; ++end) {
         CCDX_TRY(ccdx_walls_create(&setup->step_ends[end], &setup->problem, false, error));
         solver->state.bytes += setup->walls.bytes;
+    }
+    for (int axis = 0; axis < 3; ++axis) {
+        CCDX_TRY(ccdx_halos_create(&setup->halos[axis], &setup->problem, axis, error));
+        solver->state.bytes += sizeof(double) * (size_t)setup->halos[axis].exchange.size;
     }
     CCDX_TRY(create_coordinates(solver, error));
     setup->reports = ccdx_allocate_zeros(sizeof *setup->reports * (size_t)team->capacity, error);
@@ -132,23 +138,28 @@ static CCDX_NOINLINE ccdx_status initialise(ccdx_burgers *solver, ccdx_error *er
     struct ccdx_range range;
     solver->engine->clear(solver->engine);
     CCDX_TRY(ccdx_sample_initial(&solver->sampler, options->start_time, &range, error));
-    start_from(solver, &range, options->start_time, options->start_step);
+    ccdx_solver_start_from(solver, &range, options->start_time, options->start_step);
     for (int w = 0; w < setup->team.capacity; ++w)
         setup->reports[w].watch.on = options->profile;
-    return CCDX_OK;
+    return ccdx_ranks_status(setup->problem.ranks, error);
 }
 
 static ccdx_status create(ccdx_burgers **result, ccdx_context *context,
                           const ccdx_burgers_options *options, struct company company,
                           ccdx_error *error) {
     if (!result)
-        return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT, "the place for the solver is NULL");
+        return ccdx_ranks_agree(
+            company.ranks,
+            CCDX_FAIL(error, CCDX_ERROR_ARGUMENT, "the place for the solver is NULL"), error);
     *result = NULL;
     ccdx_burgers *const solver = ccdx_allocate_zeros(sizeof *solver, error);
     if (!solver)
-        return CCDX_ERROR_MEMORY;
+        return ccdx_ranks_agree(company.ranks, CCDX_ERROR_MEMORY, error);
     const fenv_t host = ccdx_float_environment_enter();
-    ccdx_status status = allocate(solver, context, options, company, error);
+    ccdx_status status =
+        ccdx_ranks_agree(company.ranks, allocate(solver, context, options, company, error), error);
+    if (status == CCDX_OK)
+        status = ccdx_problem_check_same(&solver->setup.problem, error);
     fesetenv(&host);
     if (status == CCDX_OK) {
         solver->sampler.host_mode = ccdx_float_mode_enter();
@@ -164,7 +175,8 @@ static ccdx_status create(ccdx_burgers **result, ccdx_context *context,
 
 ccdx_status ccdx_burgers_create(ccdx_burgers **solver, ccdx_context *context,
                                 const ccdx_burgers_options *options, ccdx_error *error) {
-    return create(solver, context, options, (struct company){0}, error);
+    return create(solver, context, options, (struct company){.ranks = ccdx_ranks_of(context)},
+                  error);
 }
 
 ccdx_status ccdx_burgers_create_batch(ccdx_burgers *solvers[], int count, ccdx_context *context,
@@ -179,7 +191,7 @@ ccdx_status ccdx_burgers_create_batch(ccdx_burgers *solvers[], int count, ccdx_c
     ccdx_status status = CCDX_OK;
     for (int k = 0; k < count && status == CCDX_OK; ++k)
         status = create(&solvers[k], k ? solvers[0]->setup.team.context : context, options[k],
-                        (struct company){true, k ? solvers[k - 1] : NULL}, error);
+                        (struct company){true, k ? solvers[k - 1] : NULL, NULL}, error);
     for (int k = 0; k < count && status != CCDX_OK; ++k) {
         ccdx_burgers_destroy(solvers[k]);
         solvers[k] = NULL;
@@ -196,6 +208,8 @@ void ccdx_burgers_destroy(ccdx_burgers *solver) {
     ccdx_walls_destroy(&solver->setup.slopes);
     ccdx_walls_destroy(&solver->setup.step_ends[0]);
     ccdx_walls_destroy(&solver->setup.step_ends[1]);
+    for (int axis = 0; axis < 3; ++axis)
+        ccdx_exchange_destroy(&solver->setup.halos[axis].exchange);
     ccdx_problem_destroy(&solver->setup.problem);
     ccdx_team_destroy(&solver->setup.team);
     free(solver->setup.reports);
@@ -205,60 +219,4 @@ void ccdx_burgers_destroy(ccdx_burgers *solver) {
 
 const ccdx_burgers_state *ccdx_burgers_get_state(const ccdx_burgers *solver) {
     return solver ? &solver->state : NULL;
-}
-
-ccdx_status ccdx_burgers_get_field(const ccdx_burgers *solver, int component,
-                                   const ptrdiff_t *start, const ptrdiff_t *count, double *values,
-                                   ccdx_error *error) {
-    if (!solver || !values)
-        return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT, "%s is NULL", solver ? "values" : "solver");
-    const struct ccdx_problem *problem = &solver->setup.problem;
-    if (component < 0 || component >= problem->dimensions)
-        return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT, "component is %d: it must be from 0 to %d",
-                         component, problem->dimensions - 1);
-    if (!start != !count)
-        return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT, "only one of start and count is NULL");
-    struct ccdx_box box = ccdx_box_of(solver->setup.problem.points);
-    for (int axis = 0; start && axis < problem->dimensions; ++axis) {
-        if (start[axis] < 0 || count[axis] < 0 || count[axis] > box.count[axis] - start[axis])
-            return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT,
-                             "start %td and count %td lie outside the %td points of axis %c",
-                             start[axis], count[axis], box.count[axis], 'x' + axis);
-        box.start[axis] = start[axis];
-        box.count[axis] = count[axis];
-    }
-    solver->engine->transfer(solver->engine, CCDX_READ_SOLUTION, component, &box, values);
-    return CCDX_OK;
-}
-
-static CCDX_NOINLINE ccdx_status set_fields(ccdx_burgers *solver, const double *const fields[],
-                                            double t, int64_t step, ccdx_error *error) {
-    CCDX_TRY(ccdx_check_start(t, step, error));
-    const int components = solver->setup.problem.dimensions;
-    const struct ccdx_box box = ccdx_box_of(solver->setup.problem.points);
-    struct ccdx_range range = ccdx_range_empty();
-    for (int c = 0; c < components; ++c) {
-        if (!fields[c])
-            return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT, "fields[%d] is NULL", c);
-        ccdx_range_include(&range, c, fields[c], ccdx_box_points(&box));
-        for (ptrdiff_t i = 0; !range.finite; ++i)
-            if (!isfinite(fields[c][i]))
-                return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT,
-                                 "element %td of field %c is %g: it must be finite", i, 'u' + c,
-                                 fields[c][i]);
-    }
-    for (int c = 0; c < components; ++c)
-        solver->engine->transfer(solver->engine, CCDX_WRITE_SOLUTION, c, &box, (double *)fields[c]);
-    start_from(solver, &range, t, step);
-    return CCDX_OK;
-}
-
-ccdx_status ccdx_burgers_set_fields(ccdx_burgers *solver, const double *const fields[], double t,
-                                    int64_t step, ccdx_error *error) {
-    if (!solver || !fields)
-        return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT, "%s is NULL", solver ? "fields" : "solver");
-    const ccdx_float_mode host = ccdx_float_mode_enter();
-    const ccdx_status status = set_fields(solver, fields, t, step, error);
-    ccdx_float_mode_set(host);
-    return status;
 }

@@ -44,4 +44,8 @@ double ccdx_solver_dt_limit(const ccdx_burgers *solver, const struct ccdx_range 
 /* Brings the public state up to date with a solution of this range. */
 void ccdx_solver_publish(ccdx_burgers *solver, const struct ccdx_range *range);
 
+/* Begins a run anew, once the solution has been written. */
+void ccdx_solver_start_from(ccdx_burgers *solver, const struct ccdx_range *range, double t,
+                            int64_t step);
+
 #endif

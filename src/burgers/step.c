@@ -75,7 +75,8 @@ static ccdx_status sample_stage(ccdx_burgers *solver, int stage, ccdx_error *err
 static ccdx_status conclude(ccdx_burgers *solver, double t_end, ccdx_error *error) {
     struct ccdx_attempt *attempt = &solver->attempt;
     ccdx_burgers_state *state = &solver->state;
-    attempt->found = ccdx_report_collect(solver->setup.reports, solver->setup.team.workers);
+    attempt->found = ccdx_setup_collect(&solver->setup, solver->setup.team.workers);
+    CCDX_TRY(ccdx_ranks_status(solver->setup.problem.ranks, error));
     CCDX_TRY(ccdx_attempt_judge(solver, t_end, error));
     state->rejected += attempt->again;
     if (attempt->again)
@@ -91,7 +92,7 @@ static ccdx_status conclude(ccdx_burgers *solver, double t_end, ccdx_error *erro
     ++state->step;
     ccdx_solver_publish(solver, &attempt->found.range);
     ccdx_warn_after_step(solver, attempt->found.error, state->t == t_end);
-    return CCDX_OK;
+    return ccdx_ranks_status(solver->setup.problem.ranks, error);
 }
 
 /* One attempt by each solver that has a step to take. With `finishing`, only by those that are in
@@ -123,12 +124,19 @@ static bool attempt_steps(const struct call *call, bool finishing) {
     return any;
 }
 
+/* On any rank, so that all stop after the same step. */
+static bool time_is_up(const struct call *call, double until) {
+    double late = omp_get_wtime() - until;
+    ccdx_ranks_keep_largest(call->solvers[0]->setup.problem.ranks, &late, 1);
+    return late >= 0;
+}
+
 static void take_steps(void *argument) {
     const struct call *call = argument;
     const bool timed = call->seconds > 0 && isfinite(call->seconds);
     const double until = timed ? omp_get_wtime() + call->seconds : 0;
     for (bool finishing = false; attempt_steps(call, finishing);)
-        finishing = finishing || call->seconds == 0 || (timed && omp_get_wtime() >= until);
+        finishing = finishing || call->seconds == 0 || (timed && time_is_up(call, until));
 }
 
 static void publish_profile(ccdx_burgers *solver) {
@@ -145,6 +153,16 @@ static void publish_profile(ccdx_burgers *solver) {
     solver->state.seconds_waiting = fmax(0, solver->seconds - busy);
 }
 
+static void publish_messages(ccdx_burgers *solver) {
+    const struct ccdx_exchange *of_stages = solver->engine->exchange;
+    solver->state.bytes_sent = of_stages ? of_stages->bytes_sent : 0;
+    solver->state.messages_sent = of_stages ? of_stages->messages_sent : 0;
+    for (int axis = 0; axis < 3; ++axis) {
+        solver->state.bytes_sent += solver->setup.halos[axis].exchange.bytes_sent;
+        solver->state.messages_sent += solver->setup.halos[axis].exchange.messages_sent;
+    }
+}
+
 static ccdx_status check_call(const struct call *call, const ccdx_burgers *solver,
                               ccdx_error *error) {
     if (!isfinite(call->t_end) || call->t_end < solver->state.t)
@@ -157,13 +175,21 @@ static ccdx_status check_call(const struct call *call, const ccdx_burgers *solve
     return CCDX_OK;
 }
 
+static ccdx_status check_call_on_all_ranks(const struct call *call, int k) {
+    struct ccdx_ranks *ranks = call->solvers[k]->setup.problem.ranks;
+    const struct ccdx_setting settings[] = {{"t_end", call->t_end}, {"seconds", call->seconds}};
+    CCDX_TRY(ccdx_ranks_agree(ranks, check_call(call, call->solvers[k], error_of(call, k)),
+                              error_of(call, k)));
+    return ccdx_ranks_check_same(ranks, settings, 2, error_of(call, k));
+}
+
 /* The solvers share their lanes, or there is only one. */
 static CCDX_NOINLINE void advance_group(struct call call, ccdx_float_mode host_mode) {
     for (int k = 0; k < call.count; ++k) {
         call.solvers[k]->sampler.host_mode = host_mode;
         call.solvers[k]->attempt.again = false;
         if (call.statuses[k] == CCDX_OK)
-            call.statuses[k] = check_call(&call, call.solvers[k], error_of(&call, k));
+            call.statuses[k] = check_call_on_all_ranks(&call, k);
     }
     ccdx_burgers *first = call.solvers[0];
     struct ccdx_setup *setup = &first->setup;
@@ -176,6 +202,7 @@ static CCDX_NOINLINE void advance_group(struct call call, ccdx_float_mode host_m
         ccdx_team_hold(&setup->team, take_steps, &call);
     else
         take_steps(&call);
+    publish_messages(first);
     if (options->profile) {
         first->seconds += omp_get_wtime() - start;
         publish_profile(first);

@@ -43,7 +43,7 @@ static ccdx_status find_share(double *share, struct ccdx_setup *setup,
     if (problem->total_points > 1e12)
         return CCDX_FAIL(error, CCDX_ERROR_MEMORY, "%s is past the limit of 1e12", problem->name);
     CCDX_TRY(ccdx_brick_scheme_create(scheme, NULL, problem->dimensions, problem->axes,
-                                      problem->options.nu, error));
+                                      problem->partition.rows, problem->options.nu, error));
     ccdx_team_size(&setup->team, ccdx_brick_workers(problem, grid->count));
     /* A stage reads two arrays, and writes one of them and the outlets. */
     struct traffic traffic = {scheme, &setup->team,

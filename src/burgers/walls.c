@@ -19,6 +19,7 @@ ccdx_status ccdx_walls_create(struct ccdx_walls *walls, const struct ccdx_proble
         *face = found;
         face->box.start[axis] = number % 2 ? points[axis] - 1 : 0;
         face->box.count[axis] = 1;
+        face->box = ccdx_box_overlap(&face->box, &problem->partition.box);
         const size_t bytes =
             sizeof(double) * (size_t)(walls->components * ccdx_box_points(&face->box));
         face->values = ccdx_allocate_zeros(bytes, error);

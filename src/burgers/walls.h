@@ -11,7 +11,8 @@ struct ccdx_walls {
     size_t bytes;
 };
 
-/* The faces on which some component takes `slopes`, or else values. These start as zero. */
+/* The faces on which some component takes `slopes`, or else values. These start as zero. Every
+ * rank lists them all, each with the points of it that the rank holds. */
 ccdx_status ccdx_walls_create(struct ccdx_walls *walls, const struct ccdx_problem *problem,
                               bool slopes, ccdx_error *error);
 /* walls = own walls + weights[0] others[0] + weights[1] others[1] */

@@ -64,15 +64,20 @@ static ccdx_status check_shape(const ccdx_plan_options *options, ccdx_error *err
     return CCDX_OK;
 }
 
+/* `packed` is the axis's stride in C order. */
+static struct ccdx_extent extent_of(const ccdx_plan_options *options, int axis, ptrdiff_t packed) {
+    return (struct ccdx_extent){options->shape[axis],
+                                options->in_strides ? options->in_strides[axis] : packed,
+                                options->out_strides ? options->out_strides[axis] : packed};
+}
+
 ccdx_status ccdx_layout_create(struct ccdx_layout *layout, const ccdx_plan_options *options,
                                ccdx_error *error) {
     CCDX_TRY(check_shape(options, error));
     *layout = (struct ccdx_layout){.lines = 1, .across = {{1, 0, 0}}};
     ptrdiff_t packed = 1, in_span = 0, out_span = 0;
     for (int d = options->rank - 1; d >= 0; --d) {
-        const struct ccdx_extent extent = {options->shape[d],
-                                           options->in_strides ? options->in_strides[d] : packed,
-                                           options->out_strides ? options->out_strides[d] : packed};
+        const struct ccdx_extent extent = extent_of(options, d, packed);
         if (extent.count > 1 && !(extend_span(&in_span, extent.count, extent.in) &&
                                   extend_span(&out_span, extent.count, extent.out)))
             return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT,
@@ -89,6 +94,38 @@ ccdx_status ccdx_layout_create(struct ccdx_layout *layout, const ccdx_plan_optio
     }
     merge_runs(layout);
     return CCDX_OK;
+}
+
+static struct ccdx_extent find_extent(const ccdx_plan_options *options, int axis) {
+    ptrdiff_t packed = 1;
+    for (int d = options->rank - 1; d > axis; --d)
+        packed *= ccdx_max(options->shape[d], 1);
+    return extent_of(options, axis, packed);
+}
+
+struct ccdx_axis_order ccdx_axes_by_stride(const ccdx_plan_options *options) {
+    struct ccdx_axis_order order = {0};
+    for (int axis = 0; axis < options->rank; ++axis) {
+        if (axis == options->axis || options->shape[axis] < 2)
+            continue;
+        const ptrdiff_t stride = ccdx_abs(find_extent(options, axis).in);
+        int d = order.count++;
+        for (; d > 0 && ccdx_abs(find_extent(options, order.axes[d - 1]).in) > stride; --d)
+            order.axes[d] = order.axes[d - 1];
+        order.axes[d] = axis;
+    }
+    return order;
+}
+
+void ccdx_layout_in_order(struct ccdx_layout *layout, const ccdx_plan_options *options,
+                          const struct ccdx_axis_order *order) {
+    *layout = (struct ccdx_layout){find_extent(options, options->axis), order->count,
+                                   .across = {{1, 0, 0}}, .lines = 1};
+    for (int d = 0; d < order->count; ++d) {
+        layout->across[d] = find_extent(options, order->axes[d]);
+        layout->lines *= layout->across[d].count;
+    }
+    merge_runs(layout);
 }
 
 void ccdx_layout_prefer(struct ccdx_layout *layout, ptrdiff_t count) {

@@ -30,6 +30,18 @@ struct ccdx_layout {
 ccdx_status ccdx_layout_create(struct ccdx_layout *layout, const ccdx_plan_options *options,
                                ccdx_error *error);
 
+/* The other axes that are longer than 1, nearest neighbours in the input first. */
+struct ccdx_axis_order {
+    int count, axes[CCDX_MAX_EXTENTS];
+};
+
+/* Both take options that ccdx_layout_create has accepted. */
+struct ccdx_axis_order ccdx_axes_by_stride(const ccdx_plan_options *options);
+
+/* A layout whose lines are numbered in that order, whatever the strides and their signs. */
+void ccdx_layout_in_order(struct ccdx_layout *layout, const ccdx_plan_options *options,
+                          const struct ccdx_axis_order *order);
+
 /* Moves the nearest axis with at least `count` lines, or else the longest, to across[0]. */
 void ccdx_layout_prefer(struct ccdx_layout *layout, ptrdiff_t count);
 

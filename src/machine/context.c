@@ -77,6 +77,8 @@ ccdx_status ccdx_context_share(ccdx_context **context, ccdx_context *given, ccdx
 void ccdx_context_destroy(ccdx_context *context) {
     if (!context || atomic_fetch_sub(&context->references, 1) > 1)
         return;
+    if (context->ranks)
+        context->destroy_ranks(context->ranks);
     ccdx_topology_free(&context->topology);
     free(context);
 }

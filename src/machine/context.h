@@ -8,9 +8,12 @@
 #include <stdatomic.h>
 
 struct ccdx_backend;
+struct ccdx_ranks;
 
 struct ccdx_context {
     const struct ccdx_backend *backend; /* NULL for the banded solver */
+    struct ccdx_ranks *ranks;           /* NULL unless its plans and solvers are split */
+    void (*destroy_ranks)(struct ccdx_ranks *ranks);
     const struct ccdx_kernels *kernels;
     ccdx_context_info info;
     size_t l2_bytes;    /* a guess where it is unknown */

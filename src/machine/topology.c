@@ -133,7 +133,8 @@ void ccdx_topology_free(struct ccdx_topology *topology) {
 const struct ccdx_node *ccdx_topology_node_of(const struct ccdx_topology *topology, int worker,
                                               int workers) {
     const struct ccdx_node *node = topology->nodes;
-    for (int core = worker * topology->cores / workers; core >= node->cores; ++node)
+    for (int core = topology->first_core + worker * topology->cores / workers; core >= node->cores;
+         ++node)
         core -= node->cores;
     return node;
 }

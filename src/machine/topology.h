@@ -18,6 +18,7 @@ struct ccdx_topology {
     size_t cache[3];
     bool real; /* false for a synthetic or recorded topology, where binding makes no sense */
     int cores, node_count;
+    int first_core;          /* among those of the nodes, where ranks share them out */
     struct ccdx_node *nodes; /* each with at least one core */
 };
 

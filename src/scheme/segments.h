@@ -71,4 +71,11 @@ static inline struct ccdx_sources ccdx_inlet_sources(const struct ccdx_segments 
     return (struct ccdx_sources){segments->sources + first[0], segments->sources + first[1]};
 }
 
+/* Of all inlets of some segments. */
+static inline struct ccdx_sources ccdx_sources_of(const struct ccdx_segments *segments,
+                                                  struct ccdx_span span) {
+    return (struct ccdx_sources){segments->sources + segments->first_source[4 * span.begin],
+                                 segments->sources + segments->first_source[4 * span.end]};
+}
+
 #endif

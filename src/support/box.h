@@ -16,6 +16,10 @@ static inline ptrdiff_t ccdx_box_points(const struct ccdx_box *box) {
     return box->count[0] * box->count[1] * box->count[2];
 }
 
+static inline struct ccdx_span ccdx_box_span(const struct ccdx_box *box, int axis) {
+    return (struct ccdx_span){box->start[axis], box->start[axis] + box->count[axis]};
+}
+
 /* Has no points if the two do not meet. */
 static inline struct ccdx_box ccdx_box_overlap(const struct ccdx_box *a, const struct ccdx_box *b) {
     struct ccdx_box both;

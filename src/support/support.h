@@ -26,6 +26,10 @@ struct ccdx_span {
     ptrdiff_t begin, end;
 };
 
+static inline bool ccdx_span_holds(struct ccdx_span span, ptrdiff_t index) {
+    return index >= span.begin && index < span.end;
+}
+
 static inline ptrdiff_t ccdx_min(ptrdiff_t a, ptrdiff_t b) {
     return a < b ? a : b;
 }
