@@ -11,7 +11,7 @@ root=$(dirname "$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")")
     test_packages=(libcmocka-dev g++ gfortran cmake git xz-utils patchelf python3-dev python3-venv
         python3-pip python3-mesonpy python3-pytest python3-numpy python3-h5py python3-pil
         python3-xarray python3-dask python3-netcdf4 python3-h5netcdf python3-pandas
-        python3-threadpoolctl)
+        python3-threadpoolctl libopenmpi-dev openmpi-bin libmpich-dev mpich)
     bench_packages=(g++ libbenchmark-dev python3-matplotlib)
     test_options=(-Dcommand=enabled -Ddense=enabled -Dmpi=enabled -Dfortran=enabled -Dtests=enabled)
 }
@@ -20,12 +20,15 @@ say() {
     echo "ccdx: $*" >&2
 }
 
-# Elsewhere than on Debian and its kin, the build finds out what is missing.
-install_packages() {
-    needed=("$@")
-    if ! command -v apt-get >/dev/null || ! command -v dpkg-query >/dev/null; then
-        return
-    fi
+# Runs a command beside no other that this script started, such as one of another MPI rank.
+in_turn() {
+    (
+        ! command -v flock >/dev/null || flock 9
+        "$@"
+    ) 9<"$root/meson.build" </dev/null >&2
+}
+
+install_missing() {
     local installed missing=() package as_root=()
     installed=$(dpkg-query --show --showformat '${db:Status-Status} ${Package}\n' "$@" 2>/dev/null || true)
     for package in $(printf '%s\n' "$@" | sort -u); do
@@ -35,13 +38,19 @@ install_packages() {
 
     say "installing ${missing[*]}"
     ((EUID == 0)) || as_root=(sudo)
-    if ! {
-        "${as_root[@]}" apt-get -qq update || say "going on with the package lists at hand"
-        "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get -qq install -y \
-            --no-install-recommends -o Dpkg::Use-Pty=0 "${missing[@]}" >/dev/null
-    } </dev/null >&2; then
+    "${as_root[@]}" apt-get -qq update || say "going on with the package lists at hand"
+    if ! "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get -qq install -y \
+        --no-install-recommends -o Dpkg::Use-Pty=0 "${missing[@]}" >/dev/null; then
         say "could not install them. As root, run: apt-get install ${missing[*]}"
-        exit 1
+        return 1
+    fi
+}
+
+# Elsewhere than on Debian and its kin, the build finds out what is missing.
+install_packages() {
+    needed=("$@")
+    if command -v apt-get >/dev/null && command -v dpkg-query >/dev/null; then
+        in_turn install_missing "$@"
     fi
 }
 
@@ -71,16 +80,17 @@ configure() {
     echo "$wanted" >"$folder/configured"
 }
 
-# build FOLDER OPTION...: incremental, and safe beside another run of the same script.
+compile() {
+    local log
+    configure "$@" || return 1
+    if ! log=$(ninja -C "$1" 2>&1); then
+        echo "$log" >&2
+        say "the build failed"
+        return 1
+    fi
+}
+
+# build FOLDER OPTION...: incremental.
 build() {
-    local folder=$1 log
-    (
-        ! command -v flock >/dev/null || flock 9
-        configure "$@" || exit 1
-        if ! log=$(ninja -C "$folder" 2>&1); then
-            echo "$log" >&2
-            say "the build failed"
-            exit 1
-        fi
-    ) 9<"$root/meson.build" </dev/null >&2
+    in_turn compile "$@"
 }

@@ -1,4 +1,5 @@
 #include "commands/commands.h"
+#include "ranks/ranks.h"
 
 #include <errno.h>
 
@@ -29,7 +30,11 @@ static bool execute(const struct command *command, int count, char *const words[
             return true;
         }
     struct arguments arguments;
-    return parse_arguments(&arguments, command, count, words) && command->execute(&arguments);
+    if (!parse_arguments(&arguments, command, count, words))
+        return false;
+    if (!command->uses_ranks && rank_count() > 1)
+        tell("note: 'ccdx %s' uses one rank of the %d", command->name, rank_count());
+    return (!command->uses_ranks && !ranks_keep_first(1)) || command->execute(&arguments);
 }
 
 static bool dispatch(int count, char *const words[]) {
@@ -51,12 +56,7 @@ static bool dispatch(int count, char *const words[]) {
                   *suggestion.hint ? suggestion.hint : "; see 'ccdx --help'");
 }
 
-int main(int argc, char *argv[]) {
-    bool ok = dispatch(argc - 1, argv + 1);
-    if (fflush(stdout) != 0 || ferror(stdout))
-        ok = FAIL("cannot write to standard output: %s", strerror(errno));
-    if (ok)
-        return 0;
+static int tell_failure(void) {
     const struct failure failure = take_failure();
     for (int k = 0; k < failure.count; ++k)
         tell("%s%s", failure.status <= STATUS_BAD_INPUT ? "error: " : "",
@@ -64,4 +64,12 @@ int main(int argc, char *argv[]) {
     if (failure.more)
         tell("error: and more mistakes than these");
     return failure.status;
+}
+
+int main(int argc, char *argv[]) {
+    ranks_start(argv);
+    bool ok = dispatch(argc - 1, argv + 1);
+    if (fflush(stdout) != 0 || ferror(stdout))
+        ok = FAIL("cannot write to standard output: %s", strerror(errno));
+    return ranks_end(ok ? 0 : tell_failure());
 }

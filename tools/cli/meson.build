@@ -47,11 +47,14 @@ case_sources = [gallery_texts, files(
   'formula/tokens.c',
 )]
 
-ccdx_command = executable('ccdx', case_sources,
+command_dependencies = [ccdx_dep, ccdx_dense_dep, threads, case_dependencies, output_dependencies]
+command_library = static_library('command', case_sources,
   'base/draft.c',
   'base/json.c',
+  'base/signals.c',
   'case/blocks.c',
   'case/fields.c',
+  'case/share.c',
   'case/stretch.c',
   'commands/arguments.c',
   'commands/cases.c',
@@ -63,8 +66,10 @@ ccdx_command = executable('ccdx', case_sources,
   'commands/summary.c',
   'commands/trial.c',
   'commands/verify.c',
+  'dataset/collector.c',
   'dataset/file.c',
   'dataset/layout.c',
+  'dataset/relay.c',
   'dataset/samples.c',
   'output/album.c',
   'output/folder.c',
@@ -78,13 +83,22 @@ ccdx_command = executable('ccdx', case_sources,
   'pictures/space_time.c',
   'random/field.c',
   'random/fourier.cpp',
+  'ranks/ranks.c',
   'run/measure.c',
+  'run/orders.c',
   'run/progress.c',
-  'run/signals.c',
   'run/simulation.c',
+  'run/split.c',
   'run/walls.c',
   'main.c',
   c_args: ccdx_dense_dep.found() ? ['-DHAVE_DENSE'] : [],
-  dependencies: [ccdx_dep, ccdx_dense_dep, case_dependencies, output_dependencies],
-  install_rpath: get_option('prefix') / get_option('libdir'),
-  install: install_library)
+  dependencies: command_dependencies)
+command_dep = declare_dependency(link_whole: command_library, include_directories: case_include,
+  dependencies: command_dependencies)
+
+installed = {'install': install_library, 'install_rpath': get_option('prefix') / get_option('libdir')}
+ccdx_command = executable('ccdx', 'ranks/launch.c', dependencies: command_dep, kwargs: installed)
+mpi_transport = files('ranks/mpi.c')
+if ccdx_mpi_dep.found()
+  executable('ccdx-mpi', mpi_transport, dependencies: [command_dep, ccdx_mpi_dep], kwargs: installed)
+endif

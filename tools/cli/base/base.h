@@ -32,6 +32,9 @@ bool has_failed(void);
 /* Returns the record, whose status is 0 if there is none, and clears it. */
 struct failure take_failure(void);
 
+/* Makes it the record, unless there is one. */
+void adopt_failure(const struct failure *failure);
+
 /* Gives the calling thread a record of its own, or ends that and hands on what is left in it. */
 void keep_own_failures(bool keep);
 
@@ -40,6 +43,9 @@ bool succeeded(ccdx_status status, const ccdx_error *error);
 
 /* One line on stderr, whatever control characters the text holds. */
 PRINTF(1) void tell(const char *format, ...);
+
+/* From here on, only a lack of memory is told. */
+void keep_silent(void);
 
 /* Tells it, unless it was told before. */
 PRINTF(1) void warn(const char *format, ...);

@@ -7,6 +7,7 @@
 static struct failure shared;
 static _Thread_local struct failure *own;
 static struct warnings warnings;
+static bool silent;
 
 static struct failure *record(void) {
     return own ? own : &shared;
@@ -63,11 +64,17 @@ struct failure take_failure(void) {
     return taken;
 }
 
+void adopt_failure(const struct failure *failure) {
+#pragma omp critical(failure)
+    if (record()->status == 0)
+        *record() = *failure;
+}
+
 void keep_own_failures(bool keep) {
     struct failure *const kept = own;
     own = keep ? allocate(1, sizeof *own) : NULL;
-    if (kept && kept->status)
-        record_failure(kept->status, "%s", kept->causes[0].message);
+    if (kept)
+        adopt_failure(kept);
     free(kept);
 }
 
@@ -85,7 +92,12 @@ void tell(const char *format, ...) {
     vsnprintf(line, sizeof line, format, arguments);
     va_end(arguments);
     make_printable(line);
-    fprintf(stderr, "ccdx: %s\n", line);
+    if (!silent)
+        fprintf(stderr, "ccdx: %s\n", line);
+}
+
+void keep_silent(void) {
+    silent = true;
 }
 
 void warn(const char *format, ...) {
@@ -113,7 +125,7 @@ struct warnings warnings_given(void) {
 
 void *or_exit(void *memory) {
     if (!memory) {
-        tell("out of memory");
+        fputs("ccdx: out of memory\n", stderr);
         exit(STATUS_FAILED);
     }
     return memory;

@@ -11,6 +11,32 @@ ccdx_block grid_block(const struct problem *problem, const double *const coordin
     return block;
 }
 
+ccdx_block block_within(ccdx_block block, ccdx_block box) {
+    for (int axis = 0; axis < 3; ++axis) {
+        const ptrdiff_t before = box.start[axis] - block.start[axis];
+        const ptrdiff_t first = before > 0 ? before : 0, last = before + box.count[axis];
+        const ptrdiff_t count = (last < block.count[axis] ? last : block.count[axis]) - first;
+        if (count <= 0)
+            return (ccdx_block){.face = block.face};
+        block.start[axis] += first;
+        block.count[axis] = count;
+        if (block.coordinates[axis])
+            block.coordinates[axis] += first;
+    }
+    return block;
+}
+
+void copy_block(const ccdx_block *block, const ccdx_block *from_block, const double *from,
+                const ccdx_block *to_block, double *to) {
+    from += piece_offset(from_block, block);
+    to += piece_offset(to_block, block);
+    for (ptrdiff_t k = 0; k < block->count[2]; ++k)
+        for (ptrdiff_t j = 0; j < block->count[1]; ++j)
+            memcpy(to + (k * to_block->count[1] + j) * to_block->count[0],
+                   from + (k * from_block->count[1] + j) * from_block->count[0],
+                   sizeof *to * (size_t)block->count[0]);
+}
+
 /* The pieces along an axis. What is left of the limit goes to the next axis. */
 static ptrdiff_t cut_axis(ptrdiff_t count, ptrdiff_t *limit, ptrdiff_t *size) {
     const ptrdiff_t pieces = (count + *limit - 1) / *limit;

@@ -48,10 +48,11 @@ static bool open_array(struct npy *array, const struct problem *problem, int com
     return true;
 }
 
-static bool draw_fields(const struct problem *problem, struct source *source) {
+static bool draw_fields(const struct fields *fields, struct source *source) {
+    const struct problem *problem = fields->problem;
     struct formula *formula = &source->formula;
     const struct node *nodes = formula->program.nodes;
-    struct random_field field = {.dimensions = problem->dimensions};
+    struct random_field field = {.dimensions = problem->dimensions, .part = fields->part};
     double points = 1;
     for (int axis = 0; axis < 3; ++axis) {
         points *= (double)(field.points[axis] = problem->points[axis]);
@@ -66,7 +67,8 @@ static bool draw_fields(const struct problem *problem, struct source *source) {
                              grid_name(problem).text);
     }
     source->random_fields = allocate((size_t)formula->program.field_count, sizeof(double *));
-    formula->fields = (struct program_fields){problem->points, source->random_fields};
+    formula->fields =
+        (struct program_fields){fields->part.start, fields->part.count, source->random_fields};
     for (const struct node *node = nodes; node < nodes + formula->program.count; ++node)
         if (node->operation == FIELD) {
             field.sigma = nodes[node->operands[0]].number;
@@ -82,22 +84,26 @@ static bool compile(const struct fields *fields, struct source *source, const st
     struct problem *problem = fields->problem;
     return !entry ||
            (formula_compile(&source->formula, entry, &problem->scope, problem->dimensions) &&
-            (source->formula.program.field_count == 0 || draw_fields(problem, source)));
+            (source->formula.program.field_count == 0 || draw_fields(fields, source)));
 }
 
-bool fields_create(struct fields *fields, struct problem *problem, int threads, bool with_initial) {
-    *fields = (struct fields){.problem = problem, .threads = threads};
+bool fields_create(struct fields *fields, struct problem *problem, const ccdx_burgers_part *part,
+                   int threads, bool with_initial) {
+    *fields = (struct fields){.problem = problem, .part = *part, .threads = threads};
+    const int components = problem->built_in ? 0 : problem->dimensions;
     bool ok = true;
-    for (int c = 0; ok && c < problem->dimensions && !problem->built_in; ++c) {
-        if (with_initial)
-            ok = names_array_file(problem->initial[c])
-                     ? open_array(&fields->initial[c].array, problem, c)
-                     : compile(fields, &fields->initial[c], problem->initial[c]);
+    for (int c = 0; ok && c < components; ++c) {
+        if (with_initial && !names_array_file(problem->initial[c]))
+            ok = compile(fields, &fields->initial[c], problem->initial[c]);
         ok = ok && compile(fields, &fields->exact[c], problem->exact[c]) &&
              compile(fields, &fields->forcing[c], problem->forcing[c]);
         for (int face = 0; ok && face < 6; ++face)
             ok = compile(fields, &fields->boundary[face][c], problem->boundary[face][c]);
     }
+    /* Last, since one rank may lack a file, while random fields need all ranks. */
+    for (int c = 0; ok && c < components; ++c)
+        if (with_initial && names_array_file(problem->initial[c]))
+            ok = open_array(&fields->initial[c].array, problem, c);
     return ok;
 }
 
@@ -122,7 +128,7 @@ void fields_free(struct fields *fields) {
 
 static bool keep_if_steady(struct source *source, ccdx_block domain, int threads) {
     const struct formula *formula = &source->formula;
-    if (!formula->entry || formula->uses_time || !formula->uses_space)
+    if (!formula->entry || formula->uses_time || !formula->uses_space || !block_points(&domain))
         return true;
     source->domain = domain;
     source->kept = allocate((size_t)block_points(&domain), sizeof(double));
@@ -140,18 +146,11 @@ bool fields_keep_steady(struct fields *fields, const double *const coordinates[3
     bool ok = true;
     for (int c = 0; c < 3; ++c)
         for (int face = -1; ok && face < 6; ++face)
-            ok = keep_if_steady(face < 0 ? &fields->forcing[c] : &fields->boundary[face][c],
-                                grid_block(fields->problem, coordinates, face), fields->threads);
+            ok = keep_if_steady(
+                face < 0 ? &fields->forcing[c] : &fields->boundary[face][c],
+                block_within(grid_block(fields->problem, coordinates, face), box_of(&fields->part)),
+                fields->threads);
     return ok;
-}
-
-static void copy_kept(const struct source *source, const ccdx_block *block, double *values) {
-    const double *first = source->kept + piece_offset(&source->domain, block);
-    const ptrdiff_t *count = source->domain.count;
-    for (ptrdiff_t k = 0; k < block->count[2]; ++k)
-        for (ptrdiff_t j = 0; j < block->count[1]; ++j, values += block->count[0])
-            memcpy(values, first + (k * count[1] + j) * count[0],
-                   sizeof *values * (size_t)block->count[0]);
 }
 
 static bool copy_array(const struct fields *fields, int component, const ccdx_block *block,
@@ -182,7 +181,7 @@ static int fill(const struct fields *fields, const struct source sources[3], dou
     for (int c = 0; ok && c < fields->problem->dimensions; ++c) {
         const struct source *source = &sources[c];
         if (source->kept)
-            copy_kept(source, block, values[c]);
+            copy_block(block, &source->domain, source->kept, block, values[c]);
         else if (source->array.mapping)
             ok = copy_array(fields, c, block, values[c]);
         else if (source->formula.entry)

@@ -15,12 +15,14 @@ struct source {
 
 struct fields {
     struct problem *problem;
+    ccdx_burgers_part part; /* the box in which values may be asked for */
     int threads;
     struct source initial[3], exact[3], forcing[3], boundary[6][3];
 };
 
-/* Free the fields even after a failure. */
-bool fields_create(struct fields *fields, struct problem *problem, int threads, bool with_initial);
+/* The ranks that have the other parts call this too. Free the fields even after a failure. */
+bool fields_create(struct fields *fields, struct problem *problem, const ccdx_burgers_part *part,
+                   int threads, bool with_initial);
 void fields_free(struct fields *fields);
 
 /* Evaluates once the boundary and forcing formulas that do not use t. */

@@ -14,5 +14,5 @@ static bool cases(const struct arguments *arguments) {
 }
 
 const struct command cases_command = {
-    "cases", "[NAME]", "List the built-in cases, or print one as a case file to start from",
-    "",      0,        cases};
+    "cases", "[NAME]", "List the built-in cases, or print one as a case file to start from", "", 0,
+    cases,   false};

@@ -93,4 +93,5 @@ const struct command compare_command = {"compare",
                                         "leaves out building the dense matrices.\n",
                                         CASE_FLAGS | ONLY(FLAG_TOLERANCE) | MACHINE_FLAGS |
                                             ONLY(FLAG_JSON),
-                                        compare};
+                                        compare,
+                                        false};

@@ -171,4 +171,5 @@ const struct command converge_command = {
     "--steps describe the coarsest; without --points the series leads up to the case's own grid\n"
     "where it can. Without an exact solution, successive grids are compared.\n",
     CASE_FLAGS | MACHINE_FLAGS | ONLY(FLAG_LEVELS) | ONLY(FLAG_BACKEND) | ONLY(FLAG_JSON),
-    converge};
+    converge,
+    false};

@@ -1,9 +1,11 @@
 /* ccdx dataset */
 #include "base/json.h"
+#include "base/signals.h"
 #include "case/interpret.h"
+#include "case/share.h"
 #include "commands/commands.h"
 #include "dataset/samples.h"
-#include "run/signals.h"
+#include "ranks/ranks.h"
 
 #include <limits.h>
 #include <stdlib.h>
@@ -21,7 +23,7 @@ struct job {
  */
 static bool read_case(struct job *job, const struct arguments *arguments) {
     struct problem *problem = &job->problem;
-    if (!problem_load(problem, arguments->operand))
+    if (!problem_load_shared(problem, arguments->operand))
         return false;
     problem->centred = true;
     entries_set(&problem->entries, "random", "sample",
@@ -57,8 +59,9 @@ static bool read_plan(struct job *job, const struct arguments *arguments) {
     if (!path || !arguments->values[FLAG_SAMPLES])
         return REFUSE("'ccdx dataset' needs %s; see --help",
                       path ? "--samples N" : "--output FILE.h5");
-    if (!arguments->values[FLAG_FORCE])
+    if (!arguments->values[FLAG_FORCE] && own_rank() == 0)
         dataset_recall_isa(path, &job->execution.isa);
+    ranks_share(&job->execution.isa, sizeof job->execution.isa);
     if (!read_execution(arguments, &job->execution) ||
         !read_integer(arguments, FLAG_SAMPLES, 1, INT_MAX, &samples) ||
         !read_integer(arguments, FLAG_STRIDE, 1, INT_MAX, &plan->stride))
@@ -74,6 +77,21 @@ static bool read_plan(struct job *job, const struct arguments *arguments) {
             return true;
         t = problem_next_output(&job->problem, t);
     }
+}
+
+/* No sample is split, but ranks must share the cores, and have one instruction set. */
+static bool share_machine(struct execution *execution) {
+    if (rank_count() == 1)
+        return true;
+    struct execution together = *execution;
+    together.split = true;
+    ccdx_context *context;
+    if (!create_context(&context, &together))
+        return false;
+    execution->isa = ccdx_context_get_info(context)->isa;
+    execution->threads = ccdx_context_get_info(context)->threads;
+    ccdx_context_destroy(context);
+    return true;
 }
 
 static void report(const struct job *job, const int64_t totals[STATUSES], int64_t solved,
@@ -103,6 +121,7 @@ static void report(const struct job *job, const int64_t totals[STATUSES], int64_
     json_number(&json, "unresolved", (double)totals[UNRESOLVED]);
     json_number(&json, "failed", (double)totals[FAILED]);
     json_number(&json, "seconds", seconds);
+    json_number(&json, "ranks", rank_count());
     json_text(&json, "output", job->file.path);
     json_warnings(&json);
     json_close(&json, '}');
@@ -111,9 +130,12 @@ static void report(const struct job *job, const int64_t totals[STATUSES], int64_
 static bool fill_file(struct job *job, bool as_json) {
     int64_t before[STATUSES] = {0}, after[STATUSES] = {0};
     const double start = seconds_now();
-    if (!dataset_count(&job->file, 0, job->plan.samples, before) ||
-        !solve_samples(&job->file, &job->typical, before[PENDING]) || !dataset_sync(&job->file) ||
-        !dataset_count(&job->file, 0, job->plan.samples, after))
+    if (!ranks_agree(own_rank() > 0 || dataset_count(&job->file, 0, job->plan.samples, before)) ||
+        !solve_samples(&job->plan, &job->file, &job->typical, before[PENDING]))
+        return false;
+    if (own_rank() > 0)
+        return true;
+    if (!dataset_sync(&job->file) || !dataset_count(&job->file, 0, job->plan.samples, after))
         return false;
     report(job, after, before[PENDING], seconds_now() - start, as_json);
     return after[FAILED] < job->plan.samples || FAIL("every sample failed");
@@ -122,10 +144,11 @@ static bool fill_file(struct job *job, bool as_json) {
 static bool dataset(const struct arguments *arguments) {
     struct job *job = allocate(1, sizeof *job);
     catch_signals(true);
-    bool ok = read_plan(job, arguments) &&
-              simulation_create(&job->typical, &job->problem, &job->execution, NULL) &&
-              dataset_open(&job->file, &job->plan, arguments->values[FLAG_FILE], &job->typical,
-                           arguments->values[FLAG_FORCE]);
+    bool ok = ranks_agree(read_plan(job, arguments)) && share_machine(&job->execution) &&
+              ranks_agree(simulation_create(&job->typical, &job->problem, &job->execution, NULL)) &&
+              ranks_agree(own_rank() > 0 ||
+                          dataset_open(&job->file, &job->plan, arguments->values[FLAG_FILE],
+                                       &job->typical, arguments->values[FLAG_FORCE]));
     if (ok)
         suggest_tolerance(&job->typical);
     ccdx_burgers_destroy(job->typical.solver);
@@ -148,4 +171,5 @@ const struct command dataset_command = {
     CASE_FLAGS | ONLY(FLAG_TOLERANCE) | ONLY(FLAG_EVERY) | ONLY(FLAG_SEED) | ONLY(FLAG_SAMPLES) |
         ONLY(FLAG_STRIDE) | ONLY(FLAG_FLOAT32) | MACHINE_FLAGS | ONLY(FLAG_BACKEND) |
         ONLY(FLAG_FILE) | ONLY(FLAG_FORCE) | ONLY(FLAG_JSON),
-    dataset};
+    dataset,
+    true};

@@ -2,10 +2,37 @@
 #include "case/lists.h"
 #include "commands/commands.h"
 #include "commands/trial.h"
+#include "ranks/ranks.h"
 
 #include <math.h>
+#include <stdlib.h>
+#include <unistd.h>
 
-static void write_info(const ccdx_context *context, double remote_share) {
+struct rank_info {
+    char host[64], cpus[128];
+    int threads;
+};
+
+struct findings {
+    struct rank_info *ranks;
+    double remote_share, most_ranks; /* NaN without a grid */
+};
+
+static struct rank_info describe_rank(const ccdx_context *context) {
+    struct rank_info own = {.threads = ccdx_context_get_info(context)->threads};
+    gethostname(own.host, sizeof own.host - 1);
+    const char *last = "";
+    for (int thread = 0; thread < own.threads; ++thread) {
+        const char *cpus = ccdx_context_get_placement(context, thread)->cpus;
+        if (!equal(cpus, last))
+            snprintf(own.cpus + strlen(own.cpus), sizeof own.cpus - strlen(own.cpus), "%s%s",
+                     *last ? "," : "", cpus);
+        last = cpus;
+    }
+    return own;
+}
+
+static void write_info(const ccdx_context *context, const struct findings *found) {
     const ccdx_context_info *info = ccdx_context_get_info(context);
     struct json json = {0};
     json_open(&json, NULL, '{');
@@ -25,7 +52,8 @@ static void write_info(const ccdx_context *context, double remote_share) {
     json_number(&json, "numa_nodes", info->numa_nodes);
     json_number(&json, "threads", info->threads);
     json_bool(&json, "pinned", info->pinned);
-    json_number(&json, "remote_share", remote_share);
+    json_number(&json, "remote_share", found->remote_share);
+    json_number(&json, "most_ranks", found->most_ranks);
     json_open(&json, "placement", '[');
     for (int thread = 0; thread < info->threads; ++thread) {
         const ccdx_placement *place = ccdx_context_get_placement(context, thread);
@@ -35,10 +63,19 @@ static void write_info(const ccdx_context *context, double remote_share) {
         json_close(&json, '}');
     }
     json_close(&json, ']');
+    json_open(&json, "rank_placement", '[');
+    for (int rank = 0; rank < rank_count(); ++rank) {
+        json_open(&json, NULL, '{');
+        json_text(&json, "host", found->ranks[rank].host);
+        json_number(&json, "threads", found->ranks[rank].threads);
+        json_text(&json, "cpus", found->ranks[rank].cpus);
+        json_close(&json, '}');
+    }
+    json_close(&json, ']');
     json_close(&json, '}');
 }
 
-static void print_info(const ccdx_context *context, double remote_share) {
+static void print_info(const ccdx_context *context, const struct findings *found) {
     const ccdx_context_info *info = ccdx_context_get_info(context);
     printf("ccdx %s\ncpu               %s\ninstruction sets ", ccdx_version(), info->cpu);
     for (ccdx_isa isa = CCDX_ISA_PORTABLE; ccdx_isa_name(isa); ++isa)
@@ -53,8 +90,16 @@ static void print_info(const ccdx_context *context, double remote_share) {
         const ccdx_placement *place = ccdx_context_get_placement(context, thread);
         printf("  thread %-8d node %d, CPUs %s\n", thread, place->numa_node, place->cpus);
     }
-    if (!isnan(remote_share))
-        printf("between nodes     %.3g%% of a step's memory traffic\n", 100 * remote_share);
+    if (rank_count() > 1)
+        printf("ranks             %d, of which the above is the first\n", rank_count());
+    for (int rank = 0; rank < rank_count() && rank_count() > 1; ++rank) {
+        const struct rank_info *each = &found->ranks[rank];
+        printf("  rank %-10d %s, %d thread%s, CPUs %s\n", rank, each->host, each->threads,
+               each->threads == 1 ? "" : "s", each->cpus);
+    }
+    if (!isnan(found->remote_share))
+        printf("between nodes     %.3g%% of a step's memory traffic\nmost ranks        %.0f\n",
+               100 * found->remote_share, found->most_ranks);
 }
 
 static bool options_of_periodic_box(ccdx_burgers_options *options, const char *points) {
@@ -73,8 +118,8 @@ static bool options_of_periodic_box(ccdx_burgers_options *options, const char *p
     return true;
 }
 
-static bool find_remote_share(ccdx_context *context, const struct arguments *arguments,
-                              double *share) {
+static bool examine_grid(ccdx_context *context, const struct arguments *arguments,
+                         struct findings *found) {
     struct trial trial = {0};
     ccdx_burgers_options options = ccdx_burgers_defaults();
     bool ok = arguments->operand
@@ -83,21 +128,28 @@ static bool find_remote_share(ccdx_context *context, const struct arguments *arg
     if (ok && arguments->operand)
         options = problem_options(&trial.problem);
     ccdx_error error;
-    ok = ok && succeeded(ccdx_burgers_remote_share(share, context, &options, &error), &error);
+    ccdx_burgers_part part = {0};
+    ok = ok &&
+         succeeded(ccdx_burgers_remote_share(&found->remote_share, context, &options, &error),
+                   &error) &&
+         succeeded(ccdx_burgers_find_part(&part, 0, 1, &options, &error), &error);
+    found->most_ranks = (double)part.most_ranks;
     trial_free(&trial);
     return ok;
 }
 
 static bool info(const struct arguments *arguments) {
-    struct execution execution = {0};
+    struct execution execution = {.split = rank_count() > 1};
     ccdx_context *context;
     if (!read_execution(arguments, &execution) || !create_context(&context, &execution))
         return false;
-    double share = NAN;
-    const bool ok = (!arguments->operand && !arguments->values[FLAG_POINTS]) ||
-                    find_remote_share(context, arguments, &share);
-    if (ok)
-        (arguments->values[FLAG_JSON] ? write_info : print_info)(context, share);
+    const struct rank_info own = describe_rank(context);
+    struct findings found = {ranks_gather(&own, sizeof own), NAN, NAN};
+    const bool ok = own_rank() > 0 || (!arguments->operand && !arguments->values[FLAG_POINTS]) ||
+                    examine_grid(context, arguments, &found);
+    if (ok && own_rank() == 0)
+        (arguments->values[FLAG_JSON] ? write_info : print_info)(context, &found);
+    free(found.ranks);
     ccdx_context_destroy(context);
     return ok;
 }
@@ -106,7 +158,9 @@ const struct command info_command = {
     "info",
     "[CASE]",
     "Show instruction sets, caches, NUMA nodes, and where each thread will run",
-    "With a CASE, also the share of a step's memory traffic that crosses between NUMA nodes.\n"
+    "With a CASE, also the share of a step's memory traffic that crosses between NUMA nodes,\n"
+    "and the most MPI ranks that its grid can use.\n"
     "--points alone stands for a periodic box, which is a cube if it has one count.\n",
     ONLY(FLAG_POINTS) | MACHINE_FLAGS | ONLY(FLAG_JSON),
-    info};
+    info,
+    true};

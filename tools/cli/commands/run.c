@@ -1,12 +1,26 @@
 /* ccdx run and ccdx resume. */
+#include "base/signals.h"
 #include "case/interpret.h"
 #include "case/reader.h"
+#include "case/share.h"
 #include "commands/commands.h"
 #include "commands/summary.h"
 #include "output/folder.h"
-#include "run/signals.h"
+#include "ranks/ranks.h"
+#include "run/split.h"
 
 #include <stdlib.h>
+
+static bool fail_at_signal(int number, const ccdx_burgers_state *state, const char *folder) {
+    if (folder)
+        record_failure(128 + number,
+                       "stopped at step %lld (t = %.6g), with a snapshot; 'ccdx resume %s' goes on",
+                       (long long)state->step, state->t, folder);
+    else
+        record_failure(128 + number, "stopped at step %lld (t = %.6g) by a signal (%s)",
+                       (long long)state->step, state->t, strsignal(number));
+    return false;
+}
 
 /* Steps land on the output times even without a folder, so that --output changes no digit. */
 static bool take_steps(struct simulation *simulation, struct folder *folder) {
@@ -18,6 +32,7 @@ static bool take_steps(struct simulation *simulation, struct folder *folder) {
             next = problem_next_output(problem, state->t);
         if (!simulation_proceed(simulation, next))
             return false;
+        ranks_pass_signal();
         const int stop = stop_signal();
         const bool asked = take_save_request();
         if (!folder->path && asked)
@@ -26,13 +41,8 @@ static bool take_steps(struct simulation *simulation, struct folder *folder) {
             !(state->t == next || stop || asked ? folder_record(folder, simulation)
                                                 : album_observe(&folder->album, simulation)))
             return false;
-        if (stop && state->t < problem->t_end) {
-            record_failure(
-                128 + stop,
-                "stopped at step %lld (t = %.6g), with a snapshot; 'ccdx resume %s' goes on",
-                (long long)state->step, state->t, folder->path);
-            return false;
-        }
+        if (stop && state->t < problem->t_end)
+            return fail_at_signal(stop, state, folder->path);
     }
     return !folder->path || folder_finish(folder, simulation);
 }
@@ -75,11 +85,23 @@ struct job {
     struct problem problem;
     struct simulation simulation;
     struct folder folder;
+    bool started;
 };
+
+/* True on rank 0 alone, since the others only follow its orders. */
+static bool start(struct job *job, const struct restart *restart) {
+    job->started = choose_ranks(&job->problem, &job->execution) &&
+                   simulation_create(&job->simulation, &job->problem, &job->execution, restart);
+    return job->started && own_rank() == 0;
+}
 
 /* Runs the job if it is `ready`, and frees it either way. */
 static bool complete(struct job *job, bool ready, const struct arguments *arguments) {
     bool ok = ready && run_to_end(&job->simulation, &job->folder, arguments->values[FLAG_JSON]);
+    if (job->started && own_rank() > 0)
+        follow_orders(&job->simulation);
+    else if (job->started)
+        end_orders();
     progress_erase(&job->simulation.progress);
     ok &= folder_close(&job->folder, &job->problem);
     simulation_free(&job->simulation);
@@ -89,12 +111,11 @@ static bool complete(struct job *job, bool ready, const struct arguments *argume
 
 static bool run(const struct arguments *arguments) {
     struct job job = {0};
-    catch_signals(false);
+    catch_signals(rank_count() > 1); /* a rank that died would leave the others waiting */
     const bool ready =
         read_execution(arguments, &job.execution) &&
-        problem_load(&job.problem, arguments->operand) &&
-        apply_case_flags(arguments, &job.problem) &&
-        simulation_create(&job.simulation, &job.problem, &job.execution, NULL) &&
+        problem_load_shared(&job.problem, arguments->operand) &&
+        ranks_agree(apply_case_flags(arguments, &job.problem)) && start(&job, NULL) &&
         (!arguments->values[FLAG_OUTPUT] || start_output(&job.folder, arguments, &job.simulation));
     return complete(&job, ready, arguments);
 }
@@ -107,7 +128,8 @@ const struct command run_command = {
     CASE_FLAGS | ONLY(FLAG_TOLERANCE) | ONLY(FLAG_EVERY) | ONLY(FLAG_SEED) | ONLY(FLAG_SAMPLE) |
         MACHINE_FLAGS | ONLY(FLAG_BACKEND) | ONLY(FLAG_OUTPUT) | ONLY(FLAG_FORCE) |
         ONLY(FLAG_PROFILE) | ONLY(FLAG_JSON),
-    run};
+    run,
+    true};
 
 static bool recall_problem(struct problem *problem, const struct snapshot *snapshot,
                            const struct arguments *arguments) {
@@ -136,7 +158,8 @@ static bool recall_problem(struct problem *problem, const struct snapshot *snaps
 static bool recall_execution(struct execution *execution, const struct snapshot *snapshot,
                              const struct arguments *arguments) {
     execution->dense = equal(snapshot->backend, "dense");
-    if (!isa_named(snapshot->isa, &execution->isa) || !ccdx_isa_supported(execution->isa)) {
+    if (!ranks_agree(isa_named(snapshot->isa, &execution->isa) &&
+                     ccdx_isa_supported(execution->isa))) {
         execution->isa = CCDX_ISA_AUTO;
         warn("the run began on %s, which this CPU lacks; the last digits may differ",
              snapshot->isa);
@@ -144,15 +167,24 @@ static bool recall_execution(struct execution *execution, const struct snapshot 
     return read_execution(arguments, execution);
 }
 
+/* Rank 0 chooses the snapshot, and each rank will read its own box. */
+static bool open_newest(struct folder *folder, const char *path, struct snapshot *snapshot) {
+    if (!ranks_agree(own_rank() > 0 || folder_reopen(folder, path, snapshot)))
+        return false;
+    int index = folder_last_index(folder);
+    ranks_share(&index, sizeof index);
+    return ranks_agree(own_rank() == 0 || snapshot_open(snapshot, path, index) ||
+                       FAIL("rank %d finds %s damaged", own_rank(), snapshot->path));
+}
+
 static bool resume(const struct arguments *arguments) {
     struct job job = {0};
-    struct snapshot snapshot;
+    struct snapshot snapshot = {0};
     catch_signals(true);
-    const bool recalled =
-        folder_reopen(&job.folder, arguments->operand, &snapshot) &&
-        recall_execution(&job.execution, &snapshot, arguments) &&
-        recall_problem(&job.problem, &snapshot, arguments) &&
-        simulation_create(&job.simulation, &job.problem, &job.execution, &snapshot.restart);
+    const bool recalled = open_newest(&job.folder, arguments->operand, &snapshot) &&
+                          ranks_agree(recall_execution(&job.execution, &snapshot, arguments) &&
+                                      recall_problem(&job.problem, &snapshot, arguments)) &&
+                          start(&job, &snapshot.restart);
     snapshot_close(&snapshot);
     return complete(&job, recalled && folder_repair(&job.folder, &job.simulation), arguments);
 }
@@ -164,4 +196,5 @@ const struct command resume_command = {
     "The run keeps its case, backend and instruction set, and ends with the same bits as an\n"
     "unbroken one.\n",
     ONLY(FLAG_T_END) | MACHINE_FLAGS | ONLY(FLAG_PROFILE) | ONLY(FLAG_JSON),
-    resume};
+    resume,
+    true};

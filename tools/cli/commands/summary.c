@@ -1,5 +1,7 @@
 #include "commands/summary.h"
 
+#include <math.h>
+
 enum { ACTIVITIES = 6 };
 static const char *const activity_names[ACTIVITIES] = {"sweep_x",  "sweep_y",   "sweep_z",
                                                        "boundary", "callbacks", "waiting"};
@@ -8,6 +10,23 @@ static double seconds_of(const ccdx_burgers_state *state, int activity) {
     const double others[] = {state->seconds_boundary, state->seconds_callbacks,
                              state->seconds_waiting};
     return activity < 3 ? state->seconds_sweep[activity] : others[activity - 3];
+}
+
+static double per_step(const struct simulation *simulation, double total) {
+    return simulation->steps_timed > 0 ? total / (double)simulation->steps_timed : NAN;
+}
+
+static void print_ranks(const struct simulation *simulation, const struct measures *measures) {
+    const ccdx_burgers_part *part = &simulation->fields.part;
+    printf("ranks    %d, in ", part->ranks);
+    for (int axis = 0; axis < simulation->problem->dimensions; ++axis)
+        printf("%s%d", axis ? "x" : "", part->parts[axis]);
+    printf(" boxes");
+    if (simulation->steps_timed > 0)
+        printf("; each sends up to %.3g MiB in %.3g messages a step",
+               per_step(simulation, measures->bytes_sent) / (1 << 20),
+               per_step(simulation, measures->messages_sent));
+    putchar('\n');
 }
 
 void print_summary(const struct simulation *simulation, const struct measures *measures) {
@@ -23,9 +42,11 @@ void print_summary(const struct simulation *simulation, const struct measures *m
         printf("%s %c %.6g to %.6g", c ? "," : "", 'u' + c, state->min[c], state->max[c]);
     for (int c = 0; c < problem->dimensions && problem_has_exact(problem); ++c)
         printf("%s %c %.3e", c ? "," : "\nerror   ", 'u' + c, measures->error[c]);
-    printf("\nengine   %s, %s, %d thread%s, %.1f MiB\n", backend_name(&simulation->execution),
-           isa_of(simulation), state->threads, state->threads == 1 ? "" : "s",
-           (double)state->bytes / (1 << 20));
+    printf("\nengine   %s, %s, %.0f thread%s, %.1f MiB%s\n", backend_name(&simulation->execution),
+           isa_of(simulation), measures->threads, measures->threads == 1 ? "" : "s",
+           measures->memory_bytes / (1 << 20), simulation->execution.split ? " a rank" : "");
+    if (simulation->execution.split)
+        print_ranks(simulation, measures);
     if (simulation->steps_timed == 0)
         return;
     printf("speed    %.2f ns per point and step, %.3g s in all\n", ns_per_point_step(simulation),
@@ -55,8 +76,14 @@ void write_summary(struct json *json, const struct simulation *simulation,
     json_number(json, "energy", measures->energy);
     json_text(json, "backend", backend_name(&simulation->execution));
     json_text(json, "isa", isa_of(simulation));
-    json_number(json, "threads", state->threads);
-    json_number(json, "memory_bytes", (double)state->bytes);
+    json_number(json, "threads", measures->threads);
+    json_number(json, "memory_bytes", measures->memory_bytes);
+    const ccdx_burgers_part *part = &simulation->fields.part;
+    json_number(json, "ranks", part->ranks);
+    json_counts(json, "boxes", (ptrdiff_t[]){part->parts[0], part->parts[1], part->parts[2]},
+                dimensions);
+    json_number(json, "bytes_per_step", per_step(simulation, measures->bytes_sent));
+    json_number(json, "messages_per_step", per_step(simulation, measures->messages_sent));
     json_number(json, "seconds", simulation->seconds);
     json_number(json, "ns_per_point_step", ns_per_point_step(simulation));
     if (!simulation->execution.profile)

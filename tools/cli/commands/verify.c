@@ -123,4 +123,5 @@ const struct command verify_command = {
     "Recompute the paper's four tables beside the published values",
     "The exit status is 1 if any row does not match.\n",
     ONLY(FLAG_FULL) | ONLY(FLAG_BACKEND) | MACHINE_FLAGS,
-    verify};
+    verify,
+    false};

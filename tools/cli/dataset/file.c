@@ -1,10 +1,8 @@
 #include "dataset/file.h"
 
 #include "base/draft.h"
-#include "case/blocks.h"
 
 #include <errno.h>
-#include <math.h>
 #include <stdlib.h>
 #include <sys/stat.h>
 #include <sys/statvfs.h>
@@ -136,62 +134,22 @@ bool dataset_count(struct dataset_file *file, int64_t first, int64_t count,
     return read || FAIL("cannot read %s", file->path);
 }
 
-static void read_thinned(const struct simulation *simulation, int component, int stride,
-                         const ccdx_block *piece, double *values) {
-    if (stride == 1) {
-        read_block(simulation, component, piece, values);
-        return;
-    }
-    ccdx_block row = {.start = {piece->start[0] * stride},
-                      .count = {(piece->count[0] - 1) * stride + 1, 1, 1}};
-    double *const all = allocate((size_t)row.count[0], sizeof *all);
-    for (ptrdiff_t k = 0; k < piece->count[1] * piece->count[2]; ++k) {
-        row.start[1] = (piece->start[1] + k % piece->count[1]) * stride;
-        row.start[2] = (piece->start[2] + k / piece->count[1]) * stride;
-        read_block(simulation, component, &row, all);
-        for (ptrdiff_t i = 0; i < piece->count[0]; ++i)
-            *values++ = all[i * stride];
-    }
-    free(all);
-}
-
-bool dataset_write_fields(struct dataset_file *file, int64_t sample, ptrdiff_t time,
-                          const struct simulation *simulation) {
-    enum { MOST_POINTS = 1 << 16 };
-    const int dimensions = file->plan->problem->dimensions;
-    const ccdx_block grid = thinned_grid(file->plan), largest = piece_of(&grid, MOST_POINTS, 0);
-    double *const values = resize(NULL, (size_t)block_points(&largest), sizeof *values);
-    bool written = true;
-    for (ptrdiff_t k = 0; written && k < dimensions * piece_count(&grid, MOST_POINTS); ++k) {
-        const int c = (int)(k % dimensions);
-        const ccdx_block piece = piece_of(&grid, MOST_POINTS, k / dimensions);
-        for (ptrdiff_t i = 0; !simulation && i < block_points(&piece); ++i)
-            values[i] = NAN;
-        if (simulation)
-            read_thinned(simulation, c, file->plan->stride, &piece, values);
-        struct slab slab = slab_of(&piece, dimensions, 2);
-        slab.start[0] = (hsize_t)sample;
-        slab.start[1] = (hsize_t)time;
+bool dataset_write_field(struct dataset_file *file, int component, const struct slab *slab,
+                         const double *values) {
+    bool written;
 #pragma omp critical(hdf5)
-        written = hdf5_write(file->fields[c], &slab, values);
-    }
-    free(values);
+    written = hdf5_write(file->fields[component], slab, values);
     return check_written(file, written);
 }
 
-bool dataset_finish_sample(struct dataset_file *file, int64_t sample, const struct problem *problem,
+bool dataset_finish_sample(struct dataset_file *file, int64_t sample, const double constants[],
                            enum sample_status status) {
     const double seconds_between_syncs = 1;
-    const struct scope *scope = &problem->scope;
     bool written = true;
 #pragma omp critical(hdf5)
     {
-        for (int k = 0; written && k < scope->count; ++k) {
-            const struct name *name = &scope->names[k];
-            written = !file->constants[k] ||
-                      write_number(file->constants[k], sample,
-                                   name == scope->viscosity ? problem->nu : name->value);
-        }
+        for (int k = 0; written && k < file->plan->problem->scope.count; ++k)
+            written = !file->constants[k] || write_number(file->constants[k], sample, constants[k]);
         if (written)
             file->marks[file->mark_count++] = (struct mark){sample, status};
         if (file->mark_count == COUNT(file->marks) ||

@@ -36,12 +36,11 @@ bool dataset_sync(struct dataset_file *file);
 bool dataset_count(struct dataset_file *file, int64_t first, int64_t count,
                    int64_t totals[STATUSES]);
 
-/* A NULL simulation writes NaN. */
-bool dataset_write_fields(struct dataset_file *file, int64_t sample, ptrdiff_t time,
-                          const struct simulation *simulation);
+bool dataset_write_field(struct dataset_file *file, int component, const struct slab *slab,
+                         const double *values);
 
-/* Writes the sample's constants, and then its status. */
-bool dataset_finish_sample(struct dataset_file *file, int64_t sample, const struct problem *problem,
+/* Writes the sample's constants, in the order of the case's names, and then its status. */
+bool dataset_finish_sample(struct dataset_file *file, int64_t sample, const double constants[],
                            enum sample_status status);
 
 #endif

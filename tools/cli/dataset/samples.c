@@ -1,11 +1,12 @@
 #include "dataset/samples.h"
 
+#include "base/signals.h"
 #include "case/blocks.h"
 #include "case/interpret.h"
-#include "run/signals.h"
+#include "dataset/relay.h"
+#include "ranks/ranks.h"
 
-#include <omp.h>
-#include <stdatomic.h>
+#include <math.h>
 #include <stdlib.h>
 
 /* Lines that share SIMD lanes, at most. */
@@ -14,13 +15,10 @@ enum { GROUP = 8 };
 static const double points_for_all_threads = 1 << 21;
 
 struct campaign {
-    struct dataset_file *file;
+    const struct dataset_plan *plan;
     const struct simulation *typical;
+    struct relay *relay;
     bool in_turn; /* one sample at a time, on all threads */
-    atomic_bool failed;
-    struct progress progress;
-    int64_t done;
-    bool told[STATUSES];
 };
 
 /* Samples that one thread takes through time together. */
@@ -57,7 +55,7 @@ static bool start_group(const struct campaign *campaign, struct group *group) {
     const ccdx_burgers_options *list[GROUP];
     for (int k = 0; k < group->count; ++k) {
         struct simulation *simulation = &group->simulations[k];
-        if (!sample_problem(&group->problems[k], campaign->file->plan->problem, group->first + k) ||
+        if (!sample_problem(&group->problems[k], campaign->plan->problem, group->first + k) ||
             !simulation_prepare(simulation, &group->problems[k], &typical->execution,
                                 typical->context))
             blame(group, k);
@@ -97,14 +95,10 @@ static void set_initial_fields(struct group *group, int k) {
     free(all);
 }
 
-static bool should_stop(struct campaign *campaign) {
-    return stop_signal() || atomic_load(&campaign->failed);
-}
-
-static bool advance_group(struct campaign *campaign, struct group *group, double t) {
+static bool advance_group(const struct campaign *campaign, struct group *group, double t) {
     const double seconds_between_looks = 0.1;
     for (bool arrived = false; !arrived;) {
-        if (should_stop(campaign))
+        if (relay_has_stopped(campaign->relay))
             return false;
         ccdx_burgers_advance_batch(group->solvers, group->count, t, seconds_between_looks,
                                    group->statuses, group->errors);
@@ -118,37 +112,75 @@ static bool advance_group(struct campaign *campaign, struct group *group, double
     return true;
 }
 
-/* The first sample of each kind that is flagged says why. */
-static bool finish_sample(struct campaign *campaign, const struct group *group, int k) {
-    const ccdx_burgers_state *state = group->simulations[k].state;
-    const enum sample_status status = group->statuses[k] != CCDX_OK ? FAILED
-                                      : state->warning_count > 0    ? UNRESOLVED
-                                                                    : RESOLVED;
-#pragma omp critical(campaign)
-    {
-        if (status != RESOLVED && !campaign->told[status]) {
-            progress_erase(&campaign->progress);
-            warn("sample %lld %s: %s", (long long)group->first + k,
-                 status == FAILED ? "failed" : "is unresolved",
-                 status == FAILED ? group->errors[k].message : state->warnings[0].message);
-        }
-        campaign->told[status] = true;
-        progress_update(&campaign->progress, (double)++campaign->done, seconds_now());
+static void read_thinned(const struct simulation *simulation, int component, int stride,
+                         const ccdx_block *piece, double *values) {
+    if (stride == 1) {
+        read_block(simulation, component, piece, values);
+        return;
     }
-    return dataset_finish_sample(campaign->file, group->first + k, &group->problems[k], status);
+    ccdx_block row = {.start = {piece->start[0] * stride},
+                      .count = {(piece->count[0] - 1) * stride + 1, 1, 1}};
+    double *const all = allocate((size_t)row.count[0], sizeof *all);
+    for (ptrdiff_t k = 0; k < piece->count[1] * piece->count[2]; ++k) {
+        row.start[1] = (piece->start[1] + k % piece->count[1]) * stride;
+        row.start[2] = (piece->start[2] + k / piece->count[1]) * stride;
+        read_block(simulation, component, &row, all);
+        for (ptrdiff_t i = 0; i < piece->count[0]; ++i)
+            *values++ = all[i * stride];
+    }
+    free(all);
 }
 
-static void solve_group(struct campaign *campaign, struct group *group) {
-    const struct dataset_plan *plan = campaign->file->plan;
+/* Those of a sample that has failed are NaN. */
+static bool store_fields(const struct campaign *campaign, const struct group *group, int k,
+                         ptrdiff_t time) {
+    const struct dataset_plan *plan = campaign->plan;
+    const int dimensions = plan->problem->dimensions;
+    const ccdx_block grid = thinned_grid(plan), largest = piece_of(&grid, MOST_RESULT_VALUES, 0);
+    double *const values = resize(NULL, (size_t)block_points(&largest), sizeof *values);
+    bool ok = true;
+    for (ptrdiff_t n = 0; ok && n < dimensions * piece_count(&grid, MOST_RESULT_VALUES); ++n) {
+        const ccdx_block piece = piece_of(&grid, MOST_RESULT_VALUES, n / dimensions);
+        struct result result = {group->first + k, block_points(&piece), (int)(n % dimensions),
+                                slab_of(&piece, dimensions, 2), .status = PENDING};
+        result.slab.start[0] = (hsize_t)result.sample;
+        result.slab.start[1] = (hsize_t)time;
+        for (ptrdiff_t i = 0; group->statuses[k] != CCDX_OK && i < result.count; ++i)
+            values[i] = NAN;
+        if (group->statuses[k] == CCDX_OK)
+            read_thinned(&group->simulations[k], result.component, plan->stride, &piece, values);
+        ok = relay_store(campaign->relay, &result, values);
+    }
+    free(values);
+    return ok;
+}
+
+static bool finish_sample(const struct campaign *campaign, const struct group *group, int k) {
+    const ccdx_burgers_state *state = group->simulations[k].state;
+    const struct scope *scope = &group->problems[k].scope;
+    struct result result = {group->first + k, campaign->plan->problem->scope.count,
+                            .status = group->statuses[k] != CCDX_OK ? FAILED
+                                      : state->warning_count > 0    ? UNRESOLVED
+                                                                    : RESOLVED};
+    if (result.status != RESOLVED)
+        snprintf(result.cause.message, sizeof result.cause.message, "%s",
+                 result.status == FAILED ? group->errors[k].message : state->warnings[0].message);
+    double constants[MOST_NAMES + 1] = {0};
+    for (int n = 0; n < scope->count; ++n)
+        constants[n] =
+            &scope->names[n] == scope->viscosity ? group->problems[k].nu : scope->names[n].value;
+    return relay_store(campaign->relay, &result, constants);
+}
+
+static void solve_group(const struct campaign *campaign, struct group *group) {
+    const struct dataset_plan *plan = campaign->plan;
     bool ok = start_group(campaign, group);
     for (int k = 0; ok && k < group->count; ++k)
         set_initial_fields(group, k);
     for (ptrdiff_t time = 0; ok && time < plan->time_count; ++time) {
         ok = advance_group(campaign, group, plan->times[time]);
         for (int k = 0; ok && k < group->count; ++k)
-            ok =
-                dataset_write_fields(campaign->file, group->first + k, time,
-                                     group->statuses[k] == CCDX_OK ? &group->simulations[k] : NULL);
+            ok = store_fields(campaign, group, k, time);
     }
     for (int k = 0; k < group->count; ++k) {
         ok = ok && finish_sample(campaign, group, k);
@@ -157,44 +189,46 @@ static void solve_group(struct campaign *campaign, struct group *group) {
     }
 }
 
-bool solve_samples(struct dataset_file *file, const struct simulation *typical, int64_t pending) {
-    const struct problem *problem = file->plan->problem;
-    const int64_t samples = file->plan->samples;
+static void solve_claims(const struct dataset_plan *plan, const struct simulation *typical,
+                         struct relay *relay) {
+    const struct problem *problem = plan->problem;
+    const int64_t samples = (plan->samples + rank_count() - 1) / rank_count();
     const int threads = ccdx_context_get_info(typical->context)->threads;
-    struct campaign campaign = {
-        file, typical,
-        .in_turn = problem->dimensions > 1 &&
-                   (samples < threads || (double)problem_points(problem) >= points_for_all_threads),
-        .progress = progress_start((double)(samples - pending), (double)samples),
-        .done = samples - pending};
-    campaign.progress.counts_samples = true;
+    const struct campaign campaign = {
+        plan, typical, relay,
+        .in_turn =
+            problem->dimensions > 1 &&
+            (samples < threads || (double)problem_points(problem) >= points_for_all_threads)};
     const int64_t share = (samples + threads - 1) / threads;
     const int size = problem->dimensions > 1 ? 1 : share < GROUP ? (int)share : GROUP;
 #pragma omp parallel num_threads(campaign.in_turn ? 1 : threads)
     {
         struct group *group = allocate(1, sizeof *group);
         keep_own_failures(!campaign.in_turn);
-#pragma omp for schedule(dynamic) nowait
-        for (int64_t first = 0; first < samples; first += size) {
-            if (should_stop(&campaign))
-                continue;
-            int64_t totals[STATUSES] = {0};
-            const int count = samples - first < size ? (int)(samples - first) : size;
-            if (dataset_count(file, first, count, totals) && totals[PENDING] > 0) {
-                memset(group, 0, sizeof *group);
-                group->first = first;
-                group->count = count;
-                solve_group(&campaign, group);
-            }
+        for (struct claim claim; (claim = relay_claim(relay, size)).count > 0;) {
+            memset(group, 0, sizeof *group);
+            group->first = claim.first;
+            group->count = claim.count;
+            solve_group(&campaign, group);
             if (has_failed())
-                atomic_store(&campaign.failed, true);
+                relay_fail(relay);
         }
         keep_own_failures(false);
         free(group);
     }
-    progress_erase(&campaign.progress);
-    if (stop_signal())
+}
+
+bool solve_samples(const struct dataset_plan *plan, struct dataset_file *file,
+                   const struct simulation *typical, int64_t pending) {
+    struct collector collector = {0};
+    if (own_rank() == 0)
+        collector_start(&collector, file, pending);
+    struct relay *relay = relay_open(own_rank() == 0 ? &collector : NULL);
+    solve_claims(plan, typical, relay);
+    relay_close(relay);
+    progress_erase(&collector.progress);
+    if (own_rank() == 0 && stop_signal())
         record_failure(128 + stop_signal(), "stopped; the same command goes on with %s",
                        file->path);
-    return !has_failed();
+    return ranks_agree(!has_failed());
 }

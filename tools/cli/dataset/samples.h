@@ -5,7 +5,9 @@
 #include "dataset/file.h"
 
 /* A sample that fails is flagged. False only if the file fails, or a signal asks to stop. `typical`
- * gives the context. */
-bool solve_samples(struct dataset_file *file, const struct simulation *typical, int64_t pending);
+ * gives the context. All ranks call this, but only rank 0 has the file and knows what is `pending`.
+ */
+bool solve_samples(const struct dataset_plan *plan, struct dataset_file *file,
+                   const struct simulation *typical, int64_t pending);
 
 #endif

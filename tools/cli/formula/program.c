@@ -115,11 +115,12 @@ struct walk {
 static void load(const struct walk *walk, const struct node *node, double *to, ptrdiff_t count) {
     const ccdx_block *block = walk->block;
     if (node->operation == FIELD) {
-        const ptrdiff_t *points = walk->fields.points;
+        const ptrdiff_t *points = walk->fields.count;
         const ptrdiff_t strides[] = {1, points[0], points[0] * points[1]};
         const double *from = walk->fields.values[node->index];
         for (int axis = 0; axis < 3; ++axis)
-            from += (block->start[axis] + walk->at[axis]) * strides[axis];
+            from +=
+                (block->start[axis] + walk->at[axis] - walk->fields.start[axis]) * strides[axis];
         for (ptrdiff_t i = 0; i < count; ++i)
             to[i] = from[i * strides[walk->along]];
     } else if (node->operation == NUMBER || node->index == TIME) {

@@ -45,9 +45,9 @@ struct program {
  * Operations on numbers are done at once. */
 int program_add(struct program *program, struct node node);
 
-/* The arrays of the FIELD nodes, each on the whole grid. */
+/* The arrays of the FIELD nodes, each on one box of the grid. */
 struct program_fields {
-    const ptrdiff_t *points;
+    const ptrdiff_t *start, *count;
     double *const *values;
 };
 

@@ -57,7 +57,7 @@ static void add_frame(struct series *series, struct frame frame) {
     series->frames[series->count++] = frame;
 }
 
-static int last_index(const struct folder *folder) {
+int folder_last_index(const struct folder *folder) {
     return folder->series.count ? folder->series.frames[folder->series.count - 1].index : -1;
 }
 
@@ -90,7 +90,7 @@ bool folder_create(struct folder *folder, const char *path, bool force) {
 }
 
 bool folder_record(struct folder *folder, struct simulation *simulation) {
-    const int index = last_index(folder) + 1;
+    const int index = folder_last_index(folder) + 1;
     if (index >= MOST_SNAPSHOTS)
         return FAIL("%s has reached the limit of %d snapshots", folder->path, MOST_SNAPSHOTS);
     if (!snapshot_write(simulation, folder->path, index))
@@ -122,7 +122,7 @@ bool folder_reopen(struct folder *folder, const char *path, struct snapshot *new
     *newest = (struct snapshot){0};
     bool ok = lock_folder(folder, path) && visit(folder, snapshots, list_snapshot);
     for (; ok && folder->series.count > 0; --folder->series.count) {
-        if (snapshot_open(newest, path, last_index(folder)) && snapshot_scan(newest))
+        if (snapshot_open(newest, path, folder_last_index(folder)) && snapshot_scan(newest))
             break;
         if ((ok = !has_failed()))
             warn("%s is damaged, and is passed over", newest->path);
@@ -134,7 +134,7 @@ bool folder_reopen(struct folder *folder, const char *path, struct snapshot *new
 }
 
 static bool set_aside_if_later(struct folder *folder, const char *name) {
-    if (index_in(name) <= last_index(folder))
+    if (index_in(name) <= folder_last_index(folder))
         return true;
     char *aside = text_of("%s.damaged", name);
     const bool moved = renameat(folder->lock, name, folder->lock, aside) == 0 ||

@@ -20,6 +20,9 @@ bool folder_create(struct folder *folder, const char *path, bool force);
 /* Opens the newest whole snapshot, and changes nothing. Close it in any case. */
 bool folder_reopen(struct folder *folder, const char *path, struct snapshot *newest);
 
+/* That of the newest snapshot, or -1. */
+int folder_last_index(const struct folder *folder);
+
 /* Once the simulation holds that snapshot: sets damaged later ones aside, and makes again what
  * follows from it. */
 bool folder_repair(struct folder *folder, struct simulation *simulation);

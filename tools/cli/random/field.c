@@ -2,6 +2,7 @@
 
 #include "random/draws.h"
 #include "random/fourier.h"
+#include "ranks/ranks.h"
 
 #include <stdlib.h>
 
@@ -23,12 +24,12 @@ static struct mode mode_of(const struct random_field *field, int axis, ptrdiff_t
 }
 
 static void draw_coefficients(const struct random_field *field, double *values) {
-    const ptrdiff_t *points = field->points;
-    for (ptrdiff_t k = 0; k < points[2]; ++k)
-        for (ptrdiff_t j = 0; j < points[1]; ++j) {
+    const ptrdiff_t *start = field->part.start, *count = field->part.count;
+    for (ptrdiff_t k = start[2]; k < start[2] + count[2]; ++k)
+        for (ptrdiff_t j = start[1]; j < start[1] + count[1]; ++j) {
             const struct mode z = mode_of(field, 2, k), y = mode_of(field, 1, j);
             const uint64_t row = key_with(key_with(field->key, (uint64_t)k), (uint64_t)j);
-            for (ptrdiff_t i = 0; i < points[0]; ++i) {
+            for (ptrdiff_t i = start[0]; i < start[0] + count[0]; ++i) {
                 const struct mode x = mode_of(field, 0, i);
                 const double square = x.wavenumber * x.wavenumber + y.wavenumber * y.wavenumber +
                                       z.wavenumber * z.wavenumber;
@@ -41,32 +42,82 @@ static void draw_coefficients(const struct random_field *field, double *values) 
         }
 }
 
-/* Turns the modes along one axis into values at its points. */
-static void sum_modes(const struct random_field *field, int axis, double *values) {
-    const ptrdiff_t *points = field->points, n = points[axis];
-    const ptrdiff_t stride = axis == 0 ? 1 : axis == 1 ? points[0] : points[0] * points[1];
-    const bool periodic = field->periodic[axis];
-    const ptrdiff_t count = periodic ? n : 2 * (n - 1);
-    struct fourier *fourier = or_exit(fourier_create(count));
-    double(*line)[2] = allocate((size_t)count, sizeof *line);
-    for (ptrdiff_t index = 0; index < points[0] * points[1] * points[2] / n; ++index) {
-        double *const first = values + index / stride * stride * n + index % stride;
-        memset(line, 0, sizeof *line * (size_t)count);
-        for (ptrdiff_t m = 0; m < n; ++m) {
-            const bool sine = !periodic || (m > 0 && m % 2 == 0);
-            line[periodic ? (m + 1) / 2 : m][sine] = sine ? -first[m * stride] : first[m * stride];
-        }
-        fourier_sum(fourier, line);
-        for (ptrdiff_t i = 0; i < n; ++i)
-            first[i * stride] = periodic || (i > 0 && i < n - 1) ? line[i][0] : 0;
+/* Some whole lines along an axis, of which the box holds a stretch each. */
+struct lines {
+    const ccdx_burgers_part *part;
+    int axis;
+    ptrdiff_t length, first, count;
+    double *values;
+};
+
+static void copy_stretches(const struct lines *lines, double *box, bool to_box) {
+    const ptrdiff_t *count = lines->part->count, own = count[lines->axis];
+    const ptrdiff_t stride = (ptrdiff_t[]){1, count[0], count[0] * count[1]}[lines->axis];
+    for (ptrdiff_t k = 0; k < lines->count; ++k) {
+        const ptrdiff_t index = lines->first + k;
+        double *const in_box = box + index / stride * stride * own + index % stride;
+        double *const in_line = lines->values + k * lines->length + lines->part->start[lines->axis];
+        for (ptrdiff_t i = 0; i < own; ++i)
+            *(to_box ? &in_box[i * stride] : &in_line[i]) =
+                to_box ? in_line[i] : in_box[i * stride];
     }
-    free(line);
+}
+
+/* The lines go along the row of ranks, each of which adds its stretch, and come back whole. */
+static void collect_lines(const struct lines *lines, double *box) {
+    const ccdx_burgers_part *part = lines->part;
+    const int axis = lines->axis, *parts = part->parts;
+    const int stride = (int[]){1, parts[0], parts[0] * parts[1]}[axis];
+    const size_t bytes = sizeof(double) * (size_t)(lines->count * lines->length);
+    if (part->start[axis] > 0)
+        receive_from(own_rank() - stride, lines->values, bytes);
+    copy_stretches(lines, box, false);
+    if (part->start[axis] + part->count[axis] < lines->length) {
+        send_to(own_rank() + stride, lines->values, bytes);
+        receive_from(own_rank() + stride, lines->values, bytes);
+    }
+    if (part->start[axis] > 0)
+        send_to(own_rank() - stride, lines->values, bytes);
+}
+
+static void sum_line(struct fourier *fourier, double (*terms)[2], bool periodic, double *line,
+                     ptrdiff_t n) {
+    for (ptrdiff_t m = 0; m < n; ++m) {
+        const bool sine = !periodic || (m > 0 && m % 2 == 0);
+        terms[periodic ? (m + 1) / 2 : m][sine] = sine ? -line[m] : line[m];
+    }
+    fourier_sum(fourier, terms);
+    for (ptrdiff_t i = 0; i < n; ++i)
+        line[i] = periodic || (i > 0 && i < n - 1) ? terms[i][0] : 0;
+}
+
+/* Turns the modes along one axis into values at its points. */
+static void sum_modes(const struct random_field *field, int axis, double *box) {
+    enum { POINTS_AT_ONCE = 1 << 16 };
+    const ptrdiff_t *own = field->part.count, n = field->points[axis];
+    const ptrdiff_t all = own[0] * own[1] * own[2] / own[axis];
+    const ptrdiff_t most = POINTS_AT_ONCE / n < all ? POINTS_AT_ONCE / n + 1 : all;
+    const ptrdiff_t count = field->periodic[axis] ? n : 2 * (n - 1);
+    struct fourier *fourier = or_exit(fourier_create(count));
+    double(*terms)[2] = allocate((size_t)count, sizeof *terms);
+    struct lines lines = {&field->part, axis, n,
+                          .values = allocate((size_t)(most * n), sizeof(double))};
+    for (; lines.first < all; lines.first += most) {
+        lines.count = all - lines.first < most ? all - lines.first : most;
+        collect_lines(&lines, box);
+        for (ptrdiff_t k = 0; k < lines.count; ++k)
+            sum_line(fourier, memset(terms, 0, sizeof *terms * (size_t)count),
+                     field->periodic[axis], lines.values + k * n, n);
+        copy_stretches(&lines, box, true);
+    }
+    free(lines.values);
+    free(terms);
     fourier_destroy(fourier);
 }
 
 double *random_field_values(const struct random_field *field) {
-    const ptrdiff_t *points = field->points;
-    double *const values = allocate((size_t)(points[0] * points[1] * points[2]), sizeof *values);
+    const ptrdiff_t *count = field->part.count;
+    double *const values = allocate((size_t)(count[0] * count[1] * count[2]), sizeof *values);
     draw_coefficients(field, values);
     for (int axis = 0; axis < field->dimensions; ++axis)
         sum_modes(field, axis, values);

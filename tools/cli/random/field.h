@@ -11,10 +11,12 @@ struct random_field {
     bool periodic[3];
     double sigma, tau, gamma;
     uint64_t key;
+    ccdx_burgers_part part;
 };
 
-/* On the whole grid, with x varying fastest. A mode's coefficient depends only on the key and the
- * mode, so a finer grid adds modes to the same field. */
+/* On the part's box, with x varying fastest. The ranks that have the other parts call this too.
+ * A mode's coefficient depends only on the key and the mode, so a finer grid adds modes to the same
+ * field. */
 double *random_field_values(const struct random_field *field);
 
 #endif

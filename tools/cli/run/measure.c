@@ -1,6 +1,9 @@
 #include "run/measure.h"
 
 #include "case/blocks.h"
+#include "ranks/ranks.h"
+#include "run/fixed_sum.h"
+#include "run/orders.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -29,53 +32,102 @@ static double worse(double a, double b) {
     return isnan(a) || a > b ? a : b;
 }
 
-static bool measure_piece(struct simulation *simulation, const ccdx_block *piece,
-                          struct measures *measures) {
+/* Of some of the grid's points. */
+struct tally {
+    struct fixed_sum squares;
+    struct measures measures;
+};
+
+static void merge(struct tally *tally, const struct tally *other) {
+    struct measures *a = &tally->measures;
+    const struct measures *b = &other->measures;
+    fixed_sum_merge(&tally->squares, &other->squares);
+    for (int c = 0; c < 3; ++c)
+        a->error[c] = worse(a->error[c], b->error[c]);
+    a->threads = fmax(a->threads, b->threads);
+    a->memory_bytes = fmax(a->memory_bytes, b->memory_bytes);
+    a->bytes_sent = fmax(a->bytes_sent, b->bytes_sent);
+    a->messages_sent = fmax(a->messages_sent, b->messages_sent);
+}
+
+/* A power of two by which to multiply the values, so that their weighted squares are below 1. */
+static double find_scale(const struct simulation *simulation) {
+    const ccdx_burgers_state *state = simulation->state;
+    double size = 0x1p-1000, weight = 1;
+    for (int axis = 0; axis < simulation->problem->dimensions; ++axis) {
+        double heaviest = 1;
+        for (ptrdiff_t i = 0;
+             simulation->coordinates[axis] && i < simulation->problem->points[axis]; ++i)
+            heaviest = fmax(heaviest, trapezoid_weight(simulation, axis, i));
+        weight *= heaviest;
+        size = fmax(size, fmax(state->max[axis], -state->min[axis]));
+    }
+    return ldexp(0.25, -ilogb(size) - ilogb(sqrt(weight)));
+}
+
+static bool measure_piece(struct simulation *simulation, const ccdx_block *piece, double scale,
+                          struct tally *tally) {
     const struct problem *problem = simulation->problem;
-    double values[PIECE_POINTS], exact[3][PIECE_POINTS];
+    double values[PIECE_POINTS], exact[3][PIECE_POINTS], *const error = tally->measures.error;
     const bool has_exact = problem_has_exact(problem);
     if (has_exact && fields_exact(&simulation->fields, simulation->state->t, piece,
                                   (double *[]){exact[0], exact[1], exact[2]}) != 0)
         return false;
     for (int c = 0; c < problem->dimensions; ++c) {
-        read_block(simulation, c, piece, values);
+        ccdx_burgers_get_field(simulation->solver, c, piece->start, piece->count, values, NULL);
         for (ptrdiff_t k = 0, at = 0; k < piece->count[2]; ++k)
             for (ptrdiff_t j = 0; j < piece->count[1]; ++j) {
-                double row = 0;
+                const double weight = trapezoid_weight(simulation, 1, piece->start[1] + j) *
+                                      trapezoid_weight(simulation, 2, piece->start[2] + k);
                 for (ptrdiff_t i = 0; i < piece->count[0]; ++i, ++at) {
-                    row += trapezoid_weight(simulation, 0, piece->start[0] + i) * values[at] *
-                           values[at];
+                    const double value = scale * values[at];
+                    fixed_sum_add(&tally->squares,
+                                  weight * trapezoid_weight(simulation, 0, piece->start[0] + i) *
+                                      value * value);
                     if (has_exact)
-                        measures->error[c] =
-                            worse(measures->error[c], fabs(values[at] - exact[c][at]));
+                        error[c] = worse(error[c], fabs(values[at] - exact[c][at]));
                 }
-                measures->energy += row / 2 * trapezoid_weight(simulation, 1, piece->start[1] + j) *
-                                    trapezoid_weight(simulation, 2, piece->start[2] + k);
             }
     }
     return true;
 }
 
-bool measure(struct simulation *simulation, struct measures *measures) {
-    const struct problem *problem = simulation->problem;
-    const ccdx_block whole = grid_block(problem, simulation->state->coordinates, -1);
-    const ptrdiff_t pieces = piece_count(&whole, PIECE_POINTS);
-    struct measures *parts = allocate((size_t)pieces, sizeof *parts);
+static bool measure_box(struct simulation *simulation, double scale, struct tally *tally) {
+    const ccdx_burgers_state *state = simulation->state;
+    const ccdx_block box = block_within(grid_block(simulation->problem, state->coordinates, -1),
+                                        box_of(&simulation->fields.part));
+    const ptrdiff_t pieces = piece_count(&box, PIECE_POINTS);
+    *tally = (struct tally){.measures = {.threads = state->threads,
+                                         .memory_bytes = (double)state->bytes,
+                                         .bytes_sent = (double)state->bytes_sent,
+                                         .messages_sent = (double)state->messages_sent}};
     bool ok = true;
-#pragma omp parallel for num_threads(simulation->state->threads) reduction(&& : ok)
+#pragma omp parallel for num_threads(state->threads) reduction(&& : ok)
     for (ptrdiff_t k = 0; k < pieces; ++k) {
-        const ccdx_block piece = piece_of(&whole, PIECE_POINTS, k);
-        ok = ok && measure_piece(simulation, &piece, &parts[k]);
+        const ccdx_block piece = piece_of(&box, PIECE_POINTS, k);
+        struct tally of_piece = {0};
+        ok = ok && measure_piece(simulation, &piece, scale, &of_piece);
+#pragma omp critical(tally)
+        merge(tally, &of_piece);
     }
-    *measures = (struct measures){0};
-    for (ptrdiff_t k = 0; k < pieces; ++k) {
-        measures->energy += parts[k].energy;
-        for (int c = 0; c < 3; ++c)
-            measures->error[c] = worse(measures->error[c], parts[k].error[c]);
-    }
-    for (int axis = 0; axis < problem->dimensions; ++axis)
-        measures->energy *= spacing(problem, axis);
-    free(parts);
+    return ok;
+}
+
+bool measure(struct simulation *simulation, struct measures *measures) {
+    if (simulation->execution.split)
+        give_order((struct order){.kind = ORDER_MEASURE});
+    const double scale = find_scale(simulation);
+    struct tally tally;
+    const bool ok = on_all_ranks(simulation, measure_box(simulation, scale, &tally));
+    struct tally *all = simulation->execution.split ? ranks_gather(&tally, sizeof tally) : NULL;
+    for (int rank = 1; all && rank < rank_count(); ++rank)
+        merge(&tally, &all[rank]);
+    free(all);
+    *measures = tally.measures;
+    measures->energy = fixed_sum_value(&tally.squares) / 2;
+    for (int axis = 0; axis < simulation->problem->dimensions; ++axis)
+        measures->energy *= spacing(simulation->problem, axis);
+    measures->energy = measures->energy / scale / scale;
     return ok;
 }
 

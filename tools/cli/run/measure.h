@@ -1,4 +1,4 @@
-/* Numbers that sum a solution up. None depends on the number of threads. */
+/* Numbers that sum a simulation up. Those of its solution do not depend on threads or ranks. */
 #ifndef CLI_MEASURE_H
 #define CLI_MEASURE_H
 
@@ -7,6 +7,8 @@
 struct measures {
     double energy;   /* half the integral of |U|^2, by the trapezoidal rule */
     double error[3]; /* in the max norm, where there is an exact solution */
+
+    double threads, memory_bytes, bytes_sent, messages_sent; /* the most that any rank has */
 };
 
 bool measure(struct simulation *simulation, struct measures *measures);

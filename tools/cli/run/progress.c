@@ -1,5 +1,7 @@
 #include "run/progress.h"
 
+#include "ranks/ranks.h"
+
 #include <math.h>
 #include <unistd.h>
 
@@ -9,7 +11,7 @@ static const double redraw_seconds = 0.1;
 static const double shortest_wait = 10, longest_wait = 600;
 
 struct progress progress_start(double t_start, double t_end) {
-    return (struct progress){.on_terminal = isatty(STDERR_FILENO),
+    return (struct progress){.on_terminal = own_rank() == 0 && isatty(STDERR_FILENO),
                              .started = seconds_now(),
                              .t_start = t_start,
                              .t_end = t_end};

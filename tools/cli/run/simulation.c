@@ -1,6 +1,9 @@
 #include "run/simulation.h"
 
+#include "case/blocks.h"
 #include "case/stretch.h"
+#include "ranks/ranks.h"
+#include "run/orders.h"
 #include "run/walls.h"
 
 #include <ccdx/dense.h>
@@ -22,6 +25,8 @@ bool create_context(ccdx_context **context, const struct execution *execution) {
     options.threads = execution->threads;
     options.pin = true;
     ccdx_error error;
+    if (execution->split)
+        return succeeded(ranks_create_context(context, &options, &error), &error);
     if (!execution->dense)
         return succeeded(ccdx_context_create(context, &options, &error), &error);
 #ifdef HAVE_DENSE
@@ -114,7 +119,20 @@ void suggest_tolerance(const struct simulation *simulation) {
              steps, 10 * floor(gain / 10));
 }
 
-static bool prepare(struct simulation *simulation) {
+bool on_all_ranks(const struct simulation *simulation, bool ok) {
+    return simulation->execution.split ? ranks_agree(ok) : ok;
+}
+
+static ccdx_burgers_part own_part(const struct simulation *simulation) {
+    const ccdx_burgers_options options = problem_options(simulation->problem);
+    ccdx_burgers_part part = {.ranks = 1, .parts = {1, 1, 1}};
+    memcpy(part.count, simulation->problem->points, sizeof part.count);
+    if (simulation->execution.split)
+        ccdx_burgers_find_part(&part, own_rank(), rank_count(), &options, NULL);
+    return part;
+}
+
+static bool find_coordinates(struct simulation *simulation) {
     struct problem *problem = simulation->problem;
     const struct restart *restart = simulation->restart;
     for (int axis = 0; axis < problem->dimensions; ++axis) {
@@ -128,8 +146,18 @@ static bool prepare(struct simulation *simulation) {
         if (!simulation->coordinates[axis])
             return false;
     }
-    return fields_create(&simulation->fields, problem,
-                         ccdx_context_get_info(simulation->context)->threads, !restart);
+    return true;
+}
+
+static bool prepare(struct simulation *simulation) {
+    const ccdx_burgers_part part = own_part(simulation);
+    const ccdx_block box = box_of(&part);
+    const int threads = ccdx_context_get_info(simulation->context)->threads;
+    if (simulation->execution.split)
+        simulation->boxes = ranks_gather(&box, sizeof box);
+    return on_all_ranks(simulation, find_coordinates(simulation)) &&
+           on_all_ranks(simulation, fields_create(&simulation->fields, simulation->problem, &part,
+                                                  threads, !simulation->restart));
 }
 
 bool simulation_prepare(struct simulation *simulation, struct problem *problem,
@@ -137,6 +165,11 @@ bool simulation_prepare(struct simulation *simulation, struct problem *problem,
     *simulation =
         (struct simulation){.problem = problem, .execution = *execution, .context = context};
     return prepare(simulation);
+}
+
+/* All ranks get the same status, but only the one whose callback failed has recorded why. */
+static bool library_succeeded(const struct simulation *simulation, ccdx_status status) {
+    return status == CCDX_OK || on_all_ranks(simulation, false);
 }
 
 /* The case has checked all else, so what the library can still refuse is the grid. */
@@ -163,13 +196,15 @@ bool simulation_create(struct simulation *simulation, struct problem *problem,
     const ccdx_burgers_options options = simulation_options(simulation), *const list = &options;
     ccdx_error error;
     /* A line is solved as in its data set, so that it has the same bits. */
-    if ((problem->dimensions == 1 && problem_is_sample(problem)
-             ? ccdx_burgers_create_batch(&simulation->solver, 1, simulation->context, &list, &error)
-             : ccdx_burgers_create(&simulation->solver, simulation->context, &options, &error)) !=
-        CCDX_OK)
+    const ccdx_status status =
+        problem->dimensions == 1 && problem_is_sample(problem)
+            ? ccdx_burgers_create_batch(&simulation->solver, 1, simulation->context, &list, &error)
+            : ccdx_burgers_create(&simulation->solver, simulation->context, &options, &error);
+    if (!library_succeeded(simulation, status))
         return refuse_grid(problem, error.message);
     simulation->state = ccdx_burgers_get_state(simulation->solver);
-    if (!fields_keep_steady(&simulation->fields, simulation->state->coordinates))
+    if (!on_all_ranks(simulation,
+                      fields_keep_steady(&simulation->fields, simulation->state->coordinates)))
         return false;
     if (!restart && !problem->built_in && !execution->quiet)
         warn_if_walls_disagree(&simulation->fields, simulation->solver);
@@ -181,6 +216,7 @@ void simulation_free(struct simulation *simulation) {
     fields_free(&simulation->fields);
     for (int axis = 0; axis < 3; ++axis)
         free(simulation->coordinates[axis]);
+    free(simulation->boxes);
     if (simulation->owns_context)
         ccdx_context_destroy(simulation->context);
 }
@@ -194,6 +230,8 @@ bool simulation_proceed(struct simulation *simulation, double t) {
     ccdx_error error;
     const int64_t first_step = state->step;
     const double start = seconds_now();
+    if (simulation->execution.split)
+        give_order((struct order){ORDER_PROCEED, .t = t});
     const ccdx_status status = ccdx_burgers_advance_for(
         simulation->solver, t, simulation->execution.single_steps ? 0 : seconds_between_looks,
         &error);
@@ -207,7 +245,7 @@ bool simulation_proceed(struct simulation *simulation, double t) {
     tell_warnings(simulation);
     if (status != CCDX_OK || state->t >= simulation->problem->t_end)
         progress_erase(&simulation->progress);
-    return succeeded(status, &error);
+    return library_succeeded(simulation, status) || succeeded(status, &error);
 }
 
 bool simulation_advance(struct simulation *simulation, double t) {
@@ -226,7 +264,11 @@ double ns_per_point_step(const struct simulation *simulation) {
 
 void read_block(const struct simulation *simulation, int component, const ccdx_block *block,
                 double *values) {
-    ccdx_burgers_get_field(simulation->solver, component, block->start, block->count, values, NULL);
+    if (simulation->boxes)
+        read_from_ranks(simulation->solver, simulation->boxes, component, block, values);
+    else
+        ccdx_burgers_get_field(simulation->solver, component, block->start, block->count, values,
+                               NULL);
 }
 
 static bool read_solution(const void *simulation, int component, const ccdx_block *block,

@@ -9,6 +9,7 @@ struct execution {
     ccdx_isa isa;
     int threads; /* 0: automatic */
     bool dense, profile;
+    bool split;        /* over all ranks, of which there are several */
     bool quiet;        /* no warnings */
     bool single_steps; /* so that the shortest step is known, and each can be looked at */
 };
@@ -41,6 +42,7 @@ struct simulation {
     double *coordinates[3];  /* of the stretched axes */
     int64_t rejected_before; /* the restart */
     struct fields fields;
+    ccdx_block *boxes; /* of all ranks, on rank 0 of a split simulation */
     ccdx_burgers *solver;
     const ccdx_burgers_state *state;
 
@@ -84,6 +86,9 @@ bool simulation_prepare(struct simulation *simulation, struct problem *problem,
                         const struct execution *execution, ccdx_context *context);
 ccdx_burgers_options simulation_options(const struct simulation *simulation);
 
+/* Whether it is `ok` on every rank that has a part of the simulation. They all call this. */
+bool on_all_ranks(const struct simulation *simulation, bool ok);
+
 /* Says so if error control would be much quicker. */
 void suggest_tolerance(const struct simulation *simulation);
 
@@ -99,7 +104,7 @@ bool simulation_advance(struct simulation *simulation, double t);
 /* NaN before the first step. */
 double ns_per_point_step(const struct simulation *simulation);
 
-/* One component on a block that lies in the grid. */
+/* One component on a block that lies in the grid. If that is split, only rank 0 may read. */
 void read_block(const struct simulation *simulation, int component, const ccdx_block *block,
                 double *values);
 

@@ -1,18 +1,19 @@
 #include "run/walls.h"
 
 #include "case/blocks.h"
+#include "ranks/ranks.h"
 
 #include <math.h>
 #include <stdlib.h>
 
 struct mismatch {
-    double size;
-    int face, component;
+    double sizes[3];  /* by component */
+    double undefined; /* not 0 if a wall value is not finite */
 };
 
 /* Leaves out the edges, where the walls of later axes win. */
-static ccdx_block own_part_of_face(const struct problem *problem, const ccdx_burgers_state *state,
-                                   int face) {
+static ccdx_block face_without_edges(const struct problem *problem, const ccdx_burgers_state *state,
+                                     int face) {
     ccdx_block block = grid_block(problem, state->coordinates, face);
     for (int axis = face / 2 + 1; axis < problem->dimensions; ++axis)
         if (!problem->periodic[axis]) {
@@ -23,41 +24,53 @@ static ccdx_block own_part_of_face(const struct problem *problem, const ccdx_bur
     return block;
 }
 
-static void compare_face(struct fields *fields, const ccdx_burgers *solver, int face,
-                         struct mismatch *worst) {
+static struct mismatch compare_face(struct fields *fields, const ccdx_burgers *solver, int face) {
     const ccdx_burgers_state *state = ccdx_burgers_get_state(solver);
-    const ccdx_block block = own_part_of_face(fields->problem, state, face);
+    const ccdx_block block =
+        block_within(face_without_edges(fields->problem, state, face), box_of(&fields->part));
     const ptrdiff_t count = block_points(&block);
+    struct mismatch mismatch = {0};
+    if (count == 0)
+        return mismatch;
     double *const initial = allocate(4 * (size_t)count, sizeof *initial);
     double *const walls[] = {initial + count, initial + 2 * count, initial + 3 * count};
     /* The solver never asks for walls at the start, so they need not be finite there. */
-    const bool defined = fields_boundary(fields, state->t, &block, walls) == 0;
+    mismatch.undefined = fields_boundary(fields, state->t, &block, walls) != 0;
     take_failure();
-    for (int c = 0; defined && c < fields->problem->dimensions; ++c) {
+    for (int c = 0; mismatch.undefined == 0 && c < fields->problem->dimensions; ++c) {
         if (fields->problem->neumann[face][c])
             continue;
         const double *given = walls[0] + c * count;
         ccdx_burgers_get_field(solver, c, block.start, block.count, initial, NULL);
         for (ptrdiff_t i = 0; i < count; ++i)
-            if (fabs(given[i] - initial[i]) > worst->size)
-                *worst = (struct mismatch){fabs(given[i] - initial[i]), face, c};
+            mismatch.sizes[c] = fmax(mismatch.sizes[c], fabs(given[i] - initial[i]));
     }
     free(initial);
+    return mismatch;
 }
 
 void warn_if_walls_disagree(struct fields *fields, const ccdx_burgers *solver) {
     const ccdx_burgers_state *state = ccdx_burgers_get_state(solver);
     const struct problem *problem = fields->problem;
-    struct mismatch worst = {0};
+    struct mismatch found[6] = {0};
     for (int face = 0; face < 2 * problem->dimensions; ++face)
         if (!problem->periodic[face / 2])
-            compare_face(fields, solver, face, &worst);
-    double size = 0;
+            found[face] = compare_face(fields, solver, face);
+    if (fields->part.ranks > 1)
+        ranks_keep_largest((double *)found, sizeof found / (sizeof(double)));
+    double size = 0, worst = 0;
+    int face = 0, component = 0;
+    for (int k = 0; k < 6 * 3; ++k)
+        if (found[k / 3].undefined == 0 && found[k / 3].sizes[k % 3] > worst) {
+            face = k / 3;
+            component = k % 3;
+            worst = found[face].sizes[component];
+        }
     for (int c = 0; c < problem->dimensions; ++c)
         size = fmax(size, fmax(state->max[c], -state->min[c]));
-    if (worst.size > 1e-6 * size)
+    if (worst > 1e-6 * size)
         warn("%s: the initial and boundary values of %c disagree at t = %g, by %.3g on wall %s; "
              "the jump will cost accuracy",
-             problem->boundary[worst.face][worst.component]->origin, 'u' + worst.component,
-             state->t, worst.size, face_names[worst.face]);
+             problem->boundary[face][component]->origin, 'u' + component, state->t, worst,
+             face_names[face]);
 }

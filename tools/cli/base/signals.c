@@ -1,4 +1,4 @@
-#include "run/signals.h"
+#include "base/signals.h"
 
 #include <signal.h>
 #include <stdatomic.h>
@@ -6,15 +6,15 @@
 
 static atomic_int stop, save;
 
-static void note_signal(int number) {
+void note_signal(int number) {
     atomic_store(number == SIGUSR1 || number == SIGUSR2 ? &save : &stop, number);
 }
 
-void catch_signals(bool can_save) {
+void catch_signals(bool can_stop) {
     const struct sigaction action = {.sa_handler = note_signal, .sa_flags = SA_RESTART};
     sigaction(SIGUSR1, &action, NULL);
     sigaction(SIGUSR2, &action, NULL);
-    if (!can_save)
+    if (!can_stop)
         return;
     struct sigaction hangup;
     sigaction(SIGHUP, NULL, &hangup);

@@ -4,9 +4,12 @@
 
 #include <stdbool.h>
 
-/* SIGUSR1 and SIGUSR2 never end the program from here on. With `can_save`, nor do SIGINT, SIGTERM,
+/* SIGUSR1 and SIGUSR2 never end the program from here on. With `can_stop`, nor do SIGINT, SIGTERM,
  * SIGHUP and SIGXCPU. */
-void catch_signals(bool can_save);
+void catch_signals(bool can_stop);
+
+/* As if this process had caught it. */
+void note_signal(int number);
 
 /* The signal that asked to stop, or 0. */
 int stop_signal(void);
