@@ -1,7 +1,6 @@
 cmocka = dependency('cmocka', required: wants['tests'], include_type: 'system')
 if cmocka.found()
   subdir('library')
-  subdir('mpi')
 endif
 
 # Debian's packages serve the system's Python, which need not be the first on the PATH.
@@ -24,13 +23,17 @@ if pytest.length() > 0 and has_command
   endforeach
 endif
 
+if cmocka.found()
+  subdir('mpi')
+endif
+
 if wants['tests'].allowed() and ccdx_fortran_dep.found()
   test('fortran', executable('test-fortran', 'fortran/test_module.f90', dependencies: ccdx_fortran_dep),
     suite: 'library')
 endif
 
 can_embed = pytest.length() > 0 and has_command and ccdx_dense_dep.found() and ccdx_fortran_dep.found()
-foreach name : ['c++', 'cmake', 'git', 'patchelf']
+foreach name : ['c++', 'cmake', 'git', 'patchelf', 'mpirun.openmpi']
   can_embed = can_embed and find_program(name, required: false).found()
 endforeach
 if can_embed and run_command(pytest[0], '-c', 'import mesonpy, pip', check: false).returncode() == 0

@@ -8,3 +8,9 @@ target_link_libraries(derivative-c ccdx::ccdx m)
 
 add_executable(derivative-fortran derivative.f90)
 target_link_libraries(derivative-fortran ccdx::fortran)
+
+find_package(MPI COMPONENTS C)
+if(MPI_FOUND AND TARGET ccdx::mpi)
+  add_executable(mpi mpi.c)
+  target_link_libraries(mpi ccdx::mpi MPI::MPI_C m)
+endif()

@@ -12,6 +12,7 @@ import pytest
 ROOT = Path(__file__).resolve().parents[2]
 EXAMPLES = ROOT / "docs" / "examples"
 ENVIRONMENT = {key: value for key, value in os.environ.items() if key != "LD_LIBRARY_PATH"}
+MPIRUN = ["mpirun.openmpi", "--allow-run-as-root", "--oversubscribe"]
 # For routes that test only the packaging: kernels that are not inlined compile many times faster.
 QUICK = {"CFLAGS": "-DKERNEL_NOT_INLINED"}
 
@@ -68,6 +69,15 @@ def test_examples_build_with_pkg_config(compiler, example, package, prefix, tmp_
     assert "largest error" in run(tmp_path / "a.out")
 
 
+def test_the_mpi_example_and_the_installed_command_under_mpirun(prefix, tmp_path):
+    run("cc", "-std=c11", "-Wall", "-Wextra", "-Wpedantic", "-Werror", EXAMPLES / "mpi.c",
+        *flags(prefix, "--cflags", "--libs", "ccdx-mpi"), "-lm", f"-Wl,-rpath,{prefix}/lib",
+        cwd=tmp_path)
+    assert "3 ranks, largest error" in run(*MPIRUN, "-n", 3, tmp_path / "a.out")
+    assert "2, in 2x1 boxes" in run(*MPIRUN, "-n", 2, prefix / "bin" / "ccdx", "run", "swirl-2d",
+                                    "--points", "300x20", "--t-end", 1e-4)
+
+
 def test_the_static_library(prefix, tmp_path):
     private = [flag for flag in flags(prefix, "--static", "--libs", "ccdx")
                if flag not in flags(prefix, "--static", "--libs", "hwloc") + ["-lccdx"]]
@@ -82,7 +92,7 @@ def test_the_installed_command(prefix):
 
 def test_only_the_declared_functions_are_exported(prefix):
     headers = "".join(header.read_text() for header in (prefix / "include/ccdx").glob("*.h"))
-    for library in ["libccdx.so.1", "libccdx-dense.so.1"]:
+    for library in ["libccdx.so.1", "libccdx-dense.so.1", "libccdx-mpi.so.1"]:
         path = prefix / "lib" / library
         names = [line.split()[-1] for line in run("nm", "-D", "--defined-only", path).splitlines()]
         assert names and all(name.startswith("ccdx_") and f"{name}(" in headers for name in names)
@@ -90,6 +100,7 @@ def test_only_the_declared_functions_are_exported(prefix):
     needed = run("nm", "-D", "--undefined-only", prefix / "lib/libccdx.so.1")
     names = {line.split()[-1].split("@")[0] for line in needed.splitlines()}
     assert not names & {"abort", "exit", "printf", "fprintf", "puts", "fwrite", "cblas_dgemm"}
+    assert not any("MPI" in name for name in names)
 
 
 def test_cmake(prefix, tmp_path):
@@ -113,6 +124,7 @@ def test_find_package_in_a_prefix_that_has_moved(prefix, tmp_path):
     assert str(prefix) not in run("cmake", "--build", "build", "--verbose", cwd=tmp_path)
     for name in ["derivative-c", "derivative-fortran"]:
         assert "largest error" in run(tmp_path / "build" / name)
+    assert "2 ranks, largest error" in run(*MPIRUN, "-n", 2, tmp_path / "build" / "mpi")
 
 
 def test_the_fortran_module_with_long_integers(prefix, tmp_path):
@@ -133,7 +145,7 @@ def test_a_meson_subproject_from_a_git_url(repository, tmp_path):
         "project('host', 'c')\nmath = meson.get_compiler('c').find_library('m')\n"
         "executable('host', 'fisher.c', dependencies: [dependency('ccdx'), math])\n")
     log = run("meson", "setup", "build", "--force-fallback-for=ccdx", cwd=tmp_path, **QUICK)
-    assert not any(f"{name} found: YES" in log for name in ["openblas", "hdf5", "cmocka"])
+    assert not any(f"{name} found: YES" in log for name in ["openblas", "hdf5", "cmocka", "ompi-c"])
     run("ninja", "-C", "build", cwd=tmp_path)
     assert "largest error" in run(tmp_path / "build" / "host")
 

@@ -100,5 +100,6 @@ installed = {'install': install_library, 'install_rpath': get_option('prefix') /
 ccdx_command = executable('ccdx', 'ranks/launch.c', dependencies: command_dep, kwargs: installed)
 mpi_transport = files('ranks/mpi.c')
 if ccdx_mpi_dep.found()
-  executable('ccdx-mpi', mpi_transport, dependencies: [command_dep, ccdx_mpi_dep], kwargs: installed)
+  ccdx_mpi_command = executable('ccdx-mpi', mpi_transport,
+    dependencies: [command_dep, ccdx_mpi_dep], kwargs: installed)
 endif
