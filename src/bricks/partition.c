@@ -40,7 +40,7 @@ static void consider(struct choice *best, struct choice choice,
 /* Cuts along z come first, since those leave the rows of a file whole. */
 static struct choice choose(const struct ccdx_division *division, const bool periodic[3],
                             int ranks) {
-    struct choice best = {.area = INFINITY};
+    struct choice best = {.parts = {1, 1, 1}, .area = INFINITY};
     for (int x = 1; x <= ccdx_min(ranks, division->segments[0]); ++x)
         for (int y = 1; ranks % x == 0 && y <= ccdx_min(ranks / x, division->segments[1]); ++y)
             if (ranks / x % y == 0)

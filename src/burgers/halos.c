@@ -9,7 +9,7 @@ ccdx_status ccdx_halos_create(struct ccdx_halos *halos, const struct ccdx_proble
             continue;
         struct ccdx_box *box = &halos->boxes[halos->exchange.count];
         *box = problem->partition.box;
-        box->start[axis] += side * box->count[axis] - (side == outgoing) * CCDX_DEEPEST_STENCIL;
+        box->start[axis] += side * box->count[axis] - (side == outgoing ? CCDX_DEEPEST_STENCIL : 0);
         box->count[axis] = CCDX_DEEPEST_STENCIL;
         const struct ccdx_message message = {ccdx_row_rank(row, (part + row->parts) % row->parts),
                                              side == outgoing, outgoing,
