@@ -58,6 +58,7 @@ static void share_cores(ccdx_context *context, struct ccdx_mpi_ranks *ranks) {
 static ccdx_status create_alike(ccdx_context **context, struct ccdx_ranks *ranks,
                                 const ccdx_context_options *given, ccdx_error *error) {
     CCDX_TRY(ccdx_ranks_agree(ranks, ccdx_context_create(context, given, error), error));
+    // NOLINTNEXTLINE(clang-analyzer-core.NullDereference): a NULL place has just been refused
     double narrowness = -(double)(*context)->info.isa;
     ccdx_ranks_keep_largest(ranks, &narrowness, 1);
     ccdx_context_options options = given ? *given : ccdx_context_defaults();

@@ -35,7 +35,7 @@ ccdx_status ccdx_ranks_check_same(struct ccdx_ranks *ranks, const struct ccdx_se
                                   int count, ccdx_error *error) {
     if (!ranks)
         return CCDX_OK;
-    double extremes[CCDX_MOST_SETTINGS][2];
+    double extremes[CCDX_MOST_SETTINGS][2] = {0};
     for (int k = 0; k < count; ++k) {
         extremes[k][0] = -settings[k].value;
         extremes[k][1] = settings[k].value;

@@ -28,6 +28,7 @@ static struct slab draw_slab(int trial, struct group group) {
 
 static ptrdiff_t index_in_whole(const struct slab *slab, ptrdiff_t k) {
     const ptrdiff_t sheet = slab->own * slab->after;
+    // NOLINTNEXTLINE(clang-analyzer-core.DivideZero): every rank has 8 points or more
     return (k / sheet * slab->points + slab->first) * slab->after + k % sheet;
 }
 
@@ -64,8 +65,8 @@ static void differentiate_part(struct group group, ccdx_plan_options options,
 static void compare_trial(struct group group, int trial) {
     const struct slab slab = draw_slab(trial, group);
     const ptrdiff_t shape[] = {slab.before, slab.points, slab.after};
-    const ptrdiff_t all = slab.before * slab.points * slab.after,
-                    own = all / slab.points * slab.own;
+    const ptrdiff_t lines = slab.before * slab.after;
+    const ptrdiff_t all = lines * slab.points, own = lines * slab.own;
     ccdx_plan_options options = plan_options(3, shape, 1, (enum ends)drawn(trial, 2, KINDS_OF_ENDS),
                                              drawn(trial, 3, 2) ? 0.5 : -2);
     double *u = doubles(all), *expected = doubles(2 * all), *found = doubles(2 * own);

@@ -169,11 +169,12 @@ static bool recall_execution(struct execution *execution, const struct snapshot 
 
 /* Rank 0 chooses the snapshot, and each rank will read its own box. */
 static bool open_newest(struct folder *folder, const char *path, struct snapshot *snapshot) {
-    if (!ranks_agree(own_rank() > 0 || folder_reopen(folder, path, snapshot)))
+    const bool chooses = own_rank() == 0;
+    if (!ranks_agree(!chooses || folder_reopen(folder, path, snapshot)))
         return false;
     int index = folder_last_index(folder);
     ranks_share(&index, sizeof index);
-    return ranks_agree(own_rank() == 0 || snapshot_open(snapshot, path, index) ||
+    return ranks_agree(chooses || snapshot_open(snapshot, path, index) ||
                        FAIL("rank %d finds %s damaged", own_rank(), snapshot->path));
 }
 
