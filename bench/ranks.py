@@ -2,7 +2,7 @@
 
     python bench/ranks.py [LAUNCHER ...]
 
-The launcher is `mpirun` by default. It must allow 27 ranks, and the machine needs 8 GiB.
+The launcher is `mpirun` by default. It must allow 27 ranks, and the machine needs 9 GiB.
 """
 import json
 import math
