@@ -97,11 +97,30 @@ static CCDX_NOINLINE ccdx_status create(ccdx_context **context, struct ccdx_mpi_
     return CCDX_OK;
 }
 
+/* The two families of MPI have the same symbols and different handles, so a mix would crash. */
+static ccdx_status check_family(ccdx_error *error) {
+#ifdef OPEN_MPI
+    const char *const other = "MPICH";
+#else
+    const char *const other = "Open MPI";
+#endif
+    enum { LONGEST_IN_MPICH = 8192 };
+    char loaded[MPI_MAX_LIBRARY_VERSION_STRING + LONGEST_IN_MPICH] = "";
+    MPI_Get_library_version(loaded, &(int){0});
+    if (strstr(loaded, other))
+        return CCDX_FAIL(error, CCDX_ERROR_UNSUPPORTED,
+                         "the program uses %s, and the libccdx-mpi that it loaded was built for "
+                         "another MPI: check the library path, or build with -Dmpi_package",
+                         other);
+    return CCDX_OK;
+}
+
 static ccdx_status check_communicator(MPI_Comm communicator, ccdx_error *error) {
     int started = 0, ended = 0, joins_groups = 0;
     if (strcmp(ccdx_version(), CCDX_VERSION) != 0) /* the two libraries share private structs */
         return CCDX_FAIL(error, CCDX_ERROR_UNSUPPORTED, "libccdx-mpi %s cannot use libccdx %s",
                          CCDX_VERSION, ccdx_version());
+    CCDX_TRY(check_family(error));
     MPI_Initialized(&started);
     MPI_Finalized(&ended);
     if (!started || ended)

@@ -310,6 +310,14 @@ def test_ranks_with_commands_of_their_own_work_alone(tmp_path):
     assert launch(2, "--version", before="export CCDX_MPI=0")[0].count("ccdx") == 2
 
 
+@pytest.mark.parametrize("variables, warned", [
+    ({}, True), ({"SLURM_PROCID": "1"}, False), ({"CCDX_MPI": "0"}, False),
+    ({"SLURM_STEP_NUM_TASKS": "1"}, False)])
+def test_tasks_of_srun_without_mpi_get_one_warning(variables, warned):
+    task = {**os.environ, "SLURM_STEP_NUM_TASKS": "3", "SLURM_PROCID": "0", **variables}
+    assert ("3 tasks without MPI" in ccdx("--version", env=task).stderr) == warned
+
+
 def test_threads_stay_inside_each_rank_s_mask():
     cpus = sorted(os.sched_getaffinity(0))
     last = f'set -- taskset -c "$([ "$rank" = 0 ] && echo {cpus[-1]} || echo {cpus[0]})" "$@"'

@@ -9,6 +9,15 @@ int MPI_Startall(int count, MPI_Request requests[]) {
     return messages_fail ? MPI_ERR_OTHER : PMPI_Startall(count, requests);
 }
 
+static bool mpi_is_another;
+
+int MPI_Get_library_version(char *version, int *length) {
+    const int status = PMPI_Get_library_version(version, length);
+    if (mpi_is_another)
+        *length = sprintf(version, strstr(version, "MPICH") ? "Open MPI v4" : "MPICH Version: 4");
+    return status;
+}
+
 static void sleep_until_all_are_here(void) {
     MPI_Request request;
     MPI_Ibarrier(MPI_COMM_WORLD, &request);
@@ -55,6 +64,10 @@ int main(void) {
         assert_non_null(freopen("/dev/null", "w", stdout));
     REFUSED(ccdx_mpi_context_create(&context, MPI_COMM_NULL, NULL, &error), CCDX_ERROR_ARGUMENT,
             "MPI_COMM_NULL");
+    mpi_is_another = true;
+    REFUSED(ccdx_mpi_context_create(&context, MPI_COMM_WORLD, NULL, &error), CCDX_ERROR_UNSUPPORTED,
+            "built for another MPI");
+    mpi_is_another = false;
     const int failures = run_solver_tests() + run_plan_tests();
     MPI_Finalize();
     return failures;
