@@ -8,7 +8,7 @@
 /* That is the default of many clusters. */
 static void warn_if_srun_offers_no_mpi(void) {
     const long tasks = number_in("SLURM_STEP_NUM_TASKS", 1);
-    if (tasks > 1 && number_in("SLURM_PROCID", 0) == 0 && number_in("CCDX_MPI", 1) != 0)
+    if (tasks > 1 && number_in("SLURM_PROCID", 0) == 0 && mpi_is_allowed())
         warn("srun started %ld tasks without MPI, so each does the whole command alone: give srun "
              "--mpi=pmix (--mpi=pmi2 for MPICH), or set CCDX_MPI=0 if that is meant",
              tasks);

@@ -15,9 +15,13 @@ static inline long number_in(const char *variable, long otherwise) {
     return text && *text ? strtol(text, NULL, 10) : otherwise;
 }
 
+static inline bool mpi_is_allowed(void) {
+    return number_in("CCDX_MPI", 1) != 0;
+}
+
 /* One rank, without a launcher or with CCDX_MPI=0. */
 static inline struct launch find_launch(void) {
-    if (number_in("CCDX_MPI", 1) == 0)
+    if (!mpi_is_allowed())
         return (struct launch){0, 1};
     if (getenv("OMPI_COMM_WORLD_SIZE"))
         return (struct launch){number_in("OMPI_COMM_WORLD_RANK", 0),

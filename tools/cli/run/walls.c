@@ -53,15 +53,12 @@ void warn_if_walls_disagree(struct fields *fields, const ccdx_burgers *solver) {
     const ccdx_burgers_state *state = ccdx_burgers_get_state(solver);
     const struct problem *problem = fields->problem;
     struct mismatch found[6] = {0};
-    for (int face = 0; face < 2 * problem->dimensions; ++face) {
-        if (problem->periodic[face / 2])
-            continue;
-        found[face] = compare_face(fields, solver, face);
-        if (fields->part.ranks > 1) {
-            ranks_keep_largest(found[face].sizes, COUNT(found[face].sizes));
-            ranks_keep_largest(&found[face].undefined, 1);
-        }
-    }
+    for (int face = 0; face < 2 * problem->dimensions; ++face)
+        if (!problem->periodic[face / 2])
+            found[face] = compare_face(fields, solver, face);
+    const size_t bytes = sizeof found; /* all of them doubles */
+    if (fields->part.ranks > 1)
+        ranks_keep_largest((double *)found, (int)(bytes / sizeof(double)));
     double size = 0, worst = 0;
     int face = 0, component = 0;
     for (int k = 0; k < 6 * 3; ++k)
