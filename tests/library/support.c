@@ -3,7 +3,13 @@
 _Thread_local ccdx_error error;
 
 int fewest_points(enum ends ends) {
-    return ends == STANDARD ? 5 : ends == SIXTH ? 7 : 3;
+    return (int[]){[STANDARD] = 5, [SIXTH] = 7, [ROBUST] = 6, [PERIODIC] = 3}[ends];
+}
+
+ccdx_closure closure_of(enum ends ends) {
+    return ends == SIXTH    ? CCDX_CLOSURE_SIXTH
+           : ends == ROBUST ? CCDX_CLOSURE_ROBUST
+                            : CCDX_CLOSURE_STANDARD;
 }
 
 static uint64_t random_bits(void) {
@@ -62,7 +68,7 @@ ccdx_plan_options plan_options(int rank, const ptrdiff_t *shape, int axis, enum 
     options.axis = axis;
     options.spacing = spacing;
     options.periodic = ends == PERIODIC;
-    options.closure = ends == SIXTH ? CCDX_CLOSURE_SIXTH : CCDX_CLOSURE_STANDARD;
+    options.closure = closure_of(ends);
     return options;
 }
 

@@ -39,9 +39,10 @@ extern _Thread_local ccdx_error error;
     for (ccdx_isa isa = CCDX_ISA_PORTABLE; (isa) <= CCDX_ISA_AVX512; ++(isa))                      \
         if (ccdx_isa_supported(isa))
 
-enum ends { STANDARD, SIXTH, PERIODIC, KINDS_OF_ENDS };
+enum ends { STANDARD, SIXTH, ROBUST, PERIODIC, KINDS_OF_ENDS };
 
 int fewest_points(enum ends ends);
+ccdx_closure closure_of(enum ends ends);
 
 /* Seeded, so that every run sees the same numbers. */
 double random_value(void); /* in [-1, 1) */

@@ -1,127 +1,53 @@
 /* The solver's accuracy. */
-#include "flows.h"
-#include "reference.h"
-
-/* A textbook TVD-RK3 step on the reference derivatives. */
-struct textbook {
-    const struct flow *flow;
-    const double *const *coordinates;
-    struct reference along[3];
-    ptrdiff_t points[3], strides[3], count;
-};
-
-static void position(const struct textbook *book, ptrdiff_t at, double x[3]) {
-    for (int axis = 0; axis < 3; ++axis)
-        x[axis] = book->coordinates[axis][at / book->strides[axis] % book->points[axis]];
-}
-
-static void add_axis(const struct textbook *book, int axis, const double *q, const double *velocity,
-                     double *rate) {
-    const ptrdiff_t n = book->points[axis], stride = book->strides[axis];
-    const double h =
-        (book->coordinates[axis][n - 1] - book->coordinates[axis][0]) / (double)(n - 1);
-    double *line = doubles(3 * n);
-    for (ptrdiff_t start = 0; start < book->count; ++start) {
-        if (start / stride % n)
-            continue;
-        for (ptrdiff_t i = 0; i < n; ++i)
-            line[i] = q[start + i * stride];
-        reference_apply(&book->along[axis], line, line + n, line + 2 * n);
-        for (ptrdiff_t i = 0, at = start; i < n; ++i, at += stride)
-            rate[at] +=
-                (book->flow->options.nu * line[2 * n + i] / h - velocity[at] * line[n + i]) / h;
-    }
-    free(line);
-}
-
-/* to = weight q0 + (1 - weight) (q + dt R(q, t)) */
-static void stage(const struct textbook *book, double t, double weight, const double *q0,
-                  const double *q, double *to) {
-    const struct flow *flow = book->flow;
-    const int n = flow->options.dimensions;
-    double *rate = doubles(n * book->count), x[3], force[3];
-    for (int c = 0; c < n; ++c)
-        for (int axis = 0; axis < n; ++axis)
-            add_axis(book, axis, q + c * book->count, q + axis * book->count,
-                     rate + c * book->count);
-    for (ptrdiff_t k = 0; k < n * book->count; ++k) {
-        position(book, k % book->count, x);
-        flow->forcing(flow, t, x, force);
-        to[k] = weight * q0[k] +
-                (1 - weight) * (q[k] + flow->options.dt * (rate[k] + force[k / book->count]));
-    }
-    free(rate);
-}
-
-static void textbook_step(const struct textbook *book, double t, double *q) {
-    const struct flow *flow = book->flow;
-    const double dt = flow->options.dt;
-    double *next = doubles(flow_values(flow)), x[3], exact[3];
-    stage(book, t, 0, q, q, next);
-    stage(book, t + dt, 0.75, q, next, next);
-    stage(book, t + dt / 2, 1. / 3, q, next, q);
-    for (ptrdiff_t k = 0; k < flow_values(flow); ++k)
-        for (int axis = 0; axis < flow->options.dimensions; ++axis) {
-            const ptrdiff_t i = k / book->strides[axis] % book->points[axis];
-            if (flow->options.sides[axis][0] == CCDX_SIDE_WALL &&
-                (i == 0 || i == book->points[axis] - 1)) {
-                position(book, k % book->count, x);
-                flow->exact(flow, t + dt, x, exact);
-                q[k] = exact[k / book->count];
-            }
-        }
-    free(next);
-}
+#include "textbook.h"
 
 static ccdx_context *contexts[CCDX_ISA_AVX512 + 1];
 
-static void check_two_steps(int dimensions, const ptrdiff_t points[], unsigned periodic,
-                            enum ends walls) {
-    struct flow flow = waves(dimensions, points, periodic);
-    flow.options.closure = walls == SIXTH ? CCDX_CLOSURE_SIXTH : CCDX_CLOSURE_STANDARD;
-    flow.options.dt = 0x1p-16;
-    ccdx_burgers *solver = flow_start(&flow, contexts[CCDX_ISA_PORTABLE]);
-    struct textbook book = {
-        .flow = &flow, .coordinates = ccdx_burgers_get_state(solver)->coordinates, .count = 1};
-    for (int axis = 0; axis < 3; book.count *= book.points[axis++]) {
-        book.points[axis] = axis < dimensions ? points[axis] : 1;
-        book.strides[axis] = book.count;
-        if (axis < dimensions)
-            book.along[axis] =
-                reference_create(points[axis], periodic >> axis & 1 ? PERIODIC : walls);
+static void check_range(const ccdx_burgers *solver, int component, const double *values,
+                        ptrdiff_t count) {
+    double low = INFINITY, high = -INFINITY;
+    for (ptrdiff_t i = 0; i < count; ++i) {
+        low = fmin(low, values[i]);
+        high = fmax(high, values[i]);
     }
+    assert_true(ccdx_burgers_get_state(solver)->min[component] == low);
+    assert_true(ccdx_burgers_get_state(solver)->max[component] == high);
+}
+
+static void check_flow(struct flow flow) {
+    const int dimensions = flow.options.dimensions;
+    const ptrdiff_t all = flow_values(&flow), count = all / dimensions;
+    flow.options.dt = 0x1p-16;
     /* Noise makes every coefficient count. */
-    double *start = random_doubles(flow_values(&flow)), *expected = doubles(flow_values(&flow));
-    memcpy(expected, start, sizeof *start * (size_t)flow_values(&flow));
-    textbook_step(&book, 0, expected);
-    textbook_step(&book, flow.options.dt, expected);
+    double *start = random_doubles(all), *expected = doubles(all);
+    memcpy(expected, start, sizeof *start * (size_t)all);
+    ccdx_burgers *solver = flow_start(&flow, contexts[CCDX_ISA_PORTABLE]);
+    textbook_steps(&flow, ccdx_burgers_get_state(solver)->coordinates, 2, expected);
     ccdx_burgers_destroy(solver);
 
     FOR_EACH_ISA (isa) {
         solver = flow_start(&flow, contexts[isa]);
         const double *fields[3] = {NULL};
         for (int c = 0; c < dimensions; ++c)
-            fields[c] = start + c * book.count;
+            fields[c] = start + c * count;
         OK(ccdx_burgers_set_fields(solver, fields, 0, 0, &error));
         OK(ccdx_burgers_advance(solver, 2 * flow.options.dt, &error));
         double *values = flow_read(&flow, solver);
-        AT_MOST(max_difference(values, expected, flow_values(&flow)), 1e-12);
-        for (int c = 0; c < dimensions; ++c) {
-            double low = INFINITY, high = -INFINITY;
-            for (ptrdiff_t i = c * book.count; i < (c + 1) * book.count; ++i) {
-                low = fmin(low, values[i]);
-                high = fmax(high, values[i]);
-            }
-            assert_true(ccdx_burgers_get_state(solver)->min[c] == low);
-            assert_true(ccdx_burgers_get_state(solver)->max[c] == high);
-        }
+        AT_MOST(max_difference(values, expected, all), 1e-12);
+        for (int c = 0; c < dimensions; ++c)
+            check_range(solver, c, values + c * count, count);
         free(values);
         ccdx_burgers_destroy(solver);
     }
-    for (int axis = 0; axis < dimensions; ++axis)
-        free(book.along[axis].inverse);
     free(start);
     free(expected);
+}
+
+static void check_two_steps(int dimensions, const ptrdiff_t points[], unsigned periodic,
+                            enum ends walls) {
+    struct flow flow = waves(dimensions, points, periodic);
+    flow.options.closure = closure_of(walls);
+    check_flow(flow);
 }
 
 static void check_length(ptrdiff_t n) {
@@ -130,7 +56,7 @@ static void check_length(ptrdiff_t n) {
             const unsigned periodic = (unsigned)random_below(8) | (n < 5 ? 1U << axis : 0);
             ptrdiff_t points[] = {7 + random_below(4), 7 + random_below(4), 7};
             points[axis] = n;
-            check_two_steps(dimensions, points, periodic, n < 7 ? STANDARD : (enum ends)(n % 2));
+            check_two_steps(dimensions, points, periodic, n < 7 ? STANDARD : (enum ends)(n % 3));
         }
 }
 
@@ -149,13 +75,47 @@ static void steps_match_the_textbook_at_every_size(void **state) {
 static void steps_match_the_textbook_across_bricks(void **state) {
     (void)state;
     for (ptrdiff_t n = 71; n <= 87; ++n)
-        check_two_steps(1, &n, n % 3 == 0, (enum ends)(n % 2));
+        check_two_steps(1, &n, n % 4 == 0, (enum ends)(n % 3));
     for (ptrdiff_t n = 137; n <= 145; ++n)
-        check_two_steps(2, (ptrdiff_t[]){n, 7}, n % 3 == 0, (enum ends)(n % 2));
+        check_two_steps(2, (ptrdiff_t[]){n, 7}, n % 4 == 0, (enum ends)(n % 3));
     check_two_steps(2, (ptrdiff_t[]){130, 75}, 2, SIXTH);
     check_two_steps(3, (ptrdiff_t[]){49, 37, 25}, 0, SIXTH);
     check_two_steps(3, (ptrdiff_t[]){50, 36, 24}, 7, STANDARD);
     check_two_steps(3, (ptrdiff_t[]){41, 25, 41}, 4, STANDARD);
+}
+
+/* Each axis is periodic, even or stretched, and each wall gives each component values or slopes. */
+static void check_random_options(int dimensions, const ptrdiff_t points[]) {
+    const unsigned periodic = (unsigned)(random_below(8) & random_below(8));
+    struct flow flow = waves(dimensions, points, periodic);
+    flow.options.closure = closure_of((enum ends)random_below(PERIODIC));
+    flow.options.forcing = random_below(2) ? flow.options.forcing : NULL;
+    double *x[3] = {NULL};
+    for (int axis = 0; axis < dimensions; ++axis) {
+        if (periodic >> axis & 1)
+            continue;
+        for (int k = 0; k < 2 * dimensions; ++k)
+            flow.options.neumann[axis][k % 2][k / 2] = random_below(3) == 0;
+        if (random_below(2))
+            flow.options.coordinates[axis] = x[axis] = doubles(points[axis]);
+        for (ptrdiff_t i = 0; x[axis] && i < points[axis]; ++i)
+            x[axis][i] = sinh((double)i / (double)points[axis]);
+    }
+    check_flow(flow);
+    for (int axis = 0; axis < 3; ++axis)
+        free(x[axis]);
+}
+
+static void steps_match_the_textbook_with_slopes_and_stretched_axes(void **state) {
+    (void)state;
+    for (int round = 0; round < 90; ++round) {
+        const int dimensions = 1 + round % 3;
+        ptrdiff_t points[] = {7 + random_below(6), 7 + random_below(6), 7 + random_below(6)};
+        points[round / 3 % dimensions] += random_below(dimensions == 3 ? 70 : 200);
+        check_random_options(dimensions, points);
+    }
+    check_random_options(2, (ptrdiff_t[]){139, 201});
+    check_random_options(3, (ptrdiff_t[]){52, 38, 27});
 }
 
 static void a_rotating_flow_on_an_unequal_grid_is_third_order_in_time(void **state) {
@@ -191,7 +151,7 @@ static double order_in_space(int dimensions, ptrdiff_t intervals, enum ends ends
     for (int k = 0; k < 2; ++k) {
         const ptrdiff_t m = intervals << k, n = m + (ends != PERIODIC);
         struct flow flow = waves(dimensions, (ptrdiff_t[]){n, n, n}, ends == PERIODIC ? 7 : 0);
-        flow.options.closure = ends == SIXTH ? CCDX_CLOSURE_SIXTH : CCDX_CLOSURE_STANDARD;
+        flow.options.closure = closure_of(ends);
         flow.options.dt = 0.1 / (double)(m * m);
         errors[k] = flow_error(&flow, NULL, dimensions == 1 ? 0.1 : 0.01);
     }
@@ -212,6 +172,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(steps_match_the_textbook_at_every_size),
         cmocka_unit_test(steps_match_the_textbook_across_bricks),
+        cmocka_unit_test(steps_match_the_textbook_with_slopes_and_stretched_axes),
         cmocka_unit_test(a_rotating_flow_on_an_unequal_grid_is_third_order_in_time),
         cmocka_unit_test(forcing_keeps_the_order_in_time),
         cmocka_unit_test(measured_orders_in_space),

@@ -20,7 +20,8 @@ struct trial {
     struct array in, out;
     enum ends ends;
     bool single;
-    int outputs; /* bit 0: u', bit 1: u'' */
+    int outputs;               /* bit 0: u', bit 1: u'' */
+    const double *coordinates; /* NULL for an even axis */
 };
 
 static struct array lay_out(const struct trial *trial, bool odd) {
@@ -70,6 +71,7 @@ static void execute(const struct trial *trial, ccdx_isa isa, double h, const dou
                     double *const out[2]) {
     ccdx_plan_options options =
         plan_options(trial->rank, trial->shape, trial->axis, trial->ends, h);
+    options.coordinates = trial->coordinates;
     options.in_strides = trial->in.strides;
     options.out_strides = trial->out.strides;
     options.precision = trial->single ? CCDX_FLOAT : CCDX_DOUBLE;
@@ -93,7 +95,7 @@ static double line_error(const struct trial *trial, const struct reference *refe
     if (!reference)
         return reference_residual(n, trial->ends, line, line + n, line + 2 * n);
     double *expected = line + 3 * n, size = 1, largest = 0;
-    reference_apply(reference, line, expected, expected + n);
+    reference_apply(reference, line, NULL, expected, expected + n);
     for (ptrdiff_t i = 0; i < 2 * n; ++i)
         size = fmax(size, fabs(expected[i]));
     for (int d = 0; d < 2; ++d)
@@ -203,7 +205,7 @@ static void arrays_beyond_the_cache(void **state) {
     (void)state;
     for (int axis = 0; axis < 3; ++axis) {
         check_shape(3, (ptrdiff_t[]){33, 37, 301}, axis, (enum ends)axis, false, NULL);
-        check_shape(3, (ptrdiff_t[]){64, 64, 128}, axis, (enum ends)(2 - axis), false, NULL);
+        check_shape(3, (ptrdiff_t[]){64, 64, 128}, axis, (enum ends)(3 - axis), false, NULL);
     }
 }
 
@@ -218,6 +220,59 @@ static void any_rank_and_strides(void **state) {
         check_shape(rank, shape, axis, SIXTH, true, &reference);
     }
     free(reference.inverse);
+}
+
+/* Results are compared in units of the local spacing. */
+static void check_stretched(ptrdiff_t n, enum ends ends, bool single) {
+    enum { LINES = 19 };
+    struct reference reference = reference_create(n, ends);
+    double *x = doubles(3 * n), *x_a = x + n, *x_b = x_a + n;
+    for (ptrdiff_t i = 0; i < n; ++i)
+        x[i] = sinh((double)(2 * i - n) / (double)n);
+    reference_apply(&reference, x, NULL, x_a, x_b);
+    for (int axis = 0; axis < 2; ++axis) {
+        struct trial trial = {2,           axis, {LINES, LINES}, .ends = ends, .single = single,
+                              .outputs = 3};
+        trial.shape[axis] = n;
+        trial.in = trial.out = lay_out(&trial, false);
+        trial.coordinates = x;
+        double *u = random_doubles(trial.in.size), *line = doubles(3 * n);
+        double *const out[] = {doubles(trial.out.size), doubles(trial.out.size)};
+        for (ptrdiff_t i = 0; i < trial.in.size && single; ++i)
+            u[i] = (float)u[i];
+        FOR_EACH_ISA (isa) {
+            execute(&trial, isa, 0, u, out);
+            for (ptrdiff_t l = 0; l < LINES; ++l) {
+                const ptrdiff_t first = line_start(&trial, &trial.in, l);
+                const ptrdiff_t stride = trial.in.strides[axis];
+                for (ptrdiff_t i = 0; i < n; ++i)
+                    line[i] = u[first + i * stride];
+                reference_apply(&reference, line, NULL, line + n, line + 2 * n);
+                reference_map(n, x_a, x_b, line + n, line + 2 * n);
+                double size = 1, miss = 0;
+                for (ptrdiff_t k = 0; k < 2 * n; ++k) {
+                    const double unit = pow(x_a[k % n], k < n ? 1 : 2), expected = line[n + k];
+                    size = fmax(size, unit * fabs(expected));
+                    miss = worse(miss, unit * fabs(out[k / n][first + k % n * stride] - expected));
+                }
+                AT_MOST(miss / size, roundings * (single ? FLT_EPSILON : DBL_EPSILON));
+            }
+        }
+        free(u);
+        free(line);
+        free(out[0]);
+        free(out[1]);
+    }
+    free(x);
+    free(reference.inverse);
+}
+
+static void stretched_axes(void **state) {
+    (void)state;
+    for (enum ends ends = 0; ends < PERIODIC; ++ends)
+        for (ptrdiff_t n = 17; n < 140; n += 37)
+            for (int single = 0; single < 2; ++single)
+                check_stretched(n, ends, single);
 }
 
 static void the_papers_determinants(void **state) {
@@ -237,6 +292,7 @@ int main(void) {
         cmocka_unit_test(the_papers_determinants), cmocka_unit_test(every_size_up_to_70),
         cmocka_unit_test(sizes_of_several_chunks), cmocka_unit_test(lines_cut_into_pieces),
         cmocka_unit_test(arrays_beyond_the_cache), cmocka_unit_test(any_rank_and_strides),
+        cmocka_unit_test(stretched_axes),
     };
     const int failures = cmocka_run_group_tests(tests, NULL, NULL);
     FOR_EACH_ISA (isa)

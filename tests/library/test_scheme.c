@@ -26,8 +26,8 @@ static double polynomial_error(enum ends ends, int degree) {
 
 static void polynomials_are_exact_up_to_the_closures_degree(void **state) {
     (void)state;
-    for (enum ends ends = STANDARD; ends <= SIXTH; ++ends) {
-        const int highest = ends == STANDARD ? 4 : 6;
+    for (enum ends ends = STANDARD; ends < PERIODIC; ++ends) {
+        const int highest = fewest_points(ends) - 1;
         assert_true(polynomial_error(ends, 0) == 0);
         for (int degree = 1; degree <= highest; ++degree)
             AT_MOST(polynomial_error(ends, degree), 1e-10);
