@@ -67,6 +67,11 @@ typedef struct ccdx_burgers_options {
     bool neumann[3][2][3];
 
     bool capture_shocks; /* smooth fronts that are thinner than the grid */
+
+    int unused; /* padding in release 1.2, whose callers need not have cleared it */
+    /* CCDX_FLOAT holds and steps the solution in single precision. Callbacks and fields stay in
+     * double, and so do the dense backend and implicit 1D runs: see the state's `precision`. */
+    ccdx_precision precision;
 } ccdx_burgers_options;
 
 static inline ccdx_burgers_options ccdx_burgers_defaults(void) {
@@ -119,7 +124,8 @@ typedef enum ccdx_warning_kind {
     CCDX_WARNING_RANGE = 2,   /* the solution has left the range of its data */
     CCDX_WARNING_STEP = 3,    /* a fixed step is above the stable limit */
     CCDX_WARNING_CLOSURE = 4, /* a wall's rows are past their stable cell Peclet number */
-    CCDX_WARNING_SEAM = 5     /* the initial fields are not periodic, or repeat their ends */
+    CCDX_WARNING_SEAM = 5,    /* the initial fields are not periodic, or repeat their ends */
+    CCDX_WARNING_ROUNDING = 6 /* single precision is too coarse for the run */
 } ccdx_warning_kind;
 
 typedef struct ccdx_warning {
@@ -157,13 +163,16 @@ typedef struct ccdx_burgers_state {
     double next_dt;   /* the longest that a tolerance allows next; 0 if nothing is known */
 
     int64_t bytes_sent, messages_sent; /* by this rank to its neighbours, up to the last step */
+
+    ccdx_precision precision; /* in which it steps */
 } ccdx_burgers_state;
 
 CCDX_API const ccdx_burgers_state *ccdx_burgers_get_state(const ccdx_burgers *solver);
 
 /* Makes `count` solvers, or none, that each run on the calling thread. Neighbours with the same 1D
- * grid share SIMD lanes, eight or fewer together, and each keeps its own data, nu and steps. A
- * solver's result does not depend on the others. Destroy each. One thread at a time may use them.
+ * grid, of up to 2048 points unless they are implicit, share SIMD lanes, eight or fewer together.
+ * Each keeps its own data, nu and steps. A solver's result does not depend on the others. Destroy
+ * each. One thread at a time may use them.
  */
 CCDX_API ccdx_status ccdx_burgers_create_batch(ccdx_burgers *solvers[], int count,
                                                ccdx_context *context,
@@ -191,7 +200,7 @@ typedef struct ccdx_burgers_part {
     int parts[3];                 /* of each axis. Ranks count with x varying fastest. */
 } ccdx_burgers_part;
 
-/* Depends only on the dimensions, points and sides, and needs no MPI. */
+/* Depends only on the dimensions, points, sides and precision, and needs no MPI. */
 CCDX_API ccdx_status ccdx_burgers_find_part(ccdx_burgers_part *part, int rank, int ranks,
                                             const ccdx_burgers_options *options, ccdx_error *error);
 

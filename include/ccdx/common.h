@@ -1,4 +1,4 @@
-/* Version, errors and closures. Include <ccdx/ccdx.h>. */
+/* Version, errors, precisions and closures. Include <ccdx/ccdx.h>. */
 #ifndef CCDX_COMMON_H
 #define CCDX_COMMON_H
 
@@ -33,6 +33,8 @@ typedef enum ccdx_status {
 typedef struct ccdx_error {
     char message[256];
 } ccdx_error;
+
+typedef enum ccdx_precision { CCDX_DOUBLE = 0, CCDX_FLOAT = 1 } ccdx_precision;
 
 /* The two rows that close the scheme at a wall. */
 typedef enum ccdx_closure {

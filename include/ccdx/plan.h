@@ -8,8 +8,6 @@
 extern "C" {
 #endif
 
-typedef enum ccdx_precision { CCDX_DOUBLE = 0, CCDX_FLOAT = 1 } ccdx_precision;
-
 /* The arrays that these fields point to are read only while the plan is made. */
 typedef struct ccdx_plan_options {
     size_t size;

@@ -5,9 +5,9 @@ ccdx_status ccdx_border_create(struct ccdx_border *border, const struct ccdx_bri
                                ccdx_error *error) {
     for (int axis = 0; axis < 3; ++axis)
         if (rows[axis].parts > 1)
-            CCDX_TRY(ccdx_crossings_create(&border->crossings[axis], &border->exchange,
-                                           &scheme->axes[axis], &rows[axis],
-                                           scheme->grid.sheet_size[axis], error));
+            CCDX_TRY(ccdx_crossings_create(
+                &border->crossings[axis], &border->exchange, &scheme->axes[axis], &rows[axis],
+                scheme->grid.sheet_bytes[axis] / (ptrdiff_t)sizeof(double), error));
     return ccdx_exchange_open(&border->exchange, ranks, error);
 }
 
@@ -18,16 +18,15 @@ void ccdx_border_destroy(struct ccdx_border *border) {
 }
 
 void ccdx_border_pack(const struct ccdx_border *border, const struct ccdx_grid *grid,
-                      const struct ccdx_brick *brick, const double *outlets) {
-    for (int axis = 0; axis < grid->dimensions; ++axis) {
+                      const struct ccdx_brick *brick, const char *outlets) {
+    for (int axis = 0; axis < grid->division.dimensions; ++axis) {
         const struct ccdx_crossings *crossings = &border->crossings[axis];
-        const ptrdiff_t size = ccdx_outlet_size(&brick->shape, axis);
+        const ptrdiff_t bytes = ccdx_outlet_bytes(&brick->shape, axis);
         for (ptrdiff_t k = 0; k < crossings->sent_count; ++k) {
             const struct ccdx_sent_outlet *sent = &crossings->sent[k];
             if (sent->number / 4 == brick->segment[axis])
-                memcpy(border->exchange.values + sent->offset + brick->in_sheet[axis],
-                       outlets + brick->outlets[axis] + sent->number % 4 * size,
-                       sizeof *outlets * (size_t)size);
+                memcpy((char *)(border->exchange.values + sent->offset) + brick->in_sheet[axis],
+                       outlets + brick->outlets[axis] + sent->number % 4 * bytes, (size_t)bytes);
         }
     }
 }

@@ -5,7 +5,8 @@
 #include "bricks/scheme.h"
 #include "ranks/crossings.h"
 
-/* Starts as zeros, and stays so for a grid that is not split. */
+/* Starts as zeros, and stays so for a grid that is not split. Floats travel in pairs, as the bits
+ * of doubles. */
 struct ccdx_border {
     struct ccdx_exchange exchange;
     struct ccdx_crossings crossings[3];
@@ -19,18 +20,19 @@ void ccdx_border_destroy(struct ccdx_border *border);
 
 /* Copies to the exchange those of the brick's outlets that other ranks need. */
 void ccdx_border_pack(const struct ccdx_border *border, const struct ccdx_grid *grid,
-                      const struct ccdx_brick *brick, const double *outlets);
+                      const struct ccdx_brick *brick, const char *outlets);
 
 /* A source of one of `brick`'s inlets, in a 2D or 3D grid. */
-static inline const double *ccdx_source_values(const struct ccdx_border *border,
-                                               const struct ccdx_grid *grid, const double *outlets,
-                                               const struct ccdx_brick *brick, int axis,
-                                               const struct ccdx_source *source) {
+static inline const char *ccdx_source_values(const struct ccdx_border *border,
+                                             const struct ccdx_grid *grid, const char *outlets,
+                                             const struct ccdx_brick *brick, int axis,
+                                             const struct ccdx_source *source) {
     if (!ccdx_span_holds(ccdx_box_span(&grid->places, axis), source->segment))
-        return border->exchange.values +
-               border->crossings[axis].received[ccdx_outlet_number(source)] + brick->in_sheet[axis];
+        return (const char *)(border->exchange.values +
+                              border->crossings[axis].received[ccdx_outlet_number(source)]) +
+               brick->in_sheet[axis];
     return outlets + ccdx_source_brick(grid, brick, axis, source)->outlets[axis] +
-           (2 * source->side + source->mode) * ccdx_outlet_size(&brick->shape, axis);
+           (2 * source->side + source->mode) * ccdx_outlet_bytes(&brick->shape, axis);
 }
 
 #endif

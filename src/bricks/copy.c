@@ -1,61 +1,64 @@
 #include "bricks/copy.h"
 
-/* `rows` runs of `length` neighbours. Strides lead from run to run. */
-struct runs {
-    double *in_brick, *packed;
-    ptrdiff_t rows, brick_stride, packed_stride;
+/* Of one brick. */
+struct part {
+    const struct ccdx_copy *copy;
+    const struct ccdx_shape *shape;
+    char *values;
+    struct ccdx_box box; /* counted from the brick's first point */
+    ptrdiff_t offset;    /* among the packed values */
 };
 
-static inline void copy_runs_of(ptrdiff_t length, struct runs runs, bool to_bricks) {
-    double *to = to_bricks ? runs.in_brick : runs.packed;
-    const double *from = to_bricks ? runs.packed : runs.in_brick;
-    const ptrdiff_t to_stride = to_bricks ? runs.brick_stride : runs.packed_stride;
-    const ptrdiff_t from_stride = to_bricks ? runs.packed_stride : runs.brick_stride;
-    for (ptrdiff_t row = 0; row < runs.rows; ++row, to += to_stride, from += from_stride)
-        if (length == CCDX_CELL)
-            memcpy(to, from, sizeof(double[CCDX_CELL]));
-        else
-            for (ptrdiff_t i = 0; i < length; ++i)
-                to[i] = from[i];
+/* The runs start at an element of the brick's first field, and `further` on in the packed part. */
+static void copy_runs(const struct part *part, ptrdiff_t element, ptrdiff_t further,
+                      struct ccdx_runs runs) {
+    static const double zeros[CCDX_WIDEST_VECTOR / sizeof(float)];
+    const struct ccdx_copy *copy = part->copy;
+    const struct ccdx_format *format = &part->shape->format;
+    element += (ptrdiff_t)copy->field * format->lanes;
+    runs.in_brick = part->values + element * ccdx_element_bytes(format->precision);
+    runs.brick_strides[0] = (ptrdiff_t)format->fields * format->lanes;
+    runs.brick_strides[1] = runs.brick_strides[0] * part->shape->count[1];
+    runs.packed = copy->packed ? copy->packed + part->offset + further : (double *)zeros;
+    if (!copy->packed)
+        runs.packed_strides[0] = runs.packed_strides[1] = 0;
+    copy->scheme->kernels->copy_runs(&runs, copy->to_bricks);
 }
 
-/* Constant lengths make loops of plain moves. */
-static void copy_runs(ptrdiff_t length, struct runs runs, bool to_bricks) {
-    if (length == CCDX_CELL)
-        copy_runs_of(CCDX_CELL, runs, to_bricks);
-    else if (length == 1)
-        copy_runs_of(1, runs, to_bricks);
-    else
-        copy_runs_of(length, runs, to_bricks);
-}
-
-void ccdx_copy_brick(const struct ccdx_copy *copy, const struct ccdx_brick *brick) {
-    const struct ccdx_box both = ccdx_box_overlap(copy->box, &brick->box);
-    if (ccdx_box_points(&both) == 0)
-        return;
-    const struct ccdx_shape *shape = &brick->shape;
-    const ptrdiff_t row = ccdx_row_size(shape), first = both.start[0] - brick->box.start[0];
-    const ptrdiff_t end = first + both.count[0], rows = shape->count[1];
-    double *const values = copy->bricks + brick->values + (ptrdiff_t)copy->component * CCDX_CELL;
-    double *packed = copy->packed + ccdx_box_offset(copy->box, both.start);
-    for (ptrdiff_t x = first, length; x < end; x += length, packed += length) {
-        if (shape->components == 1) {
-            length = ccdx_min(rows - x % rows, end - x);
-            copy_runs(1, (struct runs){values + x % rows * row + x / rows, packed, length, row, 1},
-                      copy->to_bricks);
-            continue;
-        }
-        length = ccdx_min(CCDX_CELL - x % CCDX_CELL, end - x);
-        const ptrdiff_t first_row =
-            (both.start[2] - brick->box.start[2]) * rows + both.start[1] - brick->box.start[1];
-        double *const cell = values + x / CCDX_CELL * ccdx_cell_size(shape) + x % CCDX_CELL;
-        for (ptrdiff_t z = 0; z < both.count[2]; ++z)
-            copy_runs(length,
-                      (struct runs){cell + (first_row + z * rows) * row,
-                                    packed + z * copy->box->count[1] * copy->box->count[0],
-                                    both.count[1], row, copy->box->count[0]},
-                      copy->to_bricks);
+static void copy_pieces(const struct part *part) {
+    const ptrdiff_t rows = part->shape->count[1], all = part->box.count[0];
+    ptrdiff_t at[] = {part->box.start[0] / rows, part->box.start[0] % rows, 0};
+    for (ptrdiff_t done = 0, count; done < all; done += count, ++at[0], at[1] = 0) {
+        count = ccdx_min(rows - at[1], all - done);
+        copy_runs(
+            part, ccdx_in_brick(part->shape, at), done,
+            (struct ccdx_runs){.length = 1, .rows = count, .planes = 1, .packed_strides = {1}});
     }
+}
+
+static void copy_cells(const struct part *part) {
+    const struct ccdx_format *format = &part->shape->format;
+    const ptrdiff_t *start = part->box.start, *count = part->box.count,
+                    *packed = part->copy->box->count;
+    for (ptrdiff_t done = 0, length; done < count[0]; done += length) {
+        const ptrdiff_t at[] = {start[0] + done, start[1], start[2]};
+        length = ccdx_min(format->lanes - ccdx_lane_of(format, at[0]), count[0] - done);
+        copy_runs(part, ccdx_in_brick(part->shape, at), done,
+                  (struct ccdx_runs){.length = length,
+                                     .rows = count[1],
+                                     .planes = count[2],
+                                     .packed_strides = {packed[0], packed[0] * packed[1]}});
+    }
+}
+
+void ccdx_copy_brick(const struct ccdx_copy *copy, const struct ccdx_brick *brick, char *values) {
+    struct part part = {copy, &brick->shape, values, ccdx_box_overlap(copy->box, &brick->box), 0};
+    if (ccdx_box_points(&part.box) == 0)
+        return;
+    part.offset = ccdx_box_offset(copy->box, part.box.start);
+    for (int axis = 0; axis < 3; ++axis)
+        part.box.start[axis] -= brick->box.start[axis];
+    (ccdx_in_pieces(&brick->shape.format) ? copy_pieces : copy_cells)(&part);
 }
 
 /* The nearest that the rank holds. */
@@ -68,15 +71,18 @@ static ptrdiff_t segment_of(const struct ccdx_grid *grid, int axis, ptrdiff_t po
     return low;
 }
 
-void ccdx_copy_box(const struct ccdx_copy *copy, const struct ccdx_grid *grid) {
+void ccdx_copy_box(const struct ccdx_copy *copy, char *array) {
+    const struct ccdx_grid *grid = &copy->scheme->grid;
     ptrdiff_t first[3], last[3], at[3];
     for (int axis = 0; axis < 3; ++axis) {
         first[axis] = segment_of(grid, axis, copy->box->start[axis]);
         last[axis] = segment_of(grid, axis, copy->box->start[axis] + copy->box->count[axis] - 1);
     }
-    const ptrdiff_t per_brick = grid->dimensions == 1 ? CCDX_CELL : 1;
+    const ptrdiff_t per_brick = grid->segments_per_brick;
     for (at[2] = first[2]; at[2] <= last[2]; ++at[2])
         for (at[1] = first[1]; at[1] <= last[1]; ++at[1])
-            for (at[0] = first[0] - first[0] % per_brick; at[0] <= last[0]; at[0] += per_brick)
-                ccdx_copy_brick(copy, ccdx_brick_at(grid, at));
+            for (at[0] = first[0] - first[0] % per_brick; at[0] <= last[0]; at[0] += per_brick) {
+                const struct ccdx_brick *brick = ccdx_brick_at(grid, at);
+                ccdx_copy_brick(copy, brick, array + brick->values);
+            }
 }

@@ -1,19 +1,20 @@
-/* Copies one component between an array of bricks and a box of packed values. */
+/* Copies one field between bricks and a box of packed values. */
 #ifndef CCDX_BRICKS_COPY_H
 #define CCDX_BRICKS_COPY_H
 
-#include "bricks/grid.h"
+#include "bricks/scheme.h"
 
 struct ccdx_copy {
-    double *bricks, *packed;
+    const struct ccdx_brick_scheme *scheme;
+    double *packed; /* NULL stands for zeros, on the way to bricks */
     const struct ccdx_box *box;
-    int component;
+    int field;
     bool to_bricks;
 };
 
-/* The part of the box that lies in one brick. */
-void ccdx_copy_brick(const struct ccdx_copy *copy, const struct ccdx_brick *brick);
+/* The part of the box that lies in one brick, whose own values start at `values`. */
+void ccdx_copy_brick(const struct ccdx_copy *copy, const struct ccdx_brick *brick, char *values);
 
-void ccdx_copy_box(const struct ccdx_copy *copy, const struct ccdx_grid *grid);
+void ccdx_copy_box(const struct ccdx_copy *copy, char *array);
 
 #endif

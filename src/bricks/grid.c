@@ -1,33 +1,33 @@
 #include "bricks/grid.h"
 
-#include "bricks/division.h"
 #include "machine/memory.h"
 
 #include <stdlib.h>
 
 static void add_brick(struct ccdx_grid *grid, const struct ccdx_box *places) {
     struct ccdx_brick *brick = &grid->bricks[grid->count++];
-    *brick = (struct ccdx_brick){.shape.components = grid->dimensions, .values = grid->values_size};
+    *brick = (struct ccdx_brick){.values = grid->values_bytes};
     for (int axis = 0; axis < 3; ++axis) {
         const ptrdiff_t *starts = grid->starts[axis] + places->start[axis];
         brick->segment[axis] = places->start[axis];
         brick->box.start[axis] = starts[0];
-        brick->box.count[axis] = brick->shape.count[axis] = starts[places->count[axis]] - starts[0];
+        brick->box.count[axis] = starts[places->count[axis]] - starts[0];
     }
-    if (grid->dimensions == 1) {
-        brick->shape.count[0] = places->count[0];
-        brick->shape.count[1] = brick->box.count[0] / places->count[0];
-    }
+    const ptrdiff_t pieces[] = {places->count[0], brick->box.count[0] / places->count[0], 1};
+    brick->shape =
+        ccdx_shape_of(grid->format, ccdx_in_pieces(&grid->format) ? pieces : brick->box.count);
     for (int axis = 0; axis < 3; ++axis) {
-        brick->outlets[axis] = grid->outlets_size;
+        brick->outlets[axis] = grid->outlets_bytes;
         if (grid->has_outlets[axis])
-            grid->outlets_size += 4 * ccdx_outlet_size(&brick->shape, ccdx_kernel_axis(grid, axis));
+            grid->outlets_bytes +=
+                4 * ccdx_outlet_bytes(&brick->shape, ccdx_brick_axis(&grid->format, axis));
     }
-    brick->outlets[3] = grid->outlets_size;
-    grid->values_size += ccdx_brick_size(&brick->shape);
-    grid->largest_brick = ccdx_max(grid->largest_brick, ccdx_brick_size(&brick->shape));
-    grid->longest_row =
-        ccdx_max(grid->longest_row, ccdx_round_up(brick->shape.count[0], CCDX_CELL));
+    brick->outlets[3] = grid->outlets_bytes;
+    grid->values_bytes += ccdx_brick_bytes(&brick->shape);
+    grid->largest_brick_bytes =
+        ccdx_max(grid->largest_brick_bytes, ccdx_brick_bytes(&brick->shape));
+    grid->largest_bundle_bytes =
+        ccdx_max(grid->largest_bundle_bytes, ccdx_bundle_bytes(&brick->shape));
 }
 
 /* Adds those of the `places` that are `inner` ones, or else the others. Halving the longest side
@@ -38,7 +38,7 @@ static void add_bricks(struct ccdx_grid *grid, struct ccdx_box places, const str
     int longest = -1;
     ptrdiff_t most = 0;
     for (int axis = 0; axis < 3; ++axis) {
-        const ptrdiff_t length = places.count[axis] * ccdx_typical_length(grid->dimensions, axis);
+        const ptrdiff_t length = places.count[axis] * ccdx_typical_length(&grid->division, axis);
         if (places.count[axis] > 1 && length >= most)
             longest = axis, most = length;
     }
@@ -64,29 +64,28 @@ static void lay_out_sheet(struct ccdx_grid *grid, int axis) {
         struct ccdx_brick *brick = &grid->bricks[grid->numbers[k]];
         const struct ccdx_source first = {.segment = grid->places.start[axis]};
         if (brick->segment[axis] == first.segment) {
-            brick->in_sheet[axis] = grid->sheet_size[axis];
-            grid->sheet_size[axis] += ccdx_outlet_size(&brick->shape, axis);
+            brick->in_sheet[axis] = grid->sheet_bytes[axis];
+            grid->sheet_bytes[axis] += ccdx_outlet_bytes(&brick->shape, axis);
         } else {
             brick->in_sheet[axis] = ccdx_source_brick(grid, brick, axis, &first)->in_sheet[axis];
         }
     }
 }
 
-ccdx_status ccdx_grid_create(struct ccdx_grid *grid, int dimensions, const struct ccdx_axis axes[],
+ccdx_status ccdx_grid_create(struct ccdx_grid *grid, const struct ccdx_division *division,
+                             struct ccdx_format format, const struct ccdx_axis axes[],
                              const struct ccdx_row rows[3], ccdx_error *error) {
-    *grid = (struct ccdx_grid){.dimensions = dimensions};
-    const struct ccdx_division division =
-        ccdx_divide(dimensions, (ptrdiff_t[]){axes[0].points, dimensions > 1 ? axes[1].points : 1,
-                                              dimensions > 2 ? axes[2].points : 1});
+    *grid = (struct ccdx_grid){*division, format,
+                               .segments_per_brick = ccdx_segments_per_brick(division)};
     double bricks = 1, starts = 0;
     for (int axis = 0; axis < 3; ++axis) {
-        const ptrdiff_t segments = grid->segments[axis] = division.segments[axis];
+        const ptrdiff_t segments = division->segments[axis];
         const struct ccdx_span own = ccdx_row_share(&rows[axis], rows[axis].own, segments);
         grid->places.start[axis] = own.begin;
         grid->places.count[axis] = own.end - own.begin;
         grid->has_outlets[axis] =
-            segments > 1 || (axis < dimensions && ccdx_axis_has_slopes(&axes[axis]));
-        bricks *= (double)ccdx_ceil_div(own.end - own.begin, dimensions == 1 ? CCDX_CELL : 1);
+            segments > 1 || (axis < division->dimensions && ccdx_axis_has_slopes(&axes[axis]));
+        bricks *= (double)ccdx_ceil_div(own.end - own.begin, grid->segments_per_brick);
         starts += (double)segments + 1;
     }
     const double bytes = bricks * sizeof *grid->bricks + (bricks + starts) * sizeof(ptrdiff_t);
@@ -98,24 +97,24 @@ ccdx_status ccdx_grid_create(struct ccdx_grid *grid, int dimensions, const struc
     ptrdiff_t *next = grid->numbers + (ptrdiff_t)bricks;
     for (int axis = 0; axis < 3; ++axis) {
         grid->starts[axis] = next;
-        for (ptrdiff_t k = 0; k <= grid->segments[axis]; ++k)
-            *next++ = ccdx_segment_start(&division, axis, k);
+        for (ptrdiff_t k = 0; k <= division->segments[axis]; ++k)
+            *next++ = ccdx_segment_start(division, axis, k);
     }
     return CCDX_OK;
 }
 
 void ccdx_grid_add_bricks(struct ccdx_grid *grid, const struct ccdx_box *inner) {
-    if (grid->dimensions == 1) {
-        for (ptrdiff_t k = 0; k < grid->segments[0]; k += CCDX_CELL)
-            add_brick(grid,
-                      &(struct ccdx_box){{k}, {ccdx_min(CCDX_CELL, grid->segments[0] - k), 1, 1}});
+    if (ccdx_in_pieces(&grid->format)) {
+        const ptrdiff_t all = grid->division.segments[0], each = grid->segments_per_brick;
+        for (ptrdiff_t k = 0; k < all; k += each)
+            add_brick(grid, &(struct ccdx_box){{k}, {ccdx_min(each, all - k), 1, 1}});
         grid->inner_count = grid->count;
         return;
     }
     add_bricks(grid, grid->places, inner, true);
     grid->inner_count = grid->count;
     add_bricks(grid, grid->places, inner, false);
-    for (int axis = 0; axis < grid->dimensions; ++axis)
+    for (int axis = 0; axis < grid->division.dimensions; ++axis)
         lay_out_sheet(grid, axis);
 }
 

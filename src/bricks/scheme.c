@@ -4,29 +4,69 @@
 
 #include <stdlib.h>
 
-static void put_stretch(double *to, ptrdiff_t stride, const double metric[3], double nu) {
-    to[0] = metric[0];
-    to[stride] = -nu * metric[2] * metric[0];
-    to[2 * stride] = metric[1];
+void *ccdx_brick_stretch(const struct ccdx_brick_scheme *scheme, const struct ccdx_brick *brick,
+                         int axis) {
+    const struct ccdx_format *format = &scheme->grid.format;
+    const ptrdiff_t first = ccdx_in_pieces(format)
+                                ? brick->values / format->fields
+                                : brick->box.start[axis] * ccdx_element_bytes(format->precision);
+    return scheme->stretch[axis] ? scheme->stretch[axis] + 3 * first : NULL;
 }
 
-static ccdx_status create_stretch(struct ccdx_brick_scheme *scheme, int axis, const double *metric,
-                                  double nu, ccdx_error *error) {
+static void put_stretch(void *to, ptrdiff_t first, ptrdiff_t stride, const double metric[3],
+                        const struct ccdx_brick_spec *spec) {
+    const double stretch[] = {metric[0], -spec->nu * metric[2] * metric[0], metric[1]};
+    for (int k = 0; k < 3; ++k)
+        ccdx_set_element(spec->precision, to, first + k * stride, stretch[k]);
+}
+
+static void put_stretch_of_pieces(void *to, const struct ccdx_brick *brick,
+                                  const struct ccdx_brick_spec *spec) {
+    const struct ccdx_shape *shape = &brick->shape;
+    const ptrdiff_t rows = shape->count[1], lanes = shape->format.lanes;
+    for (ptrdiff_t i = 0; i < brick->box.count[0]; ++i) {
+        const ptrdiff_t piece = i / rows;
+        const ptrdiff_t row = piece / lanes * (shape->cell_size / spec->fields) + i % rows;
+        put_stretch(to, 3 * row * lanes + piece % lanes, lanes,
+                    spec->axes[0].metric + 3 * (brick->box.start[0] + i), spec);
+    }
+}
+
+static ccdx_status create_stretch(struct ccdx_brick_scheme *scheme, int axis,
+                                  const struct ccdx_brick_spec *spec, ccdx_error *error) {
     const struct ccdx_grid *grid = &scheme->grid;
-    const bool in_lanes = grid->dimensions == 1;
-    const ptrdiff_t points = grid->starts[axis][grid->segments[axis]];
-    const size_t bytes = sizeof(double[3]) * (size_t)(in_lanes ? grid->values_size : points);
-    double *const stretch = scheme->stretch[axis] = ccdx_allocate_zeros(bytes, error);
-    if (!stretch)
+    const bool in_pieces = ccdx_in_pieces(&grid->format);
+    const ptrdiff_t points = spec->axes[axis].points;
+    const size_t bytes = 3 * (size_t)(in_pieces ? grid->values_bytes / spec->fields
+                                                : points * ccdx_element_bytes(spec->precision));
+    if (!(scheme->stretch[axis] = ccdx_allocate_zeros(bytes, error)))
         return CCDX_ERROR_MEMORY;
     scheme->bytes += bytes;
-    for (ptrdiff_t i = 0; i < points && !in_lanes; ++i)
-        put_stretch(stretch + 3 * i, 1, metric + 3 * i, nu);
-    for (const struct ccdx_brick *brick = grid->bricks;
-         in_lanes && brick < grid->bricks + grid->count; ++brick)
-        for (ptrdiff_t i = 0, rows = brick->shape.count[1]; i < brick->box.count[0]; ++i)
-            put_stretch(stretch + 3 * (brick->values + i % rows * CCDX_CELL) + i / rows, CCDX_CELL,
-                        metric + 3 * (brick->box.start[0] + i), nu);
+    for (ptrdiff_t i = 0; i < points && !in_pieces; ++i)
+        put_stretch(scheme->stretch[axis], 3 * i, 1, spec->axes[axis].metric + 3 * i, spec);
+    for (ptrdiff_t b = 0; b < grid->count && in_pieces; ++b)
+        put_stretch_of_pieces(ccdx_brick_stretch(scheme, &grid->bricks[b], 0), &grid->bricks[b],
+                              spec);
+    return CCDX_OK;
+}
+
+static ccdx_status locate_sources(struct ccdx_brick_scheme *scheme, ccdx_error *error) {
+    const struct ccdx_grid *grid = &scheme->grid;
+    const struct ccdx_sources all =
+        ccdx_sources_of(&scheme->axes[0], (struct ccdx_span){0, scheme->axes[0].count});
+    const size_t bytes = sizeof(ptrdiff_t) * (size_t)(all.end - all.begin);
+    ptrdiff_t *element = scheme->source_elements = ccdx_allocate(bytes, error);
+    if (!element)
+        return CCDX_ERROR_MEMORY;
+    scheme->bytes += bytes;
+    for (const struct ccdx_source *source = all.begin; source < all.end; ++source) {
+        const struct ccdx_brick *brick = ccdx_brick_at(grid, (ptrdiff_t[]){source->segment, 0, 0});
+        const ptrdiff_t outlet = brick->outlets[0] + (2 * source->side + source->mode) *
+                                                         ccdx_outlet_bytes(&brick->shape, 1);
+        *element++ = outlet / ccdx_element_bytes(grid->format.precision) +
+                     ccdx_in_outlet(&brick->shape, 1,
+                                    (ptrdiff_t[]){source->segment - brick->segment[0], 0, 0});
+    }
     return CCDX_OK;
 }
 
@@ -53,27 +93,34 @@ static void keep_inner(struct ccdx_box *places, const struct ccdx_segments *segm
 }
 
 ccdx_status ccdx_brick_scheme_create(struct ccdx_brick_scheme *scheme,
-                                     const struct ccdx_brick_kernels *kernels, int dimensions,
-                                     const struct ccdx_axis axes[], const struct ccdx_row rows[3],
-                                     double nu, ccdx_error *error) {
-    *scheme = (struct ccdx_brick_scheme){.kernels = kernels};
+                                     const struct ccdx_kernels *kernels,
+                                     const struct ccdx_brick_spec *spec, ccdx_error *error) {
+    *scheme = (struct ccdx_brick_scheme){.kernels = kernels->bricks[spec->precision]};
     const struct ccdx_grid *grid = &scheme->grid;
-    CCDX_TRY(ccdx_grid_create(&scheme->grid, dimensions, axes, rows, error));
+    const struct ccdx_axis *axes = spec->axes;
+    const int dimensions = spec->dimensions;
+    ptrdiff_t points[] = {1, 1, 1};
+    for (int axis = 0; axis < dimensions; ++axis)
+        points[axis] = axes[axis].points;
+    const struct ccdx_division division = ccdx_divide(dimensions, spec->precision, points);
+    const struct ccdx_format format = {dimensions == 1 ? CCDX_PIECES_IN_LANES : CCDX_AXES_IN_ORDER,
+                                       spec->precision, spec->fields, scheme->kernels->lanes};
+    CCDX_TRY(ccdx_grid_create(&scheme->grid, &division, format, axes, spec->rows, error));
     struct ccdx_box inner = grid->places;
     scheme->bytes = grid->bytes;
     for (int axis = 0; axis < dimensions; ++axis) {
         scheme->periodic[axis] = axes[axis].periodic;
-        CCDX_TRY(ccdx_segments_create(&scheme->axes[axis], &axes[axis], nu, grid->starts[axis],
-                                      grid->segments[axis], error));
+        CCDX_TRY(ccdx_segments_create(&scheme->axes[axis], &axes[axis], spec->nu, spec->precision,
+                                      grid->starts[axis], division.segments[axis], error));
         scheme->bytes += scheme->axes[axis].bytes;
-        if (rows[axis].parts > 1)
+        if (spec->rows[axis].parts > 1)
             keep_inner(&inner, &scheme->axes[axis], axis);
     }
     ccdx_grid_add_bricks(&scheme->grid, &inner);
     for (int axis = 0; axis < dimensions; ++axis)
         if (axes[axis].metric)
-            CCDX_TRY(create_stretch(scheme, axis, axes[axis].metric, nu, error));
-    return CCDX_OK;
+            CCDX_TRY(create_stretch(scheme, axis, spec, error));
+    return ccdx_in_pieces(&format) ? locate_sources(scheme, error) : CCDX_OK;
 }
 
 void ccdx_brick_scheme_destroy(struct ccdx_brick_scheme *scheme) {
@@ -81,5 +128,6 @@ void ccdx_brick_scheme_destroy(struct ccdx_brick_scheme *scheme) {
         ccdx_segments_destroy(&scheme->axes[axis]);
         free(scheme->stretch[axis]);
     }
+    free(scheme->source_elements);
     ccdx_grid_destroy(&scheme->grid);
 }

@@ -3,27 +3,36 @@
 #define CCDX_BRICKS_SCHEME_H
 
 #include "bricks/grid.h"
+#include "kernels/kernels.h"
 
 struct ccdx_brick_scheme {
     const struct ccdx_brick_kernels *kernels;
     struct ccdx_grid grid;
     struct ccdx_segments axes[3];
     bool periodic[3];
-    double *stretch[3]; /* as the kernels take it, or NULL */
+    char *stretch[3]; /* as the kernels take it, or NULL */
+    /* For pieces in lanes: where in an array of outlets each source has its first field. */
+    ptrdiff_t *source_elements;
     size_t bytes;
+};
+
+/* What a scheme is made for. */
+struct ccdx_brick_spec {
+    int dimensions, fields;
+    ccdx_precision precision;
+    double nu;
+    const struct ccdx_axis *axes;
+    const struct ccdx_row *rows; /* of ranks, along each of three axes */
 };
 
 /* Destroy the scheme even after a failure. */
 ccdx_status ccdx_brick_scheme_create(struct ccdx_brick_scheme *scheme,
-                                     const struct ccdx_brick_kernels *kernels, int dimensions,
-                                     const struct ccdx_axis axes[], const struct ccdx_row rows[3],
-                                     double nu, ccdx_error *error);
+                                     const struct ccdx_kernels *kernels,
+                                     const struct ccdx_brick_spec *spec, ccdx_error *error);
 void ccdx_brick_scheme_destroy(struct ccdx_brick_scheme *scheme);
 
-static inline const double *ccdx_brick_stretch(const struct ccdx_brick_scheme *scheme,
-                                               const struct ccdx_brick *brick, int axis) {
-    const ptrdiff_t first = scheme->grid.dimensions == 1 ? brick->values : brick->box.start[axis];
-    return scheme->stretch[axis] ? scheme->stretch[axis] + 3 * first : NULL;
-}
+/* NULL on an even axis. */
+void *ccdx_brick_stretch(const struct ccdx_brick_scheme *scheme, const struct ccdx_brick *brick,
+                         int axis);
 
 #endif

@@ -1,32 +1,33 @@
 #include "bricks/slopes.h"
 
-/* Of a point's line among a side's outlets, as in kernels/bricks.h. */
-static ptrdiff_t line_offset(const struct ccdx_brick *brick, int axis, const ptrdiff_t point[3]) {
-    const ptrdiff_t *count = brick->shape.count, *start = brick->box.start;
-    const ptrdiff_t at[] = {point[0] - start[0], point[1] - start[1], point[2] - start[2]};
-    if (brick->shape.components == 1)
-        return at[0] / count[1];
-    const ptrdiff_t lane = axis == 0 ? at[2] * count[1] + at[1] : at[0];
-    const ptrdiff_t bundle =
-        axis == 0 ? lane / CCDX_CELL : lane / CCDX_CELL * count[3 - axis] + at[3 - axis];
-    return bundle * ccdx_row_size(&brick->shape) + lane % CCDX_CELL;
-}
-
 void ccdx_add_slopes(const struct ccdx_brick_scheme *scheme, const struct ccdx_brick *brick,
-                     const struct ccdx_face *face, double *outlets) {
+                     const struct ccdx_face *face, char *outlets) {
+    const struct ccdx_shape *shape = &brick->shape;
+    const ccdx_precision precision = shape->format.precision;
     const int axis = face->number / 2, side = face->number % 2;
+    const int along = ccdx_brick_axis(&shape->format, axis);
     const struct ccdx_box both = ccdx_box_overlap(&face->box, &brick->box);
-    const ptrdiff_t size = ccdx_outlet_size(&brick->shape, ccdx_kernel_axis(&scheme->grid, axis));
+    const ptrdiff_t bytes = ccdx_outlet_bytes(shape, along), *start = brick->box.start;
     const struct ccdx_wall_outlet *wall = &scheme->axes[axis].walls[side];
+    char *const of_side = outlets + brick->outlets[axis] + 2L * side * bytes;
     for (ptrdiff_t k = 0; k < ccdx_box_points(&both); ++k) {
         ptrdiff_t point[3];
         ccdx_box_point(&both, k, point);
-        double *const sums =
-            outlets + brick->outlets[axis] + 2L * side * size + line_offset(brick, axis, point);
-        for (int c = 0; c < brick->shape.components; ++c)
-            for (int m = 0; m < 2 && face->applies[c]; ++m)
-                sums[m * size + (ptrdiff_t)c * CCDX_CELL] +=
-                    wall->of[c].slope[m] *
-                    ccdx_face_values(face, c)[ccdx_box_offset(&face->box, point)];
+        ptrdiff_t at[] = {point[0] - start[0], point[1] - start[1], point[2] - start[2]};
+        if (ccdx_in_pieces(&shape->format))
+            at[0] /= shape->count[1];
+        for (int f = 0; f < shape->format.fields; ++f) {
+            if (!face->applies[f])
+                continue;
+            const ptrdiff_t line =
+                ccdx_in_outlet(shape, along, at) + (ptrdiff_t)f * shape->format.lanes;
+            const double slope = ccdx_face_values(face, f)[ccdx_box_offset(&face->box, point)];
+            for (int m = 0; m < 2; ++m) {
+                char *const outlet = of_side + m * bytes;
+                ccdx_set_element(precision, outlet, line,
+                                 ccdx_element(precision, outlet, line) +
+                                     wall->of[f].slope[m] * slope);
+            }
+        }
     }
 }

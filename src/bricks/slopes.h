@@ -6,6 +6,6 @@
 
 /* Does nothing for a brick that is not at the face. */
 void ccdx_add_slopes(const struct ccdx_brick_scheme *scheme, const struct ccdx_brick *brick,
-                     const struct ccdx_face *face, double *outlets);
+                     const struct ccdx_face *face, char *outlets);
 
 #endif

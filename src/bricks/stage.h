@@ -9,12 +9,12 @@
 /* Whole arrays, of values and of outlets. */
 struct ccdx_stage {
     const struct ccdx_brick_scheme *scheme;
-    const double *solution, *last, *forcing; /* the forcing may be NULL */
-    double *next;
-    const double *last_outlets;
+    const char *base, *last, *forcing; /* the forcing may be NULL */
+    char *next;
+    const char *last_outlets;
     const struct ccdx_border *border; /* has those of other ranks */
-    double *next_outlets;
-    double weight, dt;
+    char *next_outlets;
+    double weight, dt, extrapolation, dither; /* as in struct ccdx_update */
     bool final, holds_walls; /* the walls are set in the final stage, or in each if they are held */
     const struct ccdx_face *faces;
     int face_count;
@@ -24,12 +24,11 @@ struct ccdx_stage {
 struct ccdx_brick_worker {
     void *scratch;
     struct ccdx_stopwatch *watch;
-    struct ccdx_range *range; /* the final stage widens it */
-    double *error;            /* and raises this to the largest error estimate */
+    struct ccdx_findings *findings; /* the final stage widens them */
     struct ccdx_prefetch prefetch;
 };
 
-size_t ccdx_brick_scratch_bytes(const struct ccdx_grid *grid, bool holds_walls);
+size_t ccdx_brick_scratch_bytes(const struct ccdx_grid *grid);
 
 /* Writes the brick's part of `next` and of `next_outlets`. Without a `last` stage, `next` is given,
  * and only its outlets are written. */

@@ -5,6 +5,7 @@
 #include "bricks/prefetch.h"
 #include "bricks/slopes.h"
 #include "burgers/engine.h"
+#include "burgers/single.h"
 #include "machine/runs.h"
 #include "scheme/runge_kutta.h"
 
@@ -14,23 +15,23 @@ struct brick_engine {
     struct ccdx_engine base;
     struct ccdx_brick_scheme scheme;
     struct ccdx_border border;
+    struct ccdx_stage stage; /* the present one */
     struct ccdx_run *runs;
-    double *solution, *next, *forcing;
-    double *outlets, *next_outlets; /* of the last stage's result, and for the coming one's */
+    char *solution, *next, *forcing;
+    char *outlets, *next_outlets; /* of the last stage's result, and for the coming one's */
     bool outlets_match_solution;
     bool prefetch; /* the grid is too large to be in L2 already */
 };
 
 struct task {
     struct brick_engine *engine;
-    struct ccdx_stage stage;
     struct ccdx_span bricks;
     bool messages_under_way;
 };
 
-static void clear_part(double *array, ptrdiff_t begin, ptrdiff_t end) {
+static void clear_part(char *array, ptrdiff_t begin, ptrdiff_t end) {
     if (array)
-        memset(array + begin, 0, sizeof *array * (size_t)(end - begin));
+        memset(array + begin, 0, (size_t)(end - begin));
 }
 
 static void clear_bricks(const struct brick_engine *self, ptrdiff_t offset, struct ccdx_span mine) {
@@ -38,10 +39,10 @@ static void clear_bricks(const struct brick_engine *self, ptrdiff_t offset, stru
         return;
     const struct ccdx_brick *bricks = self->scheme.grid.bricks + offset;
     const struct ccdx_brick *first = &bricks[mine.begin], *last = &bricks[mine.end - 1];
-    double *const values[] = {self->solution, self->next, self->forcing};
-    double *const outlets[] = {self->outlets, self->next_outlets, NULL};
+    char *const values[] = {self->solution, self->next, self->forcing};
+    char *const outlets[] = {self->outlets, self->next_outlets, NULL};
     for (int k = 0; k < 3; ++k) {
-        clear_part(values[k], first->values, last->values + ccdx_brick_size(&last->shape));
+        clear_part(values[k], first->values, last->values + ccdx_brick_bytes(&last->shape));
         clear_part(outlets[k], first->outlets[0], last->outlets[3]);
     }
 }
@@ -60,11 +61,11 @@ static void clear(struct ccdx_engine *base) {
 static void transfer(const struct ccdx_engine *base, enum ccdx_transfer kind, int component,
                      const struct ccdx_box *box, double *packed) {
     const struct brick_engine *self = (const struct brick_engine *)base;
-    const struct ccdx_copy copy = {kind == CCDX_WRITE_FORCING ? self->forcing
-                                   : kind == CCDX_WRITE_NEXT  ? self->next
-                                                              : self->solution,
-                                   packed, box, component, kind != CCDX_READ_SOLUTION};
-    ccdx_copy_box(&copy, &self->scheme.grid);
+    const struct ccdx_copy copy = {&self->scheme, packed, box, component,
+                                   kind != CCDX_READ_SOLUTION};
+    ccdx_copy_box(&copy, kind == CCDX_WRITE_FORCING ? self->forcing
+                         : kind == CCDX_WRITE_NEXT  ? self->next
+                                                    : self->solution);
 }
 
 static void visit_bricks(void *argument, struct ccdx_worker worker) {
@@ -76,19 +77,18 @@ static void visit_bricks(void *argument, struct ccdx_worker worker) {
     struct ccdx_brick_worker own; /* an initializer would clear every range to prefetch */
     own.scratch = worker.scratch;
     own.watch = &report->watch;
-    own.range = &report->findings.range;
-    own.error = &report->findings.error;
-    own.prefetch.next = own.prefetch.count = 0;
+    own.findings = &report->findings;
+    ccdx_prefetch_start(&own.prefetch, 0);
     ccdx_stopwatch_start(&report->watch);
     struct ccdx_cursor cursor = {
         .runs = self->runs, .count = task->bricks.end - task->bricks.begin, .worker = worker};
     while (ccdx_cursor_next(&cursor)) {
         const struct ccdx_brick *brick = &bricks[cursor.item];
-        if (task->stage.last && self->prefetch)
-            ccdx_prefetch_plan(&task->stage, brick,
+        if (self->stage.last && self->prefetch)
+            ccdx_prefetch_plan(&self->stage, brick,
                                cursor.following < 0 ? NULL : &bricks[cursor.following],
                                &own.prefetch);
-        ccdx_stage_brick(&task->stage, brick, &own);
+        ccdx_stage_brick(&self->stage, brick, &own);
         if (polls) {
             polls = !ccdx_exchange_poll(&self->border.exchange);
             ccdx_stopwatch_start(&report->watch); /* that counts as waiting */
@@ -112,55 +112,56 @@ static void complete_outlets(void *argument, struct ccdx_worker worker) {
     ccdx_stopwatch_lap(watch, CCDX_BOUNDARY);
 }
 
-static void swap(double **a, double **b) {
-    double *const old = *a;
+static void swap(char **a, char **b) {
+    char *const old = *a;
     *a = *b;
     *b = old;
 }
 
-static void visit(struct task task) {
-    struct ccdx_team *team = &task.engine->base.setup->team;
-    if (task.bricks.begin == task.bricks.end)
+static void visit(struct brick_engine *self, struct ccdx_span bricks, bool messages_under_way) {
+    struct ccdx_team *team = &self->base.setup->team;
+    if (bricks.begin == bricks.end)
         return;
-    ccdx_runs_reset(task.engine->runs, team->capacity);
-    ccdx_team_run(team, visit_bricks, &task);
+    ccdx_runs_reset(self->runs, team->capacity);
+    ccdx_team_run(team, visit_bricks, &(struct task){self, bricks, messages_under_way});
 }
 
-static void run_task(struct brick_engine *self, struct ccdx_stage stage) {
+/* Without a `last` stage, only writes the outlets of `next`. */
+static void visit_all(struct brick_engine *self, const char *last, char *next) {
     const struct ccdx_grid *grid = &self->scheme.grid;
     struct ccdx_exchange *exchange = &self->border.exchange;
-    const bool exchanges = stage.last && exchange->count > 0;
-    stage.scheme = &self->scheme;
-    stage.border = &self->border;
-    stage.solution = self->solution;
-    stage.last_outlets = self->outlets;
-    stage.next_outlets = self->next_outlets;
+    const bool exchanges = last && exchange->count > 0;
+    self->stage.last = last;
+    self->stage.next = next;
+    self->stage.last_outlets = self->outlets;
+    self->stage.next_outlets = self->next_outlets;
     if (exchanges)
         ccdx_exchange_start(exchange);
-    visit((struct task){self, stage, {0, grid->inner_count}, exchanges});
+    visit(self, (struct ccdx_span){0, grid->inner_count}, exchanges);
     if (exchanges)
         ccdx_exchange_finish(exchange);
-    visit((struct task){self, stage, {grid->inner_count, grid->count}, false});
+    visit(self, (struct ccdx_span){grid->inner_count, grid->count}, false);
     swap(&self->outlets, &self->next_outlets);
 }
 
-static void run_stage(struct ccdx_engine *base, int stage, double dt) {
+static void run_stage(struct ccdx_engine *base, int number, double t, double dt) {
     struct brick_engine *self = (struct brick_engine *)base;
-    if (stage == 0 && (base->solution_changed || !self->outlets_match_solution))
-        run_task(self, (struct ccdx_stage){.next = self->solution});
+    struct ccdx_stage *stage = &self->stage;
+    if (number == 0 && (base->solution_changed || !self->outlets_match_solution))
+        visit_all(self, NULL, self->solution);
     base->solution_changed = self->outlets_match_solution = false;
     if (base->setup->slopes.count > 0 || self->border.exchange.count > 0)
         ccdx_team_run(&base->setup->team, complete_outlets, self);
-    const bool final = stage == CCDX_FINAL_STAGE;
-    run_task(self, (struct ccdx_stage){.last = stage == 0 ? self->solution : self->next,
-                                       .forcing = self->forcing,
-                                       .next = self->next,
-                                       .weight = ccdx_stage_weight(stage),
-                                       .dt = dt,
-                                       .final = final,
-                                       .holds_walls = base->setup->holds_walls,
-                                       .faces = base->setup->walls.faces,
-                                       .face_count = base->setup->walls.count});
+    stage->base = self->solution;
+    stage->forcing = self->forcing;
+    stage->weight = ccdx_stage_weight(number);
+    stage->dt = stage->weight * dt;
+    stage->extrapolation = ccdx_stage_extrapolation(number);
+    stage->dither = self->scheme.grid.format.precision == CCDX_FLOAT ? ccdx_dither(t, number) : 0;
+    stage->final = number == CCDX_FINAL_STAGE;
+    stage->holds_walls = base->setup->holds_walls;
+    stage->face_count = base->setup->walls.count;
+    visit_all(self, number == 0 ? self->solution : self->next, self->next);
 }
 
 static void accept(struct ccdx_engine *base) {
@@ -182,10 +183,10 @@ static void destroy(struct ccdx_engine *base) {
     free(self);
 }
 
-static bool allocate_array(struct brick_engine *self, double **array, ptrdiff_t size,
+static bool allocate_array(struct brick_engine *self, char **array, ptrdiff_t bytes,
                            ccdx_error *error) {
-    self->base.bytes += sizeof(double) * (size_t)size;
-    return (*array = ccdx_allocate(sizeof(double) * (size_t)size, error)) != NULL;
+    self->base.bytes += (size_t)bytes;
+    return (*array = ccdx_allocate((size_t)bytes, error)) != NULL;
 }
 
 ccdx_status ccdx_brick_engine_create(struct ccdx_engine **result, struct ccdx_setup *setup,
@@ -195,7 +196,9 @@ ccdx_status ccdx_brick_engine_create(struct ccdx_engine **result, struct ccdx_se
     const int arrays = ccdx_engine_arrays(problem);
     /* The first check keeps the sizes of the second from overflowing. */
     if (values > 1e12)
-        CCDX_TRY(ccdx_engine_check_memory(problem, sizeof(double) * values * arrays, error));
+        CCDX_TRY(ccdx_engine_check_memory(
+            problem, (double)ccdx_element_bytes(problem->options.precision) * values * arrays,
+            error));
     struct brick_engine *const self = ccdx_allocate_zeros(sizeof *self, error);
     if (!self)
         return CCDX_ERROR_MEMORY;
@@ -210,27 +213,26 @@ ccdx_status ccdx_brick_engine_create(struct ccdx_engine **result, struct ccdx_se
                                       .accept = accept,
                                       .destroy = destroy};
     const struct ccdx_grid *grid = &self->scheme.grid;
-    CCDX_TRY(ccdx_brick_scheme_create(&self->scheme, setup->team.context->kernels->bricks,
-                                      problem->dimensions, problem->axes, problem->partition.rows,
-                                      problem->options.nu, error));
-    const size_t bytes =
-        sizeof(double) * (size_t)(arrays * grid->values_size + 2 * grid->outlets_size);
+    self->stage = (struct ccdx_stage){
+        .scheme = &self->scheme, .border = &self->border, .faces = setup->walls.faces};
+    const struct ccdx_brick_spec spec = ccdx_problem_bricks(problem);
+    CCDX_TRY(ccdx_brick_scheme_create(&self->scheme, setup->team.context->kernels, &spec, error));
+    const size_t bytes = (size_t)(arrays * grid->values_bytes + 2 * grid->outlets_bytes);
     CCDX_TRY(ccdx_engine_check_memory(problem, (double)bytes, error));
     CCDX_TRY(ccdx_border_create(&self->border, &self->scheme, problem->partition.rows,
                                 problem->ranks, error));
 
     ccdx_team_size(&setup->team, ccdx_brick_workers(problem, grid->count));
-    ccdx_team_reserve(&setup->team,
-                      ccdx_brick_scratch_bytes(grid, ccdx_problem_needs_held_walls(problem)));
+    ccdx_team_reserve(&setup->team, ccdx_brick_scratch_bytes(grid));
     self->prefetch = bytes > setup->team.context->l2_bytes * (size_t)setup->team.workers;
     self->base.bytes =
         sizeof *self + self->scheme.bytes + sizeof(double) * (size_t)self->border.exchange.size;
     self->runs = ccdx_allocate_zeros(sizeof *self->runs * (size_t)setup->team.capacity, error);
     const bool allocated =
-        self->runs && allocate_array(self, &self->solution, grid->values_size, error) &&
-        allocate_array(self, &self->next, grid->values_size, error) &&
-        allocate_array(self, &self->outlets, grid->outlets_size, error) &&
-        allocate_array(self, &self->next_outlets, grid->outlets_size, error) &&
-        (arrays == 2 || allocate_array(self, &self->forcing, grid->values_size, error));
+        self->runs && allocate_array(self, &self->solution, grid->values_bytes, error) &&
+        allocate_array(self, &self->next, grid->values_bytes, error) &&
+        allocate_array(self, &self->outlets, grid->outlets_bytes, error) &&
+        allocate_array(self, &self->next_outlets, grid->outlets_bytes, error) &&
+        (arrays == 2 || allocate_array(self, &self->forcing, grid->values_bytes, error));
     return allocated ? CCDX_OK : CCDX_ERROR_MEMORY;
 }

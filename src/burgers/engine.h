@@ -57,7 +57,7 @@ struct ccdx_engine {
                      const struct ccdx_box *box, double *packed);
     /* Stages come in order, and leave the solution alone, so a step can be given up at any time.
      * The final one also sets the walls, and leaves its findings in the reports. */
-    void (*stage)(struct ccdx_engine *self, int stage, double dt);
+    void (*stage)(struct ccdx_engine *self, int stage, double t, double dt);
     /* Where engines share `lanes`, a stage is only noted. This runs it for all that noted it. */
     void (*run_lanes)(struct ccdx_engine *self, int stage);
     void *lanes;

@@ -1,4 +1,5 @@
 /* Reads and replaces a solver's fields. */
+#include "burgers/single.h"
 #include "burgers/solver.h"
 
 ccdx_status ccdx_burgers_get_field(const ccdx_burgers *solver, int component,
@@ -39,11 +40,14 @@ static ccdx_status find_range(struct ccdx_range *range, const struct ccdx_proble
         if (!fields[c])
             return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT, "fields[%d] is NULL", c);
         ccdx_range_include(range, c, fields[c], ccdx_box_points(&problem->partition.box));
-        for (ptrdiff_t i = 0; !range->finite; ++i)
-            if (!isfinite(fields[c][i]))
-                return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT,
-                                 "element %td of field %c is %g: it must be finite", i, 'u' + c,
-                                 fields[c][i]);
+        const ccdx_precision precision = problem->options.precision;
+        if (ccdx_range_is_usable(range, precision))
+            continue;
+        ptrdiff_t i = 0;
+        while (!ccdx_objection_to(fields[c][i], precision))
+            ++i;
+        return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT, "element %td of field %c is %g: %s", i,
+                         'u' + c, fields[c][i], ccdx_objection_to(fields[c][i], precision));
     }
     return CCDX_OK;
 }
@@ -59,6 +63,7 @@ static CCDX_NOINLINE ccdx_status set_fields(ccdx_burgers *solver, const double *
     CCDX_TRY(ccdx_ranks_agree(problem->ranks, status, error));
     CCDX_TRY(ccdx_ranks_check_same(problem->ranks, settings, 2, error));
     ccdx_findings_share(&found, problem->ranks);
+    CCDX_TRY(ccdx_check_size_at_start(&found.range, step, problem->options.precision, error));
     for (int c = 0; c < problem->dimensions; ++c)
         solver->engine->transfer(solver->engine, CCDX_WRITE_SOLUTION, c, &problem->partition.box,
                                  (double *)fields[c]);

@@ -1,6 +1,7 @@
 /* Separate 1D problems on one grid, one in each SIMD lane. Each has an engine of its own, which is
  * a view of its lane. A stage notes each problem's step, and then runs once for all. */
 #include "burgers/engine.h"
+#include "burgers/single.h"
 #include "scheme/ark.h"
 #include "scheme/runge_kutta.h"
 
@@ -13,16 +14,17 @@ struct lane_engine {
     int lane;
 };
 
-/* Arrays are [point][lane]. */
+/* Arrays hold a vector for each point. */
 struct lanes {
     struct ccdx_lane_values values;
     const struct ccdx_kernels *kernels;
     struct ccdx_axis axis; /* owns its metric */
-    int width, joined, references;
+    struct ccdx_format format;
+    int joined, references;
     /* A bit for each lane: it takes part in the present stage; its solution is in `next`. */
     unsigned stepping, moved;
     struct lane_engine *members[CCDX_MOST_LANES];
-    double *memory, *solution, *next, *forcing, *work;
+    char *memory, *solution, *next, *forcing, *work;
     size_t bytes;
     struct ccdx_rounded_rows rows; /* for implicit stages */
     struct ccdx_segments segments; /* for the others: the whole line */
@@ -38,27 +40,34 @@ static void transfer(const struct ccdx_engine *base, enum ccdx_transfer kind, in
     (void)component;
     const struct lane_engine *self = (const struct lane_engine *)base;
     const struct lanes *lanes = base->lanes;
-    double *const values = (kind == CCDX_WRITE_FORCING       ? lanes->forcing
-                            : lanes->moved >> self->lane & 1 ? lanes->next
-                                                             : lanes->solution) +
-                           self->lane;
-    const ptrdiff_t start = box->start[0],
-                    end = ccdx_min(start + box->count[0], lanes->axis.points);
-    for (ptrdiff_t i = ccdx_max(start, 0); i < end && ccdx_box_points(box) > 0; ++i)
-        if (kind == CCDX_READ_SOLUTION)
-            packed[i - start] = values[i * lanes->width];
-        else
-            values[i * lanes->width] = packed[i - start];
+    char *const values = kind == CCDX_WRITE_FORCING       ? lanes->forcing
+                         : lanes->moved >> self->lane & 1 ? lanes->next
+                                                          : lanes->solution;
+    const struct ccdx_box line = ccdx_box_of(base->setup->problem.points);
+    const struct ccdx_box both = ccdx_box_overlap(box, &line);
+    if (ccdx_box_points(&both) == 0)
+        return;
+    const struct ccdx_format *format = &lanes->format;
+    const ptrdiff_t first = both.start[0] * format->lanes + self->lane;
+    lanes->kernels->bricks[format->precision]->copy_runs(
+        &(struct ccdx_runs){values + first * ccdx_element_bytes(format->precision),
+                            packed + (both.start[0] - box->start[0]),
+                            1,
+                            both.count[0],
+                            1,
+                            {format->lanes},
+                            {1}},
+        kind != CCDX_READ_SOLUTION);
 }
 
-static void note_stage(struct ccdx_engine *base, int stage, double dt) {
-    (void)stage;
+static void note_stage(struct ccdx_engine *base, int stage, double t, double dt) {
     const struct lane_engine *self = (struct lane_engine *)base;
     struct lanes *lanes = base->lanes;
     struct ccdx_lane_values *values = &lanes->values;
     const struct ccdx_walls *const kinds[] = {&base->setup->walls, &base->setup->slopes};
     lanes->stepping |= 1U << self->lane;
     values->dt[self->lane] = dt;
+    values->dither[self->lane] = ccdx_dither(t, stage);
     for (int k = 0; k < 2; ++k)
         for (int f = 0; f < kinds[k]->count; ++f)
             values->walls[kinds[k]->faces[f].number][self->lane] = *kinds[k]->faces[f].values;
@@ -72,48 +81,64 @@ static void accept(struct ccdx_engine *base) {
 
 /* Most often all lanes have moved on, and a swap is all that it takes. */
 static void gather_solutions(struct lanes *lanes) {
+    const ccdx_precision precision = lanes->format.precision;
+    const ptrdiff_t width = lanes->format.lanes, size = lanes->axis.points * width;
     for (int lane = 0; lane < lanes->joined; ++lane)
-        for (ptrdiff_t i = 0; i < lanes->axis.points && !(lanes->moved >> lane & 1); ++i)
-            lanes->next[i * lanes->width + lane] = lanes->solution[i * lanes->width + lane];
-    double *const old = lanes->solution;
+        for (ptrdiff_t at = lane; at < size && !(lanes->moved >> lane & 1); at += width)
+            ccdx_set_element(precision, lanes->next, at,
+                             ccdx_element(precision, lanes->solution, at));
+    char *const old = lanes->solution;
     lanes->solution = lanes->next;
     lanes->next = old;
     lanes->moved = 0;
 }
 
+static void set_walls(struct lanes *lanes) {
+    const ptrdiff_t last_row = (lanes->axis.points - 1) * lanes->format.lanes;
+    for (int side = 0; side < 2; ++side)
+        for (int lane = 0; lane < lanes->joined; ++lane)
+            ccdx_set_element(lanes->format.precision, lanes->next, side * last_row + lane,
+                             lanes->values.walls[side][lane]);
+}
+
+/* The lanes are the pieces of one brick. */
 static void run_explicit_stage(struct lanes *lanes, int stage) {
-    const ptrdiff_t points = lanes->axis.points;
-    const struct ccdx_shape shape = {1, {CCDX_CELL, points, 1}};
+    const struct ccdx_shape shape =
+        ccdx_shape_of(lanes->format, (ptrdiff_t[]){lanes->format.lanes, lanes->axis.points, 1});
     const struct ccdx_segments *segments = &lanes->segments;
-    const bool final = stage == CCDX_FINAL_STAGE, walls = !lanes->axis.periodic;
-    _Alignas(CCDX_CACHE_LINE) double sums[2][2][CCDX_OWN_OUTLET_SIZE];
+    const bool walls = !lanes->axis.periodic;
+    struct ccdx_own_outlets sums;
     const struct ccdx_outlets own = {
         .shape = &shape,
         .axis = 1,
         .factors = &segments->factors,
         .walls = {walls ? &segments->walls[0] : NULL, walls ? &segments->walls[1] : NULL},
-        .sides = sums[0][0]};
-    const struct ccdx_update update = {lanes->solution, lanes->next, ccdx_stage_weight(stage), 0,
-                                       final ? lanes->values.error : NULL};
+        .sides = &sums};
+    const struct ccdx_update update = {lanes->solution, lanes->next, ccdx_stage_weight(stage),
+                                       ccdx_stage_extrapolation(stage), 0};
     struct ccdx_sweep job; /* an initializer would clear all sources */
     job.shape = &shape;
+    job.axis = 1;
     job.factors = &segments->factors;
     job.values = stage == 0 ? lanes->solution : lanes->next;
+    job.forcing = lanes->forcing;
+    job.dt = ccdx_stage_weight(stage);
+    job.lanes = &lanes->values;
+    job.stretch = NULL;
     job.update = &update;
     job.own_outlets = &own;
-    for (int k = 0; k < 4; ++k)
-        ccdx_inlet_of_own(&job.inlets[k / 2][k % 2], segments, own.sides, k / 2, k % 2);
-    if (lanes->forcing)
-        memcpy(lanes->work, lanes->forcing, sizeof(double[CCDX_CELL]) * (size_t)points);
-    lanes->kernels->bricks->sweep_lanes(&job, &lanes->values, lanes->work, lanes->forcing != NULL);
-    for (int side = 0; side < 2 && final && walls; ++side)
-        memcpy(lanes->next + side * (points - 1) * CCDX_CELL, lanes->values.walls[side],
-               sizeof(double[CCDX_CELL]));
+    ccdx_find_own_inlets(job.inlets, segments, &sums);
+    struct ccdx_prefetch nothing;
+    ccdx_prefetch_start(&nothing, 0);
+    lanes->kernels->bricks[lanes->format.precision]->sweep(&job, lanes->work, NULL, &nothing.ahead);
+    if (stage == CCDX_FINAL_STAGE && walls)
+        set_walls(lanes);
 }
 
-static void report_findings(struct lanes *lanes) {
+static void report_findings(struct lanes *lanes, bool implicit) {
     struct ccdx_lane_values *values = &lanes->values;
-    lanes->kernels->bricks->find_lane_ranges(lanes->next, lanes->axis.points, lanes->width, values);
+    lanes->kernels->bricks[lanes->format.precision]->survey_lanes(
+        lanes->axis.points, lanes->next, implicit ? NULL : lanes->work, values);
     for (int lane = 0; lane < lanes->joined; ++lane)
         if (lanes->stepping >> lane & 1) {
             struct ccdx_findings *findings = &lanes->members[lane]->base.setup->reports->findings;
@@ -134,14 +159,15 @@ static void run_lanes(struct ccdx_engine *base, int stage) {
         gather_solutions(lanes);
     if (base->method->implicit)
         lanes->kernels->implicit->stage(
-            &(struct ccdx_implicit_stage){&lanes->axis, &lanes->rows, lanes->solution,
-                                          lanes->forcing, lanes->next, lanes->work, stage},
+            &(struct ccdx_implicit_stage){&lanes->axis, &lanes->rows, (double *)lanes->solution,
+                                          (double *)lanes->forcing, (double *)lanes->next,
+                                          lanes->work, stage},
             &lanes->values);
     else
         run_explicit_stage(lanes, stage);
     ccdx_stopwatch_lap(watch, 0);
     if (stage == base->method->stages - 1) {
-        report_findings(lanes);
+        report_findings(lanes, base->method->implicit);
         ccdx_stopwatch_lap(watch, CCDX_BOUNDARY);
     }
     lanes->stepping = 0;
@@ -189,22 +215,27 @@ static ccdx_status set_up_lanes(struct lanes *lanes, const struct ccdx_setup *se
                                 ccdx_error *error) {
     const struct ccdx_problem *problem = &setup->problem;
     lanes->kernels = setup->team.context->kernels;
-    lanes->width = implicit ? lanes->kernels->implicit->lanes : CCDX_CELL;
+    const ccdx_precision precision = problem->options.precision;
+    lanes->format = (struct ccdx_format){CCDX_PIECES_IN_LANES, precision, 1,
+                                         lanes->kernels->bricks[precision]->lanes};
     lanes->axis = problem->axes[0];
     lanes->axis.metric = NULL;
-    const size_t points = (size_t)lanes->axis.points, size = points * (size_t)lanes->width;
+    const size_t points = (size_t)lanes->axis.points;
     if (problem->total_points > 1e12) /* the exact sizes would overflow */
         CCDX_TRY(ccdx_engine_check_memory(problem, 1e3 * problem->total_points, error));
-    const size_t array_bytes = sizeof(double) * size * (size_t)ccdx_engine_arrays(problem);
-    lanes->bytes = array_bytes + (implicit ? lanes->kernels->implicit->work_bytes(&lanes->axis)
-                                           : sizeof(double) * size);
+    const struct ccdx_shape shape =
+        ccdx_shape_of(lanes->format, (ptrdiff_t[]){1, lanes->axis.points, 1});
+    const size_t size = (size_t)ccdx_brick_bytes(&shape);
+    const size_t array_bytes = size * (size_t)ccdx_engine_arrays(problem);
+    lanes->bytes =
+        array_bytes + (implicit ? lanes->kernels->implicit->work_bytes(&lanes->axis) : size);
     CCDX_TRY(ccdx_engine_check_memory(problem, (double)lanes->bytes, error));
     if (!(lanes->memory = ccdx_allocate(lanes->bytes, error)))
         return CCDX_ERROR_MEMORY;
     lanes->solution = memset(lanes->memory, 0, array_bytes);
     lanes->next = lanes->solution + size;
     lanes->forcing = problem->options.forcing ? lanes->next + size : NULL;
-    lanes->work = lanes->memory + array_bytes / sizeof(double);
+    lanes->work = lanes->memory + array_bytes;
     if (problem->axes[0].metric) {
         void *const metric = ccdx_allocate(sizeof(double[3]) * points, error);
         if (!metric)
@@ -213,9 +244,9 @@ static ccdx_status set_up_lanes(struct lanes *lanes, const struct ccdx_setup *se
     }
     round_rows(&lanes->rows, &lanes->axis);
     lanes->ends[1] = lanes->axis.points;
-    return implicit
-               ? CCDX_OK
-               : ccdx_segments_create(&lanes->segments, &lanes->axis, 1, lanes->ends, 1, error);
+    return implicit ? CCDX_OK
+                    : ccdx_segments_create(&lanes->segments, &lanes->axis, 1, precision,
+                                           lanes->ends, 1, error);
 }
 
 static bool has_room_for(const struct ccdx_engine *other, const struct ccdx_engine *self) {
@@ -223,7 +254,9 @@ static bool has_room_for(const struct ccdx_engine *other, const struct ccdx_engi
         return false;
     const struct lanes *lanes = other->lanes;
     const struct ccdx_problem *problem = &self->setup->problem;
-    return lanes->joined < lanes->width && !lanes->forcing == !problem->options.forcing &&
+    return lanes->joined < ccdx_min(lanes->format.lanes, CCDX_MOST_LANES) &&
+           lanes->format.precision == problem->options.precision &&
+           !lanes->forcing == !problem->options.forcing &&
            ccdx_axes_are_equal(&lanes->axis, &problem->axes[0]);
 }
 

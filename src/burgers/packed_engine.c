@@ -167,7 +167,8 @@ static void update_slab(void *argument, struct ccdx_worker worker) {
     }
 }
 
-static void run_stage(struct ccdx_engine *base, int number, double dt) {
+static void run_stage(struct ccdx_engine *base, int number, double t, double dt) {
+    (void)t;
     const struct packed_engine *self = (struct packed_engine *)base;
     struct stage stage = {self, number, dt, number == 0 ? self->solution : self->next};
     for (int axis = 0; axis < base->setup->problem.dimensions; ++axis)
@@ -226,7 +227,8 @@ ccdx_status ccdx_packed_engine_create(struct ccdx_engine **result, struct ccdx_s
     *result = &self->base;
 
     /* An odd number of cache lines keeps the arrays out of one another's cache sets. */
-    self->pitch = (ccdx_ceil_div((ptrdiff_t)problem->total_points, CCDX_CELL) | 1) * CCDX_CELL;
+    const ptrdiff_t line = CCDX_CACHE_LINE / sizeof(double);
+    self->pitch = (ccdx_ceil_div((ptrdiff_t)problem->total_points, line) | 1) * line;
     const ptrdiff_t size = components * self->pitch;
     const size_t bytes = sizeof(double) * (size_t)(ARRAYS * size);
     self->base = (struct ccdx_engine){.setup = setup,

@@ -96,7 +96,8 @@ static ccdx_status read_axis(struct ccdx_problem *problem, int axis, const ccdx_
         line->spacing = (upper - lower) / ((double)points - !periodic);
     CCDX_TRY(ccdx_axis_check(line, name, false, error));
     measure_axis(problem, axis);
-    return ccdx_spacing_check(problem->spacings[axis].shortest, name, false, error);
+    return ccdx_spacing_check(problem->spacings[axis].shortest, name,
+                              options->precision == CCDX_FLOAT, error);
 }
 
 static ccdx_status check_steps(const ccdx_burgers_options *options, ccdx_error *error) {
@@ -107,6 +108,11 @@ static ccdx_status check_steps(const ccdx_burgers_options *options, ccdx_error *
     if (options->tolerance != 0 && !(options->tolerance >= 1e-12 && options->tolerance <= 0.1))
         return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT,
                          "tolerance is %g: it must be from 1e-12 to 0.1", options->tolerance);
+    if (options->precision == CCDX_FLOAT && options->tolerance > 0 && options->tolerance < 1e-6)
+        return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT,
+                         "tolerance is %g, which single precision cannot meet: use 1e-6 or more, "
+                         "or double precision",
+                         options->tolerance);
     if (options->tolerance > 0 && options->dt > 0)
         return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT, "both dt and tolerance are given: give one");
     if (!isfinite(options->start_dt) || options->start_dt < 0)
@@ -131,6 +137,9 @@ ccdx_status ccdx_options_read(ccdx_burgers_options *options, const ccdx_burgers_
     if (options->dimensions < 1 || options->dimensions > 3)
         return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT, "dimensions is %d: it must be 1, 2 or 3",
                          options->dimensions);
+    if ((unsigned)options->precision > CCDX_FLOAT)
+        return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT, "unknown precision %d",
+                         (int)options->precision);
     return CCDX_OK;
 }
 
@@ -144,6 +153,8 @@ ccdx_status ccdx_problem_read(struct ccdx_problem *problem, const ccdx_burgers_o
         return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT,
                          "nu is %g: it must be finite and positive, or 0", options->nu);
     options->nu += 0.0; /* never -0 */
+    if (context->backend || ccdx_problem_suits_implicit(problem))
+        options->precision = CCDX_DOUBLE;
     CCDX_TRY(check_steps(options, error));
 
     size_t length = 0;

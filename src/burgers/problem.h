@@ -3,7 +3,7 @@
 #define CCDX_PROBLEM_H
 
 #include "bricks/partition.h"
-#include "scheme/scheme.h"
+#include "bricks/scheme.h"
 
 #include <ccdx/burgers.h>
 
@@ -25,6 +25,15 @@ struct ccdx_problem {
 static inline double ccdx_own_points(const struct ccdx_problem *problem) {
     const ptrdiff_t *count = problem->partition.box.count;
     return (double)count[0] * (double)count[1] * (double)count[2];
+}
+
+static inline struct ccdx_brick_spec ccdx_problem_bricks(const struct ccdx_problem *problem) {
+    return (struct ccdx_brick_spec){.dimensions = problem->dimensions,
+                                    .fields = problem->dimensions,
+                                    .precision = problem->options.precision,
+                                    .nu = problem->options.nu,
+                                    .axes = problem->axes,
+                                    .rows = problem->partition.rows};
 }
 
 /* Copies the caller's options, and checks only their size and the dimensions. */

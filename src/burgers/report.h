@@ -9,11 +9,6 @@
 
 #include <math.h>
 
-struct ccdx_findings {
-    struct ccdx_range range;
-    double error; /* the largest estimate of runge_kutta.h */
-};
-
 /* The largest sixth differences along one axis. */
 struct ccdx_roughness {
     struct ccdx_peak {

@@ -28,7 +28,7 @@ static void find_peak(const struct request *request, const struct ccdx_pencil *p
     for (ptrdiff_t sheet = 0; sheet < pencil->sheets && first < end; ++sheet) {
         const double *const values =
             pencil->values + sheet * pencil->to_next_sheet + (first - HALF_STENCIL) * width;
-        const double height = request->setup->team.context->kernels->bricks->largest_difference(
+        const double height = request->setup->team.context->kernels->stencils->largest_difference(
             values, (end - first) * width, width, pencil->spare);
         if (height < peak->height)
             continue;

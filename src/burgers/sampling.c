@@ -1,5 +1,7 @@
 #include "burgers/sampling.h"
 
+#include "burgers/single.h"
+
 #include <math.h>
 #include <stdio.h>
 
@@ -57,16 +59,19 @@ static ptrdiff_t find_block(const struct tiling *tiling, ptrdiff_t index, struct
 
 static void describe_bad_value(const struct request *request, const ccdx_block *block,
                                int component, const double *values, ccdx_error *error) {
+    const ccdx_precision precision = request->sampler->setup->problem.options.precision;
     ptrdiff_t index = 0;
-    while (isfinite(values[index]))
+    while (!ccdx_objection_to(values[index], precision))
         ++index;
     const double value = values[index];
     const ptrdiff_t *count = block->count;
     const struct ccdx_place place = ccdx_place_of(
         request->sampler->setup->problem.dimensions, block->coordinates,
         (ptrdiff_t[]){index % count[0], index / count[0] % count[1], index / count[0] / count[1]});
-    ccdx_describe(error, "the %s value of %c is %g at %st = %.9g", request->name, 'u' + component,
-                  isnan(value) ? fabs(value) : value, place.text, request->t);
+    ccdx_describe(error, "the %s value of %c is %g at %st = %.9g%s%s", request->name,
+                  'u' + component, isnan(value) ? fabs(value) : value, place.text, request->t,
+                  isfinite(value) ? ": " : "",
+                  isfinite(value) ? ccdx_objection_to(value, precision) : "");
 }
 
 static bool call_back(const struct request *request, const struct ccdx_box *box,
@@ -92,7 +97,7 @@ static bool call_back(const struct request *request, const struct ccdx_box *box,
         if (face && !face->applies[c])
             continue;
         ccdx_range_include(&report->findings.range, c, values[c], ccdx_box_points(box));
-        if (!report->findings.range.finite) {
+        if (!ccdx_range_is_usable(&report->findings.range, problem->options.precision)) {
             describe_bad_value(request, &block, c, values[c], &report->failure);
             return false;
         }
@@ -127,7 +132,6 @@ static void sample_share(void *argument, struct ccdx_worker worker) {
     const ptrdiff_t workers = ccdx_min(worker.count, setup->team.context->info.threads);
     const struct ccdx_box *own = &setup->problem.partition.box;
     ccdx_stopwatch_start(&report->watch);
-    report->failed_block = -1;
     ptrdiff_t first = 0, block = worker.index < workers ? worker.index : PTRDIFF_MAX;
     for (int f = 0; f < (request->walls ? request->walls->count : 1); ++f) {
         const struct ccdx_face *face = request->walls ? &request->walls->faces[f] : NULL;
@@ -147,6 +151,8 @@ static ccdx_status sample(struct request request, struct ccdx_range *range, ccdx
         return CCDX_OK;
     }
     const bool parallel = setup->problem.options.parallel_callbacks;
+    for (int w = 0; w < setup->team.capacity; ++w)
+        setup->reports[w].failed_block = -1;
     if (parallel)
         ccdx_team_run(&setup->team, sample_share, &request);
     else

@@ -1,6 +1,7 @@
 #include "burgers/solver.h"
 
 #include "burgers/pencils.h"
+#include "burgers/single.h"
 #include "burgers/warnings.h"
 #include "scheme/runge_kutta.h"
 
@@ -48,7 +49,12 @@ void ccdx_solver_start_from(ccdx_burgers *solver, const struct ccdx_range *range
     const ccdx_burgers_options *options = &solver->setup.problem.options;
     solver->state.next_dt = options->tolerance > 0 ? options->start_dt : 0;
     solver->engine->solution_changed = true;
-    ccdx_solver_publish(solver, range);
+    struct ccdx_range held = *range;
+    for (int c = 0; c < options->dimensions; ++c) {
+        held.min[c] = ccdx_rounded(options->precision, range->min[c]);
+        held.max[c] = ccdx_rounded(options->precision, range->max[c]);
+    }
+    ccdx_solver_publish(solver, &held);
     ccdx_warn_at_start(solver);
 }
 
@@ -125,6 +131,7 @@ static CCDX_NOINLINE ccdx_status allocate(ccdx_burgers *solver, ccdx_context *co
         return CCDX_ERROR_MEMORY;
 
     ccdx_report_collect(setup->reports, team->capacity);
+    solver->state.precision = setup->problem.options.precision;
     solver->sampler.setup = setup;
     solver->sampler.engine = solver->engine;
     solver->state.bytes += solver->engine->bytes + setup->walls.bytes + setup->slopes.bytes +
@@ -138,6 +145,7 @@ static CCDX_NOINLINE ccdx_status initialise(ccdx_burgers *solver, ccdx_error *er
     struct ccdx_range range;
     solver->engine->clear(solver->engine);
     CCDX_TRY(ccdx_sample_initial(&solver->sampler, options->start_time, &range, error));
+    CCDX_TRY(ccdx_check_size_at_start(&range, options->start_step, options->precision, error));
     ccdx_solver_start_from(solver, &range, options->start_time, options->start_step);
     for (int w = 0; w < setup->team.capacity; ++w)
         setup->reports[w].watch.on = options->profile;

@@ -6,9 +6,10 @@
 
 /* What warnings.c remembers. */
 struct ccdx_watch {
-    ccdx_warning warnings[CCDX_WARNING_SEAM + 1];
+    ccdx_warning warnings[CCDX_WARNING_ROUNDING + 1];
     unsigned kinds;                  /* a bit for each that has come */
     double size;                     /* the largest value so far */
+    struct ccdx_range forced;        /* of all solutions that forcing or slopes have moved */
     double error, error_t, error_dt; /* the largest estimate so far, and its step */
     int64_t first_step, checked_step, landings_checked;
 };

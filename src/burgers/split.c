@@ -19,7 +19,8 @@ static ccdx_status find_partition(struct ccdx_partition *partition, ptrdiff_t *m
     if (total > most_points)
         return CCDX_FAIL(error, CCDX_ERROR_MEMORY, "a grid of %g points is past the limit of %g",
                          total, most_points);
-    const struct ccdx_division division = ccdx_divide(options->dimensions, points);
+    const struct ccdx_division division =
+        ccdx_divide(options->dimensions, options->precision, points);
     *most = ccdx_most_ranks(&division);
     *used = ccdx_partition_find(partition, &division, periodic, rank, ranks);
     return CCDX_OK;
@@ -70,6 +71,7 @@ ccdx_status ccdx_problem_check_same(const struct ccdx_problem *problem, ccdx_err
     struct ccdx_setting settings[CCDX_MOST_SETTINGS] = {
         {"dimensions", options->dimensions},
         {"closure", options->closure},
+        {"precision", options->precision},
         {"nu", options->nu},
         {"dt", options->dt},
         {"tolerance", options->tolerance},

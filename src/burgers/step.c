@@ -113,7 +113,7 @@ static bool attempt_steps(const struct call *call, bool finishing) {
             ccdx_burgers *solver = call->solvers[k];
             if (active[k] && call->statuses[k] == CCDX_OK &&
                 (call->statuses[k] = sample_stage(solver, stage, error_of(call, k))) == CCDX_OK)
-                solver->engine->stage(solver->engine, stage, solver->attempt.dt);
+                solver->engine->stage(solver->engine, stage, solver->state.t, solver->attempt.dt);
         }
         if (first->run_lanes)
             first->run_lanes(first, stage);

@@ -6,7 +6,7 @@
 struct traffic {
     const struct ccdx_brick_scheme *scheme;
     const struct ccdx_team *team;
-    double all, remote; /* doubles read or written */
+    double all, remote; /* bytes read or written */
 };
 
 static const struct ccdx_node *node_of(const struct traffic *traffic,
@@ -20,8 +20,10 @@ static const struct ccdx_node *node_of(const struct traffic *traffic,
 
 static void count_inlets(struct traffic *traffic, const struct ccdx_brick *brick, int axis) {
     const struct ccdx_grid *grid = &traffic->scheme->grid;
-    const ptrdiff_t lanes = grid->dimensions == 1 ? brick->shape.count[0] : 1;
-    const double size = grid->dimensions == 1 ? 1 : (double)ccdx_outlet_size(&brick->shape, axis);
+    const bool in_pieces = ccdx_in_pieces(&grid->format);
+    const ptrdiff_t lanes = in_pieces ? brick->shape.count[0] : 1;
+    const double size = (double)(in_pieces ? ccdx_element_bytes(grid->format.precision)
+                                           : ccdx_outlet_bytes(&brick->shape, axis));
     for (int k = 0; k < 4 * lanes && grid->has_outlets[axis]; ++k) {
         const struct ccdx_sources sources = ccdx_inlet_sources(
             &traffic->scheme->axes[axis], brick->segment[axis] + k / 4, k / 2 % 2, k % 2);
@@ -42,14 +44,14 @@ static ccdx_status find_share(double *share, struct ccdx_setup *setup,
         return CCDX_FAIL(error, CCDX_ERROR_UNSUPPORTED, "only the banded backend has bricks");
     if (problem->total_points > 1e12)
         return CCDX_FAIL(error, CCDX_ERROR_MEMORY, "%s is past the limit of 1e12", problem->name);
-    CCDX_TRY(ccdx_brick_scheme_create(scheme, NULL, problem->dimensions, problem->axes,
-                                      problem->partition.rows, problem->options.nu, error));
+    const struct ccdx_brick_spec spec = ccdx_problem_bricks(problem);
+    CCDX_TRY(ccdx_brick_scheme_create(scheme, setup->team.context->kernels, &spec, error));
     ccdx_team_size(&setup->team, ccdx_brick_workers(problem, grid->count));
     /* A stage reads two arrays, and writes one of them and the outlets. */
     struct traffic traffic = {scheme, &setup->team,
-                              (double)(3 * grid->values_size + grid->outlets_size), 0};
+                              (double)(3 * grid->values_bytes + grid->outlets_bytes), 0};
     for (ptrdiff_t b = 0; b < grid->count; ++b)
-        for (int axis = 0; axis < grid->dimensions; ++axis)
+        for (int axis = 0; axis < problem->dimensions; ++axis)
             count_inlets(&traffic, &grid->bricks[b], axis);
     *share = traffic.remote / traffic.all;
     return CCDX_OK;

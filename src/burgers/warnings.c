@@ -1,6 +1,7 @@
 #include "burgers/warnings.h"
 
 #include "burgers/roughness.h"
+#include "burgers/single.h"
 
 #include <stdarg.h>
 #include <stdio.h>
@@ -8,7 +9,7 @@
 /* docs/method.md gives the reasons for these. The first three limit the largest sixth difference,
  * over 64 and over the solution's range. */
 static const double limit_inside = 1e-2, limit_at_wall = 1e-3, limit_at_seam = 1e-3;
-static const double limit_in_time = 1e-3;
+static const double limit_in_time = 1e-3, limit_of_rounding = 1e-3;
 static const double sixth_peclet_limit = 12, inflow_peclet_limit = 2;
 /* Without viscosity nothing stops a front, so it is watched closely, and is told of early. */
 static const double limit_inviscid = 1e-3;
@@ -35,6 +36,11 @@ __attribute__((format(printf, 3, 4))) static void warn(ccdx_burgers *solver, ccd
 
 static double widest(const double min[3], const double max[3]) {
     return fmax(max[0] - min[0], fmax(max[1] - min[1], max[2] - min[2]));
+}
+
+/* Of the solution's size: a range below this may be rounding alone, or be roughened by it. */
+static double harmless_share(const ccdx_burgers *solver) {
+    return solver->state.precision == CCDX_FLOAT ? 3e-4 : 1e-9;
 }
 
 /* The differences fall as h^6 once a front is resolved, which takes a cell Peclet number near 1. */
@@ -108,8 +114,8 @@ static void check_space(ccdx_burgers *solver) {
     const double range = widest(state->min, state->max);
     solver->watch.checked_step = state->step;
     /* Rounding is rough, but harmless. */
-    const bool judged = range > 1e-9 * solver->watch.size && !known_to_be_rough(solver) &&
-                        !has_warned(solver, CCDX_WARNING_STEP);
+    const bool judged = range > harmless_share(solver) * solver->watch.size &&
+                        !known_to_be_rough(solver) && !has_warned(solver, CCDX_WARNING_STEP);
     const double unit = 64 * range;
     struct ccdx_peak worst = {0};
     double excess = 1;
@@ -143,8 +149,8 @@ static void check_space(ccdx_burgers *solver) {
 /* Without forcing, the true solution stays within the range of its data. */
 static void check_range(ccdx_burgers *solver) {
     const ccdx_burgers_state *state = &solver->state;
-    const double slack =
-        1e-9 * solver->watch.size + overshoot_tolerance * widest(state->data_min, state->data_max);
+    const double slack = harmless_share(solver) * solver->watch.size +
+                         overshoot_tolerance * widest(state->data_min, state->data_max);
     if (solver->forced > 0 || has_warned(solver, CCDX_WARNING_SEAM))
         return;
     for (int c = 0; c < solver->setup.problem.dimensions; ++c) {
@@ -178,6 +184,34 @@ static void check_time(ccdx_burgers *solver) {
              watch->error_dt / (2 * cbrt(excess)));
 }
 
+/* Judged against the range of the whole run, since a flow may well settle to a constant. */
+static void check_rounding(ccdx_burgers *solver) {
+    const ccdx_burgers_state *state = &solver->state;
+    const double tolerance = solver->setup.problem.options.tolerance;
+    struct ccdx_range run = solver->data;
+    ccdx_range_merge(&run, &solver->watch.forced);
+    const double share = ccdx_single_rounding(state->step), range = widest(run.min, run.max);
+    const double error = share * solver->watch.size,
+                 given = ccdx_range_size(&solver->data) + solver->forced;
+    if (solver->watch.first_step == 0 && given > 0 && given < ccdx_smallest_single)
+        warn(solver, CCDX_WARNING_ROUNDING,
+             "up to t = %.4g the data reach only %.2g, and single precision needs %g or more: "
+             "rescale, or use double precision",
+             state->t, given, ccdx_smallest_single);
+    else if (range > 0 && error > limit_of_rounding * range)
+        warn(solver, CCDX_WARNING_ROUNDING,
+             "after %lld steps (t = %.4g) single precision may have rounded off %.2g, where the "
+             "solution has a size of %.3g "
+             "and a range of only %.3g: use double precision",
+             (long long)state->step, state->t, error, solver->watch.size, range);
+    else if (tolerance > 0 && share > 10 * tolerance)
+        warn(solver, CCDX_WARNING_ROUNDING,
+             "after %lld steps (t = %.4g) single precision may have rounded off %.2g of the "
+             "solution's size, which is over 10 "
+             "times the tolerance: use double precision, or a larger tolerance",
+             (long long)state->step, state->t, share);
+}
+
 static void check_limits(ccdx_burgers *solver) {
     const ccdx_burgers_options *options = &solver->setup.problem.options;
     const ccdx_burgers_state *state = &solver->state;
@@ -195,7 +229,8 @@ static void check_limits(ccdx_burgers *solver) {
 }
 
 void ccdx_warn_at_start(ccdx_burgers *solver) {
-    solver->watch = (struct ccdx_watch){.first_step = solver->state.step};
+    solver->watch =
+        (struct ccdx_watch){.forced = ccdx_range_empty(), .first_step = solver->state.step};
     solver->state.warnings = solver->watch.warnings;
     solver->state.warning_count = 0;
     check_limits(solver);
@@ -210,6 +245,8 @@ void ccdx_warn_after_step(ccdx_burgers *solver, double error, bool landed) {
         watch->error_t = state->t;
         watch->error_dt = state->dt;
     }
+    if (solver->forced > 0)
+        ccdx_range_merge(&watch->forced, &solver->attempt.found.range);
     check_limits(solver);
     /* A look at the grid costs about half a step. Landings get as many as the regular ones. */
     const int64_t period = solver->setup.problem.options.nu == 0 ? INVISCID_STEPS_PER_CHECK
@@ -223,4 +260,6 @@ void ccdx_warn_after_step(ccdx_burgers *solver, double error, bool landed) {
     check_range(solver);
     if (landed)
         check_time(solver);
+    if (landed && state->precision == CCDX_FLOAT)
+        check_rounding(solver);
 }

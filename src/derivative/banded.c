@@ -197,7 +197,7 @@ static ptrdiff_t panel_lines(const struct banded *self, size_t budget, ptrdiff_t
 static void set_up(struct banded *self, const ccdx_context *context,
                    const struct ccdx_operator_spec *spec) {
     const struct ccdx_kernels *kernels = context->kernels;
-    self->kernel = spec->single_precision ? kernels->in_float : kernels->in_double;
+    self->kernel = kernels->lines[spec->single_precision ? CCDX_FLOAT : CCDX_DOUBLE];
     self->element_bytes = spec->single_precision ? sizeof(float) : sizeof(double);
     self->layout = spec->layout;
     ccdx_layout_prefer(&self->layout, self->kernel->lanes);

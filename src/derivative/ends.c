@@ -29,7 +29,7 @@ static void set_wall_sum(struct ccdx_outlet_sum *sum, const struct ccdx_segments
                          ptrdiff_t points) {
     const struct ccdx_wall_outlet *wall = &segments->walls[sum->side];
     for (int m = 0; m < 2; ++m) {
-        sum->level[m] = wall->of[0].level[m];
+        sum->level[m] = 1 - wall->of[0].echo[m][0] - wall->of[0].echo[m][1];
         for (int from = 0; from < 2; ++from)
             add_plain(sum, m, wall->of[0].echo[m][from], segments->factors.decay[from],
                       CCDX_WALL_DEPTH, points);

@@ -90,7 +90,7 @@ static void list_terms(struct ccdx_split_axis *split, const struct ccdx_segments
             source->segment == split->ranks->rank
                 ? offered(ends, source->side, source->mode)
                 : split->exchange.values + split->crossings.received[ccdx_outlet_number(source)],
-            source->weight[0]};
+            source->weights.in_double[0]};
     const struct ccdx_outlet_sum *other_end = &ends->sums[!side];
     inlet->terms[inlet->count++] =
         (struct ccdx_inlet_term){other_end->values[mode], -1 / other_end->level[mode]};
@@ -145,7 +145,8 @@ ccdx_status ccdx_split_prepare(struct ccdx_split_axis *split, struct ccdx_operat
         return CCDX_OK;
 
     struct ccdx_segments segments;
-    ccdx_status status = ccdx_segments_create(&segments, &whole, 1, split->starts, last + 1, error);
+    ccdx_status status =
+        ccdx_segments_create(&segments, &whole, 1, CCDX_DOUBLE, split->starts, last + 1, error);
     if (status == CCDX_OK) {
         const bool at_wall = !whole.periodic && (rank == 0 || rank == last);
         ccdx_ends_factor(&split->ends, &segments, at_wall ? rank == last : -1, spec->metric);

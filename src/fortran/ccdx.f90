@@ -7,6 +7,7 @@ module ccdx
     public :: ccdx_plan, ccdx_burgers, ccdx_field
 
     integer, parameter, public :: ccdx_closure_standard = 0, ccdx_closure_sixth = 1, ccdx_closure_robust = 2
+    integer, parameter, public :: ccdx_precision_double = 0, ccdx_precision_single = 1
 
     ! The values of stat
     integer, parameter, public :: ccdx_ok = 0, ccdx_error_argument = 1, ccdx_error_unsupported = 2, &

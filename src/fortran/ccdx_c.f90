@@ -46,6 +46,7 @@ module ccdx_c
         real(c_double) :: start_dt = 0, tolerance = 0
         type(c_ptr) :: coordinates(3) = c_null_ptr
         logical(c_bool) :: neumann(3, 2, 3) = .false., capture_shocks = .false.
+        integer(c_int) :: unused = 0, precision = 0
     end type
 
     type, bind(c) :: c_warning
@@ -65,6 +66,8 @@ module ccdx_c
         integer(c_int) :: warning_count = 0
         integer(c_int64_t) :: rejected = 0
         real(c_double) :: next_dt = 0
+        integer(c_int64_t) :: bytes_sent = 0, messages_sent = 0
+        integer(c_int) :: precision = 0
     end type
 
     ! Written out one by one: gfortran 12 loses VALUE on the way through an abstract interface.

@@ -29,7 +29,7 @@ module ccdx_solvers
     contains
         procedure :: create, destroy, set_fields, get_fields, advance, steps
         procedure :: warning_count, warning, next_dt
-        procedure :: time => time_reached
+        procedure :: time => time_reached, precision => precision_in_use
     end type
 
 contains
@@ -55,13 +55,14 @@ contains
     end function
 
     subroutine create(self, points, lower, upper, nu, periodic, boundary, forcing, closure, dt, &
-                      threads, stat, errmsg, tolerance, start_dt, neumann, x, y, z, capture_shocks)
+                      threads, stat, errmsg, tolerance, start_dt, neumann, x, y, z, capture_shocks, &
+                      precision)
         class(ccdx_burgers), intent(inout) :: self
         integer, intent(in) :: points(:)
         real(c_double), intent(in) :: lower(:), upper(:), nu
         logical, intent(in), optional :: periodic(:)
         procedure(ccdx_field), optional :: boundary, forcing
-        integer, intent(in), optional :: closure, threads
+        integer, intent(in), optional :: closure, threads, precision
         real(c_double), intent(in), optional :: dt, tolerance, start_dt
         logical, intent(in), optional :: neumann(:, :, :), capture_shocks
         real(c_double), intent(in), optional, contiguous, target :: x(:), y(:), z(:)
@@ -106,6 +107,7 @@ contains
             options%nu = nu
             options%user = c_loc(self%user)
             if (present(closure)) options%closure = closure
+            if (present(precision)) options%precision = precision
             if (present(dt)) options%dt = dt
             if (present(tolerance)) options%tolerance = tolerance
             if (present(start_dt)) options%start_dt = start_dt
@@ -237,6 +239,13 @@ contains
         type(c_burgers_state) :: state
         state = state_of(self)
         next_dt = state%next_dt
+    end function
+
+    integer function precision_in_use(self)
+        class(ccdx_burgers), intent(in) :: self
+        type(c_burgers_state) :: state
+        state = state_of(self)
+        precision_in_use = state%precision
     end function
 
     integer function warning_count(self)

@@ -4,39 +4,21 @@
 
 #include "kernels/sweep.h"
 
-/* A vector of lines. Offsets are the same in all arrays of the brick. */
+/* A bundle. Offsets count vectors, and are the same in all arrays of the brick. */
 struct lines {
     ptrdiff_t at, stride, rows;
     ptrdiff_t in_outlet;
 };
 
-/* Rows that a loop does at once. A sweep's first row stands alone, and 15 more often follow. */
-enum { BLOCK_ROWS = 5 };
-
-/* At this pace the next brick arrives just as this one is done. */
-INLINE int lines_per_block(int rows, int components) {
-    const int per_16_rows = components == 3 ? 25 : 16;
-    return (rows * per_16_rows * LANES / CCDX_CELL + 15) / 16;
-}
-
-/* Takes memory off the list for `blocks` blocks of `rows` rows. Returns its address, or 0. */
-INLINE uintptr_t look_ahead(struct ccdx_prefetch *prefetch, ptrdiff_t blocks, int rows,
-                            int components) {
-    if (prefetch->next == prefetch->count)
-        return 0;
-    struct ccdx_prefetch_range *range = &prefetch->ranges[prefetch->next];
-    const uintptr_t at = range->at;
-    range->at += (uintptr_t)(blocks * lines_per_block(rows, components) * CCDX_CELL) * sizeof(real);
-    prefetch->next += range->at >= range->end;
-    return at;
-}
-
-INLINE void prefetch_block(uintptr_t *ahead, int rows, int components) {
-    const int count = lines_per_block(rows, components) * CCDX_CELL;
-    if (*ahead) {
-        prefetch(*ahead, 0, count);
-        *ahead += (uintptr_t)count * sizeof(real);
-    }
+/* Keeps pace with a block of rows. */
+INLINE void prefetch_block(struct ccdx_lookahead *ahead, int rows, int fields) {
+    if (!ahead)
+        return;
+    const int vectors_per_10_rows = fields == 3 ? 15 : 10; /* enough for the fastest pace */
+    prefetch(ahead->range.at, 0, rows * vectors_per_10_rows * LANES / 10);
+    ahead->range.at += (uintptr_t)rows * ahead->range.pace;
+    if (__builtin_expect(ahead->range.at >= ahead->range.end, false))
+        ahead->range = *ahead->following++;
 }
 
 INLINE struct lines from_side(struct lines lines, int side) {
@@ -47,42 +29,52 @@ INLINE struct lines from_side(struct lines lines, int side) {
     return lines;
 }
 
-/* Lines along y or z, at `x` and at `across` on the third axis. */
-INLINE struct lines side_by_side(const struct ccdx_shape *shape, int axis, ptrdiff_t x,
-                                 ptrdiff_t across, int components) {
-    const ptrdiff_t row = (ptrdiff_t)components * CCDX_CELL, plane = shape->count[1] * row;
-    const ptrdiff_t cell = (ptrdiff_t)((size_t)x / CCDX_CELL), lane = x - cell * CCDX_CELL;
-    return (struct lines){cell * ccdx_cell_size(shape) + across * (axis == 1 ? plane : row) + lane,
-                          axis == 1 ? row : plane, shape->count[axis],
-                          (cell * shape->count[3 - axis] + across) * row + lane};
+/* Lines along y or z, in one cell and at `across` on the third axis. */
+INLINE struct lines side_by_side(const struct ccdx_shape *shape, int axis, ptrdiff_t cell,
+                                 ptrdiff_t across, int fields) {
+    const ptrdiff_t plane = shape->count[1] * fields;
+    return (struct lines){cell * shape->cell_size + across * (axis == 1 ? plane : fields),
+                          axis == 1 ? fields : plane, shape->count[axis],
+                          (cell * shape->count[3 - axis] + across) * fields};
 }
 
-/* Lines along x from row `first` on, once their bundle is transposed. */
-INLINE struct lines transposed(const struct ccdx_shape *shape, ptrdiff_t first, int components) {
-    const ptrdiff_t lane = (ptrdiff_t)((size_t)first % CCDX_CELL);
-    return (struct lines){lane, (ptrdiff_t)components * CCDX_CELL, shape->count[0],
-                          (first - lane) * components + lane};
+/* Lines along x, once their bundle is transposed. */
+INLINE struct lines transposed(const struct ccdx_shape *shape, ptrdiff_t bundle, int fields) {
+    return (struct lines){0, fields, shape->count[0], bundle * fields};
 }
 
-/* Between LANES rows of a brick, from `first` on, and their lanes of a transposed bundle. */
-INLINE void transpose_rows(const struct ccdx_shape *shape, real *brick, ptrdiff_t first,
-                           real *bundle, bool to_bundle, int components) {
-    const ptrdiff_t cell_size = ccdx_cell_size(shape), row = (ptrdiff_t)components * CCDX_CELL;
-    for (size_t x = 0; x < (size_t)shape->count[0]; x += LANES) {
-        real *const in_brick =
-            opaque(brick + (ptrdiff_t)(x / CCDX_CELL) * cell_size + first * row + x % CCDX_CELL);
-        real *const in_bundle = opaque(bundle + (ptrdiff_t)x * row + (size_t)first % CCDX_CELL);
-        UNROLLED (c, components) {
+INLINE ptrdiff_t bundles_along_x(const struct ccdx_shape *shape) {
+    return ccdx_ceil_div(shape->count[1] * shape->count[2], LANES);
+}
+
+/* A tile for each of `cells`, and each field. The strides lead from cell to cell. */
+INLINE void transpose_cells(vec *to, ptrdiff_t to_stride, const vec *from, ptrdiff_t from_stride,
+                            ptrdiff_t cells, struct ccdx_lookahead *ahead, int fields) {
+    enum { ROWS = LANES / 2 }; /* of a sweep, that take as long as one cell */
+    for (; cells > 0; --cells, to = opaque(to + to_stride), from = opaque(from + from_stride)) {
+        UNROLLED (f, fields) {
             vec tile[LANES];
             UNROLLED (l, LANES)
-                tile[l] =
-                    load((to_bundle ? in_brick : in_bundle) + l * row + (ptrdiff_t)c * CCDX_CELL);
+                tile[l] = from[l * fields + f];
             transpose(tile);
             UNROLLED (l, LANES)
-                store((to_bundle ? in_bundle : in_brick) + l * row + (ptrdiff_t)c * CCDX_CELL,
-                      tile[l]);
+                to[l * fields + f] = tile[l];
         }
+        prefetch_block(ahead, ROWS, fields);
     }
+}
+
+INLINE void take_bundle(const struct ccdx_shape *shape, const vec *brick, ptrdiff_t bundle, vec *to,
+                        struct ccdx_lookahead *ahead, int fields) {
+    const ptrdiff_t tile = (ptrdiff_t)LANES * fields;
+    transpose_cells(to, tile, brick + bundle * tile, shape->cell_size, shape->cells, ahead, fields);
+}
+
+INLINE void put_bundle(const struct ccdx_shape *shape, vec *brick, ptrdiff_t bundle,
+                       const vec *from, struct ccdx_lookahead *ahead, int fields) {
+    const ptrdiff_t tile = (ptrdiff_t)LANES * fields;
+    transpose_cells(brick + bundle * tile, shape->cell_size, from, tile, shape->cells, ahead,
+                    fields);
 }
 
 #endif

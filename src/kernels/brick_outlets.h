@@ -5,132 +5,175 @@
 #include "kernels/brick_lines.h"
 
 /* One step of Horner's rule towards a side. */
-INLINE void add_row(vec sums[2][MOST_STREAMS], const vec decay[2], const real **row, ptrdiff_t step,
-                    int modes, int components) {
+INLINE void add_row(vec sums[2][MOST_STREAMS], const vec decay[2], const vec **row, ptrdiff_t step,
+                    int modes, int fields) {
     *row += step;
-    UNROLLED (m, modes) {
-        *row = opaque(*row); /* each mode loads for itself, which spares AVX2 a register */
-        UNROLLED (c, components)
-            sums[m][c] = multiply_add(decay[m], sums[m][c], load(*row + (ptrdiff_t)c * CCDX_CELL));
-    }
+    if (!__builtin_constant_p(step))
+        *row = opaque(*row);
+    UNROLLED (m, modes)
+        UNROLLED (f, fields)
+            recur_from(&sums[m][f], decay[m], *row + f);
 }
 
 /* Both sides go at once, which keeps many sums in flight. */
 INLINE void add_rows(int count, int modes, vec sums[2][2][MOST_STREAMS], const vec decay[2],
-                     const real *rows[2], ptrdiff_t stride, int components) {
+                     const vec *rows[2], ptrdiff_t stride, int fields) {
     UNROLLED (k, count)
         UNROLLED (side, 2)
-            add_row(sums[side], decay, &rows[side], side ? stride : -stride, modes, components);
+            add_row(sums[side], decay, &rows[side], side ? stride : -stride, modes, fields);
 }
 
 /* `row` is the wall's, and `step` leads inwards. */
-INLINE void reflect(vec sums[2][MOST_STREAMS], const struct ccdx_wall_outlet *wall, const real *row,
-                    ptrdiff_t step, int components) {
-    vec last[MOST_STREAMS];
-    UNROLLED (c, components) {
-        const struct ccdx_wall_weights *weights = &wall->of[c];
-        const vec inner[] = {sums[0][c], sums[1][c]};
-        last[c] = load(row + (ptrdiff_t)c * CCDX_CELL);
+INLINE void reflect(vec sums[2][MOST_STREAMS], const struct ccdx_wall_outlet *wall, const vec *row,
+                    ptrdiff_t step, int fields) {
+    UNROLLED (f, fields) {
+        const struct ccdx_wall_weights *weights = &wall->of[f];
+        const vec rises[] = {sums[0][f] - row[f], sums[1][f] - row[f]};
         UNROLLED (m, 2)
-            sums[m][c] = multiply_add(
-                splat(weights->echo[m][0]), inner[0],
-                multiply_add(splat(weights->echo[m][1]), inner[1], weights->level[m] * last[c]));
+            sums[m][f] =
+                multiply_add(splat((real)weights->echo[m][0]), rises[0],
+                             multiply_add(splat((real)weights->echo[m][1]), rises[1], row[f]));
     }
-    for (int k = 0; k < wall->count; ++k) {
-        row += step;
-        UNROLLED (c, components) {
-            const vec q = load(row + (ptrdiff_t)c * CCDX_CELL);
+    for (int k = 0; k < wall->count; ++k, row += step)
+        UNROLLED (f, fields) {
+            const vec difference = row[step + f] - row[f];
             UNROLLED (m, 2)
-                sums[m][c] = multiply_add(splat(wall->of[c].taps[k][m]), q - last[c], sums[m][c]);
-            last[c] = q;
+                sums[m][f] =
+                    multiply_add(splat((real)wall->of[f].taps[k][m]), difference, sums[m][f]);
         }
-    }
 }
 
-/* `size` leads from mode to mode. */
-INLINE void sum_outlets_of(const struct ccdx_outlets *job, const real *first, struct lines lines,
-                           ptrdiff_t size, struct ccdx_prefetch *prefetch, int components) {
-    enum { BOTH_MODES = CCDX_FAST_REACH + 1 }; /* the one more is for a wall's echo */
-    const vec decay[] = {splat(job->factors->decay[0]), splat(job->factors->decay[1])};
-    const ptrdiff_t steps[] = {-lines.stride, lines.stride};
-    ptrdiff_t left = ccdx_min(lines.rows, CCDX_REACH);
-    uintptr_t ahead = look_ahead(prefetch, (left - CCDX_WALL_DEPTH) / 4, 4, components);
-    const real *rows[] = {first + left * lines.stride,
-                          first + (lines.rows - 1 - left) * lines.stride};
+enum {
+    REACH = BY_PRECISION(CCDX_REACH, CCDX_REACH_FLOAT),
+    FAST_REACH = BY_PRECISION(CCDX_FAST_REACH, CCDX_FAST_REACH_FLOAT) - 1,
+};
+
+/* What is known of the lines when compiling. */
+struct line_kind {
+    int fields;
+    bool is_short, may_have_walls;
+};
+
+/* Of the bundle that starts at `first`. `size` leads from one mode's outlets to the next. */
+INLINE void sum_outlets_of(const struct ccdx_outlets *job, const vec *first, ptrdiff_t stride,
+                           vec *outlets, ptrdiff_t size, struct ccdx_lookahead *ahead,
+                           struct line_kind kind) {
+    /* A wall's echo is large, and hears the fast mode from further. */
+    const int fields = kind.fields, both_modes = FAST_REACH + 2 * kind.may_have_walls;
+    const vec decay[] = {splat((real)job->factors->decay[0]), splat((real)job->factors->decay[1])};
+    const ptrdiff_t steps[] = {-stride, stride}, points = job->shape->count[job->axis];
+    ptrdiff_t left = ccdx_min(points, REACH + 1) - 1;
+    const vec *rows[] = {first + left * stride, first + (points - 1 - left) * stride};
     vec sums[2][2][MOST_STREAMS];
     UNROLLED (side, 2)
-        UNROLLED (c, components) {
-            sums[side][0][c] = sums[side][1][c] = splat(0);
+        UNROLLED (f, fields) {
+            sums[side][0][f] = rows[side][f];
             /* What lies out of reach counts as constant, so that a constant sums without bias. */
-            if (lines.rows > CCDX_REACH)
-                sums[side][0][c] = load(rows[side] + (ptrdiff_t)c * CCDX_CELL) *
-                                   (1 / (1 - job->factors->decay[0]));
+            if (points > REACH)
+                sums[side][0][f] *= (real)(1 / (1 - job->factors->decay[0]));
         }
-    for (; left >= BOTH_MODES + 4; left -= 4) {
-        add_rows(4, 1, sums, decay, rows, lines.stride, components);
-        prefetch_block(&ahead, 4, components);
+    for (; !kind.is_short && left >= both_modes + 4; left -= 4) {
+        add_rows(4, 1, sums, decay, rows, stride, fields);
+        prefetch_block(ahead, 2, fields);
     }
-    for (; left > BOTH_MODES; --left)
-        add_rows(1, 1, sums, decay, rows, lines.stride, components);
-    for (; left >= CCDX_WALL_DEPTH + 4; left -= 4) {
-        add_rows(4, 2, sums, decay, rows, lines.stride, components);
-        prefetch_block(&ahead, 4, components);
+    for (; !kind.is_short && left >= both_modes; --left)
+        add_rows(1, 1, sums, decay, rows, stride, fields);
+    UNROLLED (side, 2)
+        UNROLLED (f, fields)
+            sums[side][1][f] = rows[side][f];
+    for (; kind.is_short && left > CCDX_WALL_DEPTH; --left)
+        add_rows(1, 2, sums, decay, rows, stride, fields);
+    const int unrolled = kind.is_short ? 0 : both_modes - 1 - CCDX_WALL_DEPTH;
+    UNROLLED (k, unrolled) {
+        add_rows(1, 2, sums, decay, rows, stride, fields);
+        if (k % 4 == 0)
+            prefetch_block(ahead, 4, fields);
     }
-    for (; left > CCDX_WALL_DEPTH; --left)
-        add_rows(1, 2, sums, decay, rows, lines.stride, components);
     UNROLLED (side, 2) {
-        const struct ccdx_wall_outlet *wall = job->walls[side];
-        if (!wall)
-            UNROLLED (k, CCDX_WALL_DEPTH)
-                add_row(sums[side], decay, &rows[side], steps[side], 2, components);
+        const struct ccdx_wall_outlet *wall = kind.may_have_walls ? job->walls[side] : NULL;
+        UNROLLED (k, CCDX_WALL_DEPTH)
+            if (!wall && (!kind.is_short || k < left))
+                add_row(sums[side], decay, &rows[side], steps[side], 2, fields);
         UNROLLED (m, 2)
-            UNROLLED (c, components)
-                sums[side][m][c] = multiply_add(-decay[m], sums[side][m][c], sums[side][m][c]);
+            UNROLLED (f, fields)
+                sums[side][m][f] = multiply_subtract(decay[m], sums[side][m][f], sums[side][m][f]);
         if (wall)
             reflect(sums[side], wall, rows[side] + CCDX_WALL_DEPTH * steps[side], -steps[side],
-                    components);
+                    fields);
         UNROLLED (m, 2)
-            UNROLLED (c, components)
-                store(job->sides + (2 * side + m) * size + lines.in_outlet +
-                          (ptrdiff_t)c * CCDX_CELL,
-                      sums[side][m][c]);
+            UNROLLED (f, fields)
+                outlets[(2 * side + m) * size + f] = sums[side][m][f];
     }
 }
 
-static __attribute__((noinline)) void sum_outlets(const struct ccdx_outlets *job, const real *first,
-                                                  ptrdiff_t stride, ptrdiff_t in_outlet,
-                                                  ptrdiff_t size, struct ccdx_prefetch *prefetch) {
-    const struct ccdx_outlets copy = *job; /* which no store can alias */
-    const struct lines lines = {0, stride, job->shape->count[job->axis], in_outlet};
-    if (job->shape->components == 3)
-        sum_outlets_of(&copy, first, lines, size, prefetch, 3);
-    else if (job->shape->components == 2)
-        sum_outlets_of(&copy, first, lines, size, prefetch, 2);
+INLINE void sum_outlets(const struct ccdx_outlets *job, const vec *first, ptrdiff_t stride,
+                        vec *outlets, ptrdiff_t size, struct ccdx_lookahead *ahead, int fields) {
+    if (job->shape->count[job->axis] < FAST_REACH + 2)
+        sum_outlets_of(job, first, stride, outlets, size, ahead,
+                       (struct line_kind){fields, true, true});
+    else if (job->walls[0] || job->walls[1])
+        sum_outlets_of(job, first, stride, outlets, size, ahead,
+                       (struct line_kind){fields, false, true});
     else
-        sum_outlets_of(&copy, first, lines, size, prefetch, 1);
+        sum_outlets_of(job, first, stride, outlets, size, ahead,
+                       (struct line_kind){fields, false, false});
+}
+
+static __attribute__((noinline)) void sum_own_outlets(const struct ccdx_outlets *job,
+                                                      const vec *first, ptrdiff_t stride) {
+    const ptrdiff_t size = sizeof(struct ccdx_own_outlets) / 4 / sizeof(vec);
+    const int fields = job->shape->format.fields;
+    if (fields == 3 && stride == 3)
+        sum_outlets(job, first, 3, job->sides, size, NULL, 3);
+    else if (fields == 3)
+        sum_outlets(job, first, stride, job->sides, size, NULL, 3);
+    else if (fields == 2)
+        sum_outlets(job, first, 2, job->sides, size, NULL, 2);
+    else
+        sum_outlets(job, first, 1, job->sides, size, NULL, 1);
+}
+
+INLINE void write_outlets_along(int axis, const struct ccdx_outlets *given, vec *scratch,
+                                struct ccdx_lookahead *ahead, int fields) {
+    const struct ccdx_shape shape = *given->shape; /* copies, which no store can alias */
+    struct ccdx_outlets job = *given;
+    job.shape = &shape;
+    job.axis = axis;
+    const ptrdiff_t size = ccdx_outlet_size(&shape, axis);
+    vec *outlets = job.sides;
+    for (ptrdiff_t bundle = 0; axis == 0 && bundle < bundles_along_x(&shape);
+         ++bundle, outlets += fields) {
+        take_bundle(&shape, job.values, bundle, scratch, ahead, fields);
+        sum_outlets(&job, scratch, fields, outlets, size, ahead, fields);
+    }
+    for (ptrdiff_t cell = 0; axis > 0 && cell < shape.cells; ++cell)
+        for (ptrdiff_t across = 0; across < shape.count[3 - axis]; ++across, outlets += fields) {
+            const struct lines lines = side_by_side(&shape, axis, cell, across, fields);
+            sum_outlets(&job, (const vec *)job.values + lines.at, lines.stride, outlets, size,
+                        ahead, fields);
+        }
+}
+
+INLINE void write_outlets_of(const struct ccdx_outlets *job, vec *scratch,
+                             struct ccdx_lookahead *ahead, int fields) {
+    if (job->axis == 0)
+        write_outlets_along(0, job, scratch, ahead, fields);
+    else if (job->axis == 1)
+        write_outlets_along(1, job, scratch, ahead, fields);
+    else
+        write_outlets_along(2, job, scratch, ahead, fields);
 }
 
 static void write_outlets(const struct ccdx_outlets *job, void *scratch,
-                          struct ccdx_prefetch *prefetch) {
-    const struct ccdx_shape shape = *job->shape;
-    const int axis = job->axis, components = shape.components;
-    const ptrdiff_t size = ccdx_outlet_size(&shape, axis);
-    for (ptrdiff_t first = 0; axis == 0 && first < shape.count[1] * shape.count[2];
-         first += LANES) {
-        if (components == 3)
-            transpose_rows(&shape, (real *)job->values, first, scratch, true, 3);
-        else
-            transpose_rows(&shape, (real *)job->values, first, scratch, true, 2);
-        const struct lines lines = transposed(&shape, first, components);
-        sum_outlets(job, (real *)scratch + lines.at, lines.stride, lines.in_outlet, size, prefetch);
-    }
-    for (ptrdiff_t cell = 0; axis > 0 && cell < shape.count[0]; cell += CCDX_CELL)
-        for (ptrdiff_t across = 0; across < shape.count[3 - axis]; ++across)
-            for (ptrdiff_t x = cell; x < ccdx_min(cell + CCDX_CELL, shape.count[0]); x += LANES) {
-                const struct lines lines = side_by_side(&shape, axis, x, across, components);
-                sum_outlets(job, job->values + lines.at, lines.stride, lines.in_outlet, size,
-                            prefetch);
-            }
+                          struct ccdx_lookahead *given) {
+    struct ccdx_lookahead ahead = *given;
+    if (job->shape->format.fields == 3)
+        write_outlets_of(job, scratch, &ahead, 3);
+    else if (job->shape->format.fields == 2)
+        write_outlets_of(job, scratch, &ahead, 2);
+    else
+        write_outlets_of(job, scratch, &ahead, 1);
+    *given = ahead;
 }
 
 #endif

@@ -1,56 +1,99 @@
 /* The Burgers terms of one axis of a brick. The velocity components are the streams.
  * nu q'' - U q' is linear in the modes, so each sweep adds its own share to the right-hand side,
  * straight from registers. */
+#include "kernels/brick_copy.h"
 #include "kernels/brick_outlets.h"
-#include "kernels/brick_range.h"
+#include "kernels/brick_survey.h"
 
-struct coefficients {
-    vec decay[2], slope[2], curvature[2];
-};
+#include <float.h>
 
-INLINE struct coefficients coefficients_of(const struct ccdx_term_factors *terms) {
-    struct coefficients c;
-    UNROLLED (m, 2) {
-        c.decay[m] = splat(terms->decay[m]);
-        c.slope[m] = splat(terms->slope[m]);
-        c.curvature[m] = splat(terms->curvature[m]);
-    }
-    return c;
-}
-
-/* Sets the state in the first row. */
-INLINE void start_from_inlet(struct front *front, const struct ccdx_inlet inlets[2],
-                             const real *row, struct lines lines, int components) {
-    UNROLLED (c, components)
-        front->last[c] = front->modes[c][0] = front->modes[c][1] =
-            load(row + (ptrdiff_t)c * CCDX_CELL);
-    UNROLLED (m, 2) {
-        const struct ccdx_inlet_source *source = inlets[m].sources;
-        do {
-            const real *const outlet = opaque(source->outlet + lines.in_outlet);
-            UNROLLED (c, components)
-                front->modes[c][m] =
-                    multiply_add(-splat(source->weight[c]), load(outlet + (ptrdiff_t)c * CCDX_CELL),
-                                 front->modes[c][m]);
-        } while (++source < inlets[m].sources + inlets[m].count);
-    }
-}
+/* Rows that a loop does at once. A sweep's first row stands alone, and 15 more often follow. */
+enum { BLOCK_ROWS = 5 };
 
 /* What a sweep does with its share of the terms. */
 enum action { WRITE, ADD, UPDATE, UPDATE_AND_ESTIMATE };
 
+struct coefficients {
+    vec decay[2], slope[2], curvature[2];
+    vec to_base, to_estimate; /* the weights of last - base, in next - last and in the estimate */
+    vec dither;
+};
+
+/* All of this stays the same for a whole brick. */
+struct sweep {
+    const struct coefficients *coefficients;
+    int velocity, fields;
+    bool stretched;
+};
+
 /* The arrays of a sweep, all at one row. */
 struct row {
-    const real *values, *solution;
-    real *sum, *next;
+    const vec *values, *base;
+    vec *sum, *next;
     const real *stretch;
 };
+
+/* The lanes beyond those of any problem stand still. */
+INLINE vec times_dt(const struct ccdx_sweep *job, double factor, bool viscous) {
+    if (!job->lanes)
+        return splat((real)(factor * job->dt));
+    vec result = splat(0);
+    for (ptrdiff_t l = 0; l < ccdx_min(LANES, CCDX_MOST_LANES); ++l)
+        result[l] =
+            (real)(factor * (viscous ? job->lanes->nu[l] : 1) * (job->dt * job->lanes->dt[l]));
+    return result;
+}
+
+/* With dt in the coefficients, nothing that is computed is far in size from the values. */
+INLINE struct coefficients coefficients_of(const struct ccdx_sweep *job) {
+    struct coefficients c = {.to_base = splat((real)(job->update->weight - 1)),
+                             .to_estimate = splat((real)(1 - job->update->extrapolation))};
+    c.dither = splat((real)job->update->dither * FLT_EPSILON);
+    for (ptrdiff_t l = 0; job->lanes && l < ccdx_min(LANES, CCDX_MOST_LANES); ++l)
+        c.dither[l] = (real)job->lanes->dither[l] * FLT_EPSILON;
+    UNROLLED (m, 2) {
+        c.decay[m] = splat((real)job->factors->decay[m]);
+        c.slope[m] = times_dt(job, job->factors->slope[m], false);
+        c.curvature[m] = times_dt(job, job->factors->curvature[m], true);
+    }
+    return c;
+}
+
+/* With 16 registers the sweep's state fills them, and the compiler must not try to keep these too.
+ */
+INLINE const struct coefficients *in_memory(const struct coefficients *c) {
+    if (VECTOR_REGISTERS <= 16)
+        __asm__("" : "+r"(c) : : "memory");
+    return c;
+}
+
+INLINE void take_off_source(struct front *front, int mode, const struct ccdx_inlet_source *source,
+                            struct lines lines, int fields) {
+    const vec *const outlet = opaque((const vec *)source->outlet + lines.in_outlet);
+    const real *const weights = source->weights.BY_PRECISION(in_double, in_float);
+    UNROLLED (f, fields)
+        front->modes[f][mode] =
+            multiply_subtract(splat(weights[f]), outlet[f], front->modes[f][mode]);
+}
+
+/* Sets the state in the first row. */
+INLINE void start_from_inlet(struct front *front, const struct ccdx_inlet inlets[2], const vec *row,
+                             struct lines lines, int fields) {
+    UNROLLED (f, fields)
+        front->last[f] = front->modes[f][0] = front->modes[f][1] = row[f];
+    UNROLLED (m, 2) {
+        const struct ccdx_inlet_source *source = inlets[m].sources;
+        take_off_source(front, m, source, lines, fields);
+        while (++source < inlets[m].end)
+            take_off_source(front, m, source, lines, fields);
+    }
+}
 
 INLINE struct row row_at(struct row row, ptrdiff_t offset, enum action action) {
     row.values += offset;
     row.sum += offset;
     if (action >= UPDATE) {
-        row.solution += offset;
+        row.base += offset;
         row.next += offset;
     }
     return row;
@@ -60,206 +103,191 @@ INLINE struct row opaque_row(struct row row, enum action action) {
     row.values = opaque(row.values);
     row.sum = opaque(row.sum);
     if (action >= UPDATE) {
-        row.solution = opaque(row.solution);
+        row.base = opaque(row.base);
         row.next = opaque(row.next);
     }
     return row;
 }
 
-/* Of the lines in hand. All but `error` stay the same for a whole brick. */
-struct sweep {
-    struct coefficients coefficients;
-    vec weight, dt, error;
-    int velocity, components;
-    bool stretched;
-};
-
-INLINE void update_point(struct sweep *sweep, struct row row, ptrdiff_t at, vec last, vec rate,
+/* Increments avoid the drift that rounded weights, such as 1/3 and 2/3, would cause. */
+INLINE void update_point(const struct sweep *sweep, struct row row, int field, vec last, vec terms,
                          bool estimate) {
-    const vec solution = load(row.solution + at), so_far = last - solution;
-    const vec change = multiply_add(sweep->dt, rate, so_far);
-    store(row.next + at, multiply_add(sweep->weight, change, solution));
+    const vec so_far = last - row.base[field],
+              change = multiply_add(sweep->coefficients->to_base, so_far, terms);
+    row.next[field] = last + BY_PRECISION(change, multiply_add(sweep->coefficients->dither,
+                                                               binade(last), change));
     if (estimate)
-        sweep->error =
-            maximum(sweep->error, absolute(multiply_add(sweep->weight, change, -2 * so_far)));
+        row.sum[field] = multiply_add(sweep->coefficients->to_estimate, so_far, change);
+}
+
+/* With one field, the Burgers equations are in 1D. */
+INLINE bool in_pieces(const struct sweep *sweep) {
+    return sweep->fields == 1;
 }
 
 /* The front has reached this row. */
-INLINE void add_terms(struct sweep *sweep, const struct front *front, struct row row, int side,
-                      enum action action) {
+INLINE void add_terms(const struct sweep *sweep, const struct front *front, struct row row,
+                      int side, enum action action) {
     vec speed = front->last[sweep->velocity], stretch[3], weights[2];
     UNROLLED (k, 3)
-        stretch[k] = !sweep->stretched        ? splat(1)
-                     : sweep->components == 1 ? load(row.stretch + (ptrdiff_t)k * CCDX_CELL)
-                                              : splat(row.stretch[k]);
+        stretch[k] = !sweep->stretched  ? splat(1)
+                     : in_pieces(sweep) ? load(row.stretch + (ptrdiff_t)k * LANES)
+                                        : splat(row.stretch[k]);
     if (sweep->stretched)
         speed = multiply_add(stretch[0], speed, stretch[1]);
-    UNROLLED (m, 2)
-        weights[m] = multiply_add(side ? -speed : speed, sweep->coefficients.slope[m],
-                                  sweep->stretched ? stretch[2] * sweep->coefficients.curvature[m]
-                                                   : sweep->coefficients.curvature[m]);
-    UNROLLED (c, sweep->components) {
-        const ptrdiff_t at = (ptrdiff_t)c * CCDX_CELL;
-        const vec slow = action == WRITE
-                             ? weights[0] * front->modes[c][0]
-                             : multiply_add(weights[0], front->modes[c][0], load(row.sum + at));
-        const vec rate = multiply_add(weights[1], front->modes[c][1], slow);
+    UNROLLED (m, 2) {
+        const vec curvature = sweep->stretched ? stretch[2] * sweep->coefficients->curvature[m]
+                                               : sweep->coefficients->curvature[m];
+        weights[m] = (side ? multiply_subtract : multiply_add)(speed, sweep->coefficients->slope[m],
+                                                               curvature);
+    }
+    UNROLLED (f, sweep->fields) {
+        const vec slow = action == WRITE ? weights[0] * front->modes[f][0]
+                                         : multiply_add(weights[0], front->modes[f][0], row.sum[f]);
+        const vec terms = multiply_add(weights[1], front->modes[f][1], slow);
         if (action < UPDATE)
-            store(row.sum + at, rate);
+            row.sum[f] = terms;
         else
-            update_point(sweep, row, at, front->last[c], rate, action == UPDATE_AND_ESTIMATE);
+            update_point(sweep, row, f, front->last[f], terms, action == UPDATE_AND_ESTIMATE);
     }
 }
 
+/* Of one row, in elements. */
 INLINE ptrdiff_t stretch_size(const struct sweep *sweep) {
-    return sweep->components == 1 ? 3 * CCDX_CELL : 3;
+    return in_pieces(sweep) ? 3 * LANES : 3;
 }
 
-INLINE void sweep_rows(int count, struct sweep *sweep, struct front *front, struct row *row,
-                       struct lines lines, int side, enum action action) {
+INLINE void sweep_rows(int count, const struct sweep *sweep, const vec decay[2],
+                       struct front *front, struct row *row, struct lines lines, int side,
+                       enum action action) {
     UNROLLED (r, count) {
         *row = row_at(*row, lines.stride, action);
         if (sweep->stretched)
             row->stretch += side ? -stretch_size(sweep) : stretch_size(sweep);
-        if (!__builtin_constant_p(lines.stride) || r == 0)
+        if (!__builtin_constant_p(lines.stride) || r == count - 1)
             *row = opaque_row(*row, action);
-        UNROLLED (c, sweep->components)
-            advance(front, c, load(row->values + (ptrdiff_t)c * CCDX_CELL),
-                    sweep->coefficients.decay);
+        UNROLLED (f, sweep->fields)
+            advance(front, f, row->values[f], decay);
         add_terms(sweep, front, *row, side, action);
     }
 }
 
-INLINE void sweep_from(int side, struct sweep *sweep, const struct ccdx_sweep *job, struct row row,
-                       struct lines lines, enum action action, struct ccdx_prefetch *prefetch) {
+INLINE void sweep_from(int side, const struct sweep *sweep, const struct ccdx_sweep *job,
+                       struct row row, struct lines lines, enum action action,
+                       struct ccdx_lookahead *ahead) {
     if (sweep->stretched)
-        row.stretch = job->stretch + (sweep->components == 1 ? lines.at : 0) +
-                      side * (lines.rows - 1) * stretch_size(sweep);
+        row.stretch =
+            (const real *)job->stretch +
+            ((in_pieces(sweep) ? lines.at : 0) + side * (lines.rows - 1)) * stretch_size(sweep);
     lines = from_side(lines, side);
     row = row_at(row, lines.at, action);
+    const vec decay[] = {sweep->coefficients->decay[0], sweep->coefficients->decay[1]};
     struct front front;
-    start_from_inlet(&front, job->inlets[side], row.values, lines, sweep->components);
+    start_from_inlet(&front, job->inlets[side], row.values, lines, sweep->fields);
     add_terms(sweep, &front, row, side, action);
     ptrdiff_t left = lines.rows - 1;
-    uintptr_t ahead = look_ahead(prefetch, left / BLOCK_ROWS, BLOCK_ROWS, sweep->components);
     for (; left >= BLOCK_ROWS; left -= BLOCK_ROWS) {
         if (sweep->stretched) /* rarer, and not worth the size of an unrolled loop */
             for (int r = 0; r < BLOCK_ROWS; ++r)
-                sweep_rows(1, sweep, &front, &row, lines, side, action);
+                sweep_rows(1, sweep, decay, &front, &row, lines, side, action);
         else
-            sweep_rows(BLOCK_ROWS, sweep, &front, &row, lines, side, action);
-        prefetch_block(&ahead, BLOCK_ROWS, sweep->components);
+            sweep_rows(BLOCK_ROWS, sweep, decay, &front, &row, lines, side, action);
+        prefetch_block(ahead, BLOCK_ROWS, sweep->fields);
     }
     for (; left > 0; --left)
-        sweep_rows(1, sweep, &front, &row, lines, side, action);
+        sweep_rows(1, sweep, decay, &front, &row, lines, side, action);
 }
 
-INLINE void sweep_lines(struct sweep *sweep, const struct ccdx_sweep *job, struct row row,
+INLINE void sweep_lines(const struct sweep *sweep, const struct ccdx_sweep *job, struct row row,
                         struct lines lines, enum action up, enum action down,
-                        struct ccdx_prefetch *prefetch) {
+                        struct ccdx_lookahead *ahead) {
     if (job->own_outlets) {
         lines.in_outlet = 0;
-        sum_outlets(job->own_outlets, row.values + lines.at, lines.stride, 0, CCDX_OWN_OUTLET_SIZE,
-                    prefetch);
+        sum_own_outlets(job->own_outlets, row.values + lines.at, lines.stride);
     }
-    sweep_from(0, sweep, job, row, lines, up, prefetch);
-    sweep_from(1, sweep, job, row, lines, down, prefetch);
+    if (in_pieces(sweep) && !job->forcing) /* nothing has started the sum */
+        sweep_from(0, sweep, job, row, lines, WRITE, ahead);
+    else
+        sweep_from(0, sweep, job, row, lines, up, ahead);
+    sweep_from(1, sweep, job, row, lines, down, ahead);
 }
 
-INLINE void sweep_x(const struct ccdx_sweep *job, real *sum, real *scratch,
-                    struct ccdx_prefetch *prefetch, int components, bool stretched) {
+INLINE void sweep_x(const struct ccdx_sweep *job, vec *sum, vec *scratch,
+                    struct ccdx_lookahead *ahead, int fields, bool stretched) {
     const struct ccdx_shape shape = *job->shape;
-    struct sweep sweep = {coefficients_of(job->factors), .velocity = 0, .components = components,
-                          .stretched = stretched};
-    const ptrdiff_t size = ccdx_round_up(shape.count[0], CCDX_CELL) * components * CCDX_CELL;
+    const struct coefficients c = coefficients_of(job);
+    const struct sweep sweep = {in_memory(&c), 0, fields, stretched};
+    const ptrdiff_t size = shape.cells * LANES * fields;
     const struct row row = {.values = scratch, .sum = scratch + size};
-    for (ptrdiff_t k = shape.count[0] * components * CCDX_CELL; k < size; k += LANES)
-        store(row.sum + k, splat(0)); /* the padding */
-    for (ptrdiff_t first = 0; first < shape.count[1] * shape.count[2]; first += LANES) {
-        transpose_rows(&shape, (real *)job->values, first, scratch, true, components);
-        sweep_lines(&sweep, job, row, transposed(&shape, first, components), WRITE, ADD, prefetch);
-        transpose_rows(&shape, sum, first, row.sum, false, components);
+    for (ptrdiff_t k = shape.count[0] * fields; k < size; ++k)
+        row.sum[k] = splat(0); /* the padding */
+    for (ptrdiff_t bundle = 0; bundle < bundles_along_x(&shape); ++bundle) {
+        take_bundle(&shape, job->values, bundle, scratch, ahead, fields);
+        sweep_lines(&sweep, job, row, transposed(&shape, bundle, fields), WRITE, ADD, ahead);
+        put_bundle(&shape, sum, bundle, row.sum, ahead, fields);
     }
 }
 
-INLINE void sweep_side_by_side(const struct ccdx_sweep *job, int axis, enum action action,
-                               real *sum, struct ccdx_prefetch *prefetch, int components,
-                               bool stretched) {
+INLINE void sweep_side_by_side(const struct ccdx_sweep *job, int axis, enum action action, vec *sum,
+                               struct ccdx_lookahead *ahead, int fields, bool stretched) {
     const struct ccdx_shape shape = *job->shape;
-    const struct ccdx_update update = action >= UPDATE ? *job->update : (struct ccdx_update){0};
-    struct sweep sweep = {
-        coefficients_of(job->factors), splat(update.weight), splat(update.dt), splat(0),
-        components > 1 ? axis : 0,     components,           stretched};
-    const struct row row = {job->values, update.solution, sum, update.next, NULL};
-    for (ptrdiff_t cell = 0; cell < shape.count[0]; cell += CCDX_CELL)
+    const struct coefficients c = coefficients_of(job);
+    const struct sweep sweep = {in_memory(&c), fields > 1 ? axis : 0, fields, stretched};
+    const struct row row = {job->values, job->update->base, sum, job->update->next, NULL};
+    for (ptrdiff_t cell = 0; cell < shape.cells; ++cell)
         for (ptrdiff_t across = 0; across < shape.count[3 - axis]; ++across)
-            for (ptrdiff_t x = cell; x < ccdx_min(cell + CCDX_CELL, shape.count[0]); x += LANES)
-                sweep_lines(&sweep, job, row, side_by_side(&shape, axis, x, across, components),
-                            ADD, action, prefetch);
-    if (action == UPDATE_AND_ESTIMATE)
-        UNROLLED (l, LANES)
-            *update.error = sweep.error[l] > *update.error ? sweep.error[l] : *update.error;
+            sweep_lines(&sweep, job, row, side_by_side(&shape, axis, cell, across, fields), ADD,
+                        action, ahead);
 }
 
-INLINE void sweep_of(const struct ccdx_sweep *job, real *sum, real *scratch,
-                     struct ccdx_prefetch *prefetch, int components, bool stretched) {
-    if (components > 1 && job->axis == 0)
-        sweep_x(job, sum, scratch, prefetch, components, stretched);
-    else if (components > 2 && job->axis == 2)
-        sweep_side_by_side(job, 2, ADD, sum, prefetch, components, stretched);
-    else if (job->update->error)
-        sweep_side_by_side(job, 1, UPDATE_AND_ESTIMATE, sum, prefetch, components, stretched);
+INLINE void sweep_of(const struct ccdx_sweep *job, vec *sum, vec *scratch,
+                     struct ccdx_lookahead *ahead, int fields, bool stretched) {
+    if (fields > 1 && job->axis == 0)
+        sweep_x(job, sum, scratch, ahead, fields, stretched);
+    else if (fields > 2 && job->axis == 2)
+        sweep_side_by_side(job, 2, ADD, sum, ahead, fields, stretched);
+    else if (job->update->extrapolation != 0)
+        sweep_side_by_side(job, 1, UPDATE_AND_ESTIMATE, sum, ahead, fields, stretched);
     else
-        sweep_side_by_side(job, 1, UPDATE, sum, prefetch, components, stretched);
+        sweep_side_by_side(job, 1, UPDATE, sum, ahead, fields, stretched);
 }
 
-INLINE void sweep_any(const struct ccdx_sweep *job, real *sum, real *scratch,
-                      struct ccdx_prefetch *prefetch, bool stretched) {
-    if (job->shape->components == 3)
-        sweep_of(job, sum, scratch, prefetch, 3, stretched);
-    else if (job->shape->components == 2)
-        sweep_of(job, sum, scratch, prefetch, 2, stretched);
+INLINE void sweep_any(const struct ccdx_sweep *job, vec *sum, vec *scratch,
+                      struct ccdx_lookahead *given, bool stretched) {
+    struct ccdx_lookahead ahead = *given; /* which can live in registers */
+    if (job->shape->format.fields == 3)
+        sweep_of(job, sum, scratch, &ahead, 3, stretched);
+    else if (job->shape->format.fields == 2)
+        sweep_of(job, sum, scratch, &ahead, 2, stretched);
     else
-        sweep_of(job, sum, scratch, prefetch, 1, stretched);
+        sweep_of(job, sum, scratch, &ahead, 1, stretched);
+    *given = ahead;
 }
 
-static __attribute__((noinline)) void sweep_stretched(const struct ccdx_sweep *job, double *sum,
-                                                      void *lines, struct ccdx_prefetch *prefetch) {
-    sweep_any(job, sum, lines, prefetch, true);
+static __attribute__((noinline)) void sweep_stretched(const struct ccdx_sweep *job, vec *sum,
+                                                      vec *scratch, struct ccdx_lookahead *ahead) {
+    sweep_any(job, sum, scratch, ahead, true);
 }
 
-static void sweep(const struct ccdx_sweep *job, double *sum, void *lines,
-                  struct ccdx_prefetch *prefetch) {
+/* Starts the sum, or adds to it. */
+INLINE void add_forcing(const struct ccdx_sweep *job, vec *sum, bool starts) {
+    const vec dt = times_dt(job, 1, false), *const forcing = job->forcing;
+    const ptrdiff_t size = ccdx_brick_size(job->shape);
+    for (ptrdiff_t k = 0; k < size; ++k)
+        sum[k] = starts ? dt * forcing[k] : multiply_add(dt, forcing[k], sum[k]);
+}
+
+static void sweep(const struct ccdx_sweep *job, void *sum, void *scratch,
+                  struct ccdx_lookahead *ahead) {
+    if (job->forcing && ccdx_in_pieces(&job->shape->format))
+        add_forcing(job, sum, true);
     if (job->stretch)
-        sweep_stretched(job, sum, lines, prefetch);
+        sweep_stretched(job, sum, scratch, ahead);
     else
-        sweep_any(job, sum, lines, prefetch, false);
+        sweep_any(job, sum, scratch, ahead, false);
+    if (job->forcing && job->axis == 0)
+        add_forcing(job, sum, false);
 }
 
-static void sweep_lanes(const struct ccdx_sweep *job, struct ccdx_lane_values *lanes, double *sum,
-                        bool forced) {
-    const struct ccdx_update *update = job->update;
-    const struct row row = {job->values, update->solution, sum, update->next, NULL};
-    struct ccdx_prefetch nothing;
-    nothing.next = nothing.count = 0;
-    for (ptrdiff_t x = 0; x < CCDX_CELL; x += LANES) {
-        struct sweep sweep = {coefficients_of(job->factors), splat(update->weight),
-                              load(lanes->dt + x), splat(0), .components = 1};
-        UNROLLED (m, 2)
-            sweep.coefficients.curvature[m] *= load(lanes->nu + x);
-        const struct lines lines = {x, CCDX_CELL, job->shape->count[1], 0};
-        sum_outlets(job->own_outlets, row.values + x, CCDX_CELL, 0, CCDX_OWN_OUTLET_SIZE, &nothing);
-        if (forced)
-            sweep_from(0, &sweep, job, row, lines, ADD, &nothing);
-        else
-            sweep_from(0, &sweep, job, row, lines, WRITE, &nothing);
-        if (update->error)
-            sweep_from(1, &sweep, job, row, lines, UPDATE_AND_ESTIMATE, &nothing);
-        else
-            sweep_from(1, &sweep, job, row, lines, UPDATE, &nothing);
-        store(lanes->error + x, sweep.error);
-    }
-}
-
-const struct ccdx_brick_kernels KERNEL_NAME(ccdx_bricks) = {
-    sweep, write_outlets, widen_range, sweep_lanes, find_lane_ranges, largest_difference};
+const struct ccdx_brick_kernels KERNEL_NAME(ccdx_bricks) = {LANES,  sweep,        write_outlets,
+                                                            survey, survey_lanes, copy_runs};

@@ -1,129 +1,134 @@
-/* The kernels of the stepper, as their callers see them.
- *
- * A brick's values lie in the order [cell][z][y][component][CCDX_CELL], where a cell is a run of
- * CCDX_CELL neighbours in x. Lines along y and z are thus side by side, and lines along x are
- * transposed, CCDX_CELL rows at a time. Padding is zero, and stays so.
- *
- * One side of a brick holds its outlets as [mode][bundle][component][CCDX_CELL], where a bundle is
- * CCDX_CELL lines that are swept together. */
+/* The kernels of the stepper, as their callers see them. Arrays are those of shape.h. */
 #ifndef CCDX_KERNELS_BRICKS_H
 #define CCDX_KERNELS_BRICKS_H
 
 #include "kernels/lanes.h"
-
-enum { CCDX_CELL = 8, CCDX_OWN_OUTLET_SIZE = 3 * CCDX_CELL };
-
-/* In 1D the brick holds `count[0]` pieces of the line, which run along y. */
-struct ccdx_shape {
-    int components;
-    ptrdiff_t count[3];
-};
-
-/* All sizes are in doubles. */
-static inline ptrdiff_t ccdx_row_size(const struct ccdx_shape *shape) {
-    return (ptrdiff_t)shape->components * CCDX_CELL;
-}
-
-static inline ptrdiff_t ccdx_cell_size(const struct ccdx_shape *shape) {
-    return ccdx_round_up(shape->count[1] * shape->count[2], CCDX_CELL) * ccdx_row_size(shape);
-}
-
-static inline ptrdiff_t ccdx_brick_size(const struct ccdx_shape *shape) {
-    return ccdx_ceil_div(shape->count[0], CCDX_CELL) * ccdx_cell_size(shape);
-}
-
-/* Of one mode on one side. */
-static inline ptrdiff_t ccdx_outlet_size(const struct ccdx_shape *shape, int axis) {
-    return axis == 0 ? ccdx_cell_size(shape) / CCDX_CELL
-                     : ccdx_ceil_div(shape->count[0], CCDX_CELL) * shape->count[3 - axis] *
-                           ccdx_row_size(shape);
-}
+#include "kernels/shape.h"
 
 enum { CCDX_PREFETCH_RANGES = 48 };
 
 /* Memory that will be needed soon. The kernels bring it into L2 bit by bit as they work. */
 struct ccdx_prefetch {
-    int next, count;
-    struct ccdx_prefetch_range {
-        uintptr_t at, end;
-    } ranges[CCDX_PREFETCH_RANGES];
+    struct ccdx_lookahead {
+        struct ccdx_prefetch_range {
+            uintptr_t at, end;
+            uintptr_t pace; /* bytes for each row of a bundle that the kernels pass */
+        } range;
+        const struct ccdx_prefetch_range *following;
+    } ahead;
+    struct ccdx_prefetch_range ranges[CCDX_PREFETCH_RANGES + 1];
 };
 
-struct ccdx_inlet {
-    int count;
-    struct ccdx_inlet_source {
-        const double *outlet, *weight; /* as in struct ccdx_source */
-    } sources[CCDX_MOST_SOURCES];
-};
-
-/* Of a whole line, whose outlets are [side][mode][CCDX_OWN_OUTLET_SIZE]. */
-static inline void ccdx_inlet_of_own(struct ccdx_inlet *inlet, const struct ccdx_segments *segments,
-                                     const double *outlets, int side, int mode) {
-    const struct ccdx_sources sources = ccdx_inlet_sources(segments, 0, side, mode);
-    inlet->count = 0;
-    for (const struct ccdx_source *source = sources.begin; source < sources.end; ++source)
-        inlet->sources[inlet->count++] = (struct ccdx_inlet_source){
-            outlets + (2L * source->side + source->mode) * CCDX_OWN_OUTLET_SIZE, source->weight};
+/* After `count` ranges, the kernels stay on the list itself. That is cheaper than a branch. */
+static inline void ccdx_prefetch_start(struct ccdx_prefetch *prefetch, int count) {
+    prefetch->ranges[count] = (struct ccdx_prefetch_range){(uintptr_t)prefetch, UINTPTR_MAX, 0};
+    prefetch->ahead = (struct ccdx_lookahead){prefetch->ranges[0], prefetch->ranges + 1};
 }
 
-/* A stage of runge_kutta.h. */
+struct ccdx_inlet {
+    struct ccdx_inlet_source {
+        const void *outlet;
+        union ccdx_weights weights;
+    } * end, sources[CCDX_MOST_SOURCES]; /* at least one */
+};
+
+/* The outlets of one bundle of whole lines. */
+struct ccdx_own_outlets {
+    _Alignas(CCDX_WIDEST_VECTOR) char of[2][2][CCDX_MOST_FIELDS * CCDX_WIDEST_VECTOR];
+};
+
+static inline void ccdx_find_own_inlets(struct ccdx_inlet inlets[2][2],
+                                        const struct ccdx_segments *segments,
+                                        const struct ccdx_own_outlets *own) {
+    for (int k = 0; k < 4; ++k) {
+        const struct ccdx_sources sources = ccdx_inlet_sources(segments, 0, k / 2, k % 2);
+        struct ccdx_inlet *inlet = &inlets[k / 2][k % 2];
+        inlet->end = inlet->sources;
+        for (const struct ccdx_source *source = sources.begin; source < sources.end; ++source)
+            *inlet->end++ =
+                (struct ccdx_inlet_source){own->of[source->side][source->mode], source->weights};
+    }
+}
+
+/* With `last` the values that are swept: next = base + weight (last - base) + dt R(last). */
 struct ccdx_update {
-    const double *solution;
-    double *next; /* may be the array that is swept */
-    double weight, dt;
-    double *error; /* NULL, or raised to the largest error estimate */
+    const void *base;
+    void *next; /* may be the base, or the array that is swept */
+    double weight;
+    /* Unless this is 0, the sum is left holding next - (base + extrapolation (last - base)). */
+    double extrapolation;
+    double dither; /* floats add this share of their last place before rounding */
 };
 
 struct ccdx_outlets {
     const struct ccdx_shape *shape;
     int axis;
     const struct ccdx_term_factors *factors;
-    const double *values;
+    const void *values;
     const struct ccdx_wall_outlet *walls[2]; /* NULL for a side that is no wall */
-    double *sides;                           /* the lower one, then the upper one */
+    void *sides;                             /* the lower one, then the upper one */
 };
 
+/* One axis's share of dt R. The first to come, which is x unless the brick is in pieces, writes the
+ * sum and adds the forcing to it. Then comes z, and y makes the update. */
 struct ccdx_sweep {
     const struct ccdx_shape *shape;
     int axis;
     const struct ccdx_term_factors *factors;
-    const double *values;
-    /* NULL on an even axis. Else three numbers for each row, as in struct ccdx_term_factors. In 1D
-     * each of them is a cell. */
-    const double *stretch;
-    struct ccdx_inlet inlets[2][2];   /* [side][mode] */
-    const struct ccdx_update *update; /* only along y, which comes last; else NULL */
+    const void *values, *forcing; /* the forcing may be NULL */
+    double dt;
+    /* NULL, unless the lanes hold separate problems. Their dt is then multiplied by the one above,
+     * their dither is their own, and the factors are those for nu = 1. */
+    const struct ccdx_lane_values *lanes;
+    /* NULL on an even axis. Else three numbers for each row, as in struct ccdx_term_factors. For
+     * pieces in lanes each of them is a vector. */
+    const void *stretch;
+    struct ccdx_inlet inlets[2][2]; /* [side][mode] */
+    const struct ccdx_update *update;
     /* NULL, unless the brick holds whole lines. Their outlets are then summed just before they are
-     * needed, one bundle at a time. */
+     * needed, one bundle at a time, into a struct ccdx_own_outlets. */
     const struct ccdx_outlets *own_outlets;
 };
 
-/* The extremes of each component. */
+/* The extremes of each field. */
 struct ccdx_range {
-    double min[3], max[3];
+    double min[CCDX_MOST_FIELDS], max[CCDX_MOST_FIELDS];
     bool finite;
 };
 
-/* `lines` is scratch memory of this many doubles for each point of a line along x. */
-enum { CCDX_LINE_SCRATCH = 2 * 3 * CCDX_CELL };
+struct ccdx_findings {
+    struct ccdx_range range;
+    double error; /* the largest estimate */
+};
+
+/* Planes of rows of `length` neighbours, no more than a vector holds. Strides count elements, and
+ * lead from row to row, and from plane to plane. */
+struct ccdx_runs {
+    void *in_brick;
+    double *packed;
+    ptrdiff_t length, rows, planes, brick_strides[2], packed_strides[2];
+};
+
+/* Of the scratch memory for a bundle of lines along x. */
+static inline ptrdiff_t ccdx_bundle_bytes(const struct ccdx_shape *shape) {
+    const struct ccdx_format *format = &shape->format;
+    return 2 * shape->cells * format->lanes * format->fields * ccdx_vector_bytes(format);
+}
 
 struct ccdx_brick_kernels {
-    /* The terms along x are written to `sum`, a scratch brick, and the others are added to it. */
-    void (*sweep)(const struct ccdx_sweep *job, double *sum, void *lines,
-                  struct ccdx_prefetch *prefetch);
-    void (*write_outlets)(const struct ccdx_outlets *job, void *lines,
-                          struct ccdx_prefetch *prefetch);
-    void (*widen_range)(const struct ccdx_shape *shape, const double *values,
-                        struct ccdx_range *range);
-    /* For a 1D brick whose lanes are whole lines of separate problems, with factors for nu = 1.
-     * With `forced`, `sum` starts as the forcing. */
-    void (*sweep_lanes)(const struct ccdx_sweep *job, struct ccdx_lane_values *lanes, double *sum,
-                        bool forced);
-    void (*find_lane_ranges)(const double *values, ptrdiff_t rows, int width,
-                             struct ccdx_lane_values *lanes);
-    /* Writes the sizes of `count` sixth differences of packed values, and returns the largest. */
-    double (*largest_difference)(const double *values, ptrdiff_t count, ptrdiff_t stride,
-                                 double *sizes);
+    int lanes;
+    /* `sum` is a scratch brick. */
+    void (*sweep)(const struct ccdx_sweep *job, void *sum, void *bundle,
+                  struct ccdx_lookahead *ahead);
+    void (*write_outlets)(const struct ccdx_outlets *job, void *bundle,
+                          struct ccdx_lookahead *ahead);
+    /* Widens the findings by a brick of values, and one of their errors. */
+    void (*survey)(const struct ccdx_shape *shape, const void *values, const void *errors,
+                   struct ccdx_findings *findings, struct ccdx_lookahead *ahead);
+    /* The same for each lane of a column of vectors. NULL `errors` leave the lanes' own. */
+    void (*survey_lanes)(ptrdiff_t rows, const void *values, const void *errors,
+                         struct ccdx_lane_values *lanes);
+    void (*copy_runs)(const struct ccdx_runs *runs, bool to_brick);
 };
 
 #endif

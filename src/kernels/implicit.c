@@ -149,4 +149,4 @@ static void run_stage(const struct ccdx_implicit_stage *stage, struct ccdx_lane_
             combine(known_number, stage, work, step, lanes);
 }
 
-const struct ccdx_implicit_kernel KERNEL_NAME(ccdx_implicit) = {LANES, work_bytes, run_stage};
+const struct ccdx_implicit_kernel KERNEL_NAME(ccdx_implicit) = {work_bytes, run_stage};

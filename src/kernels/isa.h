@@ -15,16 +15,21 @@ typedef double real;
 #if defined(KERNEL_AVX512)
 #include <immintrin.h>
 #define VECTOR_BYTES 64
+#define VECTOR_REGISTERS 32
 #define KERNEL_NAME(name) BY_PRECISION(name##_avx512_double, name##_avx512_float)
 #define NATIVE_FMA BY_PRECISION(_mm512_fmadd_pd, _mm512_fmadd_ps)
+#define NATIVE_FMS BY_PRECISION(_mm512_fnmadd_pd, _mm512_fnmadd_ps)
 #define NATIVE_MIN BY_PRECISION(_mm512_min_pd, _mm512_min_ps)
 #define NATIVE_MAX BY_PRECISION(_mm512_max_pd, _mm512_max_ps)
 
 #elif defined(KERNEL_AVX2)
 #include <immintrin.h>
 #define VECTOR_BYTES 32
+#define VECTOR_REGISTERS 16
+#define FMA_IN_PLACE BY_PRECISION("vfmadd213pd", "vfmadd213ps")
 #define KERNEL_NAME(name) BY_PRECISION(name##_avx2_double, name##_avx2_float)
 #define NATIVE_FMA BY_PRECISION(_mm256_fmadd_pd, _mm256_fmadd_ps)
+#define NATIVE_FMS BY_PRECISION(_mm256_fnmadd_pd, _mm256_fnmadd_ps)
 #define NATIVE_MIN BY_PRECISION(_mm256_min_pd, _mm256_min_ps)
 #define NATIVE_MAX BY_PRECISION(_mm256_max_pd, _mm256_max_ps)
 
@@ -33,9 +38,13 @@ typedef double real;
 #define KERNEL_NAME(name) BY_PRECISION(name##_portable_double, name##_portable_float)
 #ifdef __aarch64__
 #include <arm_neon.h>
+#define VECTOR_REGISTERS 32
 #define NATIVE_FMA(a, b, c) BY_PRECISION(vfmaq_f64, vfmaq_f32)(c, a, b)
+#define NATIVE_FMS(a, b, c) BY_PRECISION(vfmsq_f64, vfmsq_f32)(c, a, b)
 #else
+#define VECTOR_REGISTERS 16
 #define NATIVE_FMA(a, b, c) ((a) * (b) + (c))
+#define NATIVE_FMS(a, b, c) ((c) - (a) * (b))
 #endif
 #endif
 

@@ -47,9 +47,16 @@ struct ccdx_lines_kernel {
     size_t (*scratch_bytes)(ptrdiff_t rows, ptrdiff_t lines);
 };
 
+struct ccdx_stencil_kernels {
+    /* Writes the sizes of `count` sixth differences of packed values, and returns the largest. */
+    double (*largest_difference)(const double *values, ptrdiff_t count, ptrdiff_t stride,
+                                 double *sizes);
+};
+
 struct ccdx_kernels {
-    const struct ccdx_lines_kernel *in_double, *in_float;
-    const struct ccdx_brick_kernels *bricks;
+    const struct ccdx_lines_kernel *lines[2]; /* by precision */
+    const struct ccdx_brick_kernels *bricks[2];
+    const struct ccdx_stencil_kernels *stencils;
     const struct ccdx_implicit_kernel *implicit;
 };
 

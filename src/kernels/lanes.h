@@ -8,7 +8,7 @@
 enum { CCDX_MOST_LANES = 8 };
 
 struct ccdx_lane_values {
-    _Alignas(64) double nu[CCDX_MOST_LANES], dt[CCDX_MOST_LANES];
+    _Alignas(64) double nu[CCDX_MOST_LANES], dt[CCDX_MOST_LANES], dither[CCDX_MOST_LANES];
     double walls[2][CCDX_MOST_LANES]; /* values, or outward slopes */
     /* From the final stage. The poison is NaN if a value is not finite. */
     double error[CCDX_MOST_LANES];
@@ -37,7 +37,6 @@ struct ccdx_implicit_stage {
 };
 
 struct ccdx_implicit_kernel {
-    int lanes;
     size_t (*work_bytes)(const struct ccdx_axis *axis);
     void (*stage)(const struct ccdx_implicit_stage *stage, struct ccdx_lane_values *lanes);
 };

@@ -6,7 +6,10 @@ if host_machine.cpu_family() == 'x86_64'
   }
 endif
 
-kernel_sources = {'double': files('lines.c', 'bricks.c', 'implicit.c'), 'float': files('lines.c')}
+kernel_sources = {
+  'double': files('lines.c', 'bricks.c', 'implicit.c', 'stencils.c'),
+  'float': files('lines.c', 'bricks.c'),
+}
 sanitized = get_option('b_sanitize') != 'none'
 # These checks would make the kernels several times slower again, and AddressSanitizer still sees
 # every access that is out of bounds.

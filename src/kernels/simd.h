@@ -44,6 +44,29 @@ INLINE vec multiply_add(vec a, vec b, vec c) {
     return NATIVE_FMA(a, b, c);
 }
 
+/* c - a b */
+INLINE vec multiply_subtract(vec a, vec b, vec c) {
+    return NATIVE_FMS(a, b, c);
+}
+
+/* state = decay state + input. With few registers, gcc would move the states around. */
+INLINE void recur(vec *state, vec decay, vec input) {
+#ifdef FMA_IN_PLACE
+    __asm__(FMA_IN_PLACE " %2, %1, %0" : "+x"(*state) : "x"(decay), "x"(input));
+#else
+    *state = multiply_add(decay, *state, input);
+#endif
+}
+
+/* The same, for an input that is not worth a register. */
+INLINE void recur_from(vec *state, vec decay, const vec *input) {
+#if defined(FMA_IN_PLACE) && !defined(KERNEL_NOT_INLINED)
+    __asm__(FMA_IN_PLACE " %2, %1, %0" : "+x"(*state) : "x"(decay), "m"(*input));
+#else
+    recur(state, decay, *input);
+#endif
+}
+
 INLINE vec choose(lane_mask first, vec a, vec b) {
     return (vec)((first & (lane_mask)a) | (~first & (lane_mask)b));
 }
@@ -72,11 +95,16 @@ INLINE vec absolute(vec value) {
     return (vec)((lane_mask)value & ~(lane_mask)splat((real)-0.0));
 }
 
+/* The largest power of two that is not above the value's size. */
+INLINE vec binade(vec value) {
+    return (vec)((lane_mask)value & (lane_mask)splat((real)__builtin_inf()));
+}
+
 /* Keeps the compiler from making a pointer into a base and an index. On x86 an indexed operand
  * costs an extra micro-operation, and those are what limits a core that runs two threads. */
-INLINE real *opaque(const real *pointer) {
+INLINE vec *opaque(const vec *pointer) {
     __asm__("" : "+r"(pointer));
-    return (real *)pointer;
+    return (vec *)pointer;
 }
 
 /* For prefetching, which may look beyond the end of any array. */

@@ -33,7 +33,7 @@ INLINE void advance(struct front *front, int s, vec u, const vec decay[2]) {
     const vec difference = u - front->last[s];
     front->last[s] = u;
     UNROLLED (m, 2)
-        front->modes[s][m] = multiply_add(decay[m], front->modes[s][m], difference);
+        recur(&front->modes[s][m], decay[m], difference);
 }
 
 /* The input of a sweep. */

@@ -18,8 +18,13 @@ struct ccdx_region {
     void *body_argument;
 };
 
+/* In seconds. They let the threads start, and ride out a short stall. */
+static const double first_credit = 0.01, most_credit = 0.05;
+/* Time alone for each second lost, which bounds what the next tries can cost. */
+static const double rest_per_loss = 20, longest_rest = 1;
+
 ccdx_status ccdx_team_create(struct ccdx_team *team, ccdx_context *context, ccdx_error *error) {
-    *team = (struct ccdx_team){.capacity = 1, .workers = 1};
+    *team = (struct ccdx_team){.capacity = 1, .workers = 1, .saved = first_credit};
     return ccdx_context_share(&team->context, context, error);
 }
 
@@ -114,10 +119,11 @@ struct single_task {
     struct ccdx_team *team;
     ccdx_task *task;
     void *argument;
+    double own_seconds; /* of the first worker */
 };
 
 static void post(void *argument) {
-    const struct single_task *single = argument;
+    struct single_task *single = argument;
     struct ccdx_region *region = single->team->region;
     const int workers = single->team->workers;
     const unsigned finished = atomic_load(&region->finished.value) + (unsigned)workers - 1;
@@ -125,14 +131,44 @@ static void post(void *argument) {
     region->argument = single->argument;
     if (workers > 1)
         ccdx_counter_raise(&region->posted);
+    const double start = workers > 1 ? omp_get_wtime() : 0;
     single->task(single->argument, worker_of(single->team, 0, workers));
+    single->own_seconds = workers > 1 ? omp_get_wtime() - start : 0;
     ccdx_counter_await(&region->finished, finished);
 }
 
+static CCDX_NOINLINE void run_alone(const struct single_task *single) {
+    const ccdx_float_mode host = ccdx_float_mode_enter();
+    single->task(single->argument, worker_of(single->team, 0, 1));
+    ccdx_float_mode_set(host);
+}
+
+/* OpenMP's barriers spin, and beside other programs each may last for a slice of the scheduler's
+ * time. So once threads have cost more than they saved, the calling thread goes on alone. */
+static void run_in_new_region(struct single_task *single) {
+    struct ccdx_team *team = single->team;
+    const double start = omp_get_wtime();
+    if (start < team->alone_until) {
+        run_alone(single);
+        return;
+    }
+    ccdx_team_hold(team, post, single);
+    const double end = omp_get_wtime();
+    if (team->workers > 1)
+        team->saved =
+            fmin(team->saved + team->workers * single->own_seconds - (end - start), most_credit);
+    if (team->saved < 0) {
+        team->alone_until = end + fmin(rest_per_loss * -team->saved, longest_rest);
+        team->saved = 0;
+    }
+}
+
 void ccdx_team_run(struct ccdx_team *team, ccdx_task *task, void *argument) {
-    struct single_task single = {team, task, argument};
+    struct single_task single = {team, task, argument, 0};
     if (team->region)
         post(&single);
+    else if (team->capacity == 1)
+        run_alone(&single);
     else
-        ccdx_team_hold(team, post, &single);
+        run_in_new_region(&single);
 }

@@ -12,6 +12,9 @@ struct ccdx_team {
     struct ccdx_region *region; /* NULL unless the threads are held */
     size_t scratch_bytes;       /* of each worker */
     char *scratch;
+    /* Of tasks that open a region each: the seconds that threads have saved of late, and the time
+     * until which the calling thread does them alone. */
+    double saved, alone_until;
 };
 
 struct ccdx_worker {
@@ -32,7 +35,8 @@ void ccdx_team_size(struct ccdx_team *team, double worthwhile);
 void ccdx_team_reserve(struct ccdx_team *team, size_t scratch_bytes);
 ccdx_status ccdx_team_allocate(struct ccdx_team *team, ccdx_error *error);
 
-/* Runs the task once for every worker, in the library's floating-point mode, and waits for all. */
+/* Runs the task once for every worker, in the library's floating-point mode, and waits for all.
+ * While other programs take the cores, one worker may stand for all. */
 void ccdx_team_run(struct ccdx_team *team, ccdx_task *task, void *argument);
 
 /* Calls `body`, perhaps on another thread, and keeps the workers at hand for the tasks that it

@@ -39,12 +39,28 @@ static void destroy_solver(PyObject *capsule) {
     PyMem_Free(solver);
 }
 
-static int read_axis(PyObject *tuple, ccdx_burgers_options *options, int axis) {
+/* Parses one attribute, as PyArg_ParseTuple would an argument. */
+static int read_named(PyObject *object, const char *name, const char *format, ...) {
+    PyObject *value = PyObject_GetAttrString(object, name);
+    PyObject *alone = value ? PyTuple_Pack(1, value) : NULL;
+    va_list places;
+    va_start(places, format);
+    const int read = alone && PyArg_VaParse(alone, format, places);
+    va_end(places);
+    Py_XDECREF(alone);
+    Py_XDECREF(value);
+    return read;
+}
+
+static int read_axis(PyObject *given, ccdx_burgers_options *options, int axis) {
     int periodic;
     const char *coordinates;
     Py_ssize_t bytes;
-    if (!PyArg_ParseTuple(tuple, "nddpy#", &options->points[axis], &options->lower[axis],
-                          &options->upper[axis], &periodic, &coordinates, &bytes))
+    if (!read_named(given, "points", "n", &options->points[axis]) ||
+        !read_named(given, "lower", "d", &options->lower[axis]) ||
+        !read_named(given, "upper", "d", &options->upper[axis]) ||
+        !read_named(given, "periodic", "p", &periodic) ||
+        !read_named(given, "coordinates", "y#", &coordinates, &bytes))
         return 0;
     options->sides[axis][0] = options->sides[axis][1] =
         periodic ? CCDX_SIDE_PERIODIC : CCDX_SIDE_WALL;
@@ -52,21 +68,30 @@ static int read_axis(PyObject *tuple, ccdx_burgers_options *options, int axis) {
     return 1;
 }
 
-/* From a Problem of ccdx/_problem.py. */
+/* From a Problem of ccdx/_problem.py, whose own references keep the bytes alive. */
 static int read_problem(PyObject *problem, ccdx_burgers_options *options) {
     *options = ccdx_burgers_defaults();
     PyObject *axes[3];
-    const char *neumann;
-    Py_ssize_t bytes;
-    int closure, capture, has_boundary, has_forcing;
-    if (!PyArg_ParseTuple(problem, "i(OOO)dddiy#pppd", &options->dimensions, axes, axes + 1,
-                          axes + 2, &options->nu, &options->dt, &options->tolerance, &closure,
-                          &neumann, &bytes, &capture, &has_boundary, &has_forcing,
-                          &options->start_dt))
+    const char *neumann = NULL;
+    Py_ssize_t bytes = 0;
+    int closure, capture, has_boundary, has_forcing, single;
+    if (!read_named(problem, "dimensions", "i", &options->dimensions) ||
+        !read_named(problem, "axes", "(OOO)", axes, axes + 1, axes + 2) ||
+        !read_named(problem, "nu", "d", &options->nu) ||
+        !read_named(problem, "dt", "d", &options->dt) ||
+        !read_named(problem, "tolerance", "d", &options->tolerance) ||
+        !read_named(problem, "closure", "i", &closure) ||
+        !read_named(problem, "neumann", "y#", &neumann, &bytes) ||
+        !read_named(problem, "capture_shocks", "p", &capture) ||
+        !read_named(problem, "has_boundary", "p", &has_boundary) ||
+        !read_named(problem, "has_forcing", "p", &has_forcing) ||
+        !read_named(problem, "start_dt", "d", &options->start_dt) ||
+        !read_named(problem, "single", "p", &single))
         return 0;
     if (bytes == sizeof options->neumann)
         memcpy(options->neumann, neumann, sizeof options->neumann);
     options->closure = (ccdx_closure)closure;
+    options->precision = single ? CCDX_FLOAT : CCDX_DOUBLE;
     options->capture_shocks = capture;
     options->boundary = has_boundary ? call_python : NULL;
     options->forcing = has_forcing ? call_python : NULL;
@@ -170,9 +195,11 @@ PyObject *get_state(PyObject *module, PyObject *capsule) {
         if (!item)
             Py_CLEAR(warnings);
     }
-    return warnings
-               ? Py_BuildValue("dLdN", state->t, (long long)state->step, state->next_dt, warnings)
-               : NULL;
+    return warnings ? Py_BuildValue("{sdsLsdsOsN}", "t", state->t, "steps", (long long)state->step,
+                                    "next_dt", state->next_dt, "single",
+                                    state->precision == CCDX_FLOAT ? Py_True : Py_False, "warnings",
+                                    warnings)
+                    : NULL;
 }
 
 PyObject *get_coordinates(PyObject *module, PyObject *arguments) {

@@ -12,6 +12,11 @@
 
 enum { CCDX_STAGES = 3, CCDX_FINAL_STAGE = CCDX_STAGES - 1 };
 
+/* Of the estimate, for the final stage; else 0. */
+static inline double ccdx_stage_extrapolation(int stage) {
+    return stage == CCDX_FINAL_STAGE ? 2 : 0;
+}
+
 static inline double ccdx_stage_weight(int stage) {
     return stage == 0 ? 1 : stage == 1 ? 0.25 : 2.0 / 3;
 }

@@ -1,15 +1,16 @@
 #include "scheme/segments.h"
 
+#include "support/precision.h"
+
 #include <math.h>
 #include <stdlib.h>
-
-static const long double negligible = 5e-17L;
 
 struct builder {
     const struct ccdx_segments *segments;
     bool periodic;
+    ccdx_precision precision;
     struct ccdx_modes modes;
-    struct ccdx_wall_start walls[2][3]; /* [side][component] */
+    struct ccdx_wall_start walls[2][CCDX_MOST_FIELDS];
 };
 
 /* The weights of outlets in one inlet. Each matrix leads from the outlet's modes to the inlet's. */
@@ -18,7 +19,7 @@ struct inlet {
     struct share {
         ptrdiff_t segment;
         int side;
-        ccdx_matrix weight[3];
+        ccdx_matrix weight[CCDX_MOST_FIELDS];
     } shares[CCDX_MOST_SOURCES / 2];
 };
 
@@ -30,7 +31,12 @@ static ptrdiff_t segment_at_wall(const struct builder *builder, int side) {
     return side ? builder->segments->count - 1 : 0;
 }
 
-static bool matters(ccdx_matrix weight) {
+static long double largest_negligible(const struct builder *builder) {
+    return builder->precision == CCDX_FLOAT ? 1e-8L : 5e-17L;
+}
+
+static bool matters(const struct builder *builder, ccdx_matrix weight) {
+    const long double negligible = largest_negligible(builder);
     return fabsl(weight.at[0][0]) + fabsl(weight.at[0][1]) > negligible ||
            fabsl(weight.at[1][0]) + fabsl(weight.at[1][1]) > negligible;
 }
@@ -51,14 +57,16 @@ static void add_share(struct inlet *inlet, ptrdiff_t segment, int side, int comp
 static ccdx_matrix add_neighbours(const struct builder *builder, struct inlet *inlet,
                                   ptrdiff_t segment, int side, int component, ccdx_matrix weight) {
     const ptrdiff_t count = builder->segments->count;
-    while (matters(weight) && (builder->periodic || segment != segment_at_wall(builder, side))) {
+    while (matters(builder, weight) &&
+           (builder->periodic || segment != segment_at_wall(builder, side))) {
         segment = (segment + (side ? 1 : count - 1)) % count;
         const ccdx_matrix decay = ccdx_modes_decay(&builder->modes, length_of(builder, segment));
         const ccdx_matrix beyond = product(weight, decay);
         /* The last one also stands for all that follow, so that a constant sums up without bias. */
         add_share(inlet, segment, !side, component,
-                  matters(beyond) ? weight
-                                  : product(weight, solve(sum(identity(), -1, decay), identity())));
+                  matters(builder, beyond)
+                      ? weight
+                      : product(weight, solve(sum(identity(), -1, decay), identity())));
         weight = beyond;
     }
     return weight;
@@ -78,7 +86,7 @@ static void add_wall(const struct builder *builder, struct inlet *inlet, int sid
     const ccdx_matrix across = reflection(builder, side, component, points);
     const ccdx_matrix round_trip = product(across, reflection(builder, !side, component, points));
     weight = product(weight, solve(sum(identity(), -1, round_trip), identity()));
-    for (int turn = 0; turn < 2 && matters(weight); ++turn, side = !side) {
+    for (int turn = 0; turn < 2 && matters(builder, weight); ++turn, side = !side) {
         const ptrdiff_t segment = segment_at_wall(builder, side);
         add_share(inlet, segment, side, component, weight);
         add_neighbours(
@@ -91,24 +99,25 @@ static void add_wall(const struct builder *builder, struct inlet *inlet, int sid
 static void find_inlet(const struct builder *builder, struct inlet *inlet, ptrdiff_t segment,
                        int side) {
     inlet->count = 0;
-    for (int c = 0; c < 3; ++c) {
+    for (int c = 0; c < CCDX_MOST_FIELDS; ++c) {
         const ccdx_matrix left = add_neighbours(builder, inlet, segment, side, c, identity());
-        if (matters(left))
+        if (matters(builder, left))
             add_wall(builder, inlet, side, c, left);
     }
 }
 
 /* Appends the sources of one mode of an inlet to `sources`, unless that is NULL, and counts them.
  */
-static ptrdiff_t list_sources(const struct inlet *inlet, int mode, struct ccdx_source *sources,
-                              ptrdiff_t count) {
+static ptrdiff_t list_sources(const struct builder *builder, const struct inlet *inlet, int mode,
+                              struct ccdx_source *sources, ptrdiff_t count) {
     for (const struct share *share = inlet->shares; share < inlet->shares + inlet->count; ++share)
         for (int from = 0; from < 2; ++from) {
-            struct ccdx_source source = {share->segment, share->side, from, {0}};
+            struct ccdx_source source = {share->segment, share->side, from, {{0}}};
             bool needed = false;
-            for (int c = 0; c < 3; ++c) {
-                source.weight[c] = (double)share->weight[c].at[mode][from];
-                needed |= fabs(source.weight[c]) > negligible;
+            for (int c = 0; c < CCDX_MOST_FIELDS; ++c) {
+                const double weight = (double)share->weight[c].at[mode][from];
+                ccdx_set_element(builder->precision, &source.weights, c, weight);
+                needed |= fabs(weight) > largest_negligible(builder);
             }
             if (needed && sources)
                 sources[count] = source;
@@ -125,7 +134,7 @@ static ptrdiff_t list_inlets(const struct builder *builder, struct ccdx_segments
             find_inlet(builder, &inlet, segment, side);
             for (int mode = 0; mode < 2; ++mode) {
                 *first++ = count;
-                count = list_sources(&inlet, mode, segments->sources, count);
+                count = list_sources(builder, &inlet, mode, segments->sources, count);
             }
         }
     return *first = count;
@@ -135,14 +144,13 @@ static ptrdiff_t list_inlets(const struct builder *builder, struct ccdx_segments
 static void set_wall_outlet(const struct builder *builder, int side,
                             struct ccdx_wall_outlet *outlet) {
     outlet->count = CCDX_WALL_DEPTH - 1;
-    for (int c = 0; c < 3; ++c) {
+    for (int c = 0; c < CCDX_MOST_FIELDS; ++c) {
         const struct ccdx_wall_start *wall = &builder->walls[side][c];
         const ccdx_matrix echo = reflection(builder, side, c, CCDX_WALL_DEPTH);
         const ccdx_matrix of_last_point = product(echo, column(1, 1));
         struct ccdx_wall_weights *weights = &outlet->of[c];
         outlet->count = (int)ccdx_max(outlet->count, wall->count);
         for (int m = 0; m < 2; ++m) {
-            weights->level[m] = (double)(1 - of_last_point.at[m][0]);
             weights->slope[m] = (double)-wall->slope.at[m][0];
             for (int from = 0; from < 2; ++from)
                 weights->echo[m][from] = (double)echo.at[m][from];
@@ -159,20 +167,22 @@ static void set_wall_outlet(const struct builder *builder, int side,
 }
 
 ccdx_status ccdx_segments_create(struct ccdx_segments *segments, const struct ccdx_axis *axis,
-                                 double nu, const ptrdiff_t *starts, ptrdiff_t count,
-                                 ccdx_error *error) {
+                                 double nu, ccdx_precision precision, const ptrdiff_t *starts,
+                                 ptrdiff_t count, ccdx_error *error) {
     *segments = (struct ccdx_segments){.count = count, .starts = starts};
-    struct builder builder = {segments, axis->periodic, .modes = ccdx_modes_find()};
+    struct builder builder = {segments, axis->periodic, precision, .modes = ccdx_modes_find()};
+    for (int c = 0; c < CCDX_MOST_FIELDS; ++c)
+        ccdx_set_element(precision, &segments->ones, c, 1);
     const long double h = axis->spacing;
     for (int m = 0; m < 2; ++m) {
         /* The weights must fit the decay as the kernels have it. */
         builder.modes.decay.at[m][m] = segments->factors.decay[m] =
-            (double)builder.modes.decay.at[m][m];
+            ccdx_rounded(precision, (double)builder.modes.decay.at[m][m]);
         segments->factors.slope[m] = (double)(-builder.modes.shapes.at[0][m] / h);
         segments->factors.curvature[m] = (double)(builder.modes.shapes.at[1][m] * nu / (h * h));
     }
     for (int side = 0; side < 2 && !axis->periodic; ++side) {
-        for (int c = 0; c < 3; ++c) {
+        for (int c = 0; c < CCDX_MOST_FIELDS; ++c) {
             const struct ccdx_wall_rows rows = ccdx_axis_wall(axis, side, c, false);
             builder.walls[side][c] = ccdx_wall_start(&rows, &builder.modes);
         }

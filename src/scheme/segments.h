@@ -16,24 +16,30 @@
  * rows of any wall, and it bounds the number of an inlet's sources. */
 enum { CCDX_SHORTEST_SEGMENT = 8, CCDX_MOST_SOURCES = 40 };
 
+/* One for each field, in the precision of the segments. */
+union ccdx_weights {
+    double in_double[CCDX_MOST_FIELDS];
+    float in_float[CCDX_MOST_FIELDS];
+};
+
 /* One outlet's share of an inlet. Side 0 is the lower one. */
 struct ccdx_source {
     ptrdiff_t segment;
     int side, mode;
-    double weight[3]; /* for each component */
+    union ccdx_weights weights;
 };
 
 /* With k counted in from the wall, and `inner` the plain outlet of the points from
  * CCDX_WALL_DEPTH on:
  *
- *     outlet = level u[0] + echo inner + sum of taps[k] (u[k+1] - u[k]) + slope g */
+ *     outlet = u[0] + echo (inner - u[0]) + sum of taps[k] (u[k+1] - u[k]) + slope g */
 enum { CCDX_WALL_DEPTH = 3 };
 
 struct ccdx_wall_outlet {
     int count;
     struct ccdx_wall_weights {
-        double level[2], echo[2][2], taps[CCDX_WALL_POINTS - 1][2], slope[2];
-    } of[3]; /* each component */
+        double echo[2][2], taps[CCDX_WALL_POINTS - 1][2], slope[2];
+    } of[CCDX_MOST_FIELDS];
 };
 
 /* The terms of the Burgers equations along an axis, nu q'' - U q', are the sum over the modes of
@@ -50,15 +56,16 @@ struct ccdx_segments {
     const ptrdiff_t *starts; /* [count + 1], borrowed */
     struct ccdx_term_factors factors;
     struct ccdx_wall_outlet walls[2];
+    union ccdx_weights ones;     /* for an inlet that is summed already */
     struct ccdx_source *sources; /* of all inlets, one after the other */
     ptrdiff_t *first_source;     /* [segment][side][mode], and the end */
     size_t bytes;
 };
 
-/* Destroy them even after a failure. */
+/* The weights suit kernels of that precision. Destroy the segments even after a failure. */
 ccdx_status ccdx_segments_create(struct ccdx_segments *segments, const struct ccdx_axis *axis,
-                                 double nu, const ptrdiff_t *starts, ptrdiff_t count,
-                                 ccdx_error *error);
+                                 double nu, ccdx_precision precision, const ptrdiff_t *starts,
+                                 ptrdiff_t count, ccdx_error *error);
 void ccdx_segments_destroy(struct ccdx_segments *segments);
 
 struct ccdx_sources {

@@ -17,28 +17,30 @@ static void check_range(const ccdx_burgers *solver, int component, const double 
 static void check_flow(struct flow flow) {
     const int dimensions = flow.options.dimensions;
     const ptrdiff_t all = flow_values(&flow), count = all / dimensions;
-    flow.options.dt = 0x1p-16;
-    /* Noise makes every coefficient count. */
+    /* Noise and a long step make every coefficient count. */
     double *start = random_doubles(all), *expected = doubles(all);
     memcpy(expected, start, sizeof *start * (size_t)all);
     ccdx_burgers *solver = flow_start(&flow, contexts[CCDX_ISA_PORTABLE]);
+    flow.options.dt = ccdx_burgers_get_state(solver)->dt_limit / 4;
     textbook_steps(&flow, ccdx_burgers_get_state(solver)->coordinates, 2, expected);
     ccdx_burgers_destroy(solver);
 
-    FOR_EACH_ISA (isa) {
-        solver = flow_start(&flow, contexts[isa]);
-        const double *fields[3] = {NULL};
-        for (int c = 0; c < dimensions; ++c)
-            fields[c] = start + c * count;
-        OK(ccdx_burgers_set_fields(solver, fields, 0, 0, &error));
-        OK(ccdx_burgers_advance(solver, 2 * flow.options.dt, &error));
-        double *values = flow_read(&flow, solver);
-        AT_MOST(max_difference(values, expected, all), 1e-12);
-        for (int c = 0; c < dimensions; ++c)
-            check_range(solver, c, values + c * count, count);
-        free(values);
-        ccdx_burgers_destroy(solver);
-    }
+    FOR_EACH_ISA (isa)
+        for (ccdx_precision precision = CCDX_DOUBLE; precision <= CCDX_FLOAT; ++precision) {
+            flow.options.precision = precision;
+            solver = flow_start(&flow, contexts[isa]);
+            const double *fields[3] = {NULL};
+            for (int c = 0; c < dimensions; ++c)
+                fields[c] = start + c * count;
+            OK(ccdx_burgers_set_fields(solver, fields, 0, 0, &error));
+            OK(ccdx_burgers_advance(solver, 2 * flow.options.dt, &error));
+            double *values = flow_read(&flow, solver);
+            AT_MOST(max_difference(values, expected, all), precision == CCDX_FLOAT ? 3e-6 : 1e-14);
+            for (int c = 0; c < dimensions; ++c)
+                check_range(solver, c, values + c * count, count);
+            free(values);
+            ccdx_burgers_destroy(solver);
+        }
     free(start);
     free(expected);
 }
@@ -74,11 +76,12 @@ static void steps_match_the_textbook_at_every_size(void **state) {
 /* Several bricks along each axis, with every remainder in x, with and without walls in reach. */
 static void steps_match_the_textbook_across_bricks(void **state) {
     (void)state;
-    for (ptrdiff_t n = 71; n <= 87; ++n)
+    for (ptrdiff_t n = 111; n <= 162; ++n)
         check_two_steps(1, &n, n % 4 == 0, (enum ends)(n % 3));
     for (ptrdiff_t n = 137; n <= 145; ++n)
         check_two_steps(2, (ptrdiff_t[]){n, 7}, n % 4 == 0, (enum ends)(n % 3));
     check_two_steps(2, (ptrdiff_t[]){130, 75}, 2, SIXTH);
+    check_two_steps(2, (ptrdiff_t[]){197, 199}, 1, ROBUST);
     check_two_steps(3, (ptrdiff_t[]){49, 37, 25}, 0, SIXTH);
     check_two_steps(3, (ptrdiff_t[]){50, 36, 24}, 7, STANDARD);
     check_two_steps(3, (ptrdiff_t[]){41, 25, 41}, 4, STANDARD);

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from . import _core, _inputs, _warnings
 from ._inputs import Array, Closure
-from ._problem import Neumann, Problem, Shocks, describe
+from ._problem import Neumann, Precision, Problem, Shocks, describe
 
 Field = Callable[..., Any]
 
@@ -28,7 +28,8 @@ class Burgers:
 
     `dt` is the longest step, and None chooses a stable one at every step. A `tolerance` controls
     the error in time instead, with large steps in 1D. `shocks="capture"` smooths fronts that are
-    thinner than the grid.
+    thinner than the grid. `precision="single"` steps in floats, twice as fast. The fields and the
+    callables stay in float64.
 
     A solver pickles if its callables do, and a copy goes on with the same bits.
     """
@@ -39,17 +40,18 @@ class Burgers:
                  forcing: Field | None = None, closure: Closure = "standard", t: float = 0.0,
                  dt: float | None = None, tolerance: float | None = None,
                  neumann: Neumann = False, shocks: Shocks = "none",
-                 threads: int | None = None) -> None:
+                 precision: Precision = "double", threads: int | None = None) -> None:
         values = _stack(fields)
         for name, function in [("boundary", boundary), ("forcing", forcing)]:
             if function is not None and not callable(function):
                 raise TypeError(f"{name} is {function!r}: it must be a callable or None")
         self._problem = describe(values.shape[:0:-1], box, _inputs.number(nu, "nu"), periodic,
-                                 closure, dt, tolerance, neumann, shocks)._replace(
+                                 closure, dt, tolerance, neumann, shocks, precision)._replace(
             has_boundary=boundary is not None, has_forcing=forcing is not None)
         self._boundary, self._forcing, self._threads = boundary, forcing, threads
         self._told: frozenset[int] = frozenset()
         self._start(self._problem, values, _inputs.number(t, "t"), 0)
+        _warnings.warn_if_still_double(precision, _core.get_state(self._solver)["single"])
         self._warn()
 
     def _start(self, problem: Problem, values: Array, t: float, steps: int) -> None:
@@ -63,7 +65,8 @@ class Burgers:
     def __getstate__(self) -> dict[str, Any]:
         made_again = {"_lock", "_results", "_solver", "_coordinates"}
         kept = {key: value for key, value in vars(self).items() if key not in made_again}
-        return {**kept, "_state": (self.fields, *_core.get_state(self._solver)[:3])}
+        now = _core.get_state(self._solver)
+        return {**kept, "_state": (self.fields, now["t"], now["steps"], now["next_dt"])}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
@@ -72,11 +75,11 @@ class Burgers:
 
     @property
     def t(self) -> float:
-        return _core.get_state(self._solver)[0]
+        return _core.get_state(self._solver)["t"]
 
     @property
     def steps(self) -> int:
-        return _core.get_state(self._solver)[1]
+        return _core.get_state(self._solver)["steps"]
 
     @property
     def coordinates(self) -> tuple[Array, ...]:
@@ -105,7 +108,7 @@ class Burgers:
         return self.fields
 
     def _warn(self) -> None:
-        for kind, message in _core.get_state(self._solver)[3]:
+        for kind, message in _core.get_state(self._solver)["warnings"]:
             if kind not in self._told:
                 self._told |= {kind}
                 _warnings.warn(message)

@@ -1,4 +1,5 @@
 from collections.abc import Callable
+from typing import TypedDict
 
 from ._inputs import Array
 from ._problem import Problem
@@ -8,6 +9,14 @@ version: str
 
 class BlowUpError(ArithmeticError):
     ...
+
+
+class State(TypedDict):
+    t: float
+    steps: int
+    next_dt: float
+    single: bool
+    warnings: list[tuple[int, str]]
 
 
 def create_context(threads: int, /) -> object: ...
@@ -28,7 +37,7 @@ def create_solvers(context: object, problems: tuple[Problem, ...], in_batch: boo
 
 def set_fields(solver: object, fields: Array, t: float, steps: int, /) -> None: ...
 def get_field(solver: object, component: int, values: Array, /) -> None: ...
-def get_state(solver: object, /) -> tuple[float, int, float, list[tuple[int, str]]]: ...
+def get_state(solver: object, /) -> State: ...
 def get_coordinates(solver: object, axis: int, points: int, /) -> bytes: ...
 
 

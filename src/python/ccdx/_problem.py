@@ -9,6 +9,7 @@ from . import _inputs
 from ._inputs import Closure
 
 Shocks = Literal["capture", "none"]
+Precision = Literal["double", "single"]
 Neumann = bool | str | Iterable[str]
 
 
@@ -21,7 +22,7 @@ class Axis(NamedTuple):
 
 
 class Problem(NamedTuple):
-    """core.c reads these by position."""
+    """solvers.c reads these by name. Pickles hold them by position, so new ones come last."""
     dimensions: int
     axes: tuple[Axis, ...]
     nu: float
@@ -33,6 +34,7 @@ class Problem(NamedTuple):
     has_boundary: bool = False
     has_forcing: bool = False
     start_dt: float = 0.0
+    single: bool = False
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -41,17 +43,19 @@ class Problem(NamedTuple):
 
 def describe(shape: Sequence[int], box: Any, nu: float, periodic: bool | Sequence[bool],
              closure: Closure, dt: float | None, tolerance: float | None, neumann: Neumann,
-             shocks: Shocks) -> Problem:
+             shocks: Shocks, precision: Precision) -> Problem:
     """`shape` is in the order x, y, z."""
     rank = len(shape)
     if shocks not in ("capture", "none"):
         raise ValueError(f"shocks is {shocks!r}: it must be 'capture' or 'none'")
+    if not isinstance(precision, str) or precision not in ("double", "single"):
+        raise ValueError(f"precision is {precision!r}: it must be 'double' or 'single'")
     flags = _inputs.periodic_flags(periodic, rank)
     axes = [_axis(*each) for each in zip(shape, _extents(box, rank), flags)]
     return Problem(rank, tuple(axes + [Axis(1, 0, 0, False, b"")] * (3 - rank)), nu,
                    _optional(dt, "dt"), _optional(tolerance, "tolerance"),
                    _inputs.closure_number(closure), _neumann_flags(neumann, flags),
-                   shocks == "capture")
+                   shocks == "capture", single=precision == "single")
 
 
 def _optional(value: float | None, name: str) -> float:

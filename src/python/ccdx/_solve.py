@@ -2,25 +2,31 @@
 import concurrent.futures
 import threading
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core, _inputs, _warnings
 from ._inputs import Array, Closure
-from ._problem import Neumann, Problem, Shocks, describe
+from ._problem import Neumann, Precision, Problem, Shocks, describe
 
 # Lines that share SIMD lanes, at most.
 GROUP = 8
 
-# A sample's number, whether it failed, and why it is flagged.
-Flag = tuple[int, bool, str]
+
+class Outcome(NamedTuple):
+    """Of one sample. Each text is empty if there was none."""
+    failure: str
+    warning: str
+    single: bool
 
 
 def solve(samples: ArrayLike, box: ArrayLike | Sequence[ArrayLike], nu: ArrayLike, times: ArrayLike,
           periodic: bool | Sequence[bool] = False, tolerance: float | None = None, *,
           dt: float | None = None, closure: Closure = "standard", neumann: Neumann = False,
-          shocks: Shocks = "none", threads: int | None = None) -> Array:
+          shocks: Shocks = "none", precision: Precision = "double",
+          threads: int | None = None) -> Array:
     """Solve each sample from t = 0, and return it at each of the rising `times`.
 
     As in a data set's file, x is the last axis. `samples` is (sample, x), (sample, 2, y, x) or
@@ -48,42 +54,47 @@ def solve(samples: ArrayLike, box: ArrayLike | Sequence[ArrayLike], nu: ArrayLik
             raise ValueError(f"{name} is not {'finite' if name == 'samples' else 'finite and >= 0'}"
                              f" for sample {np.argmin(good)}")
     problem = describe(values.shape[:-rank - 1:-1], box, 0, periodic, closure, dt, tolerance,
-                       neumann, shocks)
+                       neumann, shocks, precision)
     problems = [problem._replace(nu=float(each))
                 for each in np.broadcast_to(viscosities, len(values))]
     result = np.empty((len(values), len(when), *values.shape[1:]))
-    _report(_solve_all(problems, values, when, result, threads), len(values))
+    outcomes = _solve_all(problems, values, when, result, threads)
+    _warnings.warn_if_still_double(precision, all(outcome.single for outcome in outcomes))
+    _report(outcomes)
     return result
 
 
 def _solve_all(problems: list[Problem], values: Array, times: Array, result: Array,
-               threads: int | None) -> list[Flag]:
+               threads: int | None) -> list[Outcome]:
     context = _inputs.context(threads)
     workers = _core.count_threads(context, threads is None)
     size = max(min(GROUP if values.ndim <= 3 else 1, -(-len(values) // workers)), 1)
     stop = threading.Event()
 
-    def solve_group(first: int) -> list[Flag]:
+    def solve_group(first: int) -> list[Outcome]:
         solvers = _core.create_solvers(context, tuple(problems[first:first + size]), True)
         for solver, sample in zip(solvers, values[first:first + size]):
             _core.set_fields(solver, np.ascontiguousarray(sample, dtype=np.float64), 0.0, 0)
         failures = _core.advance_batch(solvers, times, result[first:first + size], stop.is_set)
-        warnings = [_core.get_state(solver)[3] for solver in solvers]
-        return [(first + k, bool(failure), failure or signs[0][1])
-                for k, (failure, signs) in enumerate(zip(failures, warnings)) if failure or signs]
+        return [Outcome(failure, state["warnings"][0][1] if state["warnings"] else "",
+                        state["single"])
+                for failure, state in zip(failures, map(_core.get_state, solvers))]
 
     with concurrent.futures.ThreadPoolExecutor(workers) as pool:
         try:
-            return [flag for flags in pool.map(solve_group, range(0, len(values), size))
-                    for flag in flags]
+            return [outcome for group in pool.map(solve_group, range(0, len(values), size))
+                    for outcome in group]
         finally:
             stop.set()  # after Ctrl-C or an error, the groups in hand end too
 
 
-def _report(flags: list[Flag], count: int) -> None:
-    for failed, what in [(True, "blew up, and are NaN from then on"), (False, "are unresolved")]:
-        chosen = [flag for flag in flags if flag[1] == failed]
-        if chosen:
-            numbers = ", ".join(str(flag[0]) for flag in chosen[:20]) + ", ..." * (len(chosen) > 20)
-            _warnings.warn(f"{len(chosen)} of {count} samples {what} ({numbers}). "
-                           f"Sample {chosen[0][0]}: {chosen[0][2]}")
+def _report(outcomes: list[Outcome]) -> None:
+    failed = {k: each.failure for k, each in enumerate(outcomes) if each.failure}
+    unresolved = {k: each.warning for k, each in enumerate(outcomes)
+                  if each.warning and not each.failure}
+    for causes, what in [(failed, "blew up, and are NaN from then on"),
+                         (unresolved, "are unresolved")]:
+        if causes:
+            numbers = ", ".join(map(str, list(causes)[:20])) + ", ..." * (len(causes) > 20)
+            _warnings.warn(f"{len(causes)} of {len(outcomes)} samples {what} ({numbers}). "
+                           f"Sample {min(causes)}: {causes[min(causes)]}")

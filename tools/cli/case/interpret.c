@@ -108,6 +108,14 @@ static bool read_closure(struct problem *problem) {
                                entry->value);
 }
 
+static bool read_precision(struct problem *problem) {
+    const struct entry *entry = entries_find(&problem->entries, "grid", "precision");
+    problem->precision =
+        entry && strcasecmp(entry->value, "single") == 0 ? CCDX_FLOAT : CCDX_DOUBLE;
+    return !entry || strcasecmp(entry->value, precision_name(problem->precision)) == 0 ||
+           REFUSE_AT(entry, "precision is '%.60s': it must be single or double", entry->value);
+}
+
 static bool read_shocks(struct problem *problem) {
     const struct entry *entry = entries_find(&problem->entries, "equation", "shocks");
     problem->capture_shocks = entry && strcasecmp(entry->value, "capture") == 0;
@@ -269,6 +277,7 @@ bool problem_interpret(struct problem *problem) {
     const bool has_box = read_box(problem);
     read_grid_points(problem);
     read_closure(problem);
+    read_precision(problem);
     find_sources(problem, read_periodic(problem));
     read_shocks(problem);
     for (int axis = 0; axis < 3; ++axis)

@@ -21,6 +21,7 @@ struct problem {
     double lower[3], upper[3];
     bool periodic[3];
     ccdx_closure closure;
+    ccdx_precision precision;       /* that is asked for */
     const struct entry *stretch[3]; /* NULL for an even axis */
     bool capture_shocks;
     double nu, t_start, t_end;
@@ -51,6 +52,10 @@ static inline const char *closure_name(ccdx_closure closure) {
     return closure == CCDX_CLOSURE_SIXTH    ? "sixth"
            : closure == CCDX_CLOSURE_ROBUST ? "robust"
                                             : "standard";
+}
+
+static inline const char *precision_name(ccdx_precision precision) {
+    return precision == CCDX_FLOAT ? "single" : "double";
 }
 
 /* Whether an initial field or a stretch names a .npy file. */

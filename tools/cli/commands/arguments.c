@@ -17,6 +17,8 @@ static const struct {
     [FLAG_STEPS] = {"--steps", "K", "number of equal steps", "time", "steps"},
     [FLAG_CLOSURE] = {"--closure", "NAME", "rows at walls: standard, robust or sixth", "grid",
                       "closure"},
+    [FLAG_PRECISION] = {"--precision", "double|single",
+                        "single is twice as fast, in half the memory", "grid", "precision"},
     [FLAG_TOLERANCE] = {"--tolerance", "E", "control the error in time; large steps in 1D", "time",
                         "tolerance"},
     [FLAG_EVERY] = {"--every", "T", "time between snapshots", "output", "every"},

@@ -13,6 +13,7 @@ enum flag {
     FLAG_DT,
     FLAG_STEPS,
     FLAG_CLOSURE,
+    FLAG_PRECISION,
     FLAG_TOLERANCE,
     FLAG_EVERY,
     FLAG_SEED,
@@ -34,7 +35,7 @@ enum flag {
 };
 
 #define ONLY(flag) (1U << (flag))
-#define CASE_FLAGS (ONLY(FLAG_CLOSURE + 1) - 1)
+#define CASE_FLAGS (ONLY(FLAG_PRECISION + 1) - 1)
 #define MACHINE_FLAGS (ONLY(FLAG_THREADS) | ONLY(FLAG_ISA))
 
 struct arguments {

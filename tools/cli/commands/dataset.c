@@ -55,7 +55,7 @@ static bool read_plan(struct job *job, const struct arguments *arguments) {
     const char *path = arguments->values[FLAG_FILE];
     int samples = 0;
     *plan = (struct dataset_plan){&job->problem, .stride = 1,
-                                  .single_precision = arguments->values[FLAG_FLOAT32]};
+                                  .stores_floats = arguments->values[FLAG_FLOAT32]};
     if (!path || !arguments->values[FLAG_SAMPLES])
         return REFUSE("'ccdx dataset' needs %s; see --help",
                       path ? "--samples N" : "--output FILE.h5");

@@ -49,6 +49,7 @@ static bool take_steps(struct simulation *simulation, struct folder *folder) {
 
 static bool run_to_end(struct simulation *simulation, struct folder *folder, bool as_json) {
     tell_warnings(simulation);
+    tell_of_threads(simulation);
     suggest_tolerance(simulation);
     if (!take_steps(simulation, folder))
         return false;

@@ -42,9 +42,10 @@ void print_summary(const struct simulation *simulation, const struct measures *m
         printf("%s %c %.6g to %.6g", c ? "," : "", 'u' + c, state->min[c], state->max[c]);
     for (int c = 0; c < problem->dimensions && problem_has_exact(problem); ++c)
         printf("%s %c %.3e", c ? "," : "\nerror   ", 'u' + c, measures->error[c]);
-    printf("\nengine   %s, %s, %.0f thread%s, %.1f MiB%s\n", backend_name(&simulation->execution),
-           isa_of(simulation), measures->threads, measures->threads == 1 ? "" : "s",
-           measures->memory_bytes / (1 << 20), simulation->execution.split ? " a rank" : "");
+    printf("\nengine   %s, %s, %s%.0f thread%s, %.1f MiB%s\n", backend_name(&simulation->execution),
+           isa_of(simulation), state->precision == CCDX_FLOAT ? "single precision, " : "",
+           measures->threads, measures->threads == 1 ? "" : "s", measures->memory_bytes / (1 << 20),
+           simulation->execution.split ? " a rank" : "");
     if (simulation->execution.split)
         print_ranks(simulation, measures);
     if (simulation->steps_timed == 0)
@@ -75,6 +76,7 @@ void write_summary(struct json *json, const struct simulation *simulation,
     json_numbers(json, "max", state->max, dimensions);
     json_number(json, "energy", measures->energy);
     json_text(json, "backend", backend_name(&simulation->execution));
+    json_text(json, "precision", precision_name(state->precision));
     json_text(json, "isa", isa_of(simulation));
     json_number(json, "threads", measures->threads);
     json_number(json, "memory_bytes", measures->memory_bytes);

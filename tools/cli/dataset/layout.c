@@ -17,7 +17,7 @@ double dataset_bytes(const struct dataset_plan *plan) {
     const double values = (double)grid.count[0] * (double)grid.count[1] * (double)grid.count[2] *
                           plan->problem->dimensions * (double)plan->time_count;
     return (double)plan->samples *
-           (values * (plan->single_precision ? 4 : 8) + 8 * (plan->problem->scope.count + 2));
+           (values * (plan->stores_floats ? 4 : 8) + 8 * (plan->problem->scope.count + 2));
 }
 
 struct constant_name constant_name(const struct scope *scope, const struct name *name) {
@@ -93,7 +93,8 @@ static void list_settings(struct setting settings[SETTINGS], const struct datase
     settings[1] = (struct setting){"seed", "seed", plan->problem->scope.seed};
     settings[2] = (struct setting){"samples", "number of samples", plan->samples};
     settings[3] = (struct setting){"stride", "stride", plan->stride};
-    settings[4] = (struct setting){"bits", "precision", plan->single_precision ? 32 : 64};
+    settings[4] =
+        (struct setting){"bits", "type of the stored values", plan->stores_floats ? 32 : 64};
 }
 
 bool dataset_lay_out(hid_t file, const struct dataset_plan *plan,
@@ -104,6 +105,7 @@ bool dataset_lay_out(hid_t file, const struct dataset_plan *plan,
     bool written = hdf5_put_text(file, "case", plan->case_text) &&
                    hdf5_put_text(file, "case_name", problem->entries.name) &&
                    hdf5_put_text(file, "backend", backend_name(&typical->execution)) &&
+                   hdf5_put_text(file, "precision", precision_name(typical->state->precision)) &&
                    hdf5_put_text(file, "isa", isa_of(typical)) &&
                    hdf5_put_text(file, "ccdx_version", ccdx_version());
     for (int k = 0; written && k < SETTINGS; ++k)
@@ -121,7 +123,7 @@ bool dataset_lay_out(hid_t file, const struct dataset_plan *plan,
     shape.count[1] = (hsize_t)plan->time_count;
     for (int c = 0; written && c < problem->dimensions; ++c)
         written = put_array(file, component_names[c],
-                            plan->single_precision ? H5T_IEEE_F32LE : H5T_IEEE_F64LE, &shape);
+                            plan->stores_floats ? H5T_IEEE_F32LE : H5T_IEEE_F64LE, &shape);
     return written;
 }
 

@@ -11,7 +11,7 @@ struct dataset_plan {
     const char *case_text;         /* without the sample's number */
     int64_t samples;
     int stride;
-    bool single_precision;
+    bool stores_floats;
     ptrdiff_t time_count;
     double *times;
 };

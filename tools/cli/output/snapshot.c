@@ -29,6 +29,7 @@ static bool put_attributes(hid_t file, const struct simulation *simulation) {
         hdf5_put_text(file, "case_name", problem->entries.name) &&
         hdf5_put_text(file, "built_in", problem->built_in ? problem->built_in->name : "") &&
         hdf5_put_text(file, "backend", backend_name(&simulation->execution)) &&
+        hdf5_put_text(file, "precision", precision_name(state->precision)) &&
         hdf5_put_text(file, "isa", isa_of(simulation)) &&
         hdf5_put_text(file, "ccdx_version", ccdx_version());
     free(text);

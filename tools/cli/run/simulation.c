@@ -10,6 +10,8 @@
 #include <math.h>
 #include <stdlib.h>
 
+enum { LONGEST_IN_LANES = 2048 }; /* as <ccdx/burgers.h> says of batches */
+
 bool isa_named(const char *name, ccdx_isa *isa) {
     for (ccdx_isa known = CCDX_ISA_AUTO; ccdx_isa_name(known); ++known)
         if (equal(name, ccdx_isa_name(known))) {
@@ -40,6 +42,7 @@ ccdx_burgers_options problem_options(const struct problem *problem) {
     ccdx_burgers_options options = ccdx_burgers_defaults();
     options.dimensions = problem->dimensions;
     options.closure = problem->closure;
+    options.precision = problem->precision;
     options.nu = problem->nu;
     options.dt = problem->dt;
     options.tolerance = problem->tolerance;
@@ -98,6 +101,16 @@ void tell_warnings(struct simulation *simulation) {
              : strstr(warning->message, "capture shocks") ? " ([equation] shocks = capture)"
                                                           : "");
     }
+}
+
+void tell_of_threads(const struct simulation *simulation) {
+    const int asked = simulation->execution.threads, used = simulation->state->threads;
+    if (used < asked)
+        tell("note: this run uses %d of the %d threads, since %s", used, asked,
+             ccdx_context_get_info(simulation->context)->threads < asked ? "OpenMP allows no more"
+             : simulation->problem->tolerance > 0
+                 ? "an implicit step cannot be shared"
+                 : "a short random line is solved as in its data set");
 }
 
 void suggest_tolerance(const struct simulation *simulation) {
@@ -172,9 +185,11 @@ static bool library_succeeded(const struct simulation *simulation, ccdx_status s
     return status == CCDX_OK || on_all_ranks(simulation, false);
 }
 
-/* The case has checked all else, so what the library can still refuse is the grid. */
+/* The case has checked all else, so what the library can still refuse is the grid, or what its
+ * precision cannot hold. */
 static bool refuse_grid(const struct problem *problem, const char *message) {
-    const struct entry *entry = entries_find(&problem->entries, "grid", "points");
+    const struct entry *entry = entries_find(
+        &problem->entries, "grid", strstr(message, "single precision") ? "precision" : "points");
     for (int axis = 0; axis < problem->dimensions; ++axis) {
         char start[] = "axis x is stretched";
         start[5] = (char)('x' + axis);
@@ -195,9 +210,10 @@ bool simulation_create(struct simulation *simulation, struct problem *problem,
         return false;
     const ccdx_burgers_options options = simulation_options(simulation), *const list = &options;
     ccdx_error error;
-    /* A line is solved as in its data set, so that it has the same bits. */
+    /* A line that would share lanes in its data set is solved so, and has the same bits. */
     const ccdx_status status =
-        problem->dimensions == 1 && problem_is_sample(problem)
+        problem->dimensions == 1 && problem->points[0] <= LONGEST_IN_LANES &&
+                problem_is_sample(problem)
             ? ccdx_burgers_create_batch(&simulation->solver, 1, simulation->context, &list, &error)
             : ccdx_burgers_create(&simulation->solver, simulation->context, &options, &error);
     if (!library_succeeded(simulation, status))
@@ -206,6 +222,9 @@ bool simulation_create(struct simulation *simulation, struct problem *problem,
     if (!on_all_ranks(simulation,
                       fields_keep_steady(&simulation->fields, simulation->state->coordinates)))
         return false;
+    if (simulation->state->precision != problem->precision && !execution->quiet)
+        tell("note: %s stays in double precision",
+             execution->dense ? "the dense backend" : "a 1D run with a tolerance is implicit, and");
     if (!restart && !problem->built_in && !execution->quiet)
         warn_if_walls_disagree(&simulation->fields, simulation->solver);
     return true;

@@ -89,6 +89,9 @@ ccdx_burgers_options simulation_options(const struct simulation *simulation);
 /* Whether it is `ok` on every rank that has a part of the simulation. They all call this. */
 bool on_all_ranks(const struct simulation *simulation, bool ok);
 
+/* Says so if the solver uses fewer than were asked for. */
+void tell_of_threads(const struct simulation *simulation);
+
 /* Says so if error control would be much quicker. */
 void suggest_tolerance(const struct simulation *simulation);
 
