@@ -16,7 +16,8 @@ endforeach
 wants['tests'].require(pytest.length() > 0, error_message: 'they need pytest, NumPy, h5py, Pillow and xarray')
 
 if pytest.length() > 0 and has_command
-  foreach name : ['commands', 'case_files', 'formulas', 'problems', 'output', 'resume', 'dataset']
+  foreach name : ['commands', 'case_files', 'formulas', 'problems', 'output', 'resume', 'dataset',
+                  'precision']
     test(name, pytest[0], args: pytest[1] + files('command' / 'test_' + name + '.py'),
       env: {'CCDX': ccdx_command.full_path()},
       depends: ccdx_command, suite: 'command', timeout: 600)

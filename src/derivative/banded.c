@@ -8,6 +8,10 @@
 /* Below this many points each, more threads cost more than they gain. */
 enum { POINTS_PER_WORKER = 40000 };
 enum { WIDEST_ROW_BYTES = 8192 };
+/* Aligning a group costs it one more step. */
+enum { FEWEST_ALIGNED_STEPS = 12 };
+/* In bytes. Shorter lines have too few whole cache lines. */
+enum { SHORTEST_PAST_CACHE = 768 };
 /* Elements up to this far apart share enough cache lines to be read as a stream. */
 enum { WIDEST_GAP = 8 };
 
@@ -20,6 +24,8 @@ struct banded {
     ptrdiff_t panel_lines;             /* 0 unless neighbouring lines are neighbours in memory */
     size_t sweep_bytes, staging_bytes; /* of scratch memory; the second for each array with gaps */
     bool prefetch;                     /* the arrays are too large to be in cache already */
+    bool aligns;                       /* its panels to the cache lines of the outputs */
+    bool past_cache;                   /* the arrays are too large to stay in any cache */
     struct ccdx_line line;
 };
 
@@ -38,6 +44,35 @@ static void add_bundle(struct ccdx_lines_job *job, const struct banded *self,
 
 static struct ccdx_offsets down(struct ccdx_offsets at, struct ccdx_extent along, ptrdiff_t rows) {
     return (struct ccdx_offsets){at.in + rows * along.in, at.out + rows * along.out};
+}
+
+static bool is_whole_cache_lines(const struct banded *self, ptrdiff_t elements) {
+    return elements * self->element_bytes % CCDX_CACHE_LINE == 0;
+}
+
+/* Whether the outputs can go past the cache, if `stride` leads from one run of them to the next. */
+static bool goes_past_cache(const struct banded *self, const struct ccdx_operands *operands,
+                            ptrdiff_t stride) {
+    return self->past_cache && operands->du && operands->d2u && !self->line.metric &&
+           is_whole_cache_lines(self, stride) &&
+           ((uintptr_t)operands->du - (uintptr_t)operands->d2u) % CCDX_CACHE_LINE == 0;
+}
+
+/* Of the elements from `offset` in the outputs on, those before the first that starts a cache line.
+ */
+static ptrdiff_t lead_at(const struct banded *self, const struct ccdx_operands *operands,
+                         ptrdiff_t offset) {
+    const uintptr_t address = (uintptr_t)(operands->du ? operands->du : operands->d2u) +
+                              (uintptr_t)(offset * self->element_bytes);
+    return (ptrdiff_t)(-address % CCDX_CACHE_LINE) / self->element_bytes;
+}
+
+/* Whether all lines start at one place in their cache lines. */
+static bool lines_start_alike(const struct banded *self) {
+    bool alike = true;
+    for (int d = 1; d < self->layout.crossings; ++d)
+        alike &= is_whole_cache_lines(self, self->layout.across[d].out);
+    return alike;
 }
 
 /* A bundle is a vector's width of neighbouring lines. The last one of a group steps back to be
@@ -59,16 +94,20 @@ static void apply_to_bundles(const struct ccdx_operator *base, const struct ccdx
 
     const ptrdiff_t ahead =
         self->prefetch && is_near(along.in) && is_near(along.out) ? CCDX_STREAMS * lanes : 0;
-    struct ccdx_lines_job job = {.line = &self->line,
-                                 .lines = lanes,
-                                 .in = {along.in, across.in, ahead * across.in},
-                                 .out = {along.out, across.out, ahead * across.out}};
+    struct ccdx_lines_job job = {
+        .line = &self->line,
+        .lines = lanes,
+        .in = {along.in, across.in, ahead * across.in},
+        .out = {along.out, across.out, ahead * across.out},
+        .past_cache = along.count * self->element_bytes >= SHORTEST_PAST_CACHE &&
+                      goes_past_cache(self, operands, across.out) && lines_start_alike(self)};
     for (ptrdiff_t next = mine.begin; next < mine.end;) {
         const struct ccdx_part part = ccdx_cut_part(&self->cut, next / per_part);
         const ptrdiff_t end = ccdx_min(mine.end, (next / per_part + 1) * per_part);
         ptrdiff_t group = next % per_part / per_group, line = next % per_group * lanes;
         job.begin = part.begin;
         job.rows = part.rows;
+        job.lead = lead_at(self, operands, down(self->layout.origin, along, part.begin).out);
         while (next < end) {
             const struct ccdx_offsets start =
                 ccdx_layout_locate(&self->layout, group, ccdx_min(line, across.count - lanes));
@@ -83,6 +122,7 @@ static void apply_to_bundles(const struct ccdx_operator *base, const struct ccdx
             }
         }
     }
+    self->kernel->finish();
 }
 
 /* An array whose lines have gaps between them goes through a packed copy, of whole lines. */
@@ -114,39 +154,61 @@ static void differentiate_panel(const struct banded *self, struct ccdx_lines_job
                 d ? job.d2u[0] : job.du[0], packed, job.rows, job.lines);
 }
 
+/* Rows that are far apart compete for cache sets. So a wide panel looks ahead in its row, and the
+ * next panel would not stay until its turn. */
+static void plan_prefetching(struct ccdx_lines_job *job, const struct banded *self,
+                             ptrdiff_t to_next_panel) {
+    const ptrdiff_t four_steps = 4L * CCDX_STREAMS * self->kernel->lanes;
+    const bool wide = job->lines * self->element_bytes > WIDEST_ROW_BYTES / 2;
+    job->in.ahead = wide ? four_steps : CCDX_BLOCK_ROWS * job->in.row;
+    job->out.ahead = wide ? four_steps : -CCDX_BLOCK_ROWS * job->out.row;
+    job->far_rows =
+        self->past_cache && !self->staging_bytes && ccdx_abs(job->in.row) > 4 * job->lines;
+    job->next_panel = job->far_rows ? 0 : to_next_panel;
+}
+
 /* Workers share out steps of one kernel's width, and join them into panels. A group's last step
- * also takes the lines that are left over. */
+ * also takes the lines that are left over, and at least one step's worth whatever the lead. */
 static void apply_to_panels(const struct ccdx_operator *base, const struct ccdx_operands *operands,
                             struct ccdx_worker worker) {
     const struct banded *self = (const struct banded *)base;
     const struct ccdx_extent along = self->layout.along, across = self->layout.across[0];
     const ptrdiff_t width = (ptrdiff_t)CCDX_STREAMS * self->kernel->lanes;
-    const ptrdiff_t per_group = ccdx_max(1, across.count / width);
+    const ptrdiff_t per_group = ccdx_max(1, across.count / width - self->aligns);
     const ptrdiff_t per_part = self->layout.lines / across.count * per_group;
     const struct ccdx_span mine = ccdx_share(worker, per_part * self->cut.parts);
     for (ptrdiff_t next = mine.begin, steps; next < mine.end; next += steps) {
         const struct ccdx_part part = ccdx_cut_part(&self->cut, next / per_part);
-        const ptrdiff_t step = next % per_group, line = step * width;
+        const ptrdiff_t group = next % per_part / per_group, step = next % per_group;
+        /* Arrays from malloc start inside a cache line, so all steps but the first start later. */
+        const ptrdiff_t lead =
+            self->aligns
+                ? lead_at(self, operands, ccdx_layout_locate(&self->layout, group, 0).out) % width
+                : 0;
         steps = ccdx_min(self->panel_lines / width, ccdx_min(per_group - step, mine.end - next));
+        const ptrdiff_t line = step > 0 ? step * width + lead : 0;
+        const ptrdiff_t end =
+            step + steps == per_group ? across.count : (step + steps) * width + lead;
         struct ccdx_lines_job job = {.line = &self->line,
                                      .begin = part.begin,
                                      .rows = part.rows,
-                                     .lines = step + steps == per_group ? across.count - line
-                                                                        : steps * width,
+                                     .lines = end - line,
                                      .in = {along.in, 1, 0},
-                                     .out = {along.out, 1, 0}};
-        /* Rows that are far apart compete for cache sets, so a wide panel looks ahead in its row.
-         */
-        if (self->prefetch) {
-            const bool wide = job.lines * self->element_bytes > WIDEST_ROW_BYTES / 2;
-            job.in.ahead = wide ? 4 * width : CCDX_BLOCK_ROWS * along.in;
-            job.out.ahead = wide ? 4 * width : -CCDX_BLOCK_ROWS * along.out;
-        }
-        const struct ccdx_offsets start =
-            ccdx_layout_locate(&self->layout, next % per_part / per_group, line);
+                                     .out = {along.out, 1, 0},
+                                     .past_cache =
+                                         self->aligns && goes_past_cache(self, operands, along.out),
+                                     .in_cache = !self->prefetch,
+                                     .lead = step == 0 ? lead : 0};
+        const struct ccdx_offsets start = ccdx_layout_locate(&self->layout, group, line);
+        const ptrdiff_t to_next =
+            end < across.count ? job.lines
+                               : ccdx_layout_locate(&self->layout, group + 1, 0).in - start.in;
+        if (self->prefetch)
+            plan_prefetching(&job, self, next + steps < mine.end ? to_next : 0);
         add_bundle(&job, self, operands, down(start, along, part.begin));
         differentiate_panel(self, job, worker.scratch);
     }
+    self->kernel->finish();
 }
 
 /* One part of one line, with its pieces in the lanes. `at` is the part's first row. */
@@ -187,7 +249,12 @@ static void destroy(struct ccdx_operator *base) {
 }
 
 /* Wide enough to stream from memory, while the modes kept for the way down stay near L2. */
-static ptrdiff_t panel_lines(const struct banded *self, size_t budget, ptrdiff_t width) {
+static ptrdiff_t panel_lines(const struct banded *self, size_t l2_bytes, bool staged,
+                             ptrdiff_t width) {
+    /* Outputs that pass the cache leave room in it. */
+    const size_t budget = staged                                           ? l2_bytes / 4
+                          : self->past_cache && self->kernel->passes_cache ? 2 * l2_bytes
+                                                                           : l2_bytes;
     const ptrdiff_t fit = (ptrdiff_t)budget / (self->cut.longest * self->element_bytes);
     const ptrdiff_t lines = ccdx_min(ccdx_min(fit, WIDEST_ROW_BYTES / self->element_bytes),
                                      self->layout.across[0].count);
@@ -208,17 +275,23 @@ static void set_up(struct banded *self, const ccdx_context *context,
 
     const ptrdiff_t points = spec->axis.points * spec->layout.lines;
     self->prefetch = 3 * points * self->element_bytes > (ptrdiff_t)context->l2_bytes;
+    const size_t last_cache = context->info.cache[2] ? context->info.cache[2] : 32 << 20;
+    self->past_cache =
+        self->prefetch && 3 * points * self->element_bytes > 2 * (ptrdiff_t)last_cache;
     const struct ccdx_extent across = self->layout.across[0];
     const bool gaps = across.in != 1 || across.out != 1;
     const bool staged = gaps && is_near(across.in) && is_near(across.out) && self->cut.parts == 1 &&
                         across.in < ccdx_abs(self->layout.along.in);
     if ((!gaps || staged) && across.count >= self->kernel->lanes && self->cut.folds == 1 &&
         !spec->table)
-        self->panel_lines =
-            self->prefetch
-                ? panel_lines(self, staged ? context->l2_bytes / 4 : context->l2_bytes, width)
-                : width;
-    self->sweep_bytes = self->kernel->scratch_bytes(self->cut.longest, self->panel_lines + width);
+        self->panel_lines = self->prefetch ? panel_lines(self, context->l2_bytes, staged, width)
+                            : staged       ? width
+                                           : ccdx_round_up(across.count, width);
+    self->aligns = self->past_cache && !gaps && across.count >= FEWEST_ALIGNED_STEPS * width &&
+                   is_whole_cache_lines(self, self->layout.along.out);
+    self->sweep_bytes = self->kernel->scratch_bytes(
+        self->cut.longest,
+        self->prefetch ? self->panel_lines + (self->aligns ? 3 : 1) * width : width);
     if (staged && self->panel_lines)
         self->staging_bytes =
             (size_t)(self->cut.longest * (self->panel_lines + 2 * width) * self->element_bytes);

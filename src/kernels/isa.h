@@ -26,6 +26,8 @@ typedef double real;
 #include <immintrin.h>
 #define VECTOR_BYTES 32
 #define VECTOR_REGISTERS 16
+#define NATIVE_STORE_PAST_CACHE BY_PRECISION(_mm256_stream_pd, _mm256_stream_ps)
+#define NATIVE_FENCE _mm_sfence
 #define FMA_IN_PLACE BY_PRECISION("vfmadd213pd", "vfmadd213ps")
 #define KERNEL_NAME(name) BY_PRECISION(name##_avx2_double, name##_avx2_float)
 #define NATIVE_FMA BY_PRECISION(_mm256_fmadd_pd, _mm256_fmadd_ps)

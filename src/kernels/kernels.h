@@ -29,6 +29,13 @@ struct ccdx_lines_job {
     int bundles;
     ptrdiff_t lines; /* in each bundle */
     struct ccdx_strides in, out;
+    /* The outputs are too large for any cache, and have the same place in their cache lines in
+     * every row of a panel, or in every line of a bundle. */
+    bool past_cache;
+    bool in_cache; /* a panel then needs only the scratch memory of CCDX_STREAMS vectors of lines */
+    bool far_rows; /* those of a panel come from memory, and are far apart */
+    ptrdiff_t lead;       /* lines of a panel, or rows of a bundle, before a cache line starts */
+    ptrdiff_t next_panel; /* from this one's input to that, if it is worth prefetching; else 0 */
     /* Each at row `begin` of a bundle's first line. The du, or the d2u, may all be NULL. */
     const void *u[CCDX_STREAMS];
     void *du[CCDX_STREAMS], *d2u[CCDX_STREAMS];
@@ -36,6 +43,7 @@ struct ccdx_lines_job {
 
 struct ccdx_lines_kernel {
     int lanes;
+    bool passes_cache; /* for a job that says so */
     /* Any strides, and up to `lanes` lines in each bundle. */
     void (*differentiate_bundles)(const struct ccdx_lines_job *job, void *scratch);
     /* One bundle of `lanes` lines or more, which are neighbours in all three arrays. */
@@ -43,6 +51,8 @@ struct ccdx_lines_kernel {
     /* Copies rows of lines, of which either side may have gaps. */
     void (*copy_panel)(void *to, struct ccdx_strides to_strides, const void *from,
                        struct ccdx_strides from_strides, ptrdiff_t rows, ptrdiff_t lines);
+    /* Makes what went past the cache visible to other threads. */
+    void (*finish)(void);
     /* For either derivative, with this many rows and lines. */
     size_t (*scratch_bytes)(ptrdiff_t rows, ptrdiff_t lines);
 };

@@ -35,6 +35,19 @@ INLINE void store(real *to, vec value) {
     *(unaligned_vec *)to = value;
 }
 
+/* For whole cache lines, which then need not be read first. Call finish_stores before another
+ * thread may look. Only AVX2 has these: on the servers that have AVX-512, one core writes slower
+ * so. */
+#ifdef NATIVE_STORE_PAST_CACHE
+enum { CAN_STORE_PAST_CACHE = true };
+#define store_past_cache NATIVE_STORE_PAST_CACHE
+#define finish_stores NATIVE_FENCE
+#else
+enum { CAN_STORE_PAST_CACHE = false };
+#define store_past_cache store
+#define finish_stores() ((void)0)
+#endif
+
 INLINE vec splat(real value) {
     return value - (vec){0};
 }

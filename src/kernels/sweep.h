@@ -91,21 +91,32 @@ INLINE void add_taps(struct front *front, const struct piece *piece, enum ccdx_e
     }
 }
 
-/* Sets the front for the sweep up from row 0 (direction 1), or down from the last row (-1). */
-INLINE void start_sweep(struct front *front, const struct piece *piece, int direction,
-                        int streams) {
+/* The rows that start a sweep: its first one, and the taps', which follow one another by `step`. */
+struct end_rows {
+    enum ccdx_end end;
+    const real *first, *taps;
+    ptrdiff_t step;
+};
+
+/* For the sweep up from row 0 (direction 1), or down from the last row (-1). */
+INLINE struct end_rows find_end_rows(const struct piece *piece, int direction) {
     const struct ccdx_line *line = piece->line;
     const bool at_line_end =
         direction > 0 ? piece->begin == 0 : piece->begin + piece->rows == line->points;
     const bool wall = at_line_end && !line->periodic;
     const real *const row = piece->u + (direction > 0 ? 0 : (piece->rows - 1) * piece->stride);
-    UNROLLED (s, streams) {
-        front->modes[s][0] = front->modes[s][1] = splat(0);
-        front->last[s] = load(row + s * piece->stream_stride);
-    }
     const ptrdiff_t inwards = direction * piece->stride, step = wall ? inwards : -inwards;
     const ptrdiff_t wrap = at_line_end && !wall && !piece->has_halo ? line->points * inwards : 0;
-    add_taps(front, piece, wall ? CCDX_WALL : CCDX_OPEN_END, row + (step + wrap), step, streams);
+    return (struct end_rows){wall ? CCDX_WALL : CCDX_OPEN_END, row, row + (step + wrap), step};
+}
+
+INLINE void start_sweep(struct front *front, const struct piece *piece, struct end_rows rows,
+                        int streams) {
+    UNROLLED (s, streams) {
+        front->modes[s][0] = front->modes[s][1] = splat(0);
+        front->last[s] = load(rows.first + s * piece->stream_stride);
+    }
+    add_taps(front, piece, rows.end, rows.taps, rows.step, streams);
 }
 
 #endif

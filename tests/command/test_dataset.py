@@ -1,3 +1,4 @@
+import shutil
 import signal
 import subprocess
 import time
@@ -180,3 +181,15 @@ def test_letter_case_changes_no_draw_but_tells_names_apart(tmp_path):
     other = make(tmp_path, edited("drift =", "b = uniform(0, 1)\n"
                                   "B = uniform(0, 1)\nDRIFT =", RANDOM), 3)
     assert np.array_equal(plain["drift"], other["DRIFT"]) and (other["b"] != other["B"]).all()
+
+
+@pytest.mark.parametrize("state", ["whole", "unfinished"])
+def test_a_stored_data_set_of_format_1_goes_on(state, tmp_path):
+    data = Path(__file__).parent / "data"
+    made = shutil.copy(data / f"data-set-1-{state}.h5", tmp_path / "set.h5")
+    pending = (read(made)["status"] == 0).sum()
+    assert (pending > 0) == (state == "unfinished")
+    told = result("dataset", data / "data-set-1.ini", "--samples", 4, "--output", made)
+    ours, stored = read(made), read(data / "data-set-1-whole.h5")
+    assert told["solved"] == pending
+    assert all(abs(ours[name] - stored[name]).max() < 1e-12 for name in ["u", "v", "a", "status"])

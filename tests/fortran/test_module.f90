@@ -17,6 +17,14 @@ contains
         end do
     end subroutine
 
+    ! The outward slope of x/(1 + t), at x = -1 and x = 1.
+    subroutine unit_slope(t, component, x, y, z, values)
+        real(dp), intent(in) :: t, x(:), y(:), z(:)
+        integer, intent(in) :: component
+        real(dp), intent(out) :: values(:, :, :)
+        values = component*x(1)/(1 + t) + y(1) + z(1)
+    end subroutine
+
     subroutine lift(t, component, x, y, z, values)
         real(dp), intent(in) :: t, x(:), y(:), z(:)
         integer, intent(in) :: component
@@ -37,6 +45,7 @@ program test_module
     call every_axis_and_sections()
     call stretched_floats()
     call refusals()
+    call single_precision()
     call walls_and_warnings()
     call solver_follows_a_forced_swirl()
 
@@ -144,6 +153,23 @@ contains
         call plan%execute([(sin(i*pi/50), i=0, 100)], du, stat=stat)
         call check(index(plan%warning(), "both ends of periodic axis 1") > 0, "a repeated end")
         call plan%destroy()
+    end subroutine
+
+    subroutine single_precision()
+        real(dp) :: u(33, 1), exact(33)
+        type(ccdx_burgers) :: solver
+        integer :: i
+        call solver%create([33], [-1.0_dp], [1.0_dp], 0.05_dp, stat=stat, boundary=unit_slope, &
+                           neumann=reshape([.true., .true.], [1, 2, 1]), precision=ccdx_precision_single)
+        call check(solver%precision() == ccdx_precision_single, "single precision")
+        u(:, 1) = [(i/16.0_dp, i=-16, 16)]
+        exact = u(:, 1)/1.5_dp
+        call solver%set_fields(u, stat=stat)
+        call solver%advance(0.5_dp, stat)
+        call solver%get_fields(u, stat)
+        call check(all(abs(u(:, 1) - exact) < 1e-5_dp), "a ramp in floats")
+        call check(all(abs(u - real(u)) < tiny(1.0_dp)), "values that are floats")
+        call solver%destroy()
     end subroutine
 
     subroutine solver_follows_a_forced_swirl()

@@ -11,6 +11,7 @@ library_tests = {
   'burgers': 'kernel',
   'stepping': 'kernel',
   'batch': 'kernel',
+  'single': 'kernel',
   'threads': 'library',
   'guest': 'library',
 }

@@ -20,12 +20,15 @@ static void start_batch(ccdx_burgers *solvers[], struct flow flows[], int count,
     OK(ccdx_burgers_create_batch(solvers, count, context, options, &error));
 }
 
-static void check_batch(ccdx_context *context, unsigned periodic, double tolerance) {
+static void check_batch(ccdx_context *context, unsigned periodic, double tolerance,
+                        ccdx_precision precision) {
     struct flow flows[SOLVERS];
     ccdx_burgers *solvers[SOLVERS], *alone;
     ccdx_status statuses[SOLVERS] = {CCDX_OK};
-    for (int k = 0; k < SOLVERS; ++k)
+    for (int k = 0; k < SOLVERS; ++k) {
         flows[k] = line(k, periodic, tolerance);
+        flows[k].options.precision = k == SOLVERS - 1 ? CCDX_DOUBLE : precision;
+    }
     start_batch(solvers, flows, SOLVERS, context);
     OK(ccdx_burgers_advance(solvers[2], 0.1, &error)); /* one may go ahead by itself */
     for (int output = 1; output <= 2; ++output)
@@ -40,7 +43,9 @@ static void check_batch(ccdx_context *context, unsigned periodic, double toleran
         double *runs[] = {flow_read(&flows[k], solvers[k]), flow_read(&flows[k], alone),
                           flow_read(&flows[k], plain)};
         AT_MOST(max_difference(runs[0], runs[1], 45), 0);
-        AT_MOST(max_difference(runs[0], runs[2], 45), tolerance > 0 ? 0 : 1e-13);
+        AT_MOST(max_difference(runs[0], runs[2], 45), tolerance > 0             ? 0
+                                                      : precision == CCDX_FLOAT ? 2e-6
+                                                                                : 1e-13);
         assert_int_equal(ccdx_burgers_get_state(solvers[k])->step,
                          ccdx_burgers_get_state(plain)->step);
         for (int r = 0; r < COUNT(runs); ++r)
@@ -55,8 +60,9 @@ static void a_solver_does_not_depend_on_its_neighbours(void **state) {
     (void)state;
     FOR_EACH_ISA (isa) {
         ccdx_context *context = make_context(isa, 1);
-        for (unsigned k = 0; k < 4; ++k)
-            check_batch(context, k % 2, k / 2 ? 1e-6 : 0);
+        for (unsigned k = 0; k < 6; ++k)
+            check_batch(context, k % 2, k / 2 == 1 ? 1e-6 : 0,
+                        k / 2 == 2 ? CCDX_FLOAT : CCDX_DOUBLE);
         ccdx_context_destroy(context);
     }
 }

@@ -209,6 +209,60 @@ static void arrays_beyond_the_cache(void **state) {
     }
 }
 
+/* Both outputs start at one place in their cache lines, which is any for the input. */
+static void check_past_cache(ccdx_context *const tiny_caches[], struct trial trial) {
+    trial.in = trial.out = lay_out(&trial, false);
+    const ptrdiff_t bytes = trial.single ? sizeof(float) : sizeof(double),
+                    size = (trial.in.size + 31) / 16 * 16;
+    double *u = random_doubles(size);
+    for (ptrdiff_t i = 0; i < size && trial.single; ++i)
+        memcpy((float *)u + i, &(float){(float)random_value()}, sizeof(float));
+    ccdx_plan_options options = plan_options(3, trial.shape, trial.axis, trial.ends, 0.25);
+    options.precision = trial.single ? CCDX_FLOAT : CCDX_DOUBLE;
+    const ptrdiff_t shift = random_below(16) * bytes;
+    FOR_EACH_ISA (isa) {
+        char *results[2];
+        for (int tiny = 0; tiny < 2; ++tiny) {
+            char *const du = (results[tiny] = (char *)doubles(2 * size)) + shift, *const d2u =
+                                                                                      du +
+                                                                                      size * bytes;
+            ccdx_plan *plan;
+            OK(ccdx_plan_create(&plan, (tiny ? tiny_caches : contexts)[isa], &options, &error));
+            OK(trial.single
+                   ? ccdx_plan_execute_float(plan, (float *)u, (float *)du, (float *)d2u, &error)
+                   : ccdx_plan_execute(plan, u, (double *)du, (double *)d2u, &error));
+            ccdx_plan_destroy(plan);
+        }
+        assert_int_equal(memcmp(results[0], results[1], (size_t)(2 * size * bytes)), 0);
+        free(results[0]);
+        free(results[1]);
+    }
+    free(u);
+}
+
+static void outputs_that_pass_the_cache_have_the_same_bits(void **state) {
+    (void)state;
+    ccdx_context *tiny_caches[CCDX_ISA_AVX512 + 1];
+    setenv("HWLOC_SYNTHETIC", "l3:1(size=32768) l2:3(size=16384) core:1 pu:1", 1);
+    FOR_EACH_ISA (isa) {
+        tiny_caches[isa] = make_context(isa, 3);
+        assert_int_equal(ccdx_context_get_info(tiny_caches[isa])->cache[2], 32768);
+    }
+    unsetenv("HWLOC_SYNTHETIC");
+    for (int round = 0; round < 72; ++round) {
+        struct trial trial = {
+            3,
+            round % 3,
+            {7 + random_below(4), 7 + random_below(4), 16 * (12 + random_below(20))},
+            .ends = (enum ends)random_below(KINDS_OF_ENDS),
+            .single = round % 2};
+        trial.shape[round % 3 % 2] += random_below(2) * random_below(60);
+        check_past_cache(tiny_caches, trial);
+    }
+    FOR_EACH_ISA (isa)
+        ccdx_context_destroy(tiny_caches[isa]);
+}
+
 static void any_rank_and_strides(void **state) {
     (void)state;
     struct reference reference = reference_create(9, SIXTH);
@@ -289,10 +343,14 @@ int main(void) {
     FOR_EACH_ISA (isa)
         contexts[isa] = make_context(isa, 0);
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(the_papers_determinants), cmocka_unit_test(every_size_up_to_70),
-        cmocka_unit_test(sizes_of_several_chunks), cmocka_unit_test(lines_cut_into_pieces),
-        cmocka_unit_test(arrays_beyond_the_cache), cmocka_unit_test(any_rank_and_strides),
+        cmocka_unit_test(the_papers_determinants),
+        cmocka_unit_test(every_size_up_to_70),
+        cmocka_unit_test(sizes_of_several_chunks),
+        cmocka_unit_test(lines_cut_into_pieces),
+        cmocka_unit_test(arrays_beyond_the_cache),
+        cmocka_unit_test(any_rank_and_strides),
         cmocka_unit_test(stretched_axes),
+        cmocka_unit_test(outputs_that_pass_the_cache_have_the_same_bits),
     };
     const int failures = cmocka_run_group_tests(tests, NULL, NULL);
     FOR_EACH_ISA (isa)

@@ -76,8 +76,10 @@ static void a_flow_forced_from_rest_gets_short_enough_steps(void **state) {
 static void a_restart_keeps_every_bit(void **state) {
     (void)state;
     for (int dimensions = 1; dimensions <= 3; ++dimensions)
-        for (int steps = 1; steps <= 2; ++steps) {
+        for (int trial = 0; trial < 6; ++trial) {
+            const int steps = trial % 3;
             struct flow flow = waves(dimensions, points, 2);
+            flow.options.precision = trial < 3 ? CCDX_DOUBLE : CCDX_FLOAT;
             ccdx_burgers *first = flow_start(&flow, NULL), *second = flow_start(&flow, NULL);
             for (int k = 0; k < steps; ++k)
                 OK(ccdx_burgers_step(first, 0.2, &error));

@@ -39,8 +39,10 @@ static void solutions_have_equal_bits(void **state) {
     static const ptrdiff_t grids[][3] = {{60001}, {165, 193}, {50, 37, 25}};
     static const double ends[] = {1e-8, 2e-4, 0.002};
     FOR_EACH_ISA (isa)
-        for (int d = 0; d < 3; ++d) {
+        for (int trial = 0; trial < 6; ++trial) {
+            const int d = trial % 3;
             struct flow flow = waves(d + 1, grids[d], 4);
+            flow.options.precision = trial < 3 ? CCDX_DOUBLE : CCDX_FLOAT;
             double *runs[COUNT(thread_counts)];
             for (int k = 0; k < COUNT(thread_counts); ++k) {
                 ccdx_context *context = make_context(isa, thread_counts[k]);

@@ -117,6 +117,19 @@ static void every_option(void **state) {
     compare_all(list);
 }
 
+static void single_precision(void **state) {
+    (void)state;
+    struct comparison list[] = {{unforced(3, (ptrdiff_t[]){67, 38, 27}, 1), .steps = 2},
+                                {waves(3, (ptrdiff_t[]){9, 7, 130}, 0), .steps = 3},
+                                {unforced(2, (ptrdiff_t[]){803, 11}, 2), .steps = 3},
+                                {.steps = 0}};
+    for (int k = 0; k < COUNT(list); ++k)
+        list[k].flow.options.precision = CCDX_FLOAT;
+    list[1].flow.options.neumann[2][1][0] = list[2].flow.options.capture_shocks = true;
+    list[1].flow.options.tolerance = 1e-6;
+    compare_all(list);
+}
+
 static void replace_fields(struct group group, void *unused) {
     (void)unused;
     struct flow flow = unforced(2, (ptrdiff_t[]){400, 11}, 1);
@@ -222,6 +235,7 @@ int run_solver_tests(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(walls_periodic_axes_and_uneven_splits),
         cmocka_unit_test(every_option),
+        cmocka_unit_test(single_precision),
         cmocka_unit_test(fields_are_read_and_replaced_by_box),
         cmocka_unit_test(a_failure_on_one_rank_is_one_on_all),
         cmocka_unit_test(boxes_fill_the_grid_with_the_least_faces),

@@ -3,6 +3,7 @@ import copy
 import pickle
 import subprocess
 import sys
+from pathlib import Path
 
 import ccdx
 import numpy as np
@@ -145,3 +146,11 @@ def test_noise_held_over_each_step_has_its_whole_variance():
             held[:] = generator.standard_normal(held.size) / dt**0.5
             solver.advance((step + 1) * dt)
     assert (afresh.var(), solver.fields[0].var()) == pytest.approx((0.05, 0.1), rel=0.05)
+
+
+def test_pickles_of_release_1_2_go_on():
+    stored = pickle.loads((Path(__file__).parent / "data" / "release-1.2.pickle").read_bytes())
+    solver, plan = pickle.loads(stored["solver and plan"])
+    (u,) = solver.advance(0.2)
+    assert abs(u - stored["u at t = 0.2"]).max() < 1e-13
+    assert abs(plan(u)[0] - stored["its slope"]).max() < 1e-12

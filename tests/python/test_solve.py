@@ -1,5 +1,6 @@
 """Many samples at once."""
 import os
+import pickle
 import signal
 import threading
 
@@ -55,3 +56,25 @@ def test_ctrl_c():
 def test_bad_input(change, words):
     with pytest.raises(ValueError, match=words):
         ccdx.solve(**{"samples": SAMPLES, "box": (0, 1), "nu": 0.1, "times": [1], **change})
+
+
+def test_single_precision_is_asked_for_by_name():
+    double = ccdx.solve(SAMPLES.astype(np.float32), (0, 1), NU, 0.1, True)
+    single = ccdx.solve(SAMPLES, (0, 1), NU, 0.1, True, precision="single")
+    assert (double != double.astype(np.float32)).any()
+    assert single.dtype == np.float64 and (single == single.astype(np.float32)).all()
+    assert abs(single - double).max() < 5e-6
+    solver = ccdx.Burgers(SAMPLES[3], (0, 1), NU[3], periodic=True, precision="single")
+    solver.advance(0.05)
+    twin = pickle.loads(pickle.dumps(solver))
+    assert np.array_equal(twin.advance(0.1), solver.advance(0.1))
+    assert 1e-9 < abs(solver.fields[0] - double[3, 0]).max() < 5e-6
+    with pytest.raises(ValueError, match="'double' or 'single'"):
+        ccdx.solve(SAMPLES, (0, 1), NU, 0.1, True, precision=np.float32)
+
+
+def test_implicit_runs_say_that_they_stay_in_double():
+    with pytest.warns(UserWarning, match="stays in double"):
+        ccdx.solve(SAMPLES, (0, 1), NU, 0.1, True, 1e-8, precision="single")
+    with pytest.warns(UserWarning, match="stays in double"):
+        ccdx.Burgers(SAMPLES[0], (0, 1), 0.1, periodic=True, tolerance=1e-8, precision="single")
