@@ -162,7 +162,7 @@ Method scalar_thomas(int n) {
 }
 
 void time_method(benchmark::State &state, const Method &method, int n, int lines) {
-    const Arrays shared = arrays();
+    const Arrays shared = aligned_arrays();
     with_ccdx(n, shared.u, lines, shared.d2u);
     method(shared.u, lines, shared.du);
     for (ptrdiff_t i = 0; i < 2L * n * lines; ++i)

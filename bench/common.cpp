@@ -3,6 +3,7 @@
 #include <sys/mman.h>
 
 #include <cmath>
+#include <cstdlib>
 #include <map>
 #include <stdexcept>
 
@@ -50,12 +51,9 @@ std::vector<ccdx_isa> narrower_isas() {
     return isas;
 }
 
-static double *huge_array() {
-    constexpr size_t huge_page = 2 << 20, bytes = sizeof(double) * array_length;
-    void *memory = nullptr;
-    if (posix_memalign(&memory, huge_page, bytes) != 0)
+static double *filled(void *memory) {
+    if (!memory)
         throw std::bad_alloc();
-    madvise(memory, bytes, MADV_HUGEPAGE);
     auto *values = static_cast<double *>(memory);
 #pragma omp parallel for num_threads(all_threads())
     for (ptrdiff_t i = 0; i < array_length; ++i)
@@ -63,8 +61,22 @@ static double *huge_array() {
     return values;
 }
 
-Arrays arrays() {
+static double *huge_array() {
+    constexpr size_t huge_page = 2 << 20, bytes = sizeof(double) * array_length;
+    void *memory = nullptr;
+    if (posix_memalign(&memory, huge_page, bytes) == 0)
+        madvise(memory, bytes, MADV_HUGEPAGE);
+    return filled(memory);
+}
+
+Arrays aligned_arrays() {
     static const Arrays shared{huge_array(), huge_array(), huge_array()};
+    return shared;
+}
+
+Arrays malloc_arrays() {
+    const auto array = [] { return filled(std::malloc(sizeof(double) * array_length)); };
+    static const Arrays shared{array(), array(), array()};
     return shared;
 }
 

@@ -33,7 +33,9 @@ struct Arrays {
     double *u, *du, *d2u;
 };
 
-Arrays arrays();
+// Baselines and limits get aligned huge pages. Plans get what people have: 16 bytes into a page.
+Arrays aligned_arrays();
+Arrays malloc_arrays();
 constexpr ptrdiff_t array_length = ptrdiff_t{258} * 258 * 258;
 
 std::string field(const std::string &key, const std::string &value);

@@ -60,7 +60,7 @@ void time_derivative(benchmark::State &state, const Derivative &job) {
     const std::unique_ptr<ccdx_plan, void (*)(ccdx_plan *)> plan(made, ccdx_plan_destroy);
 
     // Other benchmarks need the shared input as it is.
-    const Arrays shared = arrays();
+    const Arrays shared = malloc_arrays();
     const bool own_input = job.single || job.family == "decay";
     std::vector<double> kept(shared.u, shared.u + (own_input ? job.points() : 0));
     const auto narrow = [](double *array) { return reinterpret_cast<float *>(array); };

@@ -72,7 +72,7 @@ void add_limits() {
                 loops.peak();
         });
         add("triad" + field("threads", threads), array_length, [=](benchmark::State &state) {
-            const Arrays shared = arrays();
+            const Arrays shared = aligned_arrays();
             for ([[maybe_unused]] auto _ : state)
 #pragma omp parallel for num_threads(threads)
                 for (int part = 0; part < threads; ++part)

@@ -6,8 +6,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, NullFormatter
 from results import Run
-from targets import FLOPS_PER_STEP
 
+# Of a plain block Thomas solve: 9 solves a stage, of 14 multiply-adds a point.
+FLOPS_PER_STEP = 756
 STEP = "step/dimensions:3/n:{}/threads:1"
 SCALING = "step/dimensions:3/n:128/threads:{}"
 
@@ -63,10 +64,11 @@ def roofline(axes: Axes, run: Run) -> None:
     axes.plot([0.25, peak / bandwidth, 16], [0.25 * bandwidth, peak, peak], color="black",
               label=f"{bandwidth:.0f} GB/s, {peak:.0f} GFLOP/s")
     # Bytes count the read that comes before a write to a new line, as the triad's 32 do.
+    plan_bytes = 24 if run.context["isa"] == "avx2" else 40  # AVX2 writes past the cache
     for label, flops, traffic, time in [
             ("3D step, 257³", FLOPS_PER_STEP, 360, run.step(3, 257)),
             ("2D step, 2049²", FLOPS_PER_STEP * 4 / 9, 160, run.step(2, 2049)),
-            *((f"u', u'' of 256³ along {axis}", 27, 40, run[f"cube/n:256/axis:{axis}/threads:1"])
+            *((f"u', u'' of 256³ along {axis}", 27, plan_bytes, run[f"cube/n:256/axis:{axis}/threads:1"])
               for axis in "xyz")]:
         axes.plot(flops / traffic, flops / time, "o", label=label)
     use_log_scales(axes)

@@ -14,6 +14,7 @@ struct Step {
     std::string data = "smooth";
     std::vector<ptrdiff_t> others{}; // the points along y and z, if not n
     int batch = 0;                   // of solvers side by side, or 0 for one alone
+    bool single = false;
 
     ptrdiff_t along(int axis) const {
         return axis == 0 || others.empty() ? n : others[static_cast<size_t>(axis - 1)];
@@ -50,6 +51,7 @@ void time_steps(benchmark::State &state, Step step) {
     options.dt =
         1e-3 / static_cast<double>(step.n * step.n); // so short that the flow hardly changes
     options.closure = step.ends == "sixth" ? CCDX_CLOSURE_SIXTH : CCDX_CLOSURE_STANDARD;
+    options.precision = step.single ? CCDX_FLOAT : CCDX_DOUBLE;
     options.initial = initial;
     options.parallel_callbacks = true;
     options.user = &step;
@@ -87,7 +89,8 @@ void add_step(const Step &step) {
         add("step" + field("dimensions", step.dimensions) + field("n", step.n) + others +
                 (step.batch ? field("batch", step.batch) : "") +
                 (step.ends == "standard" ? "" : field("ends", step.ends)) +
-                (step.data == "smooth" ? "" : field("data", step.data)) + step.machine.name(),
+                (step.data == "smooth" ? "" : field("data", step.data)) +
+                (step.single ? field("precision", "float") : "") + step.machine.name(),
             2 * step.points(), [step](benchmark::State &state) { time_steps(state, step); });
     if (step.points() > 1000000) // a search for the count would set the solver up many times
         added->Iterations(1);
@@ -110,7 +113,11 @@ void add_steps(bool full) {
         add_size(3, n);
     for (const ptrdiff_t n : {256, 257})
         for (const int threads : one_and_all_threads())
-            add_step({3, n, {threads}, n == 256 ? "periodic" : "standard"});
+            for (const bool single : {false, true})
+                add_step(
+                    {3, n, {threads}, n == 256 ? "periodic" : "standard", "smooth", {}, 0, single});
+    add_step({2, 2049, {}, "standard", "smooth", {}, 0, true});
+    add_step({3, 29, {}, "standard", "smooth", {35, 21}});
     add_step({3, 203, {}, "standard", "smooth", {151, 187}});
     add_step({2, 2311, {}, "standard", "smooth", {1931}});
     add_step({1, 4096, {}, "periodic"});

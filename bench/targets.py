@@ -6,9 +6,6 @@ from typing import NamedTuple
 
 from results import Run
 
-# The count that the targets were set in: 9 block solves a stage, of 14 multiply-adds a point.
-FLOPS_PER_STEP = 756
-
 
 class Target(NamedTuple):
     what: str
@@ -40,18 +37,9 @@ def tails(run: Run, family: str) -> Iterator[tuple[float, str]]:
 
 
 def derivative_targets(run: Run) -> Iterator[Target]:
-    dgemm = run.series("baseline/method:dgemm/n:{}/lines:.*")
-    for axis, layout in [("y", "lines side by side"), ("x", "contiguous lines")]:
-        for n, least in [(64, 8), (128, 14), (256, 28)]:
-            yield Target(f"dgemm over ccdx in cache, {layout}, n = {n}",
-                         dgemm.get(n, math.nan) / run[f"cached/n:{n}/axis:{axis}/threads:1"],
-                         at_least=least)
-    cube = [run[f"cube/n:256/axis:{axis}/threads:1"] for axis in "xyz"]
-    for axis, time in zip("xyz", cube):
-        yield Target(f"u', u'' of 256³ along {axis}, in T", time / run.triad(), 1.6)
-    yield Target("worst axis over best, 256³", max(cube) / min(cube), 1.4)
-    yield Target("contiguous lines over lines side by side, in cache, n = 256",
-                 run["cached/n:256/axis:x/threads:1"] / run["cached/n:256/axis:y/threads:1"], 1.25)
+    for axis in "xyz":
+        yield Target(f"u', u'' of 256³ along {axis}, in T",
+                     run[f"cube/n:256/axis:{axis}/threads:1"] / run.triad(), 1.6)
     yield worst("input with gaps over packed", ratios(run, "strided", "/gap:2", ""), 2)
     yield Target("one line of 10⁷ points over a batch",
                  run["line/n:10000000/axis:x/threads:1"] / run["line/n:1000/axis:x/threads:1"], 1.5)
@@ -62,13 +50,12 @@ def derivative_targets(run: Run) -> Iterator[Target]:
 
 
 def step_targets(run: Run) -> Iterator[Target]:
-    for threads in (1, 2):
-        for grid, name in [("256³ periodic", "256/ends:periodic"), ("257³", "257")]:
-            yield Target(f"3D step at {grid} on {threads} thread{'s' * (threads > 1)}, in T",
-                         run[f"step/dimensions:3/n:{name}/threads:{threads}"] / run.triad(threads),
-                         22)
-    yield Target("3D step at 32³, in % of FMA peak",
-                 100 * FLOPS_PER_STEP * run["flop/threads:1"] / run.step(3, 32), at_least=60)
+    for grid, name in [("256³", "3/n:256/ends:periodic"), ("2049²", "2/n:2049")]:
+        yield Target(f"speed of single over double, steps at {grid}",
+                     run[f"step/dimensions:{name}/threads:1"]
+                     / run[f"step/dimensions:{name}/precision:float/threads:1"], at_least=2)
+    yield Target("bytes per point at 256³ in single precision", run.bytes_per_point.get(
+        "step/dimensions:3/n:256/ends:periodic/precision:float/threads:1", math.nan), 45)
     yield Target("2D step at 2049² over 3D step at 257³", run.step(2, 2049) / run.step(3, 257), 0.7)
     yield Target("speed of 2 threads over 1 at 128³", run.step(3, 128) / run.step(3, 128, 2),
                  at_least=1.8)

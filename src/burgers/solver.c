@@ -143,7 +143,6 @@ static CCDX_NOINLINE ccdx_status initialise(ccdx_burgers *solver, ccdx_error *er
     struct ccdx_setup *setup = &solver->setup;
     const ccdx_burgers_options *options = &setup->problem.options;
     struct ccdx_range range;
-    solver->engine->clear(solver->engine);
     CCDX_TRY(ccdx_sample_initial(&solver->sampler, options->start_time, &range, error));
     CCDX_TRY(ccdx_check_size_at_start(&range, options->start_step, options->precision, error));
     ccdx_solver_start_from(solver, &range, options->start_time, options->start_step);
@@ -170,6 +169,8 @@ static ccdx_status create(ccdx_burgers **result, ccdx_context *context,
         status = ccdx_problem_check_same(&solver->setup.problem, error);
     fesetenv(&host);
     if (status == CCDX_OK) {
+        /* This may start OpenMP's threads, which must inherit the host's floating-point mode. */
+        solver->engine->clear(solver->engine);
         solver->sampler.host_mode = ccdx_float_mode_enter();
         status = initialise(solver, error);
         ccdx_float_mode_set(solver->sampler.host_mode);

@@ -7,6 +7,7 @@
 #include <math.h>
 #include <omp.h>
 #include <stdlib.h>
+#include <time.h>
 
 /* One parallel region. Its first thread runs the body, and posts tasks for all to do. */
 struct ccdx_region {
@@ -18,13 +19,23 @@ struct ccdx_region {
     void *body_argument;
 };
 
-/* In seconds. They let the threads start, and ride out a short stall. */
-static const double first_credit = 0.01, most_credit = 0.05;
-/* Time alone for each second lost, which bounds what the next tries can cost. */
-static const double rest_per_loss = 20, longest_rest = 1;
+enum {
+    MILLISECOND = 1000000,
+    FIRST_CREDIT = 10 * MILLISECOND, /* lets the threads start */
+    MOST_CREDIT = 50 * MILLISECOND,  /* rides out a short stall */
+    REST_PER_LOSS = 20,              /* time alone, which bounds what further tries can cost */
+    LONGEST_REST = 1000 * MILLISECOND
+};
+
+/* In whole numbers, which leave the host's floating-point flags alone. */
+static int64_t nanoseconds(void) {
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (int64_t)now.tv_sec * 1000 * MILLISECOND + now.tv_nsec;
+}
 
 ccdx_status ccdx_team_create(struct ccdx_team *team, ccdx_context *context, ccdx_error *error) {
-    *team = (struct ccdx_team){.capacity = 1, .workers = 1, .saved = first_credit};
+    *team = (struct ccdx_team){.capacity = 1, .workers = 1, .saved = FIRST_CREDIT};
     return ccdx_context_share(&team->context, context, error);
 }
 
@@ -119,7 +130,7 @@ struct single_task {
     struct ccdx_team *team;
     ccdx_task *task;
     void *argument;
-    double own_seconds; /* of the first worker */
+    int64_t own_time; /* of the first worker */
 };
 
 static void post(void *argument) {
@@ -131,9 +142,9 @@ static void post(void *argument) {
     region->argument = single->argument;
     if (workers > 1)
         ccdx_counter_raise(&region->posted);
-    const double start = workers > 1 ? omp_get_wtime() : 0;
+    const int64_t start = workers > 1 ? nanoseconds() : 0;
     single->task(single->argument, worker_of(single->team, 0, workers));
-    single->own_seconds = workers > 1 ? omp_get_wtime() - start : 0;
+    single->own_time = workers > 1 ? nanoseconds() - start : 0;
     ccdx_counter_await(&region->finished, finished);
 }
 
@@ -147,18 +158,18 @@ static CCDX_NOINLINE void run_alone(const struct single_task *single) {
  * time. So once threads have cost more than they saved, the calling thread goes on alone. */
 static void run_in_new_region(struct single_task *single) {
     struct ccdx_team *team = single->team;
-    const double start = omp_get_wtime();
+    const int64_t start = nanoseconds();
     if (start < team->alone_until) {
         run_alone(single);
         return;
     }
     ccdx_team_hold(team, post, single);
-    const double end = omp_get_wtime();
+    const int64_t end = nanoseconds();
     if (team->workers > 1)
         team->saved =
-            fmin(team->saved + team->workers * single->own_seconds - (end - start), most_credit);
+            ccdx_min(team->saved + team->workers * single->own_time - (end - start), MOST_CREDIT);
     if (team->saved < 0) {
-        team->alone_until = end + fmin(rest_per_loss * -team->saved, longest_rest);
+        team->alone_until = end + ccdx_min(REST_PER_LOSS * -team->saved, LONGEST_REST);
         team->saved = 0;
     }
 }

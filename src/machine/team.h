@@ -12,9 +12,9 @@ struct ccdx_team {
     struct ccdx_region *region; /* NULL unless the threads are held */
     size_t scratch_bytes;       /* of each worker */
     char *scratch;
-    /* Of tasks that open a region each: the seconds that threads have saved of late, and the time
-     * until which the calling thread does them alone. */
-    double saved, alone_until;
+    /* Of tasks that open a region each: the nanoseconds that threads have saved of late, and the
+     * time until which the calling thread does them alone. */
+    int64_t saved, alone_until;
 };
 
 struct ccdx_worker {

@@ -13,8 +13,10 @@ x = 0, 1
 periodic = x
 [equation]
 nu = 0.05
+[constants]
+a = uniform(0.5, 1)
 [initial]
-u = uniform(0.5, 1) * sin(2*pi*x)
+u = a * sin(2*pi*x)
 [time]
 end = 0.1
 """
@@ -70,7 +72,7 @@ def test_what_floats_cannot_do_is_refused(tmp_path):
 
 
 def test_a_large_mean_flow_warns(tmp_path):
-    path = write(tmp_path, edited("u = ", "u = 1 + 1e-4 * ", RANDOM_LINE))
+    path = write(tmp_path, edited("u = a", "u = 1 + 1e-4 * a", RANDOM_LINE))
     (warning,) = result("run", path, *SINGLE)["warnings"]
     assert "use double precision" in warning
     assert not result("run", path)["warnings"]

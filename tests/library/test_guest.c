@@ -129,6 +129,26 @@ static void floating_point_state_is_left_alone(void **state) {
     assert_int_equal(flushing, 0);
 }
 
+/* A thread of the host has a pool of its own, which the solver is the first to use. */
+static void *solve_then_count_flushing(void *count) {
+    struct flow flow = rotation(3, grid);
+    ccdx_burgers_destroy(flow_start(&flow, context));
+    int flushing = 0;
+#pragma omp parallel num_threads(3) reduction(+ : flushing)
+    flushing += !keeps_denormals();
+    *(int *)count = flushing;
+    return NULL;
+}
+
+static void threads_that_a_solver_starts_keep_denormals(void **state) {
+    (void)state;
+    pthread_t host;
+    int flushing = -1;
+    assert_int_equal(pthread_create(&host, NULL, solve_then_count_flushing, &flushing), 0);
+    pthread_join(host, NULL);
+    assert_int_equal(flushing, 0);
+}
+
 /* The benchmark times this; here we check its cause. */
 static void the_tail_of_a_spike_holds_no_denormals(void **state) {
     (void)state;
@@ -164,6 +184,7 @@ int main(void) {
         cmocka_unit_test(with_fewer_threads_than_asked),
         cmocka_unit_test(in_a_forked_child),
         cmocka_unit_test(floating_point_state_is_left_alone),
+        cmocka_unit_test(threads_that_a_solver_starts_keep_denormals),
         cmocka_unit_test(the_tail_of_a_spike_holds_no_denormals),
     };
     const int failures = cmocka_run_group_tests(tests, NULL, NULL);

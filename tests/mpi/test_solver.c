@@ -119,7 +119,7 @@ static void every_option(void **state) {
 
 static void single_precision(void **state) {
     (void)state;
-    struct comparison list[] = {{unforced(3, (ptrdiff_t[]){67, 38, 27}, 1), .steps = 2},
+    struct comparison list[] = {{unforced(3, (ptrdiff_t[]){83, 38, 27}, 1), .steps = 2},
                                 {waves(3, (ptrdiff_t[]){9, 7, 130}, 0), .steps = 3},
                                 {unforced(2, (ptrdiff_t[]){803, 11}, 2), .steps = 3},
                                 {.steps = 0}};

@@ -195,8 +195,8 @@ const struct command resume_command = {
     "resume",
     "DIR",
     "Go on from the newest whole snapshot in a folder",
-    "The run keeps its case, backend and instruction set, and ends with the same bits as an\n"
-    "unbroken one.\n",
+    "The run keeps its case, backend, precision and instruction set, and ends with the same bits\n"
+    "as an unbroken one.\n",
     ONLY(FLAG_T_END) | MACHINE_FLAGS | ONLY(FLAG_PROFILE) | ONLY(FLAG_JSON),
     resume,
     true};
