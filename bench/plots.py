@@ -68,7 +68,8 @@ def roofline(axes: Axes, run: Run) -> None:
     for label, flops, traffic, time in [
             ("3D step, 257³", FLOPS_PER_STEP, 360, run.step(3, 257)),
             ("2D step, 2049²", FLOPS_PER_STEP * 4 / 9, 160, run.step(2, 2049)),
-            *((f"u', u'' of 256³ along {axis}", 27, plan_bytes, run[f"cube/n:256/axis:{axis}/threads:1"])
+            *((f"u', u'' of 256³ along {axis}", 27, plan_bytes,
+               run[f"cube/n:256/axis:{axis}/threads:1"])
               for axis in "xyz")]:
         axes.plot(flops / traffic, flops / time, "o", label=label)
     use_log_scales(axes)
