@@ -72,6 +72,9 @@ typedef struct ccdx_burgers_options {
     /* CCDX_FLOAT holds and steps the solution in single precision. Callbacks and fields stay in
      * double, and so do the dense backend and implicit 1D runs: see the state's `precision`. */
     ccdx_precision precision;
+
+    /* For a run that goes on from another: the state's `peak_size` and `peak_range` then, or 0. */
+    double start_size, start_range;
 } ccdx_burgers_options;
 
 static inline ccdx_burgers_options ccdx_burgers_defaults(void) {
@@ -165,6 +168,8 @@ typedef struct ccdx_burgers_state {
     int64_t bytes_sent, messages_sent; /* by this rank to its neighbours, up to the last step */
 
     ccdx_precision precision; /* in which it steps */
+    /* Of the run so far: the largest size of a value, and the widest range of a component. */
+    double peak_size, peak_range;
 } ccdx_burgers_state;
 
 CCDX_API const ccdx_burgers_state *ccdx_burgers_get_state(const ccdx_burgers *solver);

@@ -2,6 +2,7 @@
 
 #include "machine/memory.h"
 
+#include <math.h>
 #include <stdlib.h>
 
 void *ccdx_brick_stretch(const struct ccdx_brick_scheme *scheme, const struct ccdx_brick *brick,
@@ -13,9 +14,16 @@ void *ccdx_brick_stretch(const struct ccdx_brick_scheme *scheme, const struct cc
     return scheme->stretch[axis] ? scheme->stretch[axis] + 3 * first : NULL;
 }
 
-static void put_stretch(void *to, ptrdiff_t first, ptrdiff_t stride, const double metric[3],
+/* A power of two near a stretched axis's spacing. In that unit, its numbers fit any precision. */
+static double unit_of(const struct ccdx_axis *axis) {
+    return ldexp(1, ilogb(ccdx_spacing_at(axis, 0)));
+}
+
+static void put_stretch(void *to, ptrdiff_t first, ptrdiff_t stride, ptrdiff_t point, int axis,
                         const struct ccdx_brick_spec *spec) {
-    const double stretch[] = {metric[0], -spec->nu * metric[2] * metric[0], metric[1]};
+    const double *metric = spec->axes[axis].metric + 3 * point, unit = unit_of(&spec->axes[axis]);
+    const double scale = metric[0] * unit;
+    const double stretch[] = {scale, -spec->nu * metric[2] * scale, metric[1] * unit * unit};
     for (int k = 0; k < 3; ++k)
         ccdx_set_element(spec->precision, to, first + k * stride, stretch[k]);
 }
@@ -27,8 +35,7 @@ static void put_stretch_of_pieces(void *to, const struct ccdx_brick *brick,
     for (ptrdiff_t i = 0; i < brick->box.count[0]; ++i) {
         const ptrdiff_t piece = i / rows;
         const ptrdiff_t row = piece / lanes * (shape->cell_size / spec->fields) + i % rows;
-        put_stretch(to, 3 * row * lanes + piece % lanes, lanes,
-                    spec->axes[0].metric + 3 * (brick->box.start[0] + i), spec);
+        put_stretch(to, 3 * row * lanes + piece % lanes, lanes, brick->box.start[0] + i, 0, spec);
     }
 }
 
@@ -42,8 +49,13 @@ static ccdx_status create_stretch(struct ccdx_brick_scheme *scheme, int axis,
     if (!(scheme->stretch[axis] = ccdx_allocate_zeros(bytes, error)))
         return CCDX_ERROR_MEMORY;
     scheme->bytes += bytes;
+    const double unit = unit_of(&spec->axes[axis]);
+    for (int m = 0; m < 2; ++m) {
+        scheme->axes[axis].factors.slope[m] /= unit;
+        scheme->axes[axis].factors.curvature[m] /= unit * unit;
+    }
     for (ptrdiff_t i = 0; i < points && !in_pieces; ++i)
-        put_stretch(scheme->stretch[axis], 3 * i, 1, spec->axes[axis].metric + 3 * i, spec);
+        put_stretch(scheme->stretch[axis], 3 * i, 1, i, axis, spec);
     for (ptrdiff_t b = 0; b < grid->count && in_pieces; ++b)
         put_stretch_of_pieces(ccdx_brick_stretch(scheme, &grid->bricks[b], 0), &grid->bricks[b],
                               spec);

@@ -5,7 +5,7 @@
 
 #include "burgers/engine.h"
 
-/* `range` is that of the solution, before and after. */
-void ccdx_capture_shocks(struct ccdx_engine *engine, double dt, struct ccdx_range *range);
+/* `t` is the step's start. `range` is that of the solution, before and after. */
+void ccdx_capture_shocks(struct ccdx_engine *engine, double t, double dt, struct ccdx_range *range);
 
 #endif

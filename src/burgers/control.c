@@ -1,5 +1,7 @@
 #include "burgers/control.h"
 
+#include "burgers/single.h"
+
 #include <float.h>
 #include <math.h>
 
@@ -76,7 +78,7 @@ ccdx_status ccdx_attempt_begin(ccdx_burgers *solver, double t_end, ccdx_error *e
     const double t = solver->state.t;
     if (!attempt->again) {
         attempt->longest = longest_step(solver);
-        attempt->size = ccdx_larger(solver->size, DBL_MIN);
+        attempt->size = ccdx_larger(solver->size, ccdx_smallest_size(solver->state.precision));
     }
     if (!(attempt->longest > 4 * DBL_EPSILON * ccdx_larger(fabs(t), fabs(t_end)))) {
         if (solver->setup.problem.options.dt > 0)
@@ -92,6 +94,8 @@ ccdx_status ccdx_attempt_begin(ccdx_burgers *solver, double t_end, ccdx_error *e
     attempt->dt = attempt->t_next - t;
     attempt->data = solver->data;
     attempt->forced = solver->forced;
+    attempt->forcing_size = 0;
+    attempt->stirred = false;
     return CCDX_OK;
 }
 

@@ -118,6 +118,12 @@ static ccdx_status check_steps(const ccdx_burgers_options *options, ccdx_error *
     if (!isfinite(options->start_dt) || options->start_dt < 0)
         return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT,
                          "start_dt is %g: it must be finite and positive, or 0", options->start_dt);
+    if (!isfinite(options->start_size + options->start_range) || options->start_size < 0 ||
+        options->start_range < 0)
+        return CCDX_FAIL(
+            error, CCDX_ERROR_ARGUMENT,
+            "start_size is %g and start_range %g: they must be finite and positive, or 0",
+            options->start_size, options->start_range);
     return ccdx_check_start(options->start_time, options->start_step, error);
 }
 

@@ -35,3 +35,10 @@ double ccdx_range_size(const struct ccdx_range *range) {
         size = ccdx_larger(ccdx_larger(-range->min[c], range->max[c]), size);
     return size;
 }
+
+double ccdx_range_width(const struct ccdx_range *range) {
+    double width = 0;
+    for (int c = 0; c < CCDX_MOST_FIELDS; ++c)
+        width = ccdx_larger(range->max[c] - range->min[c], width);
+    return width;
+}

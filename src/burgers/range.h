@@ -12,4 +12,7 @@ void ccdx_range_include(struct ccdx_range *range, int component, const double *v
 /* The largest size of any value; 0 for an empty range. */
 double ccdx_range_size(const struct ccdx_range *range);
 
+/* The widest of any field. */
+double ccdx_range_width(const struct ccdx_range *range);
+
 #endif

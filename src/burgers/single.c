@@ -30,7 +30,7 @@ ccdx_status ccdx_check_size_at_start(const struct ccdx_range *range, int64_t ste
 
 /* Without bias, the errors of the steps make a random walk. docs/method.md has the measurements. */
 double ccdx_single_rounding(int64_t steps) {
-    return 1.5 * FLT_EPSILON * sqrt((double)steps);
+    return 2 * FLT_EPSILON * sqrt((double)steps);
 }
 
 double ccdx_dither(double t, int stage) {

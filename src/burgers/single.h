@@ -7,6 +7,11 @@
 /* The sizes of data that leave room, within the range of floats, for what is computed from them. */
 static const double ccdx_smallest_single = 1e-30, ccdx_largest_single = 1e30;
 
+/* Below this size, underflow takes a solution's digits. */
+static inline double ccdx_smallest_size(ccdx_precision precision) {
+    return precision == CCDX_FLOAT ? ccdx_smallest_single : 1e-290;
+}
+
 /* NULL, or what is wrong with a value that the solver is given, to follow the value in a message.
  */
 const char *ccdx_objection_to(double value, ccdx_precision precision);
@@ -27,5 +32,13 @@ double ccdx_single_rounding(int64_t steps);
  * share of the last place added first, from -1/2 to 1/2, rounding has no bias. That share is a hash
  * of the step's time, so it is the same on any threads and ranks, and after a restart. */
 double ccdx_dither(double t, int stage);
+
+static inline float ccdx_last_place(float value) {
+    uint32_t bits;
+    memcpy(&bits, &value, sizeof bits);
+    bits &= 0x7f800000; /* the exponent */
+    memcpy(&value, &bits, sizeof bits);
+    return value * 0x1p-23F;
+}
 
 #endif

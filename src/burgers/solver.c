@@ -25,6 +25,8 @@ void ccdx_solver_publish(ccdx_burgers *solver, const struct ccdx_range *range) {
     state->dt_limit = ccdx_solver_dt_limit(solver, range);
     state->peclet = 0;
     solver->size = ccdx_range_size(range);
+    state->peak_size = ccdx_larger(solver->size, state->peak_size);
+    state->peak_range = ccdx_larger(ccdx_range_width(range), state->peak_range);
     state->threads = solver->setup.team.workers;
     for (int c = 0; c < problem->dimensions; ++c) {
         /* Adding zero gives -0 and +0 one sign, whichever a thread met first. */
@@ -48,6 +50,8 @@ void ccdx_solver_start_from(ccdx_burgers *solver, const struct ccdx_range *range
     solver->state.dt = 0;
     const ccdx_burgers_options *options = &solver->setup.problem.options;
     solver->state.next_dt = options->tolerance > 0 ? options->start_dt : 0;
+    solver->state.peak_size = options->start_size;
+    solver->state.peak_range = options->start_range;
     solver->engine->solution_changed = true;
     struct ccdx_range held = *range;
     for (int c = 0; c < options->dimensions; ++c) {

@@ -7,9 +7,11 @@
 /* What warnings.c remembers. */
 struct ccdx_watch {
     ccdx_warning warnings[CCDX_WARNING_ROUNDING + 1];
-    unsigned kinds;                  /* a bit for each that has come */
-    double size;                     /* the largest value so far */
-    struct ccdx_range forced;        /* of all solutions that forcing or slopes have moved */
+    unsigned kinds;                 /* a bit for each that has come */
+    double data_size, forcing_size; /* the largest so far */
+    bool data_rise;                 /* one of those two rose in the last step */
+    bool uneven;                    /* something has made the solution vary in space */
+    double first_t;
     double error, error_t, error_dt; /* the largest estimate so far, and its step */
     int64_t first_step, checked_step, landings_checked;
 };
@@ -21,6 +23,8 @@ struct ccdx_attempt {
     struct ccdx_findings found;
     struct ccdx_range data; /* this and the next two become the solver's if the step stands */
     double forced, next_dt;
+    double forcing_size;
+    bool stirred;       /* by forcing or slopes, otherwise than everywhere alike */
     double size;        /* that the error counts against */
     int forced_through; /* steps in a row that stood although they missed the tolerance */
 };

@@ -78,6 +78,8 @@ ccdx_status ccdx_problem_check_same(const struct ccdx_problem *problem, ccdx_err
         {"start_time", options->start_time},
         {"start_step", (double)options->start_step},
         {"start_dt", options->start_dt},
+        {"start_size", options->start_size},
+        {"start_range", options->start_range},
         {"capture_shocks", options->capture_shocks},
         {"the number of initial callbacks", options->initial != NULL},
         {"the number of boundary callbacks", options->boundary != NULL},

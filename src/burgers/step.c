@@ -61,6 +61,7 @@ static ccdx_status sample_stage(ccdx_burgers *solver, int stage, ccdx_error *err
     }
     if (setup->slopes.count > 0) {
         CCDX_TRY(ccdx_sample_walls(&solver->sampler, &setup->slopes, t, &range, error));
+        attempt->stirred |= ccdx_range_size(&range) > 0;
         /* A slope feeds the solution by diffusion, and by what flows in. */
         attempt->forced += attempt->dt * ccdx_range_size(&range) *
                            (ccdx_problem_diffusion_speed(&setup->problem) + solver->size);
@@ -68,6 +69,9 @@ static ccdx_status sample_stage(ccdx_burgers *solver, int stage, ccdx_error *err
     if (setup->problem.options.forcing) {
         CCDX_TRY(ccdx_sample_forcing(&solver->sampler, t, &range, error));
         attempt->forced += attempt->dt * ccdx_range_size(&range);
+        attempt->forcing_size = ccdx_larger(ccdx_range_size(&range), attempt->forcing_size);
+        attempt->stirred |=
+            (setup->walls.count > 0 ? ccdx_range_size : ccdx_range_width)(&range) > 0;
     }
     return CCDX_OK;
 }
@@ -83,7 +87,7 @@ static ccdx_status conclude(ccdx_burgers *solver, double t_end, ccdx_error *erro
         return CCDX_OK;
     solver->engine->accept(solver->engine);
     if (solver->setup.problem.options.capture_shocks)
-        ccdx_capture_shocks(solver->engine, attempt->dt, &attempt->found.range);
+        ccdx_capture_shocks(solver->engine, state->t, attempt->dt, &attempt->found.range);
     solver->data = attempt->data;
     solver->forced = attempt->forced;
     state->t = attempt->t_next;

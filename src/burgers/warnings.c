@@ -3,6 +3,7 @@
 #include "burgers/roughness.h"
 #include "burgers/single.h"
 
+#include <float.h>
 #include <stdarg.h>
 #include <stdio.h>
 
@@ -38,9 +39,11 @@ static double widest(const double min[3], const double max[3]) {
     return fmax(max[0] - min[0], fmax(max[1] - min[1], max[2] - min[2]));
 }
 
-/* Of the solution's size: a range below this may be rounding alone, or be roughened by it. */
-static double harmless_share(const ccdx_burgers *solver) {
-    return solver->state.precision == CCDX_FLOAT ? 3e-4 : 1e-9;
+/* A range below this may be rounding alone, or be roughened by it. */
+static double harmless_range(const ccdx_burgers *solver) {
+    const ccdx_precision precision = solver->state.precision;
+    return fmax((precision == CCDX_FLOAT ? 3e-4 : 1e-9) * solver->state.peak_size,
+                ccdx_smallest_size(precision));
 }
 
 /* The differences fall as h^6 once a front is resolved, which takes a cell Peclet number near 1. */
@@ -114,8 +117,8 @@ static void check_space(ccdx_burgers *solver) {
     const double range = widest(state->min, state->max);
     solver->watch.checked_step = state->step;
     /* Rounding is rough, but harmless. */
-    const bool judged = range > harmless_share(solver) * solver->watch.size &&
-                        !known_to_be_rough(solver) && !has_warned(solver, CCDX_WARNING_STEP);
+    const bool judged = range > harmless_range(solver) && !known_to_be_rough(solver) &&
+                        !has_warned(solver, CCDX_WARNING_STEP);
     const double unit = 64 * range;
     struct ccdx_peak worst = {0};
     double excess = 1;
@@ -149,8 +152,8 @@ static void check_space(ccdx_burgers *solver) {
 /* Without forcing, the true solution stays within the range of its data. */
 static void check_range(ccdx_burgers *solver) {
     const ccdx_burgers_state *state = &solver->state;
-    const double slack = harmless_share(solver) * solver->watch.size +
-                         overshoot_tolerance * widest(state->data_min, state->data_max);
+    const double slack =
+        harmless_range(solver) + overshoot_tolerance * widest(state->data_min, state->data_max);
     if (solver->forced > 0 || has_warned(solver, CCDX_WARNING_SEAM))
         return;
     for (int c = 0; c < solver->setup.problem.dimensions; ++c) {
@@ -170,7 +173,8 @@ static void check_range(ccdx_burgers *solver) {
 /* Judged against the largest solution so far, since one that starts from rest is small at first. */
 static void check_time(ccdx_burgers *solver) {
     const struct ccdx_watch *watch = &solver->watch;
-    const double excess = watch->error / (limit_in_time * watch->size);
+    const double size = fmax(solver->state.peak_size, ccdx_smallest_size(solver->state.precision));
+    const double excess = watch->error / (limit_in_time * size);
     if (!(excess > 1) || solver->setup.problem.options.tolerance > 0 ||
         has_warned(solver, CCDX_WARNING_TIME) || has_warned(solver, CCDX_WARNING_STEP))
         return;
@@ -180,30 +184,41 @@ static void check_time(ccdx_burgers *solver) {
         warn(solver, CCDX_WARNING_TIME,
              "the step %.4g does not resolve the data in time near t = %.4g, where its error is "
              "about %.2g of the solution's size: set a tolerance, or a dt of %.2g or less",
-             watch->error_dt, watch->error_t, watch->error / watch->size,
+             watch->error_dt, watch->error_t, watch->error / size,
              watch->error_dt / (2 * cbrt(excess)));
 }
 
-/* Judged against the range of the whole run, since a flow may well settle to a constant. */
+/* Data often start as the far tail of a pulse. Those are rising, and move nothing yet. */
+static void check_underflow(ccdx_burgers *solver) {
+    const struct ccdx_watch *watch = &solver->watch;
+    const ccdx_burgers_state *state = &solver->state;
+    const double bound = watch->data_size + solver->forced;
+    const double cells_moved =
+        bound * (state->t - watch->first_t) / solver->setup.problem.spacings[0].shortest;
+    if (watch->first_step > 0 || bound == 0 || (watch->data_rise && cells_moved < 1e-15))
+        return;
+    const bool of_forcing = watch->forcing_size > 0 && watch->forcing_size < ccdx_smallest_single &&
+                            solver->forced > FLT_EPSILON * bound;
+    if (of_forcing || bound < ccdx_smallest_single)
+        warn(solver, CCDX_WARNING_ROUNDING,
+             "up to t = %.4g the %s only %.2g, and single precision needs %g or more: rescale, or "
+             "use double precision",
+             state->t, of_forcing ? "forcing reaches" : "data reach",
+             of_forcing ? watch->forcing_size : bound, ccdx_smallest_single);
+}
+
+/* Judged against the widest range of the run, since a flow may well settle to a constant. */
 static void check_rounding(ccdx_burgers *solver) {
     const ccdx_burgers_state *state = &solver->state;
     const double tolerance = solver->setup.problem.options.tolerance;
-    struct ccdx_range run = solver->data;
-    ccdx_range_merge(&run, &solver->watch.forced);
-    const double share = ccdx_single_rounding(state->step), range = widest(run.min, run.max);
-    const double error = share * solver->watch.size,
-                 given = ccdx_range_size(&solver->data) + solver->forced;
-    if (solver->watch.first_step == 0 && given > 0 && given < ccdx_smallest_single)
-        warn(solver, CCDX_WARNING_ROUNDING,
-             "up to t = %.4g the data reach only %.2g, and single precision needs %g or more: "
-             "rescale, or use double precision",
-             state->t, given, ccdx_smallest_single);
-    else if (range > 0 && error > limit_of_rounding * range)
+    const double share = ccdx_single_rounding(state->step), error = share * state->peak_size;
+    if (solver->watch.uneven && state->peak_size > ccdx_smallest_single &&
+        error > limit_of_rounding * state->peak_range)
         warn(solver, CCDX_WARNING_ROUNDING,
              "after %lld steps (t = %.4g) single precision may have rounded off %.2g, where the "
              "solution has a size of %.3g "
              "and a range of only %.3g: use double precision",
-             (long long)state->step, state->t, error, solver->watch.size, range);
+             (long long)state->step, state->t, error, state->peak_size, state->peak_range);
     else if (tolerance > 0 && share > 10 * tolerance)
         warn(solver, CCDX_WARNING_ROUNDING,
              "after %lld steps (t = %.4g) single precision may have rounded off %.2g of the "
@@ -212,10 +227,19 @@ static void check_rounding(ccdx_burgers *solver) {
              (long long)state->step, state->t, share);
 }
 
+static void note_data(ccdx_burgers *solver) {
+    struct ccdx_watch *watch = &solver->watch;
+    const struct ccdx_attempt *attempt = &solver->attempt;
+    const double size = ccdx_range_size(&solver->data);
+    watch->data_rise = size > watch->data_size || attempt->forcing_size > watch->forcing_size;
+    watch->data_size = size;
+    watch->forcing_size = ccdx_larger(attempt->forcing_size, watch->forcing_size);
+    watch->uneven |= attempt->stirred || ccdx_range_width(&solver->data) > 0;
+}
+
 static void check_limits(ccdx_burgers *solver) {
     const ccdx_burgers_options *options = &solver->setup.problem.options;
     const ccdx_burgers_state *state = &solver->state;
-    solver->watch.size = ccdx_larger(solver->watch.size, solver->size);
     if (options->dt > state->dt_limit)
         warn(solver, CCDX_WARNING_STEP,
              "the step %.4g is above the stable limit %.4g at t = %.4g; shorten it, or leave it "
@@ -229,8 +253,9 @@ static void check_limits(ccdx_burgers *solver) {
 }
 
 void ccdx_warn_at_start(ccdx_burgers *solver) {
-    solver->watch =
-        (struct ccdx_watch){.forced = ccdx_range_empty(), .first_step = solver->state.step};
+    solver->watch = (struct ccdx_watch){.data_size = ccdx_range_size(&solver->data),
+                                        .first_t = solver->state.t,
+                                        .first_step = solver->state.step};
     solver->state.warnings = solver->watch.warnings;
     solver->state.warning_count = 0;
     check_limits(solver);
@@ -245,8 +270,8 @@ void ccdx_warn_after_step(ccdx_burgers *solver, double error, bool landed) {
         watch->error_t = state->t;
         watch->error_dt = state->dt;
     }
-    if (solver->forced > 0)
-        ccdx_range_merge(&watch->forced, &solver->attempt.found.range);
+    if (state->precision == CCDX_FLOAT)
+        note_data(solver);
     check_limits(solver);
     /* A look at the grid costs about half a step. Landings get as many as the regular ones. */
     const int64_t period = solver->setup.problem.options.nu == 0 ? INVISCID_STEPS_PER_CHECK
@@ -260,6 +285,8 @@ void ccdx_warn_after_step(ccdx_burgers *solver, double error, bool landed) {
     check_range(solver);
     if (landed)
         check_time(solver);
-    if (landed && state->precision == CCDX_FLOAT)
+    if (landed && state->precision == CCDX_FLOAT) {
+        check_underflow(solver);
         check_rounding(solver);
+    }
 }

@@ -47,6 +47,7 @@ module ccdx_c
         type(c_ptr) :: coordinates(3) = c_null_ptr
         logical(c_bool) :: neumann(3, 2, 3) = .false., capture_shocks = .false.
         integer(c_int) :: unused = 0, precision = 0
+        real(c_double) :: start_size = 0, start_range = 0
     end type
 
     type, bind(c) :: c_warning

@@ -55,7 +55,8 @@ def test_a_data_set_records_its_precision_and_matches_its_runs(tmp_path):
     with h5py.File(made) as file:
         assert file.attrs["precision"] == "single"
         assert np.array_equal(file["u"][9, -1], read(snapshots(tmp_path / "out")[-1])["u"])
-    assert "has another" in refusal("dataset", path, "--samples", 11, "--float32", "--output", made)
+    assert "another precision" in refusal("dataset", path, "--samples", 11, "--float32", "--output",
+                                          made)
 
 
 @pytest.mark.parametrize("flags", [["--backend", "dense"], ["--tolerance", 1e-8]])
@@ -76,6 +77,20 @@ def test_a_large_mean_flow_warns(tmp_path):
     (warning,) = result("run", path, *SINGLE)["warnings"]
     assert "use double precision" in warning
     assert not result("run", path)["warnings"]
+
+
+def test_underflow_is_not_taken_for_roughness(tmp_path):
+    path = write(tmp_path, "[grid]\npoints = 65\nx = 0, 1\n[equation]\nnu = 0.1\n[initial]\n"
+                 "u = 0\n[boundary]\nu.xmin = exp(-((t - 1.5)/0.15)^2)\n"
+                 "u.xmax = 0\n[time]\nend = 2\n[output]\nevery = 0.01\n")
+    told = ccdx("run", path, *SINGLE).stderr
+    assert "coarse" not in told and "single precision" not in told
+
+
+def test_a_resume_remembers_how_wide_the_range_was(tmp_path):
+    path = write(tmp_path, edited("u = a", "u = 40 + a", RANDOM_LINE))
+    ccdx("run", path, *SINGLE, "--nu", 0.1, "--t-end", 1, "--output", tmp_path / "out")
+    assert not result("resume", tmp_path / "out", "--t-end", 1.1)["warnings"]
 
 
 def test_a_long_random_line_takes_its_threads_and_keeps_its_bits(tmp_path):

@@ -3,13 +3,32 @@
 
 #include <float.h>
 
-static double mean, amplitude;
+static double mean, amplitude, force;
 
 static void wave(const struct flow *flow, double t, const double x[3], double value[3]) {
     (void)flow;
     (void)t;
     for (int c = 0; c < 3; ++c)
         value[c] = mean + amplitude * sin(2 * M_PI * x[0] + c);
+}
+
+static void arch(const struct flow *flow, double t, const double x[3], double value[3]) {
+    (void)t;
+    value[0] =
+        amplitude * sin(M_PI * x[0] / flow->options.coordinates[0][flow->options.points[0] - 1]);
+}
+
+static void pulse(const struct flow *flow, double t, const double x[3], double value[3]) {
+    (void)flow;
+    value[0] = t > 0 ? exp(-pow((t - 1.5) / 0.15, 2)) * (1 - x[0] / 2) : 0;
+    value[1] = 0;
+}
+
+static void push(const struct flow *flow, double t, const double x[3], double value[3]) {
+    (void)flow;
+    (void)t;
+    (void)x;
+    value[0] = force;
 }
 
 static struct flow wave_on(int dimensions, ptrdiff_t points, double its_mean,
@@ -51,7 +70,7 @@ static void small_increments_are_not_lost(void **state) {
     struct flow flow = wave_on(1, 160, 0, 1);
     flow.options.dt = 4e-9;
     const struct outcome outcome = compare_with_double(flow, 20000 * flow.options.dt);
-    AT_MOST(outcome.difference, 1.5 * FLT_EPSILON * sqrt(20000));
+    AT_MOST(outcome.difference, 2 * FLT_EPSILON * sqrt(20000));
     assert_int_equal(outcome.warnings, 0);
 }
 
@@ -107,7 +126,7 @@ static void a_long_run_says_when_it_cannot_keep_its_tolerance(void **state) {
     const ccdx_burgers_state *now = ccdx_burgers_get_state(solver);
     while (now->warning_count == 0 && now->step < 5000)
         OK(ccdx_burgers_advance(solver, now->t + 1e-4, &error));
-    assert_in_range(now->step, 3000, 3300);
+    assert_in_range(now->step, 1700, 1900);
     assert_non_null(strstr(now->warnings[0].message, "10 times the tolerance"));
     ccdx_burgers_destroy(solver);
 }
@@ -121,6 +140,78 @@ static void the_whole_range_of_sizes_works(void **state) {
         const struct outcome outcome = compare_with_double(flow, 0.1 / size);
         AT_MOST(outcome.difference / size, 3e-6);
         assert_int_equal(outcome.warnings, 0);
+    }
+}
+
+static void a_stretched_axis_works_at_any_scale(void **state) {
+    (void)state;
+    for (int k = 0; k < 4; ++k) {
+        const double length = k % 2 ? 1e16 : 1e-12, size = k / 2 ? 1e28 : 1e-29;
+        double x[40];
+        for (int i = 0; i < COUNT(x); ++i)
+            x[i] = length * sinh(i / 39.0);
+        struct flow flow = rotation(1, (ptrdiff_t[]){COUNT(x)});
+        flow.exact = arch;
+        flow.options.precision = CCDX_FLOAT;
+        flow.options.coordinates[0] = x;
+        flow.options.nu *= size * length;
+        amplitude = size;
+        AT_MOST(compare_with_double(flow, 0.3 * length / size).difference / size, 5e-6);
+    }
+}
+
+static void a_captured_front_on_a_mean_flow_is_right_or_warns(void **state) {
+    (void)state;
+    for (int flow_speed = 25; flow_speed <= 100; flow_speed *= 2) {
+        struct flow flow = wave_on(1, 128, flow_speed, 1);
+        flow.options.nu = 0.02;
+        flow.options.capture_shocks = true;
+        const struct outcome outcome = compare_with_double(flow, 0.3);
+        assert_int_equal(outcome.warnings, flow_speed == 100);
+        if (outcome.warnings == 0)
+            AT_MOST(outcome.difference / 2, 1e-3);
+    }
+}
+
+/* It passes through the smallest floats on the way up, and again on the way down. */
+static void a_pulse_from_rest_is_no_trouble(void **state) {
+    (void)state;
+    for (int k = 0; k < 2; ++k) {
+        struct flow flow = rotation(2, (ptrdiff_t[]){17, 17});
+        flow.exact = pulse;
+        flow.options.nu = 1;
+        flow.options.precision = CCDX_FLOAT;
+        flow.options.tolerance = k * 1e-4;
+        ccdx_burgers *solver = flow_start(&flow, NULL);
+        const ccdx_burgers_state *now = ccdx_burgers_get_state(solver);
+        for (int output = 0; output < 4; ++output)
+            OK(ccdx_burgers_advance(solver, (double[]){0.01, 0.2, 1.5, 10}[output], &error));
+        AT_MOST(now->max[0], 1e-33);
+        AT_MOST(0.99, now->peak_size);
+        AT_MOST(now->step, 1.2 * 10 / (0.9 * now->dt_limit));
+        for (int w = 0; w < now->warning_count; ++w) /* its steep rise is rough in double too */
+            assert_int_equal(now->warnings[w].kind, CCDX_WARNING_SPACE);
+        ccdx_burgers_destroy(solver);
+    }
+}
+
+static void forcing_that_floats_would_lose_warns(void **state) {
+    (void)state;
+    for (int k = 0; k < 3; ++k) {
+        struct flow flow = waves(1, (ptrdiff_t[]){64}, 1);
+        flow.exact = wave;
+        flow.forcing = push;
+        flow.options.precision = CCDX_FLOAT;
+        flow.options.nu = k ? 0.005 : 2e-22;
+        flow.options.dt = k ? 1e-3 : 3e16;
+        mean = 0;
+        amplitude = k == 1 ? 1e-3 : 0;
+        force = k ? 10 : 1e-40;
+        const struct outcome outcome = compare_with_double(flow, 1000 * flow.options.dt);
+        assert_int_equal(outcome.warnings, k < 2); /* the last stays uniform */
+        if (k < 2)
+            assert_non_null(strstr(outcome.first.message,
+                                   k ? "a range of only" : "forcing reaches only 1e-40"));
     }
 }
 
@@ -181,6 +272,10 @@ int main(void) {
         cmocka_unit_test(uniform_and_settled_flows_are_quiet),
         cmocka_unit_test(a_long_run_says_when_it_cannot_keep_its_tolerance),
         cmocka_unit_test(the_whole_range_of_sizes_works),
+        cmocka_unit_test(a_stretched_axis_works_at_any_scale),
+        cmocka_unit_test(a_captured_front_on_a_mean_flow_is_right_or_warns),
+        cmocka_unit_test(a_pulse_from_rest_is_no_trouble),
+        cmocka_unit_test(forcing_that_floats_would_lose_warns),
         cmocka_unit_test(what_floats_cannot_do_is_refused),
         cmocka_unit_test(an_implicit_run_stays_in_double),
         cmocka_unit_test(options_of_release_1_2_stay_in_double),

@@ -66,6 +66,8 @@ class Burgers:
         made_again = {"_lock", "_results", "_solver", "_coordinates"}
         kept = {key: value for key, value in vars(self).items() if key not in made_again}
         now = _core.get_state(self._solver)
+        kept["_problem"] = self._problem._replace(start_size=now["peak_size"],
+                                                  start_range=now["peak_range"])
         return {**kept, "_state": (self.fields, now["t"], now["steps"], now["next_dt"])}
 
     def __setstate__(self, state: dict[str, Any]) -> None:

@@ -15,6 +15,8 @@ class State(TypedDict):
     t: float
     steps: int
     next_dt: float
+    peak_size: float
+    peak_range: float
     single: bool
     warnings: list[tuple[int, str]]
 

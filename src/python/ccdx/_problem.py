@@ -35,6 +35,8 @@ class Problem(NamedTuple):
     has_forcing: bool = False
     start_dt: float = 0.0
     single: bool = False
+    start_size: float = 0.0
+    start_range: float = 0.0
 
     @property
     def shape(self) -> tuple[int, ...]:

@@ -144,6 +144,9 @@ const char *dataset_difference(hid_t file, const struct dataset_plan *plan,
             stored != settings[k].value)
             return settings[k].description;
     }
+    const bool single = has_text(file, "precision", "single"); /* older files say nothing */
+    if (single != (typical->state->precision == CCDX_FLOAT))
+        return "precision";
     return !has_text(file, "case", plan->case_text)                        ? "case"
            : !has_text(file, "backend", backend_name(&typical->execution)) ? "backend"
            : !has_text(file, "isa", isa_of(typical))                       ? "instruction set"

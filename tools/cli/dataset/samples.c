@@ -194,13 +194,16 @@ static void solve_claims(const struct dataset_plan *plan, const struct simulatio
     const struct problem *problem = plan->problem;
     const int64_t samples = (plan->samples + rank_count() - 1) / rank_count();
     const int threads = ccdx_context_get_info(typical->context)->threads;
+    const bool can_share = problem->dimensions > 1 ||
+                           (problem->points[0] > LONGEST_IN_LANES && problem->tolerance == 0);
     const struct campaign campaign = {
         plan, typical, relay,
-        .in_turn =
-            problem->dimensions > 1 &&
-            (samples < threads || (double)problem_points(problem) >= points_for_all_threads)};
+        .in_turn = can_share && (samples < threads ||
+                                 (double)problem_points(problem) >= points_for_all_threads)};
     const int64_t share = (samples + threads - 1) / threads;
-    const int size = problem->dimensions > 1 ? 1 : share < GROUP ? (int)share : GROUP;
+    const int size = problem->dimensions > 1 || campaign.in_turn ? 1
+                     : share < GROUP                             ? (int)share
+                                                                 : GROUP;
 #pragma omp parallel num_threads(campaign.in_turn ? 1 : threads)
     {
         struct group *group = allocate(1, sizeof *group);

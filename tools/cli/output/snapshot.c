@@ -24,6 +24,8 @@ static bool put_attributes(hid_t file, const struct simulation *simulation) {
         hdf5_put(file, "step", H5T_NATIVE_INT64, 0, &state->step) &&
         hdf5_put(file, "nu", H5T_NATIVE_DOUBLE, 0, &problem->nu) &&
         hdf5_put(file, "next_dt", H5T_NATIVE_DOUBLE, 0, &state->next_dt) &&
+        hdf5_put(file, "peak_size", H5T_NATIVE_DOUBLE, 0, &state->peak_size) &&
+        hdf5_put(file, "peak_range", H5T_NATIVE_DOUBLE, 0, &state->peak_range) &&
         hdf5_put(file, "rejected", H5T_NATIVE_INT64, 0, &(int64_t){rejected_steps(simulation)}) &&
         hdf5_put_text(file, "case", text) &&
         hdf5_put_text(file, "case_name", problem->entries.name) &&
@@ -155,7 +157,9 @@ bool snapshot_open(struct snapshot *snapshot, const char *folder, int index) {
                 hdf5_get_text(file, "isa", &snapshot->isa);
     for (int c = 0; read && c < snapshot->dimensions && c < 3; ++c)
         read = open_field(snapshot, c) && read_axis(snapshot, c);
-    /* The oldest snapshots lack these two, and have no need of them. */
+    /* Older snapshots lack these, and have no need of them. */
+    hdf5_get(file, "peak_size", H5T_NATIVE_DOUBLE, 0, &restart->peak_size);
+    hdf5_get(file, "peak_range", H5T_NATIVE_DOUBLE, 0, &restart->peak_range);
     hdf5_get(file, "next_dt", H5T_NATIVE_DOUBLE, 0, &restart->next_dt);
     hdf5_get(file, "rejected", H5T_NATIVE_INT64, 0, &restart->rejected);
     return read;

@@ -10,8 +10,6 @@
 #include <math.h>
 #include <stdlib.h>
 
-enum { LONGEST_IN_LANES = 2048 }; /* as <ccdx/burgers.h> says of batches */
-
 bool isa_named(const char *name, ccdx_isa *isa) {
     for (ccdx_isa known = CCDX_ISA_AUTO; ccdx_isa_name(known); ++known)
         if (equal(name, ccdx_isa_name(known))) {
@@ -86,6 +84,8 @@ ccdx_burgers_options simulation_options(const struct simulation *simulation) {
         options.start_time = restart->t;
         options.start_step = restart->step;
         options.start_dt = restart->next_dt;
+        options.start_size = restart->peak_size;
+        options.start_range = restart->peak_range;
     }
     return options;
 }

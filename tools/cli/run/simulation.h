@@ -5,6 +5,8 @@
 #include "case/fields.h"
 #include "run/progress.h"
 
+enum { LONGEST_IN_LANES = 2048 }; /* as <ccdx/burgers.h> says of batches */
+
 struct execution {
     ccdx_isa isa;
     int threads; /* 0: automatic */
@@ -28,7 +30,7 @@ static inline bool read_from(struct field_reader reader, int component, const cc
 /* The state of an earlier run. */
 struct restart {
     double t;
-    double next_dt;
+    double next_dt, peak_size, peak_range;
     int64_t step, rejected;
     double *coordinates[3];
     struct field_reader reader;
