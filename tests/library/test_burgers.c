@@ -89,7 +89,8 @@ static void steps_match_the_textbook_across_bricks(void **state) {
 
 /* Each axis is periodic, even or stretched, and each wall gives each component values or slopes. */
 static void check_random_options(int dimensions, const ptrdiff_t points[]) {
-    const unsigned periodic = (unsigned)(random_below(8) & random_below(8));
+    unsigned periodic = (unsigned)random_below(8);
+    periodic &= (unsigned)random_below(8); /* one axis in four */
     struct flow flow = waves(dimensions, points, periodic);
     flow.options.closure = closure_of((enum ends)random_below(PERIODIC));
     flow.options.forcing = random_below(2) ? flow.options.forcing : NULL;

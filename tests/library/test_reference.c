@@ -223,9 +223,8 @@ static void check_past_cache(ccdx_context *const tiny_caches[], struct trial tri
     FOR_EACH_ISA (isa) {
         char *results[2];
         for (int tiny = 0; tiny < 2; ++tiny) {
-            char *const du = (results[tiny] = (char *)doubles(2 * size)) + shift, *const d2u =
-                                                                                      du +
-                                                                                      size * bytes;
+            results[tiny] = (char *)doubles(2 * size);
+            char *const du = results[tiny] + shift, *const d2u = du + size * bytes;
             ccdx_plan *plan;
             OK(ccdx_plan_create(&plan, (tiny ? tiny_caches : contexts)[isa], &options, &error));
             OK(trial.single
@@ -242,7 +241,7 @@ static void check_past_cache(ccdx_context *const tiny_caches[], struct trial tri
 
 static void outputs_that_pass_the_cache_have_the_same_bits(void **state) {
     (void)state;
-    ccdx_context *tiny_caches[CCDX_ISA_AVX512 + 1];
+    ccdx_context *tiny_caches[CCDX_ISA_AVX512 + 1] = {NULL};
     setenv("HWLOC_SYNTHETIC", "l3:1(size=32768) l2:3(size=16384) core:1 pu:1", 1);
     FOR_EACH_ISA (isa) {
         tiny_caches[isa] = make_context(isa, 3);

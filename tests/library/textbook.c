@@ -4,6 +4,7 @@
 
 struct textbook {
     const struct flow *flow;
+    int dimensions;
     const double *const *coordinates;
     struct reference along[3][3]; /* [axis][component] */
     double *x_a[3], *x_b[3];
@@ -44,7 +45,7 @@ static void add_axis(const struct textbook *book, double t, int axis, int compon
 static void stage(const struct textbook *book, double t, double weight, const double *q0,
                   const double *q, double *to) {
     const struct flow *flow = book->flow;
-    const int n = flow->options.dimensions;
+    const int n = book->dimensions;
     double *rate = doubles(n * book->count);
     for (int c = 0; c < n; ++c)
         for (int axis = 0; axis < n; ++axis)
@@ -107,11 +108,14 @@ static void open_axis(struct textbook *book, int axis) {
 
 void textbook_steps(const struct flow *flow, const double *const coordinates[3], int steps,
                     double *fields) {
-    struct textbook book = {.flow = flow, .coordinates = coordinates, .count = 1};
+    struct textbook book = {.flow = flow,
+                            .dimensions = flow->options.dimensions,
+                            .coordinates = coordinates,
+                            .count = 1};
     for (int axis = 0; axis < 3; book.count *= book.points[axis++]) {
-        book.points[axis] = axis < flow->options.dimensions ? flow->options.points[axis] : 1;
+        book.points[axis] = axis < book.dimensions ? flow->options.points[axis] : 1;
         book.strides[axis] = book.count;
-        if (axis < flow->options.dimensions)
+        if (axis < book.dimensions)
             open_axis(&book, axis);
     }
     for (int k = 0; k < steps; ++k)

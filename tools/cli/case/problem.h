@@ -20,10 +20,10 @@ struct problem {
     ptrdiff_t points[3]; /* 1 along an axis that the case lacks */
     double lower[3], upper[3];
     bool periodic[3];
+    bool capture_shocks;
     ccdx_closure closure;
     ccdx_precision precision;       /* that is asked for */
     const struct entry *stretch[3]; /* NULL for an even axis */
-    bool capture_shocks;
     double nu, t_start, t_end;
     double tolerance; /* 0: none */
     double dt;        /* 0: automatic */
