@@ -52,9 +52,8 @@ void ccdx_rewrite_inner_pieces(const struct ccdx_brick_kernels *kernels, struct 
     struct ccdx_own_outlets with_walls;
     memcpy(&with_walls, job.sides, 4 * (size_t)ccdx_outlet_bytes(shape, 1));
     job.walls[0] = job.walls[1] = NULL;
-    struct ccdx_prefetch nothing;
-    ccdx_prefetch_start(&nothing, 0);
-    kernels->write_outlets(&job, NULL, &nothing.ahead);
+    struct ccdx_lookahead idle = ccdx_idle_lookahead();
+    kernels->write_outlets(&job, NULL, &idle);
     for (int k = 0; k < 4; ++k) {
         const int side = k / 2;
         ptrdiff_t at = k * elements + outlet_of(shape, side ? shape->count[0] - 1 : 0);

@@ -157,7 +157,7 @@ static void run_stage(struct ccdx_engine *base, int number, double t, double dt)
     stage->weight = ccdx_stage_weight(number);
     stage->dt = stage->weight * dt;
     stage->extrapolation = ccdx_stage_extrapolation(number);
-    stage->dither = self->scheme.grid.format.precision == CCDX_FLOAT ? ccdx_dither(t, number) : 0;
+    stage->dither = ccdx_dither(self->scheme.grid.format.precision, t, number);
     stage->final = number == CCDX_FINAL_STAGE;
     stage->holds_walls = base->setup->holds_walls;
     stage->face_count = base->setup->walls.count;

@@ -13,7 +13,7 @@ struct smoothing {
     const struct ccdx_engine *engine;
     const struct ccdx_range *range;
     double dt;
-    double dither; /* of single.h; 0 in double */
+    double dither; /* of single.h */
 };
 
 /* Between rows `row` and `row + 1` of a sheet, for rows from -2 on. Next to a wall, the nearest
@@ -73,11 +73,12 @@ static void smooth(void *argument, const struct ccdx_pencil *pencil, int worker)
                 *next++ = values[at] + scale * (fluxes[at + w] - fluxes[at]);
         }
     }
-    for (ptrdiff_t i = 0; i < points && smoothing->dither != 0; ++i)
+    const bool single = setup->problem.options.precision == CCDX_FLOAT;
+    for (ptrdiff_t i = 0; i < points && single; ++i)
         result[i] += smoothing->dither * ccdx_last_place((float)result[i]);
     /* Given values stay, also on the walls of the other axes. */
     ccdx_walls_impose(&setup->walls, pencil->component, result, &pencil->box);
-    for (ptrdiff_t i = 0; i < points && smoothing->dither != 0; ++i)
+    for (ptrdiff_t i = 0; i < points && single; ++i)
         result[i] = (float)result[i]; /* so that the range is that of what is stored */
     ccdx_range_include(&setup->reports[worker].findings.range, pencil->component, result, points);
     smoothing->engine->transfer(smoothing->engine, CCDX_WRITE_NEXT, pencil->component, &pencil->box,
@@ -88,13 +89,12 @@ void ccdx_capture_shocks(struct ccdx_engine *engine, double t, double dt,
                          struct ccdx_range *range) {
     struct ccdx_setup *setup = engine->setup;
     const struct ccdx_range before = *range;
-    const bool single = setup->problem.options.precision == CCDX_FLOAT;
     for (int axis = 0; axis < setup->problem.dimensions; ++axis) {
         if (!setup->problem.axes[axis].periodic && setup->problem.points[axis] < FEWEST_POINTS)
             continue;
-        ccdx_visit_pencils(
-            engine, axis, DEPTH, smooth,
-            &(struct smoothing){engine, &before, dt, single ? ccdx_dither(t, -1 - axis) : 0});
+        const double dither = ccdx_dither(setup->problem.options.precision, t, -1 - axis);
+        ccdx_visit_pencils(engine, axis, DEPTH, smooth,
+                           &(struct smoothing){engine, &before, dt, dither});
         engine->accept(engine);
         engine->solution_changed = true;
         *range = ccdx_setup_collect(setup, setup->team.workers).range;

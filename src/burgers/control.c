@@ -78,7 +78,8 @@ ccdx_status ccdx_attempt_begin(ccdx_burgers *solver, double t_end, ccdx_error *e
     const double t = solver->state.t;
     if (!attempt->again) {
         attempt->longest = longest_step(solver);
-        attempt->size = ccdx_larger(solver->size, ccdx_smallest_size(solver->state.precision));
+        attempt->size = ccdx_larger(ccdx_range_size(&solver->range),
+                                    ccdx_smallest_size(solver->state.precision));
     }
     if (!(attempt->longest > 4 * DBL_EPSILON * ccdx_larger(fabs(t), fabs(t_end)))) {
         if (solver->setup.problem.options.dt > 0)

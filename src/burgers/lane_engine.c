@@ -67,7 +67,7 @@ static void note_stage(struct ccdx_engine *base, int stage, double t, double dt)
     const struct ccdx_walls *const kinds[] = {&base->setup->walls, &base->setup->slopes};
     lanes->stepping |= 1U << self->lane;
     values->dt[self->lane] = dt;
-    values->dither[self->lane] = ccdx_dither(t, stage);
+    values->dither[self->lane] = ccdx_dither(lanes->format.precision, t, stage);
     for (int k = 0; k < 2; ++k)
         for (int f = 0; f < kinds[k]->count; ++f)
             values->walls[kinds[k]->faces[f].number][self->lane] = *kinds[k]->faces[f].values;
@@ -128,9 +128,8 @@ static void run_explicit_stage(struct lanes *lanes, int stage) {
     job.update = &update;
     job.own_outlets = &own;
     ccdx_find_own_inlets(job.inlets, segments, &sums);
-    struct ccdx_prefetch nothing;
-    ccdx_prefetch_start(&nothing, 0);
-    lanes->kernels->bricks[lanes->format.precision]->sweep(&job, lanes->work, NULL, &nothing.ahead);
+    struct ccdx_lookahead idle = ccdx_idle_lookahead();
+    lanes->kernels->bricks[lanes->format.precision]->sweep(&job, lanes->work, NULL, &idle);
     if (stage == CCDX_FINAL_STAGE && walls)
         set_walls(lanes);
 }

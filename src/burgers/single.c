@@ -33,7 +33,9 @@ double ccdx_single_rounding(int64_t steps) {
     return 2 * FLT_EPSILON * sqrt((double)steps);
 }
 
-double ccdx_dither(double t, int stage) {
+double ccdx_dither(ccdx_precision precision, double t, int stage) {
+    if (precision != CCDX_FLOAT)
+        return 0;
     uint64_t bits;
     t += 0.0; /* never -0 */
     memcpy(&bits, &t, sizeof bits);

@@ -30,8 +30,9 @@ double ccdx_single_rounding(int64_t steps);
 /* A smooth solution changes by nearly the same amount in step after step. Rounded to the nearest
  * float, it would err the same way each time, and stand still if the change is small. With a random
  * share of the last place added first, from -1/2 to 1/2, rounding has no bias. That share is a hash
- * of the step's time, so it is the same on any threads and ranks, and after a restart. */
-double ccdx_dither(double t, int stage);
+ * of the step's time, so it is the same on any threads and ranks, and after a restart. It is 0 in
+ * double. */
+double ccdx_dither(ccdx_precision precision, double t, int stage);
 
 static inline float ccdx_last_place(float value) {
     uint32_t bits;

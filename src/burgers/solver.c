@@ -24,8 +24,8 @@ void ccdx_solver_publish(ccdx_burgers *solver, const struct ccdx_range *range) {
     ccdx_burgers_state *state = &solver->state;
     state->dt_limit = ccdx_solver_dt_limit(solver, range);
     state->peclet = 0;
-    solver->size = ccdx_range_size(range);
-    state->peak_size = ccdx_larger(solver->size, state->peak_size);
+    solver->range = *range;
+    state->peak_size = ccdx_larger(ccdx_range_size(range), state->peak_size);
     state->peak_range = ccdx_larger(ccdx_range_width(range), state->peak_range);
     state->threads = solver->setup.team.workers;
     for (int c = 0; c < problem->dimensions; ++c) {

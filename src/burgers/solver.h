@@ -37,10 +37,10 @@ struct ccdx_burgers {
     ccdx_burgers_state state;
     struct ccdx_watch watch;
     struct ccdx_attempt attempt;
-    double size;            /* of the largest value of the solution */
-    struct ccdx_range data; /* of the initial fields and the boundary values */
-    double forced;          /* about the most that forcing and slopes can have added to any value */
-    double seconds;         /* of all steps, when profiling */
+    struct ccdx_range range; /* of the solution */
+    struct ccdx_range data;  /* of the initial fields and the boundary values */
+    double forced;  /* about the most that forcing and slopes can have added to any value */
+    double seconds; /* of all steps, when profiling */
 };
 
 /* The longest stable step for a solution of this range. */

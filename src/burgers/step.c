@@ -63,8 +63,9 @@ static ccdx_status sample_stage(ccdx_burgers *solver, int stage, ccdx_error *err
         CCDX_TRY(ccdx_sample_walls(&solver->sampler, &setup->slopes, t, &range, error));
         attempt->stirred |= ccdx_range_size(&range) > 0;
         /* A slope feeds the solution by diffusion, and by what flows in. */
-        attempt->forced += attempt->dt * ccdx_range_size(&range) *
-                           (ccdx_problem_diffusion_speed(&setup->problem) + solver->size);
+        attempt->forced +=
+            attempt->dt * ccdx_range_size(&range) *
+            (ccdx_problem_diffusion_speed(&setup->problem) + ccdx_range_size(&solver->range));
     }
     if (setup->problem.options.forcing) {
         CCDX_TRY(ccdx_sample_forcing(&solver->sampler, t, &range, error));

@@ -35,10 +35,6 @@ __attribute__((format(printf, 3, 4))) static void warn(ccdx_burgers *solver, ccd
     va_end(arguments);
 }
 
-static double widest(const double min[3], const double max[3]) {
-    return fmax(max[0] - min[0], fmax(max[1] - min[1], max[2] - min[2]));
-}
-
 /* A range below this may be rounding alone, or be roughened by it. */
 static double harmless_range(const ccdx_burgers *solver) {
     const ccdx_precision precision = solver->state.precision;
@@ -114,7 +110,7 @@ static bool known_to_be_rough(const ccdx_burgers *solver) {
 static void check_space(ccdx_burgers *solver) {
     const struct ccdx_problem *problem = &solver->setup.problem;
     const ccdx_burgers_state *state = &solver->state;
-    const double range = widest(state->min, state->max);
+    const double range = ccdx_range_width(&solver->range);
     solver->watch.checked_step = state->step;
     /* Rounding is rough, but harmless. */
     const bool judged = range > harmless_range(solver) && !known_to_be_rough(solver) &&
@@ -153,7 +149,7 @@ static void check_space(ccdx_burgers *solver) {
 static void check_range(ccdx_burgers *solver) {
     const ccdx_burgers_state *state = &solver->state;
     const double slack =
-        harmless_range(solver) + overshoot_tolerance * widest(state->data_min, state->data_max);
+        harmless_range(solver) + overshoot_tolerance * ccdx_range_width(&solver->data);
     if (solver->forced > 0 || has_warned(solver, CCDX_WARNING_SEAM))
         return;
     for (int c = 0; c < solver->setup.problem.dimensions; ++c) {
@@ -216,14 +212,13 @@ static void check_rounding(ccdx_burgers *solver) {
         error > limit_of_rounding * state->peak_range)
         warn(solver, CCDX_WARNING_ROUNDING,
              "after %lld steps (t = %.4g) single precision may have rounded off %.2g, where the "
-             "solution has a size of %.3g "
-             "and a range of only %.3g: use double precision",
+             "solution has a size of %.3g and a range of only %.3g: use double precision",
              (long long)state->step, state->t, error, state->peak_size, state->peak_range);
     else if (tolerance > 0 && share > 10 * tolerance)
         warn(solver, CCDX_WARNING_ROUNDING,
              "after %lld steps (t = %.4g) single precision may have rounded off %.2g of the "
-             "solution's size, which is over 10 "
-             "times the tolerance: use double precision, or a larger tolerance",
+             "solution's size, which is over 10 times the tolerance: use double precision, or a "
+             "larger tolerance",
              (long long)state->step, state->t, share);
 }
 

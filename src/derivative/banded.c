@@ -2,6 +2,7 @@
 
 #include "derivative/cut.h"
 #include "machine/memory.h"
+#include "support/precision.h"
 
 #include <stdlib.h>
 
@@ -264,8 +265,9 @@ static ptrdiff_t panel_lines(const struct banded *self, size_t l2_bytes, bool st
 static void set_up(struct banded *self, const ccdx_context *context,
                    const struct ccdx_operator_spec *spec) {
     const struct ccdx_kernels *kernels = context->kernels;
-    self->kernel = kernels->lines[spec->single_precision ? CCDX_FLOAT : CCDX_DOUBLE];
-    self->element_bytes = spec->single_precision ? sizeof(float) : sizeof(double);
+    const ccdx_precision precision = spec->single_precision ? CCDX_FLOAT : CCDX_DOUBLE;
+    self->kernel = kernels->lines[precision];
+    self->element_bytes = ccdx_element_bytes(precision);
     self->layout = spec->layout;
     ccdx_layout_prefer(&self->layout, self->kernel->lanes);
     const ptrdiff_t width = (ptrdiff_t)CCDX_STREAMS * self->kernel->lanes;

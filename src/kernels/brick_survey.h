@@ -67,10 +67,8 @@ static void survey(const struct ccdx_shape *shape, const void *values, const voi
 
 static void survey_lanes(ptrdiff_t rows, const void *values, const void *errors,
                          struct ccdx_lane_values *lanes) {
-    struct ccdx_prefetch nothing;
-    ccdx_prefetch_start(&nothing, 0);
-    const struct survey found =
-        survey_rows(rows, values, errors ? errors : values, &nothing.ahead, 1);
+    struct ccdx_lookahead idle = ccdx_idle_lookahead();
+    const struct survey found = survey_rows(rows, values, errors ? errors : values, &idle, 1);
     for (ptrdiff_t l = 0; l < ccdx_min(LANES, CCDX_MOST_LANES); ++l) {
         lanes->min[l] = found.low[0][l];
         lanes->max[l] = found.high[0][l];

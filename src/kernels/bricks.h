@@ -25,6 +25,12 @@ static inline void ccdx_prefetch_start(struct ccdx_prefetch *prefetch, int count
     prefetch->ahead = (struct ccdx_lookahead){prefetch->ranges[0], prefetch->ranges + 1};
 }
 
+/* For work on what is in cache already. */
+static inline struct ccdx_lookahead ccdx_idle_lookahead(void) {
+    static const char somewhere;
+    return (struct ccdx_lookahead){{(uintptr_t)&somewhere, UINTPTR_MAX, 0}, NULL};
+}
+
 struct ccdx_inlet {
     struct ccdx_inlet_source {
         const void *outlet;
