@@ -1,7 +1,7 @@
 /* Stages with implicit viscosity. One block Thomas solve gives a stage's value and both of its
  * derivatives. */
 #include "kernels/implicit_factors.h"
-#include "scheme/ark.h"
+#include "methods/ark.h"
 
 enum { STAGES = CCDX_ARK_STAGES };
 

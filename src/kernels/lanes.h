@@ -26,7 +26,7 @@ struct ccdx_rounded_rows {
     } walls[2];
 };
 
-/* A stage of scheme/ark.h. Arrays hold a vector for each point. */
+/* A stage of methods/ark.h. Arrays hold a vector for each point. */
 struct ccdx_implicit_stage {
     const struct ccdx_axis *axis;
     const struct ccdx_rounded_rows *rows;

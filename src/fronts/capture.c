@@ -1,0 +1,102 @@
+#include "fronts/capture.h"
+
+#include "fronts/pencils.h"
+#include "problem/single.h"
+
+enum { DEPTH = 5, FEWEST_POINTS = 6 };
+
+/* The flux between two points is their difference times
+ * min(most_share, courant min(most_viscosity, gain fifth difference / range)). */
+static const double most_share = 0.25, most_viscosity = 1, gain = 5.0 / 16;
+
+struct smoothing {
+    const struct ccdx_engine *engine;
+    const struct ccdx_range *range;
+    double dt;
+    double dither; /* of single.h */
+};
+
+/* Between rows `row` and `row + 1` of a sheet, for rows from -2 on. Next to a wall, the nearest
+ * difference that fits stands in. */
+static void find_differences(const struct ccdx_pencil *pencil, const struct ccdx_axis *axis,
+                             const double *values, double *restrict sizes) {
+    const ptrdiff_t start = pencil->box.start[pencil->axis], w = pencil->width;
+    for (ptrdiff_t row = -2; row <= pencil->box.count[pencil->axis]; ++row) {
+        const ptrdiff_t fitting =
+            axis->periodic ? row : ccdx_min(ccdx_max(start + row, 2), axis->points - 4) - start;
+        const double *u = values + fitting * w;
+        for (ptrdiff_t l = 0; l < w; ++l, ++u)
+            *sizes++ = fabs(u[3 * w] - u[-2 * w] - 5 * (u[2 * w] - u[-w]) + 10 * (u[w] - u[0]));
+    }
+}
+
+/* Turns the differences into the fluxes from row -1 on, in place. */
+static void find_fluxes(const struct smoothing *smoothing, const struct ccdx_pencil *pencil,
+                        const double *values, double *sizes) {
+    const struct ccdx_axis *axis = &smoothing->engine->setup->problem.axes[pencil->axis];
+    const struct ccdx_range *range = smoothing->range;
+    const ptrdiff_t start = pencil->box.start[pencil->axis], w = pencil->width;
+    const double width = range->max[pencil->component] - range->min[pencil->component];
+    const double scale = width > 1e-300 ? gain / width : 0;
+    const double travel = smoothing->dt * fmax(-range->min[pencil->axis], range->max[pencil->axis]);
+    for (ptrdiff_t row = -1; row < pencil->box.count[pencil->axis]; ++row, sizes += w) {
+        const ptrdiff_t i = start + row;
+        if (!axis->periodic && (i < 0 || i == axis->points - 1)) {
+            memset(sizes, 0, sizeof *sizes * (size_t)w);
+            continue;
+        }
+        const double h = ccdx_smaller(ccdx_spacing_at(axis, i), ccdx_spacing_at(axis, i + 1));
+        const double *u = values + row * w, courant = travel / h;
+        for (ptrdiff_t l = 0; l < w; ++l) {
+            const double size = ccdx_larger(sizes[l], ccdx_larger(sizes[l + w], sizes[l + 2 * w]));
+            sizes[l] =
+                h * ccdx_smaller(most_share, courant * ccdx_smaller(most_viscosity, scale * size)) *
+                (u[l + w] - u[l]);
+        }
+    }
+}
+
+static void smooth(void *argument, const struct ccdx_pencil *pencil, int worker) {
+    const struct smoothing *smoothing = argument;
+    struct ccdx_setup *setup = smoothing->engine->setup;
+    const struct ccdx_axis *axis = &setup->problem.axes[pencil->axis];
+    const ptrdiff_t rows = pencil->box.count[pencil->axis], w = pencil->width;
+    const ptrdiff_t points = ccdx_box_points(&pencil->box);
+    double *const result = pencil->spare, *const fluxes = result + points, *next = result;
+    for (ptrdiff_t sheet = 0; sheet < pencil->sheets; ++sheet) {
+        const double *values = pencil->values + sheet * pencil->to_next_sheet;
+        find_differences(pencil, axis, values, fluxes);
+        find_fluxes(smoothing, pencil, values, fluxes);
+        for (ptrdiff_t row = 0; row < rows; ++row) {
+            const double scale = 1 / ccdx_spacing_at(axis, pencil->box.start[pencil->axis] + row);
+            for (ptrdiff_t at = row * w; at < (row + 1) * w; ++at)
+                *next++ = values[at] + scale * (fluxes[at + w] - fluxes[at]);
+        }
+    }
+    const bool single = setup->problem.options.precision == CCDX_FLOAT;
+    for (ptrdiff_t i = 0; i < points && single; ++i)
+        result[i] += smoothing->dither * ccdx_last_place((float)result[i]);
+    /* Given values stay, also on the walls of the other axes. */
+    ccdx_walls_impose(&setup->walls, pencil->component, result, &pencil->box);
+    for (ptrdiff_t i = 0; i < points && single; ++i)
+        result[i] = (float)result[i]; /* so that the range is that of what is stored */
+    ccdx_range_include(&setup->reports[worker].findings.range, pencil->component, result, points);
+    smoothing->engine->transfer(smoothing->engine, CCDX_WRITE_NEXT, pencil->component, &pencil->box,
+                                result);
+}
+
+void ccdx_capture_shocks(struct ccdx_engine *engine, double t, double dt,
+                         struct ccdx_range *range) {
+    struct ccdx_setup *setup = engine->setup;
+    const struct ccdx_range before = *range;
+    for (int axis = 0; axis < setup->problem.dimensions; ++axis) {
+        if (!setup->problem.axes[axis].periodic && setup->problem.points[axis] < FEWEST_POINTS)
+            continue;
+        const double dither = ccdx_dither(setup->problem.options.precision, t, -1 - axis);
+        ccdx_visit_pencils(engine, axis, DEPTH, smooth,
+                           &(struct smoothing){engine, &before, dt, dither});
+        engine->accept(engine);
+        engine->solution_changed = true;
+        *range = ccdx_setup_collect(setup, setup->team.workers).range;
+    }
+}

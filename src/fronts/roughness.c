@@ -1,0 +1,129 @@
+#include "fronts/roughness.h"
+
+#include "fronts/pencils.h"
+
+enum { HALF_STENCIL = 3 };
+
+struct request {
+    const struct ccdx_setup *setup;
+    double least;
+    bool with_seam;
+};
+
+/* Ties go to the first place in the grid, so that the order of the search does not show. */
+static void keep_higher(struct ccdx_peak *peak, const struct ccdx_peak *other) {
+    ptrdiff_t order = other->component - peak->component;
+    for (int axis = 2; axis >= 0 && order == 0; --axis)
+        order = other->point[axis] - peak->point[axis];
+    if (other->height > peak->height || (other->height == peak->height && order < 0))
+        *peak = *other;
+}
+
+/* Of the stencils around the points from `first` to before `end` of the axis. */
+static void find_peak(const struct request *request, const struct ccdx_pencil *pencil,
+                      ptrdiff_t first, ptrdiff_t end, struct ccdx_peak *peak) {
+    const ptrdiff_t start = pencil->box.start[pencil->axis], width = pencil->width;
+    first = ccdx_max(first - start, 0);
+    end = ccdx_min(end - start, pencil->box.count[pencil->axis]);
+    for (ptrdiff_t sheet = 0; sheet < pencil->sheets && first < end; ++sheet) {
+        const double *const values =
+            pencil->values + sheet * pencil->to_next_sheet + (first - HALF_STENCIL) * width;
+        const double height = request->setup->team.context->kernels->stencils->largest_difference(
+            values, (end - first) * width, width, pencil->spare);
+        if (height < peak->height)
+            continue;
+        struct ccdx_peak found = {.height = height, .component = pencil->component};
+        if (height >= request->least) {
+            ptrdiff_t at = 0;
+            while (!(pencil->spare[at] == height))
+                ++at;
+            ccdx_pencil_point(pencil, sheet, at % width, first + at / width, found.point);
+        }
+        keep_higher(peak, &found);
+    }
+}
+
+static void judge_seam(const struct ccdx_pencil *pencil, struct ccdx_seam *seam) {
+    for (ptrdiff_t line = 0; line < pencil->sheets * pencil->width; ++line) {
+        const double *const first =
+            pencil->values + line / pencil->width * pencil->to_next_sheet + line % pencil->width;
+        double around[2 * CCDX_SEAM_DEPTH];
+        for (ptrdiff_t k = 0; k < 2L * CCDX_SEAM_DEPTH; ++k)
+            around[k] = first[(k - CCDX_SEAM_DEPTH) * pencil->width];
+        ccdx_seam_add(seam, around);
+    }
+}
+
+static void find_inflow(const struct ccdx_pencil *pencil, ptrdiff_t wall, double inwards,
+                        double *fastest) {
+    const ptrdiff_t row = wall - pencil->box.start[pencil->axis];
+    for (ptrdiff_t sheet = 0;
+         sheet < pencil->sheets && row >= 0 && row < pencil->box.count[pencil->axis]; ++sheet)
+        for (ptrdiff_t line = 0; line < pencil->width; ++line)
+            *fastest = ccdx_larger(
+                inwards *
+                    pencil->values[sheet * pencil->to_next_sheet + row * pencil->width + line],
+                *fastest);
+}
+
+static void visit(void *argument, const struct ccdx_pencil *pencil, int worker) {
+    const struct request *request = argument;
+    const struct ccdx_axis *axis = &request->setup->problem.axes[pencil->axis];
+    struct ccdx_roughness *roughness = &request->setup->reports[worker].roughness;
+    /* The stencils at the ends are those that cross the seam, or that touch a wall. */
+    const ptrdiff_t first = axis->periodic ? 0 : HALF_STENCIL, end = axis->points - first;
+    const ptrdiff_t count = ccdx_min(axis->periodic ? HALF_STENCIL : 1, end - first);
+    find_peak(request, pencil, first, first + count, &roughness->at_ends);
+    find_peak(request, pencil, end - count, end, &roughness->at_ends);
+    find_peak(request, pencil, first + count, end - count, &roughness->inside);
+    for (int side = 0; side < 2 && pencil->component == pencil->axis && ccdx_axis_has_slopes(axis);
+         ++side)
+        find_inflow(pencil, side * (axis->points - 1), side ? -1 : 1, &roughness->inflow[side]);
+    if (request->with_seam && axis->periodic && pencil->box.start[pencil->axis] == 0)
+        judge_seam(pencil, &roughness->seam);
+}
+
+/* The peak of the rank that has the highest. Ties go as in keep_higher. */
+static void share_peak(struct ccdx_peak *peak, double highest, const struct ccdx_problem *problem) {
+    const struct ccdx_box grid = ccdx_box_of(problem->points);
+    const ptrdiff_t points = ccdx_box_points(&grid);
+    double earliness =
+        peak->height == highest
+            ? -(double)(peak->component * points + ccdx_box_offset(&grid, peak->point))
+            : -INFINITY;
+    ccdx_ranks_keep_largest(problem->ranks, &earliness, 1);
+    const ptrdiff_t order = isfinite(earliness) ? (ptrdiff_t)-earliness : 0;
+    *peak = (struct ccdx_peak){.height = highest, .component = (int)(order / points)};
+    ccdx_box_point(&grid, order % points, peak->point);
+}
+
+static void share(struct ccdx_roughness *all, const struct ccdx_problem *problem) {
+    const struct ccdx_seam *seam = &all->seam;
+    double values[] = {all->inside.height, all->at_ends.height, all->inflow[0], all->inflow[1],
+                       seam->size,         seam->gap,           seam->with,     seam->without};
+    ccdx_ranks_keep_largest(problem->ranks, values, sizeof values / sizeof *values);
+    share_peak(&all->inside, values[0], problem);
+    share_peak(&all->at_ends, values[1], problem);
+    memcpy(all->inflow, values + 2, sizeof all->inflow);
+    all->seam = (struct ccdx_seam){values[4], values[5], values[6], values[7]};
+}
+
+struct ccdx_roughness ccdx_measure_roughness(const struct ccdx_engine *engine, int axis,
+                                             double least, bool with_seam) {
+    struct ccdx_setup *setup = engine->setup;
+    ccdx_visit_pencils(engine, axis, with_seam ? CCDX_SEAM_DEPTH : HALF_STENCIL, visit,
+                       &(struct request){setup, least, with_seam});
+    struct ccdx_roughness all = {0};
+    for (int w = 0; w < setup->team.workers; ++w) {
+        struct ccdx_roughness *part = &setup->reports[w].roughness;
+        keep_higher(&all.inside, &part->inside);
+        keep_higher(&all.at_ends, &part->at_ends);
+        ccdx_seam_merge(&all.seam, &part->seam);
+        for (int side = 0; side < 2; ++side)
+            all.inflow[side] = fmax(all.inflow[side], part->inflow[side]);
+        *part = (struct ccdx_roughness){0};
+    }
+    if (setup->problem.ranks)
+        share(&all, &setup->problem);
+    return all;
+}

@@ -1,0 +1,11 @@
+/* The sign of too coarse a grid: the solution's largest sixth difference along an axis. */
+#ifndef CCDX_ROUGHNESS_H
+#define CCDX_ROUGHNESS_H
+
+#include "engines/engine.h"
+
+/* Peaks of at least `least` are located. The seam is judged only if asked for. */
+struct ccdx_roughness ccdx_measure_roughness(const struct ccdx_engine *engine, int axis,
+                                             double least, bool with_seam);
+
+#endif

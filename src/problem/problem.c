@@ -1,0 +1,227 @@
+#include "problem/problem.h"
+
+#include "derivative/metric.h"
+#include "scheme/stretch.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+/* Coordinates that turn out to be even only give the ends. */
+static ccdx_status read_coordinates(struct ccdx_problem *problem, int axis, const char *name,
+                                    const ccdx_context *context, ccdx_error *error) {
+    ccdx_burgers_options *options = &problem->options;
+    struct ccdx_axis *line = &problem->axes[axis];
+    const double *const x = options->coordinates[axis];
+    if (line->periodic)
+        return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT, "periodic %s cannot be stretched", name);
+    CCDX_TRY(ccdx_axis_check(line, name, false, error));
+    CCDX_TRY(ccdx_coordinates_check(x, line->points, error));
+    options->lower[axis] = x[0];
+    options->upper[axis] = x[line->points - 1];
+    if (x[1] < x[0] || ccdx_coordinates_are_even(x, line->points, &(double){0})) {
+        options->coordinates[axis] = NULL;
+        return CCDX_OK;
+    }
+    double *metric = NULL;
+    ptrdiff_t rough = ccdx_coordinates_jitter(x, line->points, 1e-7);
+    if (rough < 0)
+        CCDX_TRY(ccdx_metric_create(&metric, &rough, context, line, x, error));
+    line->metric = metric;
+    if (rough >= 0)
+        return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT,
+                         "%s is stretched too roughly for the scheme's order near %c = %.9g (point "
+                         "%td): the spacing must change smoothly, with no rounding, and must not "
+                         "tend to zero",
+                         name, 'x' + axis, x[rough], rough);
+    return CCDX_OK;
+}
+
+/* The largest periodic symbols of h^2 u'' and h u' are 9.6 and 2.126. RK3 is stable out to 2.5127
+ * on the negative real axis and 1.732 on the imaginary one, and on the line between. */
+static double advection_rate(double speed, double h) {
+    return 2.126 * speed / (1.732 * h);
+}
+
+static void measure_axis(struct ccdx_problem *problem, int axis) {
+    const struct ccdx_axis *line = &problem->axes[axis];
+    struct ccdx_spacings *spacings = &problem->spacings[axis];
+    const double nu = problem->options.nu, stiffness = ccdx_axis_stiffness(line);
+    *spacings = (struct ccdx_spacings){
+        INFINITY, 0, fmax(ccdx_spacing_at(line, 0), ccdx_spacing_at(line, line->points - 1))};
+    for (ptrdiff_t i = 0; i < (line->metric ? line->points : 1); ++i) {
+        const double h = ccdx_spacing_at(line, i);
+        const double drift = line->metric ? nu * fabs(line->metric[3 * i + 2]) : 0;
+        spacings->shortest = fmin(spacings->shortest, h);
+        spacings->longest = fmax(spacings->longest, h);
+        problem->diffusion_rates[axis] =
+            fmax(problem->diffusion_rates[axis],
+                 stiffness * nu / (2.5127 * h * h) + advection_rate(drift, h));
+    }
+}
+
+static ccdx_status read_axis(struct ccdx_problem *problem, int axis, const ccdx_context *context,
+                             ccdx_error *error) {
+    char name[] = "axis x";
+    name[5] = (char)('x' + axis);
+    const ccdx_burgers_options *options = &problem->options;
+    const ccdx_side *sides = options->sides[axis];
+    for (int side = 0; side < 2; ++side)
+        if (sides[side] != CCDX_SIDE_WALL && sides[side] != CCDX_SIDE_PERIODIC)
+            return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT, "unknown kind of side %d on %s",
+                             (int)sides[side], name);
+    if (sides[0] != sides[1])
+        return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT, "%s is periodic on one side only", name);
+
+    const bool periodic = sides[0] == CCDX_SIDE_PERIODIC;
+    const ptrdiff_t points = problem->points[axis] = options->points[axis];
+    struct ccdx_axis *line = &problem->axes[axis];
+    *line = (struct ccdx_axis){points, 1, periodic, .closure = options->closure};
+    problem->total_points *= (double)points;
+    if (options->coordinates[axis])
+        CCDX_TRY(read_coordinates(problem, axis, name, context, error));
+    for (int k = 0; k < 2 * problem->dimensions; ++k)
+        line->neumann[k % 2][k / 2] = options->neumann[axis][k % 2][k / 2];
+    if (periodic && ccdx_axis_has_slopes(line))
+        return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT, "periodic %s has no wall to take a slope",
+                         name);
+
+    const double lower = options->lower[axis], upper = options->upper[axis];
+    if (!isfinite(lower) || !isfinite(upper) || !(lower < upper))
+        return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT,
+                         "%s runs from %g to %g: its ends must be finite and rising", name, lower,
+                         upper);
+
+    if (!line->metric)
+        line->spacing = (upper - lower) / ((double)points - !periodic);
+    CCDX_TRY(ccdx_axis_check(line, name, false, error));
+    measure_axis(problem, axis);
+    return ccdx_spacing_check(problem->spacings[axis].shortest, name,
+                              options->precision == CCDX_FLOAT, error);
+}
+
+static ccdx_status check_steps(const ccdx_burgers_options *options, ccdx_error *error) {
+    if (!isfinite(options->dt) || options->dt < 0)
+        return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT,
+                         "dt is %g: it must be finite and positive, or 0 for automatic",
+                         options->dt);
+    if (options->tolerance != 0 && !(options->tolerance >= 1e-12 && options->tolerance <= 0.1))
+        return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT,
+                         "tolerance is %g: it must be from 1e-12 to 0.1", options->tolerance);
+    if (options->precision == CCDX_FLOAT && options->tolerance > 0 && options->tolerance < 1e-6)
+        return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT,
+                         "tolerance is %g, which single precision cannot meet: use 1e-6 or more, "
+                         "or double precision",
+                         options->tolerance);
+    if (options->tolerance > 0 && options->dt > 0)
+        return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT, "both dt and tolerance are given: give one");
+    if (!isfinite(options->start_dt) || options->start_dt < 0)
+        return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT,
+                         "start_dt is %g: it must be finite and positive, or 0", options->start_dt);
+    if (!isfinite(options->start_size + options->start_range) || options->start_size < 0 ||
+        options->start_range < 0)
+        return CCDX_FAIL(
+            error, CCDX_ERROR_ARGUMENT,
+            "start_size is %g and start_range %g: they must be finite and positive, or 0",
+            options->start_size, options->start_range);
+    return ccdx_check_start(options->start_time, options->start_step, error);
+}
+
+ccdx_status ccdx_check_start(double t, int64_t step, ccdx_error *error) {
+    if (!isfinite(t))
+        return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT, "t is %g: it must be finite", t);
+    if (step < 0 || step > INT64_MAX / 2)
+        return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT, "step is %lld: it must be from 0 to 2^62",
+                         (long long)step);
+    return CCDX_OK;
+}
+
+ccdx_status ccdx_options_read(ccdx_burgers_options *options, const ccdx_burgers_options *given,
+                              ccdx_error *error) {
+    CCDX_TRY(ccdx_copy_options(options, sizeof *options, offsetof(ccdx_burgers_options, start_time),
+                               given, "ccdx_burgers_defaults", error));
+    if (options->dimensions < 1 || options->dimensions > 3)
+        return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT, "dimensions is %d: it must be 1, 2 or 3",
+                         options->dimensions);
+    if ((unsigned)options->precision > CCDX_FLOAT)
+        return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT, "unknown precision %d",
+                         (int)options->precision);
+    return CCDX_OK;
+}
+
+ccdx_status ccdx_problem_read(struct ccdx_problem *problem, const ccdx_burgers_options *given,
+                              const ccdx_context *context, ccdx_error *error) {
+    *problem = (struct ccdx_problem){.points = {1, 1, 1}, .total_points = 1};
+    ccdx_burgers_options *const options = &problem->options;
+    CCDX_TRY(ccdx_options_read(options, given, error));
+    problem->dimensions = options->dimensions;
+    if (!isfinite(options->nu) || !(options->nu >= 1e-300 || options->nu == 0))
+        return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT,
+                         "nu is %g: it must be finite and positive, or 0", options->nu);
+    options->nu += 0.0; /* never -0 */
+    if (context->backend || ccdx_problem_suits_implicit(problem))
+        options->precision = CCDX_DOUBLE;
+    CCDX_TRY(check_steps(options, error));
+
+    size_t length = 0;
+    for (int axis = 0; axis < options->dimensions; ++axis) {
+        CCDX_TRY(read_axis(problem, axis, context, error));
+        length += (size_t)snprintf(problem->name + length, sizeof problem->name - length, "%s%td",
+                                   axis ? "x" : "a grid of ", problem->points[axis]);
+    }
+    snprintf(problem->name + length, sizeof problem->name - length, " points");
+    problem->partition = ccdx_partition_whole(problem->points);
+    return CCDX_OK;
+}
+
+void ccdx_problem_destroy(struct ccdx_problem *problem) {
+    for (int axis = 0; axis < 3; ++axis)
+        free((double *)problem->axes[axis].metric);
+}
+
+void ccdx_problem_coordinates(const struct ccdx_problem *problem, int axis, double *coordinates) {
+    coordinates[0] = 0;
+    if (axis >= problem->dimensions)
+        return;
+    const double lower = problem->options.lower[axis], upper = problem->options.upper[axis];
+    const ptrdiff_t intervals = problem->points[axis] - !problem->axes[axis].periodic;
+    for (ptrdiff_t i = 0; i < problem->points[axis]; ++i)
+        coordinates[i] = problem->axes[axis].metric ? problem->options.coordinates[axis][i]
+                         : i == intervals           ? upper
+                                          : lower + (upper - lower) * (double)i / (double)intervals;
+}
+
+struct ccdx_place ccdx_place_of(int dimensions, const double *const coordinates[3],
+                                const ptrdiff_t point[3]) {
+    struct ccdx_place place = {""};
+    size_t length = 0;
+    for (int axis = 0; axis < dimensions; ++axis)
+        length += (size_t)snprintf(place.text + length, sizeof place.text - length, "%c = %.9g, ",
+                                   'x' + axis, coordinates[axis][point[axis]]);
+    return place;
+}
+
+bool ccdx_problem_needs_held_walls(const struct ccdx_problem *problem) {
+    bool has_values = false;
+    for (int axis = 0; axis < problem->dimensions; ++axis)
+        for (int k = 0; k < 2 * problem->dimensions && !problem->axes[axis].periodic; ++k)
+            has_values |= !problem->axes[axis].neumann[k % 2][k / 2];
+    return has_values && problem->options.tolerance > 0;
+}
+
+double ccdx_problem_diffusion_speed(const struct ccdx_problem *problem) {
+    double speed = 0;
+    for (int axis = 0; axis < problem->dimensions; ++axis)
+        speed = fmax(speed, problem->options.nu / problem->spacings[axis].shortest);
+    return speed;
+}
+
+/* A captured shock stays in bounds only if it moves half as far in a step. */
+double ccdx_problem_dt_limit(const struct ccdx_problem *problem, const double speed[3]) {
+    const double caution = problem->options.capture_shocks ? 2 : 1;
+    double rate = 0;
+    for (int axis = 0; axis < problem->dimensions; ++axis)
+        rate += problem->diffusion_rates[axis] +
+                advection_rate(caution * speed[axis], problem->spacings[axis].shortest);
+    return 1 / rate;
+}

@@ -1,0 +1,196 @@
+#include "stepping/sampling.h"
+
+#include "problem/single.h"
+
+#include <math.h>
+#include <stdio.h>
+
+/* Parallel blocks stay in cache and share out well. Serial ones keep calls few, for Python. */
+enum { PARALLEL_BLOCK = 4096, SERIAL_BLOCK = 65536 };
+
+struct request {
+    const struct ccdx_sampler *sampler;
+    const char *name;
+    ccdx_field_callback callback;
+    double t;
+    const struct ccdx_walls *walls; /* NULL for the whole grid */
+    enum ccdx_transfer transfer;    /* for values on the whole grid */
+};
+
+/* A box cut into blocks that are contiguous in its packed order. */
+struct tiling {
+    struct ccdx_box box;
+    ptrdiff_t size[3], blocks[3], count;
+};
+
+static ptrdiff_t block_limit(const struct ccdx_problem *problem) {
+    return problem->options.parallel_callbacks ? PARALLEL_BLOCK : SERIAL_BLOCK;
+}
+
+size_t ccdx_sampling_scratch_bytes(const struct ccdx_problem *problem) {
+    return sizeof(double) * (size_t)problem->dimensions *
+           (size_t)fmin((double)block_limit(problem), problem->total_points);
+}
+
+static struct tiling tile(const struct ccdx_box *box, ptrdiff_t limit) {
+    struct tiling tiling = {.box = *box, .count = ccdx_box_points(box) > 0};
+    for (int axis = 0; axis < 3 && tiling.count > 0; ++axis) {
+        tiling.blocks[axis] = ccdx_ceil_div(box->count[axis], limit);
+        tiling.size[axis] = ccdx_ceil_div(box->count[axis], tiling.blocks[axis]);
+        tiling.count *= tiling.blocks[axis];
+        limit = tiling.blocks[axis] > 1 ? 1 : limit / box->count[axis];
+    }
+    return tiling;
+}
+
+/* Returns the block's offset in the packed order. */
+static ptrdiff_t find_block(const struct tiling *tiling, ptrdiff_t index, struct ccdx_box *block) {
+    ptrdiff_t offset = 0, stride = 1;
+    for (int axis = 0; axis < 3; ++axis) {
+        const ptrdiff_t first = index % tiling->blocks[axis] * tiling->size[axis];
+        block->start[axis] = tiling->box.start[axis] + first;
+        block->count[axis] = ccdx_min(tiling->size[axis], tiling->box.count[axis] - first);
+        offset += first * stride;
+        stride *= tiling->box.count[axis];
+        index /= tiling->blocks[axis];
+    }
+    return offset;
+}
+
+static void describe_bad_value(const struct request *request, const ccdx_block *block,
+                               int component, const double *values, ccdx_error *error) {
+    const ccdx_precision precision = request->sampler->setup->problem.options.precision;
+    ptrdiff_t index = 0;
+    while (!ccdx_objection_to(values[index], precision))
+        ++index;
+    const double value = values[index];
+    const ptrdiff_t *count = block->count;
+    const struct ccdx_place place = ccdx_place_of(
+        request->sampler->setup->problem.dimensions, block->coordinates,
+        (ptrdiff_t[]){index % count[0], index / count[0] % count[1], index / count[0] / count[1]});
+    ccdx_describe(error, "the %s value of %c is %g at %st = %.9g%s%s", request->name,
+                  'u' + component, isnan(value) ? fabs(value) : value, place.text, request->t,
+                  isfinite(value) ? ": " : "",
+                  isfinite(value) ? ccdx_objection_to(value, precision) : "");
+}
+
+static bool call_back(const struct request *request, const struct ccdx_box *box,
+                      const struct ccdx_face *face, double *const values[],
+                      struct ccdx_report *report) {
+    const struct ccdx_sampler *sampler = request->sampler;
+    const struct ccdx_problem *problem = &sampler->setup->problem;
+    ccdx_block block = {.face = face ? face->number : -1};
+    for (int axis = 0; axis < 3; ++axis) {
+        block.start[axis] = box->start[axis];
+        block.count[axis] = box->count[axis];
+        block.coordinates[axis] = sampler->coordinates[axis] + box->start[axis];
+    }
+    ccdx_float_mode_set(sampler->host_mode);
+    const int result = request->callback(problem->options.user, request->t, &block, values);
+    ccdx_float_mode_enter();
+    if (result != 0) {
+        ccdx_describe(&report->failure, "the %s callback returned %d at t = %.9g", request->name,
+                      result, request->t);
+        return false;
+    }
+    for (int c = 0; c < problem->dimensions; ++c) {
+        if (face && !face->applies[c])
+            continue;
+        ccdx_range_include(&report->findings.range, c, values[c], ccdx_box_points(box));
+        if (!ccdx_range_is_usable(&report->findings.range, problem->options.precision)) {
+            describe_bad_value(request, &block, c, values[c], &report->failure);
+            return false;
+        }
+    }
+    return true;
+}
+
+/* `face` is NULL for the whole grid. */
+static bool sample_block(const struct request *request, const struct ccdx_face *face,
+                         const struct tiling *tiling, ptrdiff_t index, struct ccdx_worker worker) {
+    const struct ccdx_setup *setup = request->sampler->setup;
+    const struct ccdx_engine *engine = request->sampler->engine;
+    struct ccdx_box box;
+    const ptrdiff_t offset = find_block(tiling, index, &box);
+    double *values[3] = {NULL};
+    for (int c = 0; c < setup->problem.dimensions; ++c)
+        values[c] = face ? ccdx_face_values(face, c) + offset
+                         : (double *)worker.scratch + c * ccdx_box_points(&box);
+    if (!call_back(request, &box, face, values, &setup->reports[worker.index]))
+        return false;
+    for (int c = 0; c < setup->problem.dimensions && !face; ++c)
+        engine->transfer(engine, request->transfer, c, &box, values[c]);
+    return true;
+}
+
+/* Blocks are dealt in turn, so that a callback that reads a file goes through it in order. */
+static void sample_share(void *argument, struct ccdx_worker worker) {
+    const struct request *request = argument;
+    const struct ccdx_setup *setup = request->sampler->setup;
+    struct ccdx_report *report = &setup->reports[worker.index];
+    /* Callbacks may rely on the count that the context stated. */
+    const ptrdiff_t workers = ccdx_min(worker.count, setup->team.context->info.threads);
+    const struct ccdx_box *own = &setup->problem.partition.box;
+    ccdx_stopwatch_start(&report->watch);
+    ptrdiff_t first = 0, block = worker.index < workers ? worker.index : PTRDIFF_MAX;
+    for (int f = 0; f < (request->walls ? request->walls->count : 1); ++f) {
+        const struct ccdx_face *face = request->walls ? &request->walls->faces[f] : NULL;
+        const struct tiling tiling = tile(face ? &face->box : own, block_limit(&setup->problem));
+        for (; block < first + tiling.count && report->failed_block < 0; block += workers)
+            if (!sample_block(request, face, &tiling, block - first, worker))
+                report->failed_block = block;
+        first += tiling.count;
+    }
+    ccdx_stopwatch_lap(&report->watch, CCDX_CALLBACKS);
+}
+
+static ccdx_status sample(struct request request, struct ccdx_range *range, ccdx_error *error) {
+    struct ccdx_setup *setup = request.sampler->setup;
+    if (!request.callback) {
+        *range = (struct ccdx_range){.finite = true};
+        return CCDX_OK;
+    }
+    const bool parallel = setup->problem.options.parallel_callbacks;
+    for (int w = 0; w < setup->team.capacity; ++w)
+        setup->reports[w].failed_block = -1;
+    if (parallel)
+        ccdx_team_run(&setup->team, sample_share, &request);
+    else
+        sample_share(&request, (struct ccdx_worker){0, 1, setup->team.scratch});
+    const int workers = parallel ? setup->team.workers : 1;
+    const struct ccdx_report *first = NULL;
+    for (const struct ccdx_report *report = setup->reports; report < setup->reports + workers;
+         ++report)
+        if (report->failed_block >= 0 && (!first || report->failed_block < first->failed_block))
+            first = report;
+    /* The other ranks learn of a failure along with the range. */
+    setup->reports[0].findings.range.finite &= !first;
+    *range = ccdx_setup_collect(setup, workers).range;
+    if (range->finite)
+        return CCDX_OK;
+    return ccdx_ranks_agree(
+        setup->problem.ranks,
+        first ? CCDX_FAIL(error, CCDX_ERROR_CALLBACK, "%s", first->failure.message) : CCDX_OK,
+        error);
+}
+
+ccdx_status ccdx_sample_initial(const struct ccdx_sampler *sampler, double t,
+                                struct ccdx_range *range, ccdx_error *error) {
+    const ccdx_field_callback callback = sampler->setup->problem.options.initial;
+    return sample((struct request){sampler, "initial", callback, t, NULL, CCDX_WRITE_SOLUTION},
+                  range, error);
+}
+
+ccdx_status ccdx_sample_walls(const struct ccdx_sampler *sampler, const struct ccdx_walls *walls,
+                              double t, struct ccdx_range *range, ccdx_error *error) {
+    const ccdx_field_callback callback = sampler->setup->problem.options.boundary;
+    return sample((struct request){sampler, "boundary", callback, t, walls, CCDX_WRITE_SOLUTION},
+                  range, error);
+}
+
+ccdx_status ccdx_sample_forcing(const struct ccdx_sampler *sampler, double t,
+                                struct ccdx_range *range, ccdx_error *error) {
+    const ccdx_field_callback callback = sampler->setup->problem.options.forcing;
+    return sample((struct request){sampler, "forcing", callback, t, NULL, CCDX_WRITE_FORCING},
+                  range, error);
+}

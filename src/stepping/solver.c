@@ -1,0 +1,235 @@
+#include "stepping/solver.h"
+
+#include "fronts/pencils.h"
+#include "problem/single.h"
+#include "scheme/runge_kutta.h"
+#include "stepping/warnings.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+const struct ccdx_method ccdx_runge_kutta = {CCDX_STAGES, ccdx_stage_times, 3, false};
+
+static double speed_of(const struct ccdx_range *range, int component) {
+    return ccdx_larger(-range->min[component], range->max[component]);
+}
+
+double ccdx_solver_dt_limit(const ccdx_burgers *solver, const struct ccdx_range *range) {
+    const double speed[] = {speed_of(range, 0), speed_of(range, 1), speed_of(range, 2)};
+    return ccdx_problem_dt_limit(&solver->setup.problem, speed);
+}
+
+void ccdx_solver_publish(ccdx_burgers *solver, const struct ccdx_range *range) {
+    const struct ccdx_problem *problem = &solver->setup.problem;
+    ccdx_burgers_state *state = &solver->state;
+    state->dt_limit = ccdx_solver_dt_limit(solver, range);
+    state->peclet = 0;
+    solver->range = *range;
+    state->peak_size = ccdx_larger(ccdx_range_size(range), state->peak_size);
+    state->peak_range = ccdx_larger(ccdx_range_width(range), state->peak_range);
+    state->threads = solver->setup.team.workers;
+    for (int c = 0; c < problem->dimensions; ++c) {
+        /* Adding zero gives -0 and +0 one sign, whichever a thread met first. */
+        state->min[c] = range->min[c] + 0.0;
+        state->max[c] = range->max[c] + 0.0;
+        state->data_min[c] = solver->data.min[c] + 0.0;
+        state->data_max[c] = solver->data.max[c] + 0.0;
+        if (!problem->axes[c].periodic)
+            state->peclet = ccdx_larger(speed_of(range, c) * problem->spacings[c].at_walls /
+                                            problem->options.nu,
+                                        state->peclet);
+    }
+}
+
+void ccdx_solver_start_from(ccdx_burgers *solver, const struct ccdx_range *range, double t,
+                            int64_t step) {
+    solver->data = *range;
+    solver->forced = 0;
+    solver->state.t = t;
+    solver->state.step = step;
+    solver->state.dt = 0;
+    const ccdx_burgers_options *options = &solver->setup.problem.options;
+    solver->state.next_dt = options->tolerance > 0 ? options->start_dt : 0;
+    solver->state.peak_size = options->start_size;
+    solver->state.peak_range = options->start_range;
+    solver->engine->solution_changed = true;
+    struct ccdx_range held = *range;
+    for (int c = 0; c < options->dimensions; ++c) {
+        held.min[c] = ccdx_rounded(options->precision, range->min[c]);
+        held.max[c] = ccdx_rounded(options->precision, range->max[c]);
+    }
+    ccdx_solver_publish(solver, &held);
+    ccdx_warn_at_start(solver);
+}
+
+static ccdx_status create_coordinates(ccdx_burgers *solver, ccdx_error *error) {
+    const struct ccdx_problem *problem = &solver->setup.problem;
+    const size_t bytes =
+        sizeof(double) * (size_t)(problem->points[0] + problem->points[1] + problem->points[2]);
+    double *next = solver->coordinates = ccdx_allocate(bytes, error);
+    if (!next)
+        return CCDX_ERROR_MEMORY;
+    for (int axis = 0; axis < 3; next += problem->points[axis++]) {
+        ccdx_problem_coordinates(problem, axis, next);
+        solver->state.coordinates[axis] = solver->sampler.coordinates[axis] = next;
+    }
+    solver->state.bytes += bytes;
+    return CCDX_OK;
+}
+
+/* Where a solver is made: alone, with other ranks, or in a batch, perhaps after another. */
+struct company {
+    bool in_batch;
+    const ccdx_burgers *before;
+    struct ccdx_ranks *ranks;
+};
+
+/* A long line fills the lanes with its own pieces, and so stays in cache. */
+static bool suits_lanes(const struct ccdx_problem *problem) {
+    enum { LONGEST_IN_LANES = 2048 };
+    const struct ccdx_axis *axis = &problem->axes[0];
+    return problem->dimensions == 1 && axis->points <= LONGEST_IN_LANES && !axis->metric &&
+           !ccdx_axis_has_slopes(axis) && !problem->options.capture_shocks &&
+           !ccdx_problem_needs_held_walls(problem);
+}
+
+static ccdx_status create_engine(ccdx_burgers *solver, struct company company, ccdx_error *error) {
+    struct ccdx_setup *setup = &solver->setup;
+    if (setup->team.context->backend)
+        return ccdx_packed_engine_create(&solver->engine, setup, error);
+    if (ccdx_problem_suits_implicit(&setup->problem) ||
+        (company.in_batch && suits_lanes(&setup->problem)))
+        return ccdx_lane_engine_create(&solver->engine, setup,
+                                       company.before ? company.before->engine : NULL, error);
+    return ccdx_brick_engine_create(&solver->engine, setup, error);
+}
+
+static CCDX_NOINLINE ccdx_status allocate(ccdx_burgers *solver, ccdx_context *context,
+                                          const ccdx_burgers_options *options,
+                                          struct company company, ccdx_error *error) {
+    struct ccdx_setup *setup = &solver->setup;
+    struct ccdx_team *team = &setup->team;
+    CCDX_TRY(ccdx_team_create(team, context, error));
+    team->alone = company.in_batch;
+    CCDX_TRY(ccdx_problem_read(&setup->problem, options, team->context, error));
+    CCDX_TRY(ccdx_problem_split(&setup->problem, company.ranks, error));
+    CCDX_TRY(create_engine(solver, company, error));
+    ccdx_team_reserve(team, ccdx_sampling_scratch_bytes(&setup->problem));
+    ccdx_team_reserve(team, ccdx_pencil_scratch_bytes(&setup->problem));
+    CCDX_TRY(ccdx_team_allocate(team, error));
+    CCDX_TRY(ccdx_walls_create(&setup->walls, &setup->problem, false, error));
+    CCDX_TRY(ccdx_walls_create(&setup->slopes, &setup->problem, true, error));
+    setup->holds_walls =
+        ccdx_problem_needs_held_walls(&setup->problem) && !solver->engine->method->implicit;
+    for (int end = 0; end < 2 && setup->holds_walls; ++end) {
+        CCDX_TRY(ccdx_walls_create(&setup->step_ends[end], &setup->problem, false, error));
+        solver->state.bytes += setup->walls.bytes;
+    }
+    for (int axis = 0; axis < 3; ++axis) {
+        CCDX_TRY(ccdx_halos_create(&setup->halos[axis], &setup->problem, axis, error));
+        solver->state.bytes += sizeof(double) * (size_t)setup->halos[axis].exchange.size;
+    }
+    CCDX_TRY(create_coordinates(solver, error));
+    setup->reports = ccdx_allocate_zeros(sizeof *setup->reports * (size_t)team->capacity, error);
+    if (!setup->reports)
+        return CCDX_ERROR_MEMORY;
+
+    ccdx_report_collect(setup->reports, team->capacity);
+    solver->state.precision = setup->problem.options.precision;
+    solver->sampler.setup = setup;
+    solver->sampler.engine = solver->engine;
+    solver->state.bytes += solver->engine->bytes + setup->walls.bytes + setup->slopes.bytes +
+                           team->scratch_bytes * (size_t)team->workers;
+    return CCDX_OK;
+}
+
+static CCDX_NOINLINE ccdx_status initialise(ccdx_burgers *solver, ccdx_error *error) {
+    struct ccdx_setup *setup = &solver->setup;
+    const ccdx_burgers_options *options = &setup->problem.options;
+    struct ccdx_range range;
+    CCDX_TRY(ccdx_sample_initial(&solver->sampler, options->start_time, &range, error));
+    CCDX_TRY(ccdx_check_size_at_start(&range, options->start_step, options->precision, error));
+    ccdx_solver_start_from(solver, &range, options->start_time, options->start_step);
+    for (int w = 0; w < setup->team.capacity; ++w)
+        setup->reports[w].watch.on = options->profile;
+    return ccdx_ranks_status(setup->problem.ranks, error);
+}
+
+static ccdx_status create(ccdx_burgers **result, ccdx_context *context,
+                          const ccdx_burgers_options *options, struct company company,
+                          ccdx_error *error) {
+    if (!result)
+        return ccdx_ranks_agree(
+            company.ranks,
+            CCDX_FAIL(error, CCDX_ERROR_ARGUMENT, "the place for the solver is NULL"), error);
+    *result = NULL;
+    ccdx_burgers *const solver = ccdx_allocate_zeros(sizeof *solver, error);
+    if (!solver)
+        return ccdx_ranks_agree(company.ranks, CCDX_ERROR_MEMORY, error);
+    const fenv_t host = ccdx_float_environment_enter();
+    ccdx_status status =
+        ccdx_ranks_agree(company.ranks, allocate(solver, context, options, company, error), error);
+    if (status == CCDX_OK)
+        status = ccdx_problem_check_same(&solver->setup.problem, error);
+    fesetenv(&host);
+    if (status == CCDX_OK) {
+        /* This may start OpenMP's threads, which must inherit the host's floating-point mode. */
+        solver->engine->clear(solver->engine);
+        solver->sampler.host_mode = ccdx_float_mode_enter();
+        status = initialise(solver, error);
+        ccdx_float_mode_set(solver->sampler.host_mode);
+    }
+    if (status == CCDX_OK)
+        *result = solver;
+    else
+        ccdx_burgers_destroy(solver);
+    return status;
+}
+
+ccdx_status ccdx_burgers_create(ccdx_burgers **solver, ccdx_context *context,
+                                const ccdx_burgers_options *options, ccdx_error *error) {
+    return create(solver, context, options, (struct company){.ranks = ccdx_ranks_of(context)},
+                  error);
+}
+
+ccdx_status ccdx_burgers_create_batch(ccdx_burgers *solvers[], int count, ccdx_context *context,
+                                      const ccdx_burgers_options *const options[],
+                                      ccdx_error *error) {
+    if (!solvers || !options)
+        return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT, "%s is NULL", solvers ? "options" : "solvers");
+    if (count < 1)
+        return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT, "count is %d: it must be 1 or more", count);
+    for (int k = 0; k < count; ++k)
+        solvers[k] = NULL;
+    ccdx_status status = CCDX_OK;
+    for (int k = 0; k < count && status == CCDX_OK; ++k)
+        status = create(&solvers[k], k ? solvers[0]->setup.team.context : context, options[k],
+                        (struct company){true, k ? solvers[k - 1] : NULL, NULL}, error);
+    for (int k = 0; k < count && status != CCDX_OK; ++k) {
+        ccdx_burgers_destroy(solvers[k]);
+        solvers[k] = NULL;
+    }
+    return status;
+}
+
+void ccdx_burgers_destroy(ccdx_burgers *solver) {
+    if (!solver)
+        return;
+    if (solver->engine)
+        solver->engine->destroy(solver->engine);
+    ccdx_walls_destroy(&solver->setup.walls);
+    ccdx_walls_destroy(&solver->setup.slopes);
+    ccdx_walls_destroy(&solver->setup.step_ends[0]);
+    ccdx_walls_destroy(&solver->setup.step_ends[1]);
+    for (int axis = 0; axis < 3; ++axis)
+        ccdx_exchange_destroy(&solver->setup.halos[axis].exchange);
+    ccdx_problem_destroy(&solver->setup.problem);
+    ccdx_team_destroy(&solver->setup.team);
+    free(solver->setup.reports);
+    free(solver->coordinates);
+    free(solver);
+}
+
+const ccdx_burgers_state *ccdx_burgers_get_state(const ccdx_burgers *solver) {
+    return solver ? &solver->state : NULL;
+}

@@ -1,0 +1,13 @@
+/* Signs that a run will not give what its user hopes for. They go to the solver's state. */
+#ifndef CCDX_WARNINGS_H
+#define CCDX_WARNINGS_H
+
+#include "stepping/solver.h"
+
+/* Forgets all warnings, and looks at a solution that was just given. */
+void ccdx_warn_at_start(ccdx_burgers *solver);
+
+/* `error` is the step's estimate, and `landed` says that it reached the caller's time. */
+void ccdx_warn_after_step(ccdx_burgers *solver, double error, bool landed);
+
+#endif
