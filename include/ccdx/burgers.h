@@ -52,18 +52,19 @@ typedef struct ccdx_burgers_options {
     /* Where the run starts. With the initial fields, these can resume one piece by piece. */
     double start_time;
     int64_t start_step;
-    double start_dt; /* with a tolerance: the state's `next_dt` at that time, or 0 */
+    double start_dt; /* the state's `next_dt` at that time, or 0 */
 
-    /* From 1e-12 to 0.1, in place of `dt`: each step's error, relative to the solution's size. In
-     * 1D the viscosity is then implicit. 0 leaves the error unchecked. */
+    /* From 1e-12 to 0.1: each step's error, relative to the solution's size. Steps are then large:
+     * implicit in 1D, and of many stages otherwise. `dt` only limits them. 0 leaves the error
+     * unchecked. */
     double tolerance;
 
     /* [points[axis]], for an axis with walls: rising and smoothly stretched, in place of `lower`
      * and `upper`. NULL is evenly spaced. Read only while the solver is made. */
     const double *coordinates[3];
 
-    /* [axis][lower, upper][component]: there the boundary callback gives the outward derivative, at
-     * each stage's time. Where such a face meets one with given values, those win. */
+    /* [axis][lower, upper][component]: there the boundary callback gives the outward derivative.
+     * Where such a face meets one with given values, those win. */
     bool neumann[3][2][3];
 
     bool capture_shocks; /* smooth fronts that are thinner than the grid */
@@ -73,8 +74,15 @@ typedef struct ccdx_burgers_options {
      * double, and so do the dense backend and implicit 1D runs: see the state's `precision`. */
     ccdx_precision precision;
 
+    bool steady_boundary, steady_forcing; /* the callback ignores t, and is asked only once */
+
     /* For a run that goes on from another: the state's `peak_size` and `peak_range` then, or 0. */
     double start_size, start_range;
+
+    /* The first and last time of the whole run, as far as they are known, or zeros. Automatic steps
+     * follow data that change over 1/200 of it, and may ask the callbacks for any time up to its
+     * end. The run always reaches from the start to each `t_end`. */
+    double span[2];
 } ccdx_burgers_options;
 
 static inline ccdx_burgers_options ccdx_burgers_defaults(void) {
@@ -115,15 +123,15 @@ CCDX_API ccdx_status ccdx_burgers_get_field(const ccdx_burgers *solver, int comp
                                             double *values, ccdx_error *error);
 
 /* Replaces the solution by fields[component], each the whole grid. With the `t` at which the
- * fields were read, and with a tolerance also the option `start_dt`, a run goes on bit for bit as
- * if it had never stopped. */
+ * fields were read, and the options `start_dt`, `start_size` and `span`, a run goes on bit for bit
+ * as if it had never stopped. */
 CCDX_API ccdx_status ccdx_burgers_set_fields(ccdx_burgers *solver, const double *const fields[],
                                              double t, int64_t step, ccdx_error *error);
 
 /* Later releases may add kinds. */
 typedef enum ccdx_warning_kind {
     CCDX_WARNING_SPACE = 0,   /* the grid is too coarse for the solution */
-    CCDX_WARNING_TIME = 1,    /* the step is too long for the data */
+    CCDX_WARNING_TIME = 1,    /* the step is too long for the data, or misses the tolerance */
     CCDX_WARNING_RANGE = 2,   /* the solution has left the range of its data */
     CCDX_WARNING_STEP = 3,    /* a fixed step is above the stable limit */
     CCDX_WARNING_CLOSURE = 4, /* a wall's rows are past their stable cell Peclet number */
@@ -163,13 +171,15 @@ typedef struct ccdx_burgers_state {
     int warning_count;
 
     int64_t rejected; /* attempts at a step that were made again, shorter */
-    double next_dt;   /* the longest that a tolerance allows next; 0 if nothing is known */
+    double next_dt;   /* the longest that the error allows next; 0 if nothing is known */
 
     int64_t bytes_sent, messages_sent; /* by this rank to its neighbours, up to the last step */
 
     ccdx_precision precision; /* in which it steps */
     /* Of the run so far: the largest size of a value, and the widest range of a component. */
     double peak_size, peak_range;
+
+    int64_t stages; /* computed by this solver, those of rejected attempts too */
 } ccdx_burgers_state;
 
 CCDX_API const ccdx_burgers_state *ccdx_burgers_get_state(const ccdx_burgers *solver);

@@ -7,7 +7,6 @@
 #include "engines/engine.h"
 #include "machine/runs.h"
 #include "problem/single.h"
-#include "scheme/runge_kutta.h"
 
 #include <stdlib.h>
 
@@ -17,8 +16,8 @@ struct brick_engine {
     struct ccdx_border border;
     struct ccdx_stage stage; /* the present one */
     struct ccdx_run *runs;
-    char *solution, *next, *forcing;
-    char *outlets, *next_outlets; /* of the last stage's result, and for the coming one's */
+    char *arrays[CCDX_ARRAYS], *forcing; /* NULL if not needed */
+    char *outlets, *next_outlets;        /* of the last stage's result, and for the coming one's */
     bool outlets_match_solution;
     bool prefetch; /* the grid is too large to be in L2 already */
 };
@@ -39,12 +38,12 @@ static void clear_bricks(const struct brick_engine *self, ptrdiff_t offset, stru
         return;
     const struct ccdx_brick *bricks = self->scheme.grid.bricks + offset;
     const struct ccdx_brick *first = &bricks[mine.begin], *last = &bricks[mine.end - 1];
-    char *const values[] = {self->solution, self->next, self->forcing};
-    char *const outlets[] = {self->outlets, self->next_outlets, NULL};
-    for (int k = 0; k < 3; ++k) {
-        clear_part(values[k], first->values, last->values + ccdx_brick_bytes(&last->shape));
-        clear_part(outlets[k], first->outlets[0], last->outlets[3]);
-    }
+    const ptrdiff_t end = last->values + ccdx_brick_bytes(&last->shape);
+    for (int k = 0; k < CCDX_ARRAYS; ++k)
+        clear_part(self->arrays[k], first->values, end);
+    clear_part(self->forcing, first->values, end);
+    clear_part(self->outlets, first->outlets[0], last->outlets[3]);
+    clear_part(self->next_outlets, first->outlets[0], last->outlets[3]);
 }
 
 static void clear_run(void *argument, struct ccdx_worker worker) {
@@ -64,8 +63,8 @@ static void transfer(const struct ccdx_engine *base, enum ccdx_transfer kind, in
     const struct ccdx_copy copy = {&self->scheme, packed, box, component,
                                    kind != CCDX_READ_SOLUTION};
     ccdx_copy_box(&copy, kind == CCDX_WRITE_FORCING ? self->forcing
-                         : kind == CCDX_WRITE_NEXT  ? self->next
-                                                    : self->solution);
+                         : kind == CCDX_WRITE_NEXT  ? self->arrays[CCDX_NEXT]
+                                                    : self->arrays[CCDX_SOLUTION]);
 }
 
 static void visit_bricks(void *argument, struct ccdx_worker worker) {
@@ -148,25 +147,27 @@ static void run_stage(struct ccdx_engine *base, int number, double t, double dt)
     struct brick_engine *self = (struct brick_engine *)base;
     struct ccdx_stage *stage = &self->stage;
     if (number == 0 && (base->solution_changed || !self->outlets_match_solution))
-        visit_all(self, NULL, self->solution);
+        visit_all(self, NULL, self->arrays[CCDX_SOLUTION]);
     base->solution_changed = self->outlets_match_solution = false;
     if (base->setup->slopes.count > 0 || self->border.exchange.count > 0)
         ccdx_team_run(&base->setup->team, complete_outlets, self);
-    stage->base = self->solution;
+    const struct ccdx_method *method = &base->setup->method;
+    const struct ccdx_method_stage *rule = &method->stages[number];
+    stage->base = self->arrays[rule->base];
     stage->forcing = self->forcing;
-    stage->weight = ccdx_stage_weight(number);
-    stage->dt = stage->weight * dt;
-    stage->extrapolation = ccdx_stage_extrapolation(number);
+    stage->weight = rule->weight;
+    stage->dt = rule->rate * dt;
+    stage->final = number == method->stage_count - 1;
+    stage->extrapolation = stage->final ? method->extrapolation : 0;
     stage->dither = ccdx_dither(self->scheme.grid.format.precision, t, number);
-    stage->final = number == CCDX_FINAL_STAGE;
-    stage->holds_walls = base->setup->holds_walls;
+    stage->holds_walls = method->holds_walls;
     stage->face_count = base->setup->walls.count;
-    visit_all(self, number == 0 ? self->solution : self->next, self->next);
+    visit_all(self, self->arrays[rule->last], self->arrays[rule->next]);
 }
 
 static void accept(struct ccdx_engine *base) {
     struct brick_engine *self = (struct brick_engine *)base;
-    swap(&self->solution, &self->next);
+    swap(&self->arrays[CCDX_SOLUTION], &self->arrays[CCDX_NEXT]);
     self->outlets_match_solution = true;
 }
 
@@ -174,8 +175,8 @@ static void destroy(struct ccdx_engine *base) {
     struct brick_engine *self = (struct brick_engine *)base;
     ccdx_border_destroy(&self->border);
     ccdx_brick_scheme_destroy(&self->scheme);
-    free(self->solution);
-    free(self->next);
+    for (int k = 0; k < CCDX_ARRAYS; ++k)
+        free(self->arrays[k]);
     free(self->forcing);
     free(self->outlets);
     free(self->next_outlets);
@@ -204,7 +205,6 @@ ccdx_status ccdx_brick_engine_create(struct ccdx_engine **result, struct ccdx_se
         return CCDX_ERROR_MEMORY;
     *result = &self->base;
     self->base = (struct ccdx_engine){.setup = setup,
-                                      .method = &ccdx_runge_kutta,
                                       .steps_per_check = CCDX_STEPS_PER_CHECK,
                                       .exchange = &self->border.exchange,
                                       .clear = clear,
@@ -228,11 +228,13 @@ ccdx_status ccdx_brick_engine_create(struct ccdx_engine **result, struct ccdx_se
     self->base.bytes =
         sizeof *self + self->scheme.bytes + sizeof(double) * (size_t)self->border.exchange.size;
     self->runs = ccdx_allocate_zeros(sizeof *self->runs * (size_t)setup->team.capacity, error);
-    const bool allocated =
-        self->runs && allocate_array(self, &self->solution, grid->values_bytes, error) &&
-        allocate_array(self, &self->next, grid->values_bytes, error) &&
-        allocate_array(self, &self->outlets, grid->outlets_bytes, error) &&
-        allocate_array(self, &self->next_outlets, grid->outlets_bytes, error) &&
-        (arrays == 2 || allocate_array(self, &self->forcing, grid->values_bytes, error));
+    bool allocated = self->runs &&
+                     allocate_array(self, &self->outlets, grid->outlets_bytes, error) &&
+                     allocate_array(self, &self->next_outlets, grid->outlets_bytes, error) &&
+                     (!problem->options.forcing ||
+                      allocate_array(self, &self->forcing, grid->values_bytes, error));
+    for (enum ccdx_array k = 0; allocated && k < CCDX_ARRAYS; ++k)
+        allocated = !ccdx_engine_needs_array(problem, k) ||
+                    allocate_array(self, &self->arrays[k], grid->values_bytes, error);
     return allocated ? CCDX_OK : CCDX_ERROR_MEMORY;
 }

@@ -14,10 +14,9 @@
 struct ccdx_setup {
     struct ccdx_problem problem;
     struct ccdx_team team;
-    struct ccdx_report *reports; /* one for each worker */
-    struct ccdx_walls walls, slopes;
-    bool holds_walls;               /* to their data, in every stage */
-    struct ccdx_walls step_ends[2]; /* the data for that, at the start and the end of the step */
+    struct ccdx_report *reports;     /* one for each worker */
+    struct ccdx_method method;       /* of the present step */
+    struct ccdx_walls walls, slopes; /* with the data for its present stage */
     struct ccdx_halos halos[3];
 };
 
@@ -31,20 +30,10 @@ static inline struct ccdx_findings ccdx_setup_collect(struct ccdx_setup *setup, 
 /* What is written as "next" becomes the solution when it is accepted. */
 enum ccdx_transfer { CCDX_READ_SOLUTION, CCDX_WRITE_SOLUTION, CCDX_WRITE_NEXT, CCDX_WRITE_FORCING };
 
-struct ccdx_method {
-    int stages;
-    const double *times; /* of the stages, as fractions of the step */
-    int error_order;     /* the power of dt in its estimate */
-    bool implicit;       /* in the viscosity. Walls then take their values at each stage. */
-};
-
-extern const struct ccdx_method ccdx_runge_kutta;
-
 enum { CCDX_STEPS_PER_CHECK = 64 };
 
 struct ccdx_engine {
     struct ccdx_setup *setup;
-    const struct ccdx_method *method;
     size_t bytes;
     int steps_per_check; /* of the grid's resolution, so that those take about 1% of the time */
     const struct ccdx_exchange *exchange; /* of its stages, or NULL */
@@ -55,8 +44,9 @@ struct ccdx_engine {
      * Workers may do so at once, on other points. */
     void (*transfer)(const struct ccdx_engine *self, enum ccdx_transfer transfer, int component,
                      const struct ccdx_box *box, double *packed);
-    /* Stages come in order, and leave the solution alone, so a step can be given up at any time.
-     * The final one also sets the walls, and leaves its findings in the reports. */
+    /* Of the setup's method. Stages come in order, and leave the solution alone, so a step can be
+     * given up at any time. The final one also sets the walls, and leaves its findings in the
+     * reports. */
     void (*stage)(struct ccdx_engine *self, int stage, double t, double dt);
     /* Where engines share `lanes`, a stage is only noted. This runs it for all that noted it. */
     void (*run_lanes)(struct ccdx_engine *self, int stage);
@@ -90,19 +80,22 @@ static inline double ccdx_brick_workers(const struct ccdx_problem *problem, ptrd
     return fmin(ccdx_own_points(problem) * problem->dimensions / VALUES_PER_WORKER, (double)bricks);
 }
 
-/* The solution, the stages' result, and perhaps the forcing. */
-static inline int ccdx_engine_arrays(const struct ccdx_problem *problem) {
-    return problem->options.forcing ? 3 : 2;
+static inline bool ccdx_engine_needs_array(const struct ccdx_problem *problem,
+                                           enum ccdx_array array) {
+    return array != CCDX_SPARE || ccdx_problem_suits_large_steps(problem);
 }
 
-/* Also counts the coordinates and the walls, which come later, and the other ranks on this machine,
+/* Those of the stages, and perhaps the forcing. */
+static inline int ccdx_engine_arrays(const struct ccdx_problem *problem) {
+    return 2 + ccdx_engine_needs_array(problem, CCDX_SPARE) + (problem->options.forcing != NULL);
+}
+
+/* Also counts the coordinates, which come later, and the other ranks on this machine,
  * which need about as much. */
 static inline ccdx_status ccdx_engine_check_memory(const struct ccdx_problem *problem, double bytes,
                                                    ccdx_error *error) {
-    for (int axis = 0; axis < problem->dimensions; ++axis) {
-        const double face = ccdx_own_points(problem) / (double)problem->partition.box.count[axis];
-        bytes += sizeof(double) * ((double)problem->points[axis] + 2 * problem->dimensions * face);
-    }
+    for (int axis = 0; axis < problem->dimensions; ++axis)
+        bytes += sizeof(double) * (double)problem->points[axis];
     const struct ccdx_ranks *ranks = problem->ranks;
     if (!ranks || ranks->on_machine == ranks->count)
         return ccdx_memory_check(bytes * (ranks ? ranks->count : 1), problem->name, error);

@@ -1,13 +1,9 @@
 /* Separate 1D problems on one grid, one in each SIMD lane. Each has an engine of its own, which is
  * a view of its lane. A stage notes each problem's step, and then runs once for all. */
 #include "engines/engine.h"
-#include "methods/ark.h"
 #include "problem/single.h"
-#include "scheme/runge_kutta.h"
 
 #include <stdlib.h>
-
-static const struct ccdx_method implicit_method = {CCDX_ARK_STAGES, ccdx_ark.times, 4, true};
 
 struct lane_engine {
     struct ccdx_engine base;
@@ -20,6 +16,7 @@ struct lanes {
     const struct ccdx_kernels *kernels;
     struct ccdx_axis axis; /* owns its metric */
     struct ccdx_format format;
+    bool implicit;
     int joined, references;
     /* A bit for each lane: it takes part in the present stage; its solution is in `next`. */
     unsigned stepping, moved;
@@ -102,7 +99,10 @@ static void set_walls(struct lanes *lanes) {
 }
 
 /* The lanes are the pieces of one brick. */
-static void run_explicit_stage(struct lanes *lanes, int stage) {
+static void run_explicit_stage(struct lanes *lanes, const struct ccdx_method *method, int stage) {
+    const struct ccdx_method_stage *rule = &method->stages[stage];
+    const bool final = stage == method->stage_count - 1;
+    char *const arrays[CCDX_ARRAYS] = {lanes->solution, lanes->next}; /* 1D has no large steps */
     const struct ccdx_shape shape =
         ccdx_shape_of(lanes->format, (ptrdiff_t[]){lanes->format.lanes, lanes->axis.points, 1});
     const struct ccdx_segments *segments = &lanes->segments;
@@ -114,15 +114,15 @@ static void run_explicit_stage(struct lanes *lanes, int stage) {
         .factors = &segments->factors,
         .walls = {walls ? &segments->walls[0] : NULL, walls ? &segments->walls[1] : NULL},
         .sides = &sums};
-    const struct ccdx_update update = {lanes->solution, lanes->next, ccdx_stage_weight(stage),
-                                       ccdx_stage_extrapolation(stage), 0};
+    const struct ccdx_update update = {arrays[rule->base], arrays[rule->next], rule->weight,
+                                       final ? method->extrapolation : 0, 0};
     struct ccdx_sweep job; /* an initializer would clear all sources */
     job.shape = &shape;
     job.axis = 1;
     job.factors = &segments->factors;
-    job.values = stage == 0 ? lanes->solution : lanes->next;
+    job.values = arrays[rule->last];
     job.forcing = lanes->forcing;
-    job.dt = ccdx_stage_weight(stage);
+    job.dt = rule->rate;
     job.lanes = &lanes->values;
     job.stretch = NULL;
     job.update = &update;
@@ -130,14 +130,14 @@ static void run_explicit_stage(struct lanes *lanes, int stage) {
     ccdx_find_own_inlets(job.inlets, segments, &sums);
     struct ccdx_lookahead idle = ccdx_idle_lookahead();
     lanes->kernels->bricks[lanes->format.precision]->sweep(&job, lanes->work, NULL, &idle);
-    if (stage == CCDX_FINAL_STAGE && walls)
+    if (final && walls)
         set_walls(lanes);
 }
 
-static void report_findings(struct lanes *lanes, bool implicit) {
+static void report_findings(struct lanes *lanes) {
     struct ccdx_lane_values *values = &lanes->values;
     lanes->kernels->bricks[lanes->format.precision]->survey_lanes(
-        lanes->axis.points, lanes->next, implicit ? NULL : lanes->work, values);
+        lanes->axis.points, lanes->next, lanes->implicit ? NULL : lanes->work, values);
     for (int lane = 0; lane < lanes->joined; ++lane)
         if (lanes->stepping >> lane & 1) {
             struct ccdx_findings *findings = &lanes->members[lane]->base.setup->reports->findings;
@@ -156,17 +156,17 @@ static void run_lanes(struct ccdx_engine *base, int stage) {
     ccdx_stopwatch_start(watch);
     if (stage == 0 && lanes->moved)
         gather_solutions(lanes);
-    if (base->method->implicit)
+    if (lanes->implicit)
         lanes->kernels->implicit->stage(
             &(struct ccdx_implicit_stage){&lanes->axis, &lanes->rows, (double *)lanes->solution,
                                           (double *)lanes->forcing, (double *)lanes->next,
                                           lanes->work, stage},
             &lanes->values);
     else
-        run_explicit_stage(lanes, stage);
+        run_explicit_stage(lanes, &base->setup->method, stage);
     ccdx_stopwatch_lap(watch, 0);
-    if (stage == base->method->stages - 1) {
-        report_findings(lanes, base->method->implicit);
+    if (stage == base->setup->method.stage_count - 1) {
+        report_findings(lanes);
         ccdx_stopwatch_lap(watch, CCDX_BOUNDARY);
     }
     lanes->stepping = 0;
@@ -210,9 +210,10 @@ static void round_rows(struct ccdx_rounded_rows *rounded, const struct ccdx_axis
     }
 }
 
-static ccdx_status set_up_lanes(struct lanes *lanes, const struct ccdx_setup *setup, bool implicit,
+static ccdx_status set_up_lanes(struct lanes *lanes, const struct ccdx_setup *setup,
                                 ccdx_error *error) {
     const struct ccdx_problem *problem = &setup->problem;
+    const bool implicit = lanes->implicit = ccdx_problem_suits_implicit(problem);
     lanes->kernels = setup->team.context->kernels;
     const ccdx_precision precision = problem->options.precision;
     lanes->format = (struct ccdx_format){CCDX_PIECES_IN_LANES, precision, 1,
@@ -249,11 +250,12 @@ static ccdx_status set_up_lanes(struct lanes *lanes, const struct ccdx_setup *se
 }
 
 static bool has_room_for(const struct ccdx_engine *other, const struct ccdx_engine *self) {
-    if (!other || !other->lanes || other->method != self->method)
+    if (!other || !other->lanes)
         return false;
     const struct lanes *lanes = other->lanes;
     const struct ccdx_problem *problem = &self->setup->problem;
     return lanes->joined < ccdx_min(lanes->format.lanes, CCDX_MOST_LANES) &&
+           lanes->implicit == ccdx_problem_suits_implicit(problem) &&
            lanes->format.precision == problem->options.precision &&
            !lanes->forcing == !problem->options.forcing &&
            ccdx_axes_are_equal(&lanes->axis, &problem->axes[0]);
@@ -267,7 +269,6 @@ ccdx_status ccdx_lane_engine_create(struct ccdx_engine **result, struct ccdx_set
     *result = &self->base;
     const bool implicit = ccdx_problem_suits_implicit(&setup->problem);
     self->base = (struct ccdx_engine){.setup = setup,
-                                      .method = implicit ? &implicit_method : &ccdx_runge_kutta,
                                       .steps_per_check = implicit ? 4 : CCDX_STEPS_PER_CHECK,
                                       .clear = clear,
                                       .transfer = transfer,
@@ -285,7 +286,7 @@ ccdx_status ccdx_lane_engine_create(struct ccdx_engine **result, struct ccdx_set
     lanes->members[self->lane] = self;
     lanes->values.nu[self->lane] = setup->problem.options.nu;
     if (!joins)
-        CCDX_TRY(set_up_lanes(lanes, setup, implicit, error));
+        CCDX_TRY(set_up_lanes(lanes, setup, error));
     self->base.bytes = joins ? sizeof *self : sizeof *lanes + lanes->bytes;
     return CCDX_OK;
 }

@@ -1,23 +1,21 @@
 /* The simple engine: each stage applies one derivative operator for each axis and component. */
 #include "derivative/operator.h"
 #include "engines/engine.h"
-#include "scheme/runge_kutta.h"
 
 #include <stdlib.h>
-
-enum { ARRAYS = 3 };
 
 struct packed_engine {
     struct ccdx_engine base;
     struct ccdx_operator *derivatives[3][3]; /* [axis][component]; NULL if it is the first one's */
     ptrdiff_t pitch;                         /* from component to component */
-    double *memory, *solution, *next;
-    double *sum; /* the right-hand side, which starts as the forcing or as zero */
+    double *memory, *arrays[CCDX_ARRAYS], *forcing; /* NULL if not needed */
+    double *sum; /* the right-hand side without the forcing; zero between stages */
 };
 
 struct stage {
     const struct packed_engine *engine;
-    int number;
+    const struct ccdx_method_stage *rule;
+    bool final;
     double dt;
     const double *last;
 };
@@ -26,6 +24,10 @@ struct axis_of_stage {
     const struct stage *stage;
     int axis;
 };
+
+static int count_arrays(const struct ccdx_problem *problem) {
+    return ccdx_engine_arrays(problem) + 1;
+}
 
 /* Workers split the slowest axis, in which their boxes are contiguous. */
 static struct ccdx_box slab_of(const struct ccdx_problem *problem, struct ccdx_worker worker,
@@ -45,7 +47,7 @@ static void clear_slab(void *argument, struct ccdx_worker worker) {
     const struct ccdx_problem *problem = &self->base.setup->problem;
     ptrdiff_t offset;
     const struct ccdx_box slab = slab_of(problem, worker, &offset);
-    for (int k = 0; k < ARRAYS * problem->dimensions; ++k)
+    for (int k = 0; k < count_arrays(problem) * problem->dimensions; ++k)
         memset(self->memory + k * self->pitch + offset, 0,
                sizeof(double) * (size_t)ccdx_box_points(&slab));
 }
@@ -58,9 +60,9 @@ static void transfer(const struct ccdx_engine *base, enum ccdx_transfer kind, in
                      const struct ccdx_box *box, double *packed) {
     const struct packed_engine *self = (const struct packed_engine *)base;
     const struct ccdx_box grid = ccdx_box_of(base->setup->problem.points);
-    double *const values = (kind == CCDX_WRITE_FORCING ? self->sum
-                            : kind == CCDX_WRITE_NEXT  ? self->next
-                                                       : self->solution) +
+    double *const values = (kind == CCDX_WRITE_FORCING ? self->forcing
+                            : kind == CCDX_WRITE_NEXT  ? self->arrays[CCDX_NEXT]
+                                                       : self->arrays[CCDX_SOLUTION]) +
                            component * self->pitch;
     if (kind == CCDX_READ_SOLUTION)
         ccdx_box_copy(packed, box, values, &grid);
@@ -115,15 +117,20 @@ static void add_slopes(void *argument, struct ccdx_worker worker) {
 
 /* Leaves the second-order result of the final stage in `sum`. */
 static void update_run(const struct stage *stage, ptrdiff_t first, ptrdiff_t count) {
-    const double *const solution = stage->engine->solution, *const last = stage->last;
-    double *const next = stage->engine->next, *const sum = stage->engine->sum;
-    const double weight = ccdx_stage_weight(stage->number), dt = stage->dt;
-    const bool kept = stage->number == CCDX_FINAL_STAGE;
+    const struct packed_engine *self = stage->engine;
+    const struct ccdx_method_stage *rule = stage->rule;
+    const double *const base = self->arrays[rule->base], *const last = stage->last;
+    double *const next = self->arrays[rule->next], *const sum = self->sum;
+    const double weight = rule->weight, dt = rule->rate * stage->dt;
+    const double extrapolation = self->base.setup->method.extrapolation;
+    const bool final = stage->final;
+    for (ptrdiff_t i = first; self->forcing && i < first + count; ++i)
+        sum[i] += self->forcing[i];
 #pragma omp simd
     for (ptrdiff_t i = first; i < first + count; ++i) {
-        const double so_far = last[i] - solution[i];
-        next[i] = solution[i] + weight * (so_far + dt * sum[i]);
-        sum[i] = kept ? solution[i] + 2 * so_far : 0;
+        const double start = base[i], so_far = last[i] - start;
+        next[i] = start + (weight * so_far + dt * sum[i]);
+        sum[i] = final ? start + extrapolation * so_far : 0;
     }
 }
 
@@ -144,20 +151,20 @@ static void update_slab(void *argument, struct ccdx_worker worker) {
     const struct packed_engine *self = stage->engine;
     const struct ccdx_setup *setup = self->base.setup;
     struct ccdx_report *report = &setup->reports[worker.index];
-    const bool final = stage->number == CCDX_FINAL_STAGE;
     ptrdiff_t offset;
     const struct ccdx_box slab = slab_of(&setup->problem, worker, &offset);
     const ptrdiff_t count = ccdx_box_points(&slab);
     ccdx_stopwatch_start(&report->watch);
     for (int c = 0; c < setup->problem.dimensions; ++c, offset += self->pitch) {
-        double *const next = self->next + offset, *const second_order = self->sum + offset;
+        double *const next = self->arrays[stage->rule->next] + offset, *const second_order =
+                                                                           self->sum + offset;
         update_run(stage, offset, count);
         ccdx_stopwatch_lap(&report->watch, setup->problem.dimensions - 1);
-        if (setup->holds_walls)
+        if (setup->method.holds_walls)
             ccdx_walls_impose(&setup->walls, c, next, &slab);
-        if (!final)
+        if (!stage->final)
             continue;
-        if (setup->holds_walls)
+        if (setup->method.holds_walls)
             ccdx_walls_impose(&setup->walls, c, second_order, &slab);
         report->findings.error =
             fmax(report->findings.error, estimate_error(next, second_order, count));
@@ -170,7 +177,10 @@ static void update_slab(void *argument, struct ccdx_worker worker) {
 static void run_stage(struct ccdx_engine *base, int number, double t, double dt) {
     (void)t;
     const struct packed_engine *self = (struct packed_engine *)base;
-    struct stage stage = {self, number, dt, number == 0 ? self->solution : self->next};
+    const struct ccdx_method *method = &base->setup->method;
+    const struct ccdx_method_stage *rule = &method->stages[number];
+    struct stage stage = {self, rule, number == method->stage_count - 1, dt,
+                          self->arrays[rule->last]};
     for (int axis = 0; axis < base->setup->problem.dimensions; ++axis)
         ccdx_team_run(&base->setup->team, add_terms, &(struct axis_of_stage){&stage, axis});
     if (base->setup->slopes.count > 0)
@@ -180,9 +190,9 @@ static void run_stage(struct ccdx_engine *base, int number, double t, double dt)
 
 static void accept(struct ccdx_engine *base) {
     struct packed_engine *self = (struct packed_engine *)base;
-    double *const old = self->solution;
-    self->solution = self->next;
-    self->next = old;
+    double *const old = self->arrays[CCDX_SOLUTION];
+    self->arrays[CCDX_SOLUTION] = self->arrays[CCDX_NEXT];
+    self->arrays[CCDX_NEXT] = old;
 }
 
 static void destroy(struct ccdx_engine *base) {
@@ -220,7 +230,8 @@ ccdx_status ccdx_packed_engine_create(struct ccdx_engine **result, struct ccdx_s
     const struct ccdx_problem *problem = &setup->problem;
     const int components = problem->dimensions;
     CCDX_TRY(ccdx_engine_check_memory(
-        problem, sizeof(double) * problem->total_points * components * ARRAYS, error));
+        problem, sizeof(double) * problem->total_points * components * count_arrays(problem),
+        error));
     struct packed_engine *const self = ccdx_allocate_zeros(sizeof *self, error);
     if (!self)
         return CCDX_ERROR_MEMORY;
@@ -230,10 +241,9 @@ ccdx_status ccdx_packed_engine_create(struct ccdx_engine **result, struct ccdx_s
     const ptrdiff_t line = CCDX_CACHE_LINE / sizeof(double);
     self->pitch = (ccdx_ceil_div((ptrdiff_t)problem->total_points, line) | 1) * line;
     const ptrdiff_t size = components * self->pitch;
-    const size_t bytes = sizeof(double) * (size_t)(ARRAYS * size);
+    const size_t bytes = sizeof(double) * (size_t)(count_arrays(problem) * size);
     self->base = (struct ccdx_engine){.setup = setup,
                                       .bytes = bytes,
-                                      .method = &ccdx_runge_kutta,
                                       .steps_per_check = CCDX_STEPS_PER_CHECK,
                                       .clear = clear,
                                       .transfer = transfer,
@@ -242,9 +252,11 @@ ccdx_status ccdx_packed_engine_create(struct ccdx_engine **result, struct ccdx_s
                                       .destroy = destroy};
     for (int k = 0; k < components * components; ++k)
         CCDX_TRY(create_operator(self, k / components, k % components, error));
-    if (!(self->solution = self->memory = ccdx_allocate(bytes, error)))
+    double *array = self->sum = self->memory = ccdx_allocate(bytes, error);
+    if (!array)
         return CCDX_ERROR_MEMORY;
-    self->next = self->memory + size;
-    self->sum = self->next + size;
+    for (enum ccdx_array k = 0; k < CCDX_ARRAYS; ++k)
+        self->arrays[k] = ccdx_engine_needs_array(problem, k) ? (array += size) : NULL;
+    self->forcing = problem->options.forcing ? array + size : NULL;
     return CCDX_OK;
 }

@@ -47,7 +47,8 @@ module ccdx_c
         type(c_ptr) :: coordinates(3) = c_null_ptr
         logical(c_bool) :: neumann(3, 2, 3) = .false., capture_shocks = .false.
         integer(c_int) :: unused = 0, precision = 0
-        real(c_double) :: start_size = 0, start_range = 0
+        logical(c_bool) :: steady_boundary = .false., steady_forcing = .false.
+        real(c_double) :: start_size = 0, start_range = 0, span(2) = 0
     end type
 
     type, bind(c) :: c_warning
@@ -69,6 +70,8 @@ module ccdx_c
         real(c_double) :: next_dt = 0
         integer(c_int64_t) :: bytes_sent = 0, messages_sent = 0
         integer(c_int) :: precision = 0
+        real(c_double) :: peak_size = 0, peak_range = 0
+        integer(c_int64_t) :: stages = 0
     end type
 
     ! Written out one by one: gfortran 12 loses VALUE on the way through an abstract interface.

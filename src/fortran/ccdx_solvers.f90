@@ -28,7 +28,7 @@ module ccdx_solvers
         integer :: points(3) = 0, dimensions = 0
     contains
         procedure :: create, destroy, set_fields, get_fields, advance, steps
-        procedure :: warning_count, warning, next_dt
+        procedure :: warning_count, warning, next_dt, peak_size, stages
         procedure :: time => time_reached, precision => precision_in_use
     end type
 
@@ -56,14 +56,14 @@ contains
 
     subroutine create(self, points, lower, upper, nu, periodic, boundary, forcing, closure, dt, &
                       threads, stat, errmsg, tolerance, start_dt, neumann, x, y, z, capture_shocks, &
-                      precision)
+                      precision, start_size, span)
         class(ccdx_burgers), intent(inout) :: self
         integer, intent(in) :: points(:)
         real(c_double), intent(in) :: lower(:), upper(:), nu
         logical, intent(in), optional :: periodic(:)
         procedure(ccdx_field), optional :: boundary, forcing
         integer, intent(in), optional :: closure, threads, precision
-        real(c_double), intent(in), optional :: dt, tolerance, start_dt
+        real(c_double), intent(in), optional :: dt, tolerance, start_dt, start_size, span(2)
         logical, intent(in), optional :: neumann(:, :, :), capture_shocks
         real(c_double), intent(in), optional, contiguous, target :: x(:), y(:), z(:)
         integer, intent(out) :: stat
@@ -111,6 +111,8 @@ contains
             if (present(dt)) options%dt = dt
             if (present(tolerance)) options%tolerance = tolerance
             if (present(start_dt)) options%start_dt = start_dt
+            if (present(start_size)) options%start_size = start_size
+            if (present(span)) options%span = span
             if (present(capture_shocks)) options%capture_shocks = capture_shocks
             if (present(boundary)) self%user%boundary => boundary
             if (present(boundary)) options%boundary = c_funloc(call_fortran)
@@ -239,6 +241,20 @@ contains
         type(c_burgers_state) :: state
         state = state_of(self)
         next_dt = state%next_dt
+    end function
+
+    real(c_double) function peak_size(self)
+        class(ccdx_burgers), intent(in) :: self
+        type(c_burgers_state) :: state
+        state = state_of(self)
+        peak_size = state%peak_size
+    end function
+
+    integer(c_int64_t) function stages(self)
+        class(ccdx_burgers), intent(in) :: self
+        type(c_burgers_state) :: state
+        state = state_of(self)
+        stages = state%stages
     end function
 
     integer function precision_in_use(self)

@@ -136,7 +136,7 @@ static void run_stage(const struct ccdx_implicit_stage *stage, struct ccdx_lane_
                                                                   step.diffusion);
     if (number == 0)
         memcpy(work.known, stage->solution, sizeof(vec) * (size_t)axis->points);
-    for (int side = 0; side < 2 && number > 0; ++side)
+    for (int side = 0; side < 2; ++side)
         if (has_given_value(axis, side * (axis->points - 1)))
             work.known[side * (axis->points - 1)] = load(lanes->walls[side]);
     const struct system system = {work.known, work.pairs, 1, 2, axis->points};

@@ -37,10 +37,9 @@ static ccdx_status read_coordinates(struct ccdx_problem *problem, int axis, cons
     return CCDX_OK;
 }
 
-/* The largest periodic symbols of h^2 u'' and h u' are 9.6 and 2.126. RK3 is stable out to 2.5127
- * on the negative real axis and 1.732 on the imaginary one, and on the line between. */
-static double advection_rate(double speed, double h) {
-    return 2.126 * speed / (1.732 * h);
+/* The largest periodic symbol of h u' is 2.126. */
+static double advection_rate(const struct ccdx_stable_region *region, double speed, double h) {
+    return 2.126 * speed / (region->imaginary * h);
 }
 
 static void measure_axis(struct ccdx_problem *problem, int axis) {
@@ -55,8 +54,8 @@ static void measure_axis(struct ccdx_problem *problem, int axis) {
         spacings->shortest = fmin(spacings->shortest, h);
         spacings->longest = fmax(spacings->longest, h);
         problem->diffusion_rates[axis] =
-            fmax(problem->diffusion_rates[axis],
-                 stiffness * nu / (2.5127 * h * h) + advection_rate(drift, h));
+            fmax(problem->diffusion_rates[axis], stiffness * nu / (ccdx_rk3_region.real * h * h) +
+                                                     advection_rate(&ccdx_rk3_region, drift, h));
     }
 }
 
@@ -113,8 +112,10 @@ static ccdx_status check_steps(const ccdx_burgers_options *options, ccdx_error *
                          "tolerance is %g, which single precision cannot meet: use 1e-6 or more, "
                          "or double precision",
                          options->tolerance);
-    if (options->tolerance > 0 && options->dt > 0)
-        return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT, "both dt and tolerance are given: give one");
+    if (!isfinite(options->span[1] - options->span[0]) || options->span[1] < options->span[0])
+        return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT,
+                         "span runs from %g to %g: its ends must be finite and rising, or zeros",
+                         options->span[0], options->span[1]);
     if (!isfinite(options->start_dt) || options->start_dt < 0)
         return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT,
                          "start_dt is %g: it must be finite and positive, or 0", options->start_dt);
@@ -201,12 +202,13 @@ struct ccdx_place ccdx_place_of(int dimensions, const double *const coordinates[
     return place;
 }
 
-bool ccdx_problem_needs_held_walls(const struct ccdx_problem *problem) {
-    bool has_values = false;
+/* The rows of the sixth closure have complex eigenvalues, outside the regions of large steps. */
+bool ccdx_problem_suits_large_steps(const struct ccdx_problem *problem) {
+    const ccdx_burgers_options *options = &problem->options;
     for (int axis = 0; axis < problem->dimensions; ++axis)
-        for (int k = 0; k < 2 * problem->dimensions && !problem->axes[axis].periodic; ++k)
-            has_values |= !problem->axes[axis].neumann[k % 2][k / 2];
-    return has_values && problem->options.tolerance > 0;
+        if (!problem->axes[axis].periodic && options->closure == CCDX_CLOSURE_SIXTH)
+            return false;
+    return problem->dimensions > 1 && options->tolerance > 0 && options->nu > 0;
 }
 
 double ccdx_problem_diffusion_speed(const struct ccdx_problem *problem) {
@@ -216,12 +218,26 @@ double ccdx_problem_diffusion_speed(const struct ccdx_problem *problem) {
     return speed;
 }
 
-/* A captured shock stays in bounds only if it moves half as far in a step. */
-double ccdx_problem_dt_limit(const struct ccdx_problem *problem, const double speed[3]) {
+/* The eigenvalues of nu q'' - U q' lie within the parabola Im^2 = -(U^2 / nu) Re. */
+static double limit_of_parabola(const struct ccdx_problem *problem,
+                                const struct ccdx_stable_region *region, const double speed[3]) {
+    double stiffness = 0, squares = 0;
+    for (int axis = 0; axis < problem->dimensions; ++axis) {
+        stiffness += ccdx_rk3_region.real * problem->diffusion_rates[axis];
+        squares += speed[axis] * speed[axis];
+    }
+    return ccdx_smaller(region->real / stiffness, region->parabola * problem->options.nu / squares);
+}
+
+double ccdx_problem_dt_limit(const struct ccdx_problem *problem,
+                             const struct ccdx_stable_region *region, const double speed[3]) {
+    if (region->imaginary == 0)
+        return limit_of_parabola(problem, region, speed);
+    /* A captured shock stays in bounds only if it moves half as far in a step. */
     const double caution = problem->options.capture_shocks ? 2 : 1;
     double rate = 0;
     for (int axis = 0; axis < problem->dimensions; ++axis)
-        rate += problem->diffusion_rates[axis] +
-                advection_rate(caution * speed[axis], problem->spacings[axis].shortest);
+        rate += problem->diffusion_rates[axis] * (ccdx_rk3_region.real / region->real) +
+                advection_rate(region, caution * speed[axis], problem->spacings[axis].shortest);
     return 1 / rate;
 }

@@ -4,6 +4,7 @@
 
 #include "bricks/partition.h"
 #include "bricks/scheme.h"
+#include "methods/method.h"
 
 #include <ccdx/burgers.h>
 
@@ -15,7 +16,7 @@ struct ccdx_problem {
     struct ccdx_spacings {
         double shortest, longest, at_walls;
     } spacings[3];
-    double diffusion_rates[3]; /* the stable step's reciprocal along each axis, at rest */
+    double diffusion_rates[3]; /* the reciprocal of RK3's stable step along each axis, at rest */
     double total_points;
     char name[96];            /* "a grid of 5x7 points" */
     struct ccdx_ranks *ranks; /* NULL unless the grid is split */
@@ -52,9 +53,12 @@ static inline bool ccdx_problem_suits_implicit(const struct ccdx_problem *proble
            !options->capture_shocks;
 }
 
-/* Whether an explicit method must hold wall points to their data in every stage. Left to the
- * equation, they add an error of first order in dt that error control does not see. */
-bool ccdx_problem_needs_held_walls(const struct ccdx_problem *problem);
+static inline bool ccdx_problem_has_fixed_steps(const struct ccdx_problem *problem) {
+    return problem->options.dt > 0 && problem->options.tolerance == 0;
+}
+
+/* Whether its explicit steps may have more than three stages. */
+bool ccdx_problem_suits_large_steps(const struct ccdx_problem *problem);
 
 /* nu over the shortest spacing. */
 double ccdx_problem_diffusion_speed(const struct ccdx_problem *problem);
@@ -74,6 +78,7 @@ struct ccdx_place ccdx_place_of(int dimensions, const double *const coordinates[
                                 const ptrdiff_t point[3]);
 
 /* The longest stable step, where component c is at most speed[c] in size. */
-double ccdx_problem_dt_limit(const struct ccdx_problem *problem, const double speed[3]);
+double ccdx_problem_dt_limit(const struct ccdx_problem *problem,
+                             const struct ccdx_stable_region *region, const double speed[3]);
 
 #endif

@@ -1,4 +1,4 @@
-/* What the boundary callback gave for the coming stage: values, or outward slopes. */
+/* The walls that take values, or those that take outward slopes. */
 #ifndef CCDX_WALLS_H
 #define CCDX_WALLS_H
 
@@ -8,19 +8,18 @@
 struct ccdx_walls {
     int count, components;
     struct ccdx_face faces[6];
-    size_t bytes;
+    ptrdiff_t size; /* of an array that holds the data of all faces */
 };
 
-/* The faces on which some component takes `slopes`, or else values. These start as zero. Every
- * rank lists them all, each with the points of it that the rank holds. */
-ccdx_status ccdx_walls_create(struct ccdx_walls *walls, const struct ccdx_problem *problem,
-                              bool slopes, ccdx_error *error);
-/* walls = own walls + weights[0] others[0] + weights[1] others[1] */
-void ccdx_walls_combine(struct ccdx_walls *walls, double own, const struct ccdx_walls others[2],
-                        const double weights[2]);
+/* The faces on which some component takes `slopes`, or else values. Every rank lists them all, each
+ * with the points of it that the rank holds. They have no data yet. */
+struct ccdx_walls ccdx_walls_of(const struct ccdx_problem *problem, bool slopes);
+
+/* The faces take their data from this array. */
+void ccdx_walls_point_to(struct ccdx_walls *walls, double *values);
+
 /* Writes the walls' values over one component of a packed box. */
 void ccdx_walls_impose(const struct ccdx_walls *walls, int component, double *values,
                        const struct ccdx_box *box);
-void ccdx_walls_destroy(struct ccdx_walls *walls);
 
 #endif

@@ -88,6 +88,7 @@ static int read_problem(PyObject *problem, ccdx_burgers_options *options) {
         !read_named(problem, "start_dt", "d", &options->start_dt) ||
         !read_named(problem, "start_size", "d", &options->start_size) ||
         !read_named(problem, "start_range", "d", &options->start_range) ||
+        !read_named(problem, "span", "(dd)", options->span, options->span + 1) ||
         !read_named(problem, "single", "p", &single))
         return 0;
     if (bytes == sizeof options->neumann)
@@ -197,12 +198,13 @@ PyObject *get_state(PyObject *module, PyObject *capsule) {
         if (!item)
             Py_CLEAR(warnings);
     }
-    return warnings ? Py_BuildValue("{sdsLsdsdsdsOsN}", "t", state->t, "steps",
-                                    (long long)state->step, "next_dt", state->next_dt, "peak_size",
-                                    state->peak_size, "peak_range", state->peak_range, "single",
-                                    state->precision == CCDX_FLOAT ? Py_True : Py_False, "warnings",
-                                    warnings)
-                    : NULL;
+    return warnings
+               ? Py_BuildValue("{sdsLsLsdsdsdsOsN}", "t", state->t, "steps", (long long)state->step,
+                               "stages", (long long)state->stages, "next_dt", state->next_dt,
+                               "peak_size", state->peak_size, "peak_range", state->peak_range,
+                               "single", state->precision == CCDX_FLOAT ? Py_True : Py_False,
+                               "warnings", warnings)
+               : NULL;
 }
 
 PyObject *get_coordinates(PyObject *module, PyObject *arguments) {

@@ -1,35 +1,26 @@
 #include "stepping/control.h"
 
 #include "problem/single.h"
+#include "stepping/allowance.h"
+#include "stepping/following.h"
+#include "stepping/length.h"
 
 #include <float.h>
-#include <math.h>
 
 static const double safety = 0.9;
 /* The true solution stays within its data. Overshoots on a coarse grid stay far below this. */
 static const double blow_up_growth = 100;
 /* How far error control changes a step at once. */
 static const double most_growth = 5, most_shrinking = 0.2;
-/* At a jump in the data no step meets a tolerance. One this short, of the time, is then let pass.
- */
-static const double forced_through = 1e-11;
-enum { MOST_FORCED_THROUGH = 1000 };
-
-static double next_time(double t, double t_end, double longest) {
-    const double remaining = t_end - t;
-    if (remaining <= longest)
-        return t_end;
-    const double whole = round(remaining / longest);
-    const double rounding = 16 * DBL_EPSILON * fmax(fabs(t), fabs(t_end));
-    if (fabs(remaining - whole * longest) <= rounding)
-        return t_end - (whole - 1) * longest;
-    return t + remaining / ceil(remaining / longest);
-}
+/* Without a tolerance, the data shorten a step to no less than this share of the time between
+ * looks. That gets over a jump, even in a pulse of 1/200 of the run. */
+static const double finest_following = 1.0 / 1024;
+enum { MOST_LET_PASS = 1000 };
 
 static ccdx_status blow_up(const ccdx_burgers *solver, bool vanishing_step, ccdx_error *error) {
     const struct ccdx_problem *problem = &solver->setup.problem;
     const ccdx_burgers_options *options = &problem->options;
-    const double limit = ccdx_solver_dt_limit(solver, &solver->data);
+    const double limit = ccdx_solver_dt_limit(solver, &ccdx_rk3_region, &solver->data);
     double peclet = 0;
     for (int axis = 0; axis < problem->dimensions; ++axis)
         peclet = fmax(peclet, fmax(-solver->data.min[axis], solver->data.max[axis]) *
@@ -38,7 +29,7 @@ static ccdx_status blow_up(const ccdx_burgers *solver, bool vanishing_step, ccdx
         options->closure == CCDX_CLOSURE_SIXTH && peclet > 12 && solver->setup.walls.count > 0;
     const long long step = solver->state.step + 1;
 
-    if (options->dt > safety * limit)
+    if (ccdx_problem_has_fixed_steps(problem) && options->dt > safety * limit)
         return CCDX_FAIL(error, CCDX_ERROR_BLOW_UP,
                          "the solution blew up at step %lld (t = %.6g): the step %.4g is likely "
                          "too long; the stable limit is %.4g",
@@ -57,98 +48,162 @@ static ccdx_status blow_up(const ccdx_burgers *solver, bool vanishing_step, ccdx
         peclet);
 }
 
-/* A part of the time that the largest wave takes to travel or to decay. */
-static double first_implicit_step(const ccdx_burgers *solver) {
-    const ccdx_burgers_options *options = &solver->setup.problem.options;
-    const double wavenumber = 2 * M_PI / (options->upper[0] - options->lower[0]);
-    const double rate = wavenumber * (ccdx_range_size(&solver->data) + options->nu * wavenumber);
-    return sqrt(sqrt(options->tolerance)) / rate;
+static double tried_length(const struct ccdx_attempt *attempt) {
+    return ccdx_smaller(attempt->dt, attempt->longest);
 }
 
-static double longest_step(const ccdx_burgers *solver) {
-    const ccdx_burgers_state *state = &solver->state;
-    const double fixed = solver->setup.problem.options.dt, stable = safety * state->dt_limit;
-    if (solver->engine->method->implicit)
-        return state->next_dt > 0 ? state->next_dt : first_implicit_step(solver);
-    return fixed > 0 ? fixed : state->next_dt > 0 ? fmin(state->next_dt, stable) : stable;
+/* Walls or forcing can speed the flow up within a step, and make it too long for its result. Of a
+ * large step the estimate is judge enough. */
+static bool is_unstable(const ccdx_burgers *solver) {
+    const struct ccdx_stable_region *region = &solver->setup.method.region;
+    const struct ccdx_range *range = &solver->attempt.found.range;
+    return !range->finite || (region->imaginary > 0 &&
+                              solver->attempt.dt > ccdx_solver_dt_limit(solver, region, range));
 }
 
-ccdx_status ccdx_attempt_begin(ccdx_burgers *solver, double t_end, ccdx_error *error) {
-    struct ccdx_attempt *attempt = &solver->attempt;
-    const double t = solver->state.t;
-    if (!attempt->again) {
-        attempt->longest = longest_step(solver);
-        attempt->size = ccdx_larger(ccdx_range_size(&solver->range),
-                                    ccdx_smallest_size(solver->state.precision));
-    }
-    if (!(attempt->longest > 4 * DBL_EPSILON * ccdx_larger(fabs(t), fabs(t_end)))) {
-        if (solver->setup.problem.options.dt > 0)
-            return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT, "dt is %g: too short ever to reach t = %g",
-                             attempt->longest, t_end);
-        if (solver->state.step == 0)
-            return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT,
-                             "the stable step is %g: too short ever to reach t = %g",
-                             attempt->longest, t_end);
-        return blow_up(solver, true, error);
-    }
-    attempt->t_next = next_time(t, t_end, attempt->longest);
-    attempt->dt = attempt->t_next - t;
-    attempt->data = solver->data;
-    attempt->forced = solver->forced;
-    attempt->forcing_size = 0;
-    attempt->stirred = false;
-    return CCDX_OK;
+static void shorten(struct ccdx_attempt *attempt, double factor, double shortest) {
+    attempt->again = true;
+    attempt->longest = fmax(fmax(factor, most_shrinking) * tried_length(attempt), shortest);
 }
 
-/* The error counts against the largest solution that any attempt at this step has shown, since one
- * that starts from rest is small at first. */
-static ccdx_status control_error(ccdx_burgers *solver, double t_end, double bound,
-                                 ccdx_error *error) {
-    struct ccdx_attempt *attempt = &solver->attempt;
-    const double tolerance = solver->setup.problem.options.tolerance;
-    attempt->size = fmax(attempt->size, fmin(ccdx_range_size(&attempt->found.range), bound));
-    const double excess = attempt->found.error / (tolerance * attempt->size);
-    /* A second refusal shows that the error falls more slowly than its order: the data are rough.
-     */
-    const int order = attempt->again && excess > 1 ? 1 : solver->engine->method->error_order;
-    const double ideal = safety * pow(excess, -1.0 / order);
+/* `ideal` is the factor for the step that would just meet the allowance. */
+static void let_stand(struct ccdx_attempt *attempt, double ideal) {
     const double factor = fmin(fmax(ideal, most_shrinking), attempt->again ? 1 : most_growth);
-    const double shortest = forced_through * fmax(fabs(solver->state.t), fabs(t_end));
-    attempt->again = excess > 1 && attempt->dt > shortest;
-    if (attempt->again) {
-        attempt->longest = factor * attempt->dt;
-        return CCDX_OK;
-    }
-    attempt->forced_through = excess > 1 ? attempt->forced_through + 1 : 0;
-    if (attempt->forced_through > MOST_FORCED_THROUGH)
-        return CCDX_FAIL(error, CCDX_ERROR_BLOW_UP,
-                         "no step meets the tolerance %g at t = %.6g: the data or the solution are "
-                         "likely singular there, or noisy",
-                         tolerance, solver->state.t);
     /* A step that was cut short to land says nothing against the longer one. */
     const double next = fmax(factor * attempt->dt, fmin(attempt->longest, ideal * attempt->dt));
-    attempt->next_dt = fmin(fmax(next, shortest), DBL_MAX);
+    attempt->next_dt = fmin(next, DBL_MAX);
+    attempt->again = false;
+}
+
+static void stop_before_hidden(struct ccdx_attempt *attempt,
+                               const struct ccdx_following *following) {
+    shorten(attempt, 0.7 / cbrt(following->hidden), following->clean_until - attempt->step.begin);
+}
+
+/* Errors cancel from period to period if the steps keep one length. So a bias first stops their
+ * growth, and only a large one shortens them. A jump looks like one, and must not stall them. */
+static double without_bias(double ideal, double bias, int order) {
+    const double large = 20, creep = 0.005;
+    if (bias < 1)
+        return fmin(ideal, pow(bias, -1.0 / order));
+    if (bias < large)
+        return fmin(ideal, 1 + creep / bias);
+    return fmin(ideal, fmax(pow(bias / large, -1.0 / order), fmin(ideal, most_growth) / 4));
+}
+
+static ccdx_status meet_tolerance(ccdx_burgers *solver, ccdx_error *error) {
+    struct ccdx_attempt *attempt = &solver->attempt;
+    struct ccdx_following following = {0};
+    double excess;
+    CCDX_TRY(ccdx_excess_of(solver, attempt->found.error, &excess, error));
+    if (excess <= 1)
+        CCDX_TRY(ccdx_check_following(solver, &following, error));
+    excess = ccdx_larger(following.bend, excess);
+    /* A second refusal shows that the error falls more slowly than its order: the data are rough.
+     */
+    const int order = attempt->again && excess > 1 ? 1 : solver->setup.method.error_order;
+    const double ideal = safety * pow(excess, -1.0 / order);
+    const double shortest = ccdx_shortest_step(attempt->step.begin);
+    const bool can_shorten = tried_length(attempt) > shortest;
+    if (excess > 1 && can_shorten) {
+        shorten(attempt, ideal, shortest);
+    } else if (following.hidden > 1 && can_shorten) {
+        stop_before_hidden(attempt, &following);
+    } else {
+        attempt->let_pass = excess > 1 ? attempt->let_pass + 1 : 0;
+        double bias;
+        CCDX_TRY(ccdx_find_bias(solver, &bias, error));
+        let_stand(attempt, without_bias(ideal, bias, order));
+    }
+    if (attempt->let_pass <= MOST_LET_PASS)
+        return CCDX_OK;
+    attempt->let_pass = 0;
+    return CCDX_FAIL(error, CCDX_ERROR_BLOW_UP,
+                     "no step meets the tolerance %g at t = %.6g, where the clock measures none "
+                     "below %.2g: the data or the solution are singular or noisy there, or the "
+                     "clock must start nearer to 0",
+                     attempt->allowance.share, solver->state.t, shortest);
+}
+
+/* Without a tolerance, only the data can shorten a stable step. */
+static ccdx_status follow_data(ccdx_burgers *solver, ccdx_error *error) {
+    struct ccdx_attempt *attempt = &solver->attempt;
+    const double shortest = ccdx_larger(finest_following * ccdx_look_spacing(attempt),
+                                        ccdx_shortest_step(attempt->step.begin));
+    const bool was_short = attempt->follows_data || solver->state.next_dt > 0;
+    struct ccdx_following following = {0};
+    if (was_short || attempt->dt > shortest)
+        CCDX_TRY(ccdx_check_following(solver, &following, error));
+    bool random = false;
+    if (following.bend > 1 || following.hidden > 1)
+        CCDX_TRY(ccdx_has_random_data(solver, &random, error));
+    if (random)
+        following = (struct ccdx_following){0};
+    const double ideal = safety / sqrt(following.bend);
+    attempt->follows_data =
+        (following.bend > 1 || following.hidden > 1) && tried_length(attempt) > shortest;
+    if (!attempt->follows_data) {
+        let_stand(attempt, ideal);
+        const bool stays_short =
+            was_short && attempt->next_dt < ccdx_rk3_region.safety * solver->state.dt_limit;
+        attempt->next_dt = stays_short ? ccdx_larger(attempt->next_dt, shortest) : 0;
+    } else if (following.bend > 1) {
+        shorten(attempt, ideal, shortest);
+    } else {
+        stop_before_hidden(attempt, &following);
+    }
     return CCDX_OK;
 }
 
-ccdx_status ccdx_attempt_judge(ccdx_burgers *solver, double t_end, ccdx_error *error) {
+/* Widens the bounds on the solution by the data of the attempt. */
+static void bound_by_data(ccdx_burgers *solver) {
     struct ccdx_attempt *attempt = &solver->attempt;
-    const ccdx_burgers_options *options = &solver->setup.problem.options;
-    const struct ccdx_range *range = &attempt->found.range;
-    const double bound = ccdx_range_size(&attempt->data) + attempt->forced;
-    /* Walls or forcing can speed the flow up within a step, and make it too long for its result. */
-    if (options->dt == 0 &&
-        (!range->finite || (!solver->engine->method->implicit &&
-                            attempt->dt > ccdx_solver_dt_limit(solver, range)))) {
-        attempt->again = true;
-        attempt->longest = attempt->dt / 2;
+    const struct ccdx_series *series = solver->series;
+    attempt->data = solver->data;
+    attempt->forced = solver->forced;
+    if (series[CCDX_WALL_VALUES].exists)
+        ccdx_range_merge(&attempt->data, &series[CCDX_WALL_VALUES].range);
+    if (series[CCDX_FORCING].exists)
+        attempt->forced += attempt->dt * ccdx_range_size(&series[CCDX_FORCING].range);
+    if (!series[CCDX_WALL_SLOPES].exists)
+        return;
+    /* A slope feeds the solution by diffusion, at up to 8 nu / h, and by what flows in. */
+    const double speed =
+        8 * ccdx_problem_diffusion_speed(&solver->setup.problem) + ccdx_range_size(&solver->range);
+    attempt->forced += attempt->dt * ccdx_range_size(&series[CCDX_WALL_SLOPES].range) * speed;
+}
+
+static ccdx_status judge_length(ccdx_burgers *solver, double size, ccdx_error *error) {
+    struct ccdx_attempt *attempt = &solver->attempt;
+    if (is_unstable(solver)) {
+        shorten(attempt, 0.5, 0);
+        return attempt->longest > ccdx_shortest_step(attempt->step.begin)
+                   ? CCDX_OK
+                   : blow_up(solver, true, error);
+    }
+    const bool has_tolerance = solver->setup.problem.options.tolerance > 0;
+    bool followed = false;
+    for (enum ccdx_data kind = 0; kind < CCDX_KINDS_OF_DATA; ++kind)
+        followed |= solver->series[kind].followed;
+    if (!has_tolerance && !followed) {
+        attempt->again = false;
         return CCDX_OK;
     }
-    if (options->tolerance > 0)
-        CCDX_TRY(control_error(solver, t_end, bound, error));
-    else
-        attempt->again = false;
-    if (!attempt->again && !(range->finite && ccdx_range_size(range) <= blow_up_growth * bound))
+    CCDX_TRY(ccdx_allowance_set(solver, size, error));
+    return has_tolerance ? meet_tolerance(solver, error) : follow_data(solver, error);
+}
+
+ccdx_status ccdx_attempt_judge(ccdx_burgers *solver, ccdx_error *error) {
+    struct ccdx_attempt *attempt = &solver->attempt;
+    const struct ccdx_range *range = &attempt->found.range;
+    bound_by_data(solver);
+    const double size = ccdx_range_size(range);
+    const double bound = ccdx_range_size(&attempt->data) + attempt->forced;
+    if (!ccdx_problem_has_fixed_steps(&solver->setup.problem))
+        CCDX_TRY(judge_length(solver, ccdx_smaller(size, bound), error));
+    const double credible =
+        blow_up_growth * ccdx_larger(bound, ccdx_smallest_size(solver->state.precision));
+    if (!attempt->again && !(range->finite && size <= credible))
         return blow_up(solver, false, error);
     return CCDX_OK;
 }

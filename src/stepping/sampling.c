@@ -7,14 +7,14 @@
 
 /* Parallel blocks stay in cache and share out well. Serial ones keep calls few, for Python. */
 enum { PARALLEL_BLOCK = 4096, SERIAL_BLOCK = 65536 };
+enum { MOST_KEPT_IN_FULL = 1 << 17 };
 
 struct request {
     const struct ccdx_sampler *sampler;
     const char *name;
     ccdx_field_callback callback;
-    double t;
-    const struct ccdx_walls *walls; /* NULL for the whole grid */
-    enum ccdx_transfer transfer;    /* for values on the whole grid */
+    const struct ccdx_order *order;
+    enum ccdx_transfer transfer; /* for values on the whole grid */
 };
 
 /* A box cut into blocks that are contiguous in its packed order. */
@@ -69,8 +69,8 @@ static void describe_bad_value(const struct request *request, const ccdx_block *
         request->sampler->setup->problem.dimensions, block->coordinates,
         (ptrdiff_t[]){index % count[0], index / count[0] % count[1], index / count[0] / count[1]});
     ccdx_describe(error, "the %s value of %c is %g at %st = %.9g%s%s", request->name,
-                  'u' + component, isnan(value) ? fabs(value) : value, place.text, request->t,
-                  isfinite(value) ? ": " : "",
+                  'u' + component, isnan(value) ? fabs(value) : value, place.text,
+                  request->order->t, isfinite(value) ? ": " : "",
                   isfinite(value) ? ccdx_objection_to(value, precision) : "");
 }
 
@@ -86,11 +86,11 @@ static bool call_back(const struct request *request, const struct ccdx_box *box,
         block.coordinates[axis] = sampler->coordinates[axis] + box->start[axis];
     }
     ccdx_float_mode_set(sampler->host_mode);
-    const int result = request->callback(problem->options.user, request->t, &block, values);
+    const int result = request->callback(problem->options.user, request->order->t, &block, values);
     ccdx_float_mode_enter();
     if (result != 0) {
         ccdx_describe(&report->failure, "the %s callback returned %d at t = %.9g", request->name,
-                      result, request->t);
+                      result, request->order->t);
         return false;
     }
     for (int c = 0; c < problem->dimensions; ++c) {
@@ -105,21 +105,92 @@ static bool call_back(const struct request *request, const struct ccdx_box *box,
     return true;
 }
 
+static ptrdiff_t kept_stride(const struct ccdx_problem *problem) {
+    return problem->total_points > MOST_KEPT_IN_FULL ? 2 : 1;
+}
+
+/* The box's points whose indices are multiples of the stride, counted in strides. They are the same
+ * on any ranks. */
+static struct ccdx_box thinned(const struct ccdx_box *box, ptrdiff_t stride) {
+    struct ccdx_box thin;
+    for (int axis = 0; axis < 3; ++axis) {
+        const struct ccdx_span span = ccdx_box_span(box, axis);
+        thin.start[axis] = ccdx_ceil_div(span.begin, stride);
+        thin.count[axis] = ccdx_ceil_div(span.end, stride) - thin.start[axis];
+    }
+    return thin;
+}
+
+ptrdiff_t ccdx_kept_forcing_size(const struct ccdx_problem *problem) {
+    const struct ccdx_box own = thinned(&problem->partition.box, kept_stride(problem));
+    return problem->dimensions * ccdx_box_points(&own);
+}
+
+/* `at` is the place of the first value in the order's arrays. */
+static double compare_run(const struct ccdx_order *order, ptrdiff_t at, const double *values,
+                          ptrdiff_t stride, ptrdiff_t count) {
+    enum { CHUNK = 256 };
+    double largest = 0, differences[CHUNK];
+    for (ptrdiff_t first = 0; first < count && order->other_count > 0; first += CHUNK) {
+        const ptrdiff_t length = ccdx_min(CHUNK, count - first);
+        for (ptrdiff_t i = 0; i < length; ++i)
+            differences[i] = values[(first + i) * stride];
+        for (int k = 0; k < order->other_count; ++k)
+            for (ptrdiff_t i = 0; i < length; ++i)
+                differences[i] -= order->weights[k] * order->others[k][at + first + i];
+#pragma omp simd reduction(max : largest)
+        for (ptrdiff_t i = 0; i < length; ++i)
+            largest = ccdx_larger(fabs(differences[i]), largest);
+    }
+    return largest;
+}
+
+/* Keeps and compares one component of a block. */
+static double note_forcing(const struct ccdx_order *order, const struct ccdx_problem *problem,
+                           int component, const struct ccdx_box *block, const double *values) {
+    const ptrdiff_t stride = kept_stride(problem);
+    const struct ccdx_box own = thinned(&problem->partition.box, stride);
+    const struct ccdx_box thin = thinned(block, stride);
+    const ptrdiff_t length = thin.count[0];
+    double largest = 0;
+    for (ptrdiff_t first = 0; first < ccdx_box_points(&thin); first += length) {
+        ptrdiff_t point[3];
+        ccdx_box_point(&thin, first, point);
+        const ptrdiff_t at = component * ccdx_box_points(&own) + ccdx_box_offset(&own, point);
+        const ptrdiff_t in_grid[] = {point[0] * stride, point[1] * stride, point[2] * stride};
+        const double *row = values + ccdx_box_offset(block, in_grid);
+        largest = ccdx_larger(compare_run(order, at, row, stride, length), largest);
+        for (ptrdiff_t i = 0; order->kept && i < length; ++i)
+            order->kept[at + i] = row[i * stride];
+    }
+    return largest;
+}
+
 /* `face` is NULL for the whole grid. */
 static bool sample_block(const struct request *request, const struct ccdx_face *face,
                          const struct tiling *tiling, ptrdiff_t index, struct ccdx_worker worker) {
     const struct ccdx_setup *setup = request->sampler->setup;
     const struct ccdx_engine *engine = request->sampler->engine;
+    const struct ccdx_order *order = request->order;
+    struct ccdx_report *report = &setup->reports[worker.index];
     struct ccdx_box box;
-    const ptrdiff_t offset = find_block(tiling, index, &box);
+    const ptrdiff_t offset = find_block(tiling, index, &box), points = ccdx_box_points(&box);
     double *values[3] = {NULL};
     for (int c = 0; c < setup->problem.dimensions; ++c)
-        values[c] = face ? ccdx_face_values(face, c) + offset
-                         : (double *)worker.scratch + c * ccdx_box_points(&box);
-    if (!call_back(request, &box, face, values, &setup->reports[worker.index]))
+        values[c] =
+            face ? ccdx_face_values(face, c) + offset : (double *)worker.scratch + c * points;
+    if (!call_back(request, &box, face, values, report))
         return false;
-    for (int c = 0; c < setup->problem.dimensions && !face; ++c)
-        engine->transfer(engine, request->transfer, c, &box, values[c]);
+    for (int c = 0; c < setup->problem.dimensions; ++c) {
+        double difference = 0;
+        if (face && face->applies[c])
+            difference = compare_run(order, values[c] - order->kept, values[c], 1, points);
+        if (!face && (order->kept || order->other_count > 0))
+            difference = note_forcing(order, &setup->problem, c, &box, values[c]);
+        if (!face && order->for_stage)
+            engine->transfer(engine, request->transfer, c, &box, values[c]);
+        report->findings.error = ccdx_larger(difference, report->findings.error);
+    }
     return true;
 }
 
@@ -131,10 +202,11 @@ static void sample_share(void *argument, struct ccdx_worker worker) {
     /* Callbacks may rely on the count that the context stated. */
     const ptrdiff_t workers = ccdx_min(worker.count, setup->team.context->info.threads);
     const struct ccdx_box *own = &setup->problem.partition.box;
+    const struct ccdx_walls *walls = request->order->walls;
     ccdx_stopwatch_start(&report->watch);
     ptrdiff_t first = 0, block = worker.index < workers ? worker.index : PTRDIFF_MAX;
-    for (int f = 0; f < (request->walls ? request->walls->count : 1); ++f) {
-        const struct ccdx_face *face = request->walls ? &request->walls->faces[f] : NULL;
+    for (int f = 0; f < (walls ? walls->count : 1); ++f) {
+        const struct ccdx_face *face = walls ? &walls->faces[f] : NULL;
         const struct tiling tiling = tile(face ? &face->box : own, block_limit(&setup->problem));
         for (; block < first + tiling.count && report->failed_block < 0; block += workers)
             if (!sample_block(request, face, &tiling, block - first, worker))
@@ -144,10 +216,10 @@ static void sample_share(void *argument, struct ccdx_worker worker) {
     ccdx_stopwatch_lap(&report->watch, CCDX_CALLBACKS);
 }
 
-static ccdx_status sample(struct request request, struct ccdx_range *range, ccdx_error *error) {
+static ccdx_status sample(struct request request, struct ccdx_findings *found, ccdx_error *error) {
     struct ccdx_setup *setup = request.sampler->setup;
     if (!request.callback) {
-        *range = (struct ccdx_range){.finite = true};
+        *found = (struct ccdx_findings){.range.finite = true};
         return CCDX_OK;
     }
     const bool parallel = setup->problem.options.parallel_callbacks;
@@ -165,8 +237,8 @@ static ccdx_status sample(struct request request, struct ccdx_range *range, ccdx
             first = report;
     /* The other ranks learn of a failure along with the range. */
     setup->reports[0].findings.range.finite &= !first;
-    *range = ccdx_setup_collect(setup, workers).range;
-    if (range->finite)
+    *found = ccdx_setup_collect(setup, workers);
+    if (found->range.finite)
         return CCDX_OK;
     return ccdx_ranks_agree(
         setup->problem.ranks,
@@ -177,20 +249,21 @@ static ccdx_status sample(struct request request, struct ccdx_range *range, ccdx
 ccdx_status ccdx_sample_initial(const struct ccdx_sampler *sampler, double t,
                                 struct ccdx_range *range, ccdx_error *error) {
     const ccdx_field_callback callback = sampler->setup->problem.options.initial;
-    return sample((struct request){sampler, "initial", callback, t, NULL, CCDX_WRITE_SOLUTION},
-                  range, error);
+    const struct ccdx_order order = {.t = t, .for_stage = true};
+    struct ccdx_findings found;
+    CCDX_TRY(sample((struct request){sampler, "initial", callback, &order, CCDX_WRITE_SOLUTION},
+                    &found, error));
+    *range = found.range;
+    return CCDX_OK;
 }
 
-ccdx_status ccdx_sample_walls(const struct ccdx_sampler *sampler, const struct ccdx_walls *walls,
-                              double t, struct ccdx_range *range, ccdx_error *error) {
-    const ccdx_field_callback callback = sampler->setup->problem.options.boundary;
-    return sample((struct request){sampler, "boundary", callback, t, walls, CCDX_WRITE_SOLUTION},
-                  range, error);
-}
-
-ccdx_status ccdx_sample_forcing(const struct ccdx_sampler *sampler, double t,
-                                struct ccdx_range *range, ccdx_error *error) {
-    const ccdx_field_callback callback = sampler->setup->problem.options.forcing;
-    return sample((struct request){sampler, "forcing", callback, t, NULL, CCDX_WRITE_FORCING},
-                  range, error);
+ccdx_status ccdx_sample_data(const struct ccdx_sampler *sampler, const struct ccdx_order *order,
+                             struct ccdx_findings *found, ccdx_error *error) {
+    const ccdx_burgers_options *options = &sampler->setup->problem.options;
+    struct request request = {sampler, "forcing", options->forcing, order, CCDX_WRITE_FORCING};
+    if (order->walls) {
+        request.name = "boundary";
+        request.callback = options->boundary;
+    }
+    return sample(request, found, error);
 }

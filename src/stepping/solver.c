@@ -2,27 +2,25 @@
 
 #include "fronts/pencils.h"
 #include "problem/single.h"
-#include "scheme/runge_kutta.h"
 #include "stepping/warnings.h"
 
 #include <math.h>
 #include <stdlib.h>
 
-const struct ccdx_method ccdx_runge_kutta = {CCDX_STAGES, ccdx_stage_times, 3, false};
-
 static double speed_of(const struct ccdx_range *range, int component) {
     return ccdx_larger(-range->min[component], range->max[component]);
 }
 
-double ccdx_solver_dt_limit(const ccdx_burgers *solver, const struct ccdx_range *range) {
+double ccdx_solver_dt_limit(const ccdx_burgers *solver, const struct ccdx_stable_region *region,
+                            const struct ccdx_range *range) {
     const double speed[] = {speed_of(range, 0), speed_of(range, 1), speed_of(range, 2)};
-    return ccdx_problem_dt_limit(&solver->setup.problem, speed);
+    return ccdx_problem_dt_limit(&solver->setup.problem, region, speed);
 }
 
 void ccdx_solver_publish(ccdx_burgers *solver, const struct ccdx_range *range) {
     const struct ccdx_problem *problem = &solver->setup.problem;
     ccdx_burgers_state *state = &solver->state;
-    state->dt_limit = ccdx_solver_dt_limit(solver, range);
+    state->dt_limit = ccdx_solver_dt_limit(solver, &ccdx_rk3_region, range);
     state->peclet = 0;
     solver->range = *range;
     state->peak_size = ccdx_larger(ccdx_range_size(range), state->peak_size);
@@ -49,10 +47,14 @@ void ccdx_solver_start_from(ccdx_burgers *solver, const struct ccdx_range *range
     solver->state.step = step;
     solver->state.dt = 0;
     const ccdx_burgers_options *options = &solver->setup.problem.options;
-    solver->state.next_dt = options->tolerance > 0 ? options->start_dt : 0;
+    solver->state.next_dt =
+        ccdx_problem_has_fixed_steps(&solver->setup.problem) ? 0 : options->start_dt;
     solver->state.peak_size = options->start_size;
     solver->state.peak_range = options->start_range;
     solver->engine->solution_changed = true;
+    solver->outlook.run = (struct ccdx_interval){0};
+    for (enum ccdx_data kind = 0; kind < CCDX_KINDS_OF_DATA; ++kind)
+        ccdx_series_forget(&solver->series[kind]);
     struct ccdx_range held = *range;
     for (int c = 0; c < options->dimensions; ++c) {
         held.min[c] = ccdx_rounded(options->precision, range->min[c]);
@@ -90,7 +92,7 @@ static bool suits_lanes(const struct ccdx_problem *problem) {
     const struct ccdx_axis *axis = &problem->axes[0];
     return problem->dimensions == 1 && axis->points <= LONGEST_IN_LANES && !axis->metric &&
            !ccdx_axis_has_slopes(axis) && !problem->options.capture_shocks &&
-           !ccdx_problem_needs_held_walls(problem);
+           (axis->periodic || problem->options.tolerance == 0);
 }
 
 static ccdx_status create_engine(ccdx_burgers *solver, struct company company, ccdx_error *error) {
@@ -102,6 +104,41 @@ static ccdx_status create_engine(ccdx_burgers *solver, struct company company, c
         return ccdx_lane_engine_create(&solver->engine, setup,
                                        company.before ? company.before->engine : NULL, error);
     return ccdx_brick_engine_create(&solver->engine, setup, error);
+}
+
+/* With a tolerance, RK3 must hold the walls. Left to the equation, they add an error of first order
+ * in dt that its estimate does not see. */
+static void choose_method(ccdx_burgers *solver) {
+    const struct ccdx_problem *problem = &solver->setup.problem;
+    struct ccdx_method *method = &solver->setup.method;
+    if (problem->options.tolerance == 0) {
+        ccdx_method_rk3(method);
+    } else if (ccdx_problem_suits_implicit(problem) && !solver->setup.team.context->backend) {
+        ccdx_method_ark(method);
+    } else {
+        ccdx_family_solve(&solver->family, ccdx_problem_suits_large_steps(problem)
+                                               ? CCDX_MOST_STAGES
+                                               : CCDX_FEWEST_STAGES);
+        ccdx_family_member(method, &solver->family, CCDX_FEWEST_STAGES);
+    }
+}
+
+static ccdx_status create_series(ccdx_burgers *solver, ccdx_error *error) {
+    struct ccdx_setup *setup = &solver->setup;
+    setup->walls = ccdx_walls_of(&setup->problem, false);
+    setup->slopes = ccdx_walls_of(&setup->problem, true);
+    solver->sampler.setup = setup;
+    solver->sampler.engine = solver->engine;
+    solver->state.bytes += solver->engine->bytes;
+    for (enum ccdx_data kind = 0; kind < CCDX_KINDS_OF_DATA; ++kind) {
+        solver->series[kind] = ccdx_series_of(&solver->sampler, kind);
+        solver->state.bytes += ccdx_series_bytes(&solver->series[kind]);
+    }
+    /* The engine's pages are still untouched. */
+    CCDX_TRY(ccdx_engine_check_memory(&setup->problem, (double)solver->state.bytes, error));
+    for (enum ccdx_data kind = 0; kind < CCDX_KINDS_OF_DATA; ++kind)
+        CCDX_TRY(ccdx_series_allocate(&solver->series[kind], error));
+    return CCDX_OK;
 }
 
 static CCDX_NOINLINE ccdx_status allocate(ccdx_burgers *solver, ccdx_context *context,
@@ -117,14 +154,8 @@ static CCDX_NOINLINE ccdx_status allocate(ccdx_burgers *solver, ccdx_context *co
     ccdx_team_reserve(team, ccdx_sampling_scratch_bytes(&setup->problem));
     ccdx_team_reserve(team, ccdx_pencil_scratch_bytes(&setup->problem));
     CCDX_TRY(ccdx_team_allocate(team, error));
-    CCDX_TRY(ccdx_walls_create(&setup->walls, &setup->problem, false, error));
-    CCDX_TRY(ccdx_walls_create(&setup->slopes, &setup->problem, true, error));
-    setup->holds_walls =
-        ccdx_problem_needs_held_walls(&setup->problem) && !solver->engine->method->implicit;
-    for (int end = 0; end < 2 && setup->holds_walls; ++end) {
-        CCDX_TRY(ccdx_walls_create(&setup->step_ends[end], &setup->problem, false, error));
-        solver->state.bytes += setup->walls.bytes;
-    }
+    choose_method(solver);
+    CCDX_TRY(create_series(solver, error));
     for (int axis = 0; axis < 3; ++axis) {
         CCDX_TRY(ccdx_halos_create(&setup->halos[axis], &setup->problem, axis, error));
         solver->state.bytes += sizeof(double) * (size_t)setup->halos[axis].exchange.size;
@@ -136,10 +167,7 @@ static CCDX_NOINLINE ccdx_status allocate(ccdx_burgers *solver, ccdx_context *co
 
     ccdx_report_collect(setup->reports, team->capacity);
     solver->state.precision = setup->problem.options.precision;
-    solver->sampler.setup = setup;
-    solver->sampler.engine = solver->engine;
-    solver->state.bytes += solver->engine->bytes + setup->walls.bytes + setup->slopes.bytes +
-                           team->scratch_bytes * (size_t)team->workers;
+    solver->state.bytes += team->scratch_bytes * (size_t)team->workers;
     return CCDX_OK;
 }
 
@@ -217,10 +245,8 @@ void ccdx_burgers_destroy(ccdx_burgers *solver) {
         return;
     if (solver->engine)
         solver->engine->destroy(solver->engine);
-    ccdx_walls_destroy(&solver->setup.walls);
-    ccdx_walls_destroy(&solver->setup.slopes);
-    ccdx_walls_destroy(&solver->setup.step_ends[0]);
-    ccdx_walls_destroy(&solver->setup.step_ends[1]);
+    for (enum ccdx_data kind = 0; kind < CCDX_KINDS_OF_DATA; ++kind)
+        ccdx_series_destroy(&solver->series[kind]);
     for (int axis = 0; axis < 3; ++axis)
         ccdx_exchange_destroy(&solver->setup.halos[axis].exchange);
     ccdx_problem_destroy(&solver->setup.problem);

@@ -2,7 +2,8 @@
 #ifndef CCDX_SOLVER_H
 #define CCDX_SOLVER_H
 
-#include "stepping/sampling.h"
+#include "methods/family.h"
+#include "stepping/series.h"
 
 /* What warnings.c remembers. */
 struct ccdx_watch {
@@ -13,30 +14,53 @@ struct ccdx_watch {
     bool uneven;                    /* something has made the solution vary in space */
     double first_t;
     double error, error_t, error_dt; /* the largest estimate so far, and its step */
+    double clock_error, clock_t;     /* what the rounding of t has let in, and where it last grew */
     int64_t first_step, checked_step, landings_checked;
+};
+
+/* The error that an attempt may make. */
+struct ccdx_allowance {
+    double share, size; /* it is their product, unless the noise is larger */
+    double noise;       /* that the rounding of t puts into the estimate */
+    double drift;       /* the part of the noise that adds up from step to step */
+    bool looked_ahead;
 };
 
 /* A try at the next step. */
 struct ccdx_attempt {
-    bool again; /* the last one failed, and `longest` is shorter now */
-    double longest, dt, t_next;
+    bool again;        /* the last one failed, and `longest` is shorter now */
+    bool follows_data; /* it failed for the data's sake, in a run without a tolerance */
+    double longest, dt;
+    struct ccdx_interval step;
+    double t_end;             /* of the call */
+    struct ccdx_interval run; /* as far as it is known */
     struct ccdx_findings found;
     struct ccdx_range data; /* this and the next two become the solver's if the step stands */
     double forced, next_dt;
-    double forcing_size;
-    bool stirred;       /* by forcing or slopes, otherwise than everywhere alike */
-    double size;        /* that the error counts against */
-    int forced_through; /* steps in a row that stood although they missed the tolerance */
+    struct ccdx_allowance allowance;
+    int let_pass; /* steps in a row that stood although they missed the tolerance */
+};
+
+/* The run is cut into so many parts, and the data are seen at least once in each. */
+enum { CCDX_LOOKS = 256 };
+
+/* The sizes of the data, once in each part of a run. NaN where they are not known yet. */
+struct ccdx_outlook {
+    struct ccdx_interval run;
+    double sizes[CCDX_KINDS_OF_DATA][CCDX_LOOKS];
 };
 
 struct ccdx_burgers {
     struct ccdx_setup setup;
     struct ccdx_sampler sampler;
     struct ccdx_engine *engine;
+    struct ccdx_series series[CCDX_KINDS_OF_DATA];
+    struct ccdx_family family;
     double *coordinates;
     ccdx_burgers_state state;
     struct ccdx_watch watch;
     struct ccdx_attempt attempt;
+    struct ccdx_outlook outlook;
     struct ccdx_range range; /* of the solution */
     struct ccdx_range data;  /* of the initial fields and the boundary values */
     double forced;  /* about the most that forcing and slopes can have added to any value */
@@ -44,7 +68,8 @@ struct ccdx_burgers {
 };
 
 /* The longest stable step for a solution of this range. */
-double ccdx_solver_dt_limit(const ccdx_burgers *solver, const struct ccdx_range *range);
+double ccdx_solver_dt_limit(const ccdx_burgers *solver, const struct ccdx_stable_region *region,
+                            const struct ccdx_range *range);
 
 /* Brings the public state up to date with a solution of this range. */
 void ccdx_solver_publish(ccdx_burgers *solver, const struct ccdx_range *range);

@@ -1,6 +1,7 @@
 /* Time steps, of one solver or of several in step with one another. */
 #include "fronts/capture.h"
 #include "stepping/control.h"
+#include "stepping/length.h"
 #include "stepping/warnings.h"
 
 #include <math.h>
@@ -17,86 +18,39 @@ static ccdx_error *error_of(const struct call *call, int k) {
     return call->errors ? &call->errors[k] : NULL;
 }
 
-static ccdx_status sample_values(ccdx_burgers *solver, const struct ccdx_walls *walls, double t,
-                                 ccdx_error *error) {
-    struct ccdx_range range;
-    CCDX_TRY(ccdx_sample_walls(&solver->sampler, walls, t, &range, error));
-    ccdx_range_merge(&solver->attempt.data, &range);
+static ccdx_status run_stage(ccdx_burgers *solver, int stage, ccdx_error *error) {
+    const struct ccdx_attempt *attempt = &solver->attempt;
+    const bool continues = solver->state.next_dt > 0;
+    for (enum ccdx_data kind = 0; kind < CCDX_KINDS_OF_DATA; ++kind)
+        if (solver->series[kind].exists)
+            CCDX_TRY(
+                ccdx_series_serve(&solver->series[kind], attempt->step, continues, stage, error));
+    solver->engine->stage(solver->engine, stage, attempt->step.begin, attempt->dt);
+    ++solver->state.stages;
     return CCDX_OK;
 }
 
-/* What the stages make of the parabola through the data at the start, middle and end of the step.
- * The data at the stage times themselves would lower the order. */
-static ccdx_status sample_held_walls(ccdx_burgers *solver, int stage, ccdx_error *error) {
-    static const double of_middle[] = {4, 0, 0}, of_ends[][2] = {{-2, -1}, {0.5, 0.5}, {0, 1}};
-    struct ccdx_attempt *attempt = &solver->attempt;
-    struct ccdx_setup *setup = &solver->setup;
-    if (stage == 0) {
-        const struct ccdx_walls *start = &setup->step_ends[0];
-        for (const struct ccdx_face *face = start->faces; face < start->faces + start->count;
-             ++face)
-            for (int c = 0; c < start->components; ++c)
-                solver->engine->transfer(solver->engine, CCDX_READ_SOLUTION, c, &face->box,
-                                         ccdx_face_values(face, c));
-        CCDX_TRY(sample_values(solver, &setup->walls, solver->state.t + attempt->dt / 2, error));
-        CCDX_TRY(sample_values(solver, &setup->step_ends[1], attempt->t_next, error));
-    }
-    ccdx_walls_combine(&setup->walls, of_middle[stage], setup->step_ends, of_ends[stage]);
-    return CCDX_OK;
-}
-
-/* Unless they are held, wall points go through explicit stages like all others, and need their
- * values only at the end. */
-static ccdx_status sample_stage(ccdx_burgers *solver, int stage, ccdx_error *error) {
-    struct ccdx_attempt *attempt = &solver->attempt;
-    struct ccdx_setup *setup = &solver->setup;
-    const struct ccdx_method *method = solver->engine->method;
-    const double t = solver->state.t + method->times[stage] * attempt->dt;
-    struct ccdx_range range;
-    if (setup->holds_walls) {
-        CCDX_TRY(sample_held_walls(solver, stage, error));
-    } else if (setup->walls.count > 0 && method->implicit == (stage > 0)) {
-        const bool at_end = !method->implicit || stage == method->stages - 1;
-        CCDX_TRY(sample_values(solver, &setup->walls, at_end ? attempt->t_next : t, error));
-    }
-    if (setup->slopes.count > 0) {
-        CCDX_TRY(ccdx_sample_walls(&solver->sampler, &setup->slopes, t, &range, error));
-        attempt->stirred |= ccdx_range_size(&range) > 0;
-        /* A slope feeds the solution by diffusion, and by what flows in. */
-        attempt->forced +=
-            attempt->dt * ccdx_range_size(&range) *
-            (ccdx_problem_diffusion_speed(&setup->problem) + ccdx_range_size(&solver->range));
-    }
-    if (setup->problem.options.forcing) {
-        CCDX_TRY(ccdx_sample_forcing(&solver->sampler, t, &range, error));
-        attempt->forced += attempt->dt * ccdx_range_size(&range);
-        attempt->forcing_size = ccdx_larger(ccdx_range_size(&range), attempt->forcing_size);
-        attempt->stirred |=
-            (setup->walls.count > 0 ? ccdx_range_size : ccdx_range_width)(&range) > 0;
-    }
-    return CCDX_OK;
-}
-
-static ccdx_status conclude(ccdx_burgers *solver, double t_end, ccdx_error *error) {
+static ccdx_status conclude(ccdx_burgers *solver, ccdx_error *error) {
     struct ccdx_attempt *attempt = &solver->attempt;
     ccdx_burgers_state *state = &solver->state;
     attempt->found = ccdx_setup_collect(&solver->setup, solver->setup.team.workers);
     CCDX_TRY(ccdx_ranks_status(solver->setup.problem.ranks, error));
-    CCDX_TRY(ccdx_attempt_judge(solver, t_end, error));
+    CCDX_TRY(ccdx_attempt_judge(solver, error));
     state->rejected += attempt->again;
     if (attempt->again)
         return CCDX_OK;
     solver->engine->accept(solver->engine);
     if (solver->setup.problem.options.capture_shocks)
         ccdx_capture_shocks(solver->engine, state->t, attempt->dt, &attempt->found.range);
+    ccdx_series_move_on(&solver->series[CCDX_WALL_VALUES]);
     solver->data = attempt->data;
     solver->forced = attempt->forced;
-    state->t = attempt->t_next;
+    state->t = attempt->step.end;
     state->dt = attempt->dt;
     state->next_dt = attempt->next_dt;
     ++state->step;
     ccdx_solver_publish(solver, &attempt->found.range);
-    ccdx_warn_after_step(solver, attempt->found.error, state->t == t_end);
+    ccdx_warn_after_step(solver);
     return ccdx_ranks_status(solver->setup.problem.ranks, error);
 }
 
@@ -113,19 +67,16 @@ static bool attempt_steps(const struct call *call, bool finishing) {
         any |= active[k];
     }
     struct ccdx_engine *const first = call->solvers[0]->engine;
-    for (int stage = 0; stage < first->method->stages && any; ++stage) {
-        for (int k = 0; k < call->count; ++k) {
-            ccdx_burgers *solver = call->solvers[k];
-            if (active[k] && call->statuses[k] == CCDX_OK &&
-                (call->statuses[k] = sample_stage(solver, stage, error_of(call, k))) == CCDX_OK)
-                solver->engine->stage(solver->engine, stage, solver->state.t, solver->attempt.dt);
-        }
+    for (int stage = 0; stage < first->setup->method.stage_count && any; ++stage) {
+        for (int k = 0; k < call->count; ++k)
+            if (active[k] && call->statuses[k] == CCDX_OK)
+                call->statuses[k] = run_stage(call->solvers[k], stage, error_of(call, k));
         if (first->run_lanes)
             first->run_lanes(first, stage);
     }
     for (int k = 0; k < call->count; ++k)
         if (active[k] && call->statuses[k] == CCDX_OK)
-            call->statuses[k] = conclude(call->solvers[k], call->t_end, error_of(call, k));
+            call->statuses[k] = conclude(call->solvers[k], error_of(call, k));
     return any;
 }
 

@@ -35,10 +35,13 @@ __attribute__((format(printf, 3, 4))) static void warn(ccdx_burgers *solver, ccd
     va_end(arguments);
 }
 
-/* A range below this may be rounding alone, or be roughened by it. */
+/* A range below this may be rounding or the tolerated error alone, or be roughened by them. Large
+ * steps amplify rounding. */
 static double harmless_range(const ccdx_burgers *solver) {
     const ccdx_precision precision = solver->state.precision;
-    return fmax((precision == CCDX_FLOAT ? 3e-4 : 1e-9) * solver->state.peak_size,
+    const double tolerance = solver->setup.problem.options.tolerance;
+    const double of_rounding = precision == CCDX_FLOAT ? 3e-4 : tolerance > 0 ? 1e-7 : 1e-9;
+    return fmax(fmax(of_rounding, fmin(tolerance, 1e-3)) * solver->state.peak_size,
                 ccdx_smallest_size(precision));
 }
 
@@ -224,18 +227,48 @@ static void check_rounding(ccdx_burgers *solver) {
 
 static void note_data(ccdx_burgers *solver) {
     struct ccdx_watch *watch = &solver->watch;
-    const struct ccdx_attempt *attempt = &solver->attempt;
-    const double size = ccdx_range_size(&solver->data);
-    watch->data_rise = size > watch->data_size || attempt->forcing_size > watch->forcing_size;
+    const struct ccdx_range *forcing = &solver->series[CCDX_FORCING].range;
+    const double size = ccdx_range_size(&solver->data), forcing_size = ccdx_range_size(forcing);
+    watch->data_rise = size > watch->data_size || forcing_size > watch->forcing_size;
     watch->data_size = size;
-    watch->forcing_size = ccdx_larger(attempt->forcing_size, watch->forcing_size);
-    watch->uneven |= attempt->stirred || ccdx_range_width(&solver->data) > 0;
+    watch->forcing_size = ccdx_larger(forcing_size, watch->forcing_size);
+    const double stirring =
+        solver->setup.walls.count > 0 ? forcing_size : ccdx_range_width(forcing);
+    watch->uneven |= stirring > 0 || ccdx_range_size(&solver->series[CCDX_WALL_SLOPES].range) > 0 ||
+                     ccdx_range_width(&solver->data) > 0;
+}
+
+/* Steps that are let pass err alike, and noise errs at random. */
+static void note_clock_error(ccdx_burgers *solver) {
+    struct ccdx_watch *watch = &solver->watch;
+    const struct ccdx_attempt *attempt = &solver->attempt;
+    const struct ccdx_allowance *allowance = &attempt->allowance;
+    if (attempt->let_pass == 0 && allowance->noise == 0)
+        return;
+    const double before = watch->clock_error;
+    const double with_noise = fmax(hypot(before, allowance->drift / 3), allowance->noise);
+    watch->clock_error = with_noise + (attempt->let_pass > 0 ? attempt->found.error : 0);
+    if (watch->clock_error > 1.1 * before)
+        watch->clock_t = solver->state.t;
+}
+
+static void check_clock(ccdx_burgers *solver) {
+    const struct ccdx_watch *watch = &solver->watch;
+    const double tolerance = solver->setup.problem.options.tolerance;
+    const double size = fmax(solver->state.peak_size, ccdx_smallest_size(solver->state.precision));
+    const double share = watch->clock_error / size, t = fabs(watch->clock_t);
+    if (share > 3 * tolerance)
+        warn(solver, CCDX_WARNING_TIME,
+             "near t = %.10g the clock is rounded to %.2g, too coarse for the tolerance %g; the "
+             "error may be %.2g of the solution's size: start the clock nearer to 0, smooth the "
+             "data, or use a tolerance of %.0e",
+             watch->clock_t, nextafter(t, INFINITY) - t, tolerance, share, fmin(2 * share, 0.1));
 }
 
 static void check_limits(ccdx_burgers *solver) {
     const ccdx_burgers_options *options = &solver->setup.problem.options;
     const ccdx_burgers_state *state = &solver->state;
-    if (options->dt > state->dt_limit)
+    if (options->tolerance == 0 && options->dt > state->dt_limit)
         warn(solver, CCDX_WARNING_STEP,
              "the step %.4g is above the stable limit %.4g at t = %.4g; shorten it, or leave it "
              "automatic",
@@ -257,9 +290,11 @@ void ccdx_warn_at_start(ccdx_burgers *solver) {
     check_space(solver);
 }
 
-void ccdx_warn_after_step(ccdx_burgers *solver, double error, bool landed) {
+void ccdx_warn_after_step(ccdx_burgers *solver) {
     struct ccdx_watch *watch = &solver->watch;
     const ccdx_burgers_state *state = &solver->state;
+    const double error = solver->attempt.found.error;
+    const bool landed = state->t == solver->attempt.t_end;
     if (error > watch->error) {
         watch->error = error;
         watch->error_t = state->t;
@@ -267,6 +302,7 @@ void ccdx_warn_after_step(ccdx_burgers *solver, double error, bool landed) {
     }
     if (state->precision == CCDX_FLOAT)
         note_data(solver);
+    note_clock_error(solver);
     check_limits(solver);
     /* A look at the grid costs about half a step. Landings get as many as the regular ones. */
     const int64_t period = solver->setup.problem.options.nu == 0 ? INVISCID_STEPS_PER_CHECK
@@ -278,8 +314,10 @@ void ccdx_warn_after_step(ccdx_burgers *solver, double error, bool landed) {
         check_space(solver);
     }
     check_range(solver);
-    if (landed)
+    if (landed) {
         check_time(solver);
+        check_clock(solver);
+    }
     if (landed && state->precision == CCDX_FLOAT) {
         check_underflow(solver);
         check_rounding(solver);

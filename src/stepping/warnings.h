@@ -7,7 +7,7 @@
 /* Forgets all warnings, and looks at a solution that was just given. */
 void ccdx_warn_at_start(ccdx_burgers *solver);
 
-/* `error` is the step's estimate, and `landed` says that it reached the caller's time. */
-void ccdx_warn_after_step(ccdx_burgers *solver, double error, bool landed);
+/* Once the attempt has become the solver's state. */
+void ccdx_warn_after_step(ccdx_burgers *solver);
 
 #endif

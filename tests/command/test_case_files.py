@@ -163,7 +163,7 @@ def test_random_formulas_mean_what_they_mean_in_python(tmp_path):
 
 
 def test_the_manuals_example_runs_without_a_warning():
-    assert ccdx("run", Path(__file__).parents[2] / "docs/examples/waves.ini").stderr == ""
+    assert result("run", Path(__file__).parents[2] / "docs/examples/waves.ini")["warnings"] == []
 
 
 def test_flags_override_the_file(tmp_path):

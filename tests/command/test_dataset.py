@@ -166,7 +166,7 @@ def test_bad_input_is_refused_before_any_work(tmp_path):
                          ([2, "--t-end", 1], "another case"), ([2, "--stride", 5], "must divide"),
                          ([2 * 10**9, "--points", 8192, "--force"], "GiB free"), ([0], "from 1"),
                          ([2, "--seed", 0.5], "whole"), ([2, "--tolerance", 0], "tolerance is 0"),
-                         ([2, "--dt", 1, "--tolerance", 1e-6], "give one"),
+                         ([2, "--steps", 1, "--tolerance", 1e-6], "give one"),
                          ([2, "--t-end", "A"], "same for every sample")]:
         assert words in refusal(*command, *flags)
     with h5py.File(tmp_path / "set.h5"):

@@ -121,7 +121,7 @@ def test_one_run_reports_every_mistake(tmp_path):
     ("capital-E", []), ("boundary-ignored", ["ini:10: [boundary] u is ignored"]),
     ("periodic-jump", ["jump or a kink at the seam, where x = 1 meets x = 0"]),
     ("thin-shock-silent", ["too coarse for u near x = -0.0039"]),
-    ("forced-from-rest", ["does not resolve the data in time"]),
+    ("forced-from-rest", []),
 ])
 def test_what_would_be_misread_gets_a_warning(name, warnings):
     found = result("run", CASES / f"{name}.ini")["warnings"]
@@ -129,7 +129,9 @@ def test_what_would_be_misread_gets_a_warning(name, warnings):
 
 
 def test_the_advice_of_the_warnings_works(tmp_path):
-    run = result("run", CASES / "forced-from-rest.ini", "--dt", 0.0035)
+    (told,) = result("run", CASES / "forced-from-rest.ini", "--dt", 0.02)["warnings"]
+    assert "does not resolve the data in time" in told
+    run = result("run", CASES / "forced-from-rest.ini", "--dt", told.split()[-3])
     assert run["max"] == pytest.approx([math.sin(60) / 60], abs=1e-7) and not run["warnings"]
     assert "about 680 points" in ccdx("run", CASES / "thin-shock-silent.ini").stderr
     assert not result("run", CASES / "thin-shock-silent.ini", "--points", 680)["warnings"]

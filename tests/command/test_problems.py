@@ -99,7 +99,7 @@ def test_the_error_in_time_follows_the_tolerance(case, tmp_path):
 @pytest.mark.slow
 @pytest.mark.parametrize("case", BUILT_IN)
 def test_built_in_cases_are_quiet(case):
-    assert ccdx("run", case).stderr == ""
+    assert result("run", case)["warnings"] == []
 
 
 @pytest.mark.parametrize("dimensions", [1, 2, 3])
@@ -151,7 +151,7 @@ def test_a_stretched_shock(tmp_path):
     ("u = 0", "u = neumann(0) + 1", "whole value"),
     ("nu = 0.01/pi", "nu = 1\nshocks = yes", "capture"),
     ("end =", "tolerance = 1\nend =", "from 1e-12 to 0.1"),
-    ("end =", "tolerance = 1e-6\ndt = 1\nend =", "give one"),
+    ("end =", "tolerance = 1e-6\nsteps = 1\nend =", "give one"),
 ])
 def test_refusals(old, new, words, tmp_path):
     assert words in ccdx("run", write(tmp_path, edited(old, new, STRETCHED)), status=2).stderr

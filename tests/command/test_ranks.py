@@ -61,7 +61,8 @@ end = 0.001
 [output]
 every = 0.0005
 """
-ENDLESS = edited("end = 0.001", "end = 1e6", edited("every = 0.0005", "every = 1e3", PLANE))
+ENDLESS = edited("end = 0.001", "end = 1e6\ndt = 4e-5",
+                 edited("every = 0.0005", "every = 1e3", PLANE))
 SAMPLES = """\
 [grid]
 points = 64

@@ -144,6 +144,8 @@ contains
         call solver%get_fields(u, stat)
         call check(all(abs(u([1, 101], 1) - [0.738898_dp, 0.570722_dp]) < 1e-6_dp), "zero slopes")
         call check(solver%warning_count() == 0, "a quiet run")
+        call check(solver%stages() >= 6*solver%steps(), "six stages to a step")
+        call check(abs(solver%peak_size() - 0.75_dp) < 1e-3_dp, "the largest size")
         call check(solver%next_dt() > 0.002_dp, "steps five times the explicit limit")
         u(:, 1) = merge(1, 0, x < 0.5_dp)
         call solver%set_fields(u, stat=stat)

@@ -11,6 +11,8 @@ library_tests = {
   'burgers': 'kernel',
   'stepping': 'kernel',
   'batch': 'kernel',
+  'large_steps': 'library',
+  'following': 'library',
   'single': 'kernel',
   'threads': 'library',
   'guest': 'library',
@@ -39,6 +41,13 @@ test('allocation', executable('test-allocation', 'test_allocation.c',
     link_args: wrapped,
     dependencies: [library_dependencies, cmocka]),
   suite: 'library', timeout: 600)
+
+test('methods', executable('test-methods', 'test_methods.c',
+    objects: libccdx.extract_all_objects(recursive: true),
+    include_directories: private_include,
+    link_with: [test_support, kernel_libraries],
+    dependencies: [library_dependencies, cmocka]),
+  suite: 'library')
 
 test('quota', executable('test-quota', 'test_quota.c',
     objects: libccdx.extract_all_objects(recursive: true),

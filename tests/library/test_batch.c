@@ -162,9 +162,6 @@ static void bad_tolerances_are_refused(void **state) {
     ccdx_burgers *solver;
     REFUSED(ccdx_burgers_create(&solver, NULL, &flow.options, &error), CCDX_ERROR_ARGUMENT,
             "tolerance is 0.5");
-    flow.options.tolerance = flow.options.dt = 1e-3;
-    REFUSED(ccdx_burgers_create(&solver, NULL, &flow.options, &error), CCDX_ERROR_ARGUMENT,
-            "give one");
 }
 
 int main(void) {

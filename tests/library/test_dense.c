@@ -59,6 +59,22 @@ static void solutions_agree_on_any_number_of_threads(void **state) {
     ccdx_context_destroy(three);
 }
 
+static void large_steps_agree(void **state) {
+    (void)state;
+    ccdx_context *context = dense_context(2);
+    for (int dimensions = 2; dimensions <= 3; ++dimensions) {
+        struct flow flow = waves(dimensions, (ptrdiff_t[]){33, 12, 9}, 2);
+        flow.options.nu = 0.5;
+        flow.options.tolerance = 1e-4;
+        flow.options.neumann[0][1][1] = true;
+        double *banded = flow_solve(&flow, NULL, 0.05), *dense = flow_solve(&flow, context, 0.05);
+        AT_MOST(max_difference(banded, dense, flow_values(&flow)), 1e-9);
+        free(banded);
+        free(dense);
+    }
+    ccdx_context_destroy(context);
+}
+
 static void its_limits_are_refused(void **state) {
     (void)state;
     ccdx_context *context = dense_context(1);
@@ -75,6 +91,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(derivatives_agree),
         cmocka_unit_test(solutions_agree_on_any_number_of_threads),
+        cmocka_unit_test(large_steps_agree),
         cmocka_unit_test(its_limits_are_refused),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

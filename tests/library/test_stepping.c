@@ -112,6 +112,7 @@ static void a_failed_callback_loses_nothing(void **state) {
     for (int dimensions = 1; dimensions <= 3; ++dimensions)
         for (int call = 1; call <= 6; ++call) {
             struct flow flow = waves(dimensions, points, 0);
+            flow.options.dt = call % 2 ? 0.002 : 0; /* automatic steps also call between stages */
             double *expected = flow_solve(&flow, NULL, 0.1);
             real_forcing = flow.options.forcing;
             flow.options.forcing = failing;
@@ -119,7 +120,7 @@ static void a_failed_callback_loses_nothing(void **state) {
             ccdx_burgers *solver = flow_start(&flow, NULL);
             REFUSED(ccdx_burgers_advance(solver, 0.1, &error), CCDX_ERROR_CALLBACK,
                     "forcing callback returned 42");
-            assert_int_equal(ccdx_burgers_get_state(solver)->step, (call - 1) / 3);
+            assert_int_equal(ccdx_burgers_get_state(solver)->step, call == 5);
             OK(ccdx_burgers_advance(solver, 0.1, &error));
             assert_holds(&flow, solver, expected);
             free(expected);
@@ -202,6 +203,7 @@ static void bad_input_names_its_cause(void **state) {
     REFUSE_OPTION(options.points[1] = 4, bad, "axis y has 4");
     REFUSE_OPTION(options.nu = -1, bad, "nu is -1");
     REFUSE_OPTION(options.dt = NAN, bad, "dt is nan");
+    REFUSE_OPTION(options.span[0] = 2, bad, "span runs from 2 to 0");
     REFUSE_OPTION(options.upper[2] = -9, bad, "axis z runs from -0.5 to -9");
     REFUSE_OPTION(options.sides[0][1] = CCDX_SIDE_PERIODIC, bad, "one side only");
     REFUSE_OPTION(options.points[0] = options.points[2] = 1 << 20, CCDX_ERROR_MEMORY, "GiB");

@@ -28,6 +28,7 @@ static void assert_same_state(const ccdx_burgers *split, const ccdx_burgers *who
     const ccdx_burgers_state *a = ccdx_burgers_get_state(split), *b = ccdx_burgers_get_state(whole);
     assert_memory_equal(a, b, offsetof(ccdx_burgers_state, coordinates));
     assert_int_equal(a->rejected, b->rejected);
+    assert_int_equal(a->stages, b->stages);
     assert_true(a->next_dt == b->next_dt);
     assert_int_equal(a->warning_count, b->warning_count);
     for (int k = 0; k < a->warning_count; ++k)
@@ -127,6 +128,19 @@ static void single_precision(void **state) {
         list[k].flow.options.precision = CCDX_FLOAT;
     list[1].flow.options.neumann[2][1][0] = list[2].flow.options.capture_shocks = true;
     list[1].flow.options.tolerance = 1e-6;
+    compare_all(list);
+}
+
+static void large_steps(void **state) {
+    (void)state;
+    struct comparison list[] = {{unforced(3, (ptrdiff_t[]){9, 7, 130}, 1), .steps = 30},
+                                {unforced(2, (ptrdiff_t[]){803, 11}, 2), .steps = 30},
+                                {waves(2, (ptrdiff_t[]){403, 11}, 0), .steps = 30},
+                                {.steps = 0}};
+    for (int k = 0; k < COUNT(list); ++k)
+        list[k].flow.options.tolerance = 1e-5;
+    list[0].flow.options.neumann[2][1][0] = true;
+    list[1].flow.options.precision = CCDX_FLOAT;
     compare_all(list);
 }
 
@@ -236,6 +250,7 @@ int run_solver_tests(void) {
         cmocka_unit_test(walls_periodic_axes_and_uneven_splits),
         cmocka_unit_test(every_option),
         cmocka_unit_test(single_precision),
+        cmocka_unit_test(large_steps),
         cmocka_unit_test(fields_are_read_and_replaced_by_box),
         cmocka_unit_test(a_failure_on_one_rank_is_one_on_all),
         cmocka_unit_test(boxes_fill_the_grid_with_the_least_faces),

@@ -28,9 +28,28 @@ def test_a_copy_is_independent_and_keeps_every_bit(twin, tolerance):
     other = twin(solver)
     end = solver.advance(0.2)
     assert other.t == 0.1 and np.array_equal(other.advance(0.2), end)
-    assert other.steps == solver.steps
+    assert (other.steps, other.stages) == (solver.steps, solver.stages)
     plan = ccdx.Plan(64, X**1.5 + X, threads=2)
     assert np.array_equal(twin(plan)(WAVE), plan(WAVE))
+
+
+def test_large_steps_go_on_in_a_copy():
+    x, y = np.ix_(X, X)
+    fields = [0.1 * np.sin(2 * np.pi * (x + y)), 0.1 * np.cos(2 * np.pi * x) + 0 * y]
+    solver = ccdx.Burgers(fields, [(0, 1)] * 2, 0.1, periodic=True, tolerance=1e-4)
+    solver.advance(0.1)
+    twin = pickle.loads(pickle.dumps(solver))
+    assert np.array_equal(twin.advance(0.2), solver.advance(0.2))
+    assert twin.stages == solver.stages > 8 * solver.steps
+
+
+@pytest.mark.parametrize("options", [{}, {"tolerance": 1e-7}, {"tolerance": 1e-7, "dt": 1}])
+def test_a_late_pulse_is_not_stepped_over(options):
+    def pulse(t, x):
+        return np.exp(-((t - 6.3) / 0.02)**2) / (0.02 * np.sqrt(np.pi))
+
+    solver = ccdx.Burgers(np.zeros(8), (0, 100), 1e-6, periodic=True, forcing=pulse, **options)
+    assert abs(solver.advance(10)[0] - 1).max() < (1e-6 if options else 1e-2)
 
 
 def test_anything_with_an_array():
@@ -67,7 +86,7 @@ def test_callables_see_the_whole_grid_and_whole_walls(shape):
         return [t * 1e-3 * at[-1]] * rank
 
     box = [(0, 1e3)] * (rank - 1) + [(0, 1 - 1 / shape[-1])]
-    solver = ccdx.Burgers([0 * force] * rank, box, 0, boundary=wall,
+    solver = ccdx.Burgers([0 * force] * rank, box, 0, boundary=wall, dt=1e-4,
                           forcing=lambda t, *at: [force] * rank)
     assert abs(solver.advance(1e-4)[0] - 1e-4 * force).max() < 1e-15
     assert calls == [shape[:a] + (1,) + shape[a + 1:] for a in range(rank) for _ in "ab"]

@@ -50,7 +50,6 @@ def test_ctrl_c():
 @pytest.mark.parametrize("change, words", [
     ({"samples": X}, "shape"), ({"nu": NU[1:]}, "give one number, or 19"),
     ({"nu": -NU}, "sample 0"), ({"times": [2, 1]}, "rise"), ({"tolerance": 2}, "tolerance is 2"),
-    ({"tolerance": 1e-6, "dt": 0.1}, "give one"),
     ({"samples": np.where(SAMPLES > 0.6, np.nan, SAMPLES)}, "not finite for sample 17"),
 ])
 def test_bad_input(change, words):

@@ -27,12 +27,14 @@ class Burgers:
     "v.ymax"], `boundary` gives the outward derivative.
 
     `dt` is the longest step, and None chooses a stable one at every step. A `tolerance` controls
-    the error in time instead, with large steps in 1D. `shocks="capture"` smooths fronts that are
+    the error in time, with large steps. `shocks="capture"` smooths fronts that are
     thinner than the grid. `precision="single"` steps in floats, twice as fast. The fields and the
     callables stay in float64.
 
     A solver pickles if its callables do, and a copy goes on with the same bits.
     """
+
+    _stages_before = 0  # it was pickled
 
     def __init__(self, fields: ArrayLike | Sequence[ArrayLike],
                  box: ArrayLike | Sequence[ArrayLike], nu: float, *,
@@ -55,6 +57,8 @@ class Burgers:
         self._warn()
 
     def _start(self, problem: Problem, values: Array, t: float, steps: int) -> None:
+        if problem.span[0] == problem.span[1]:
+            self._problem = self._problem._replace(span=(t, t))
         self._lock = threading.Lock()
         self._results: list[Array] = []
         (self._solver,) = _core.create_solvers(_inputs.context(self._threads), (problem,), False)
@@ -67,7 +71,9 @@ class Burgers:
         kept = {key: value for key, value in vars(self).items() if key not in made_again}
         now = _core.get_state(self._solver)
         kept["_problem"] = self._problem._replace(start_size=now["peak_size"],
-                                                  start_range=now["peak_range"])
+                                                  start_range=now["peak_range"],
+                                                  span=(self._problem.span[0], now["t"]))
+        kept["_stages_before"] = self.stages
         return {**kept, "_state": (self.fields, now["t"], now["steps"], now["next_dt"])}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -82,6 +88,11 @@ class Burgers:
     @property
     def steps(self) -> int:
         return _core.get_state(self._solver)["steps"]
+
+    @property
+    def stages(self) -> int:
+        """How often the equation was evaluated, in rejected steps too."""
+        return self._stages_before + _core.get_state(self._solver)["stages"]
 
     @property
     def coordinates(self) -> tuple[Array, ...]:

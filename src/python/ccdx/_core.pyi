@@ -14,6 +14,7 @@ class BlowUpError(ArithmeticError):
 class State(TypedDict):
     t: float
     steps: int
+    stages: int
     next_dt: float
     peak_size: float
     peak_range: float

@@ -37,6 +37,7 @@ class Problem(NamedTuple):
     single: bool = False
     start_size: float = 0.0
     start_range: float = 0.0
+    span: tuple[float, float] = (0.0, 0.0)
 
     @property
     def shape(self) -> tuple[int, ...]:

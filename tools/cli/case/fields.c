@@ -126,6 +126,22 @@ void fields_free(struct fields *fields) {
     }
 }
 
+static bool are_steady(const struct source sources[3]) {
+    return !sources[0].formula.uses_time && !sources[1].formula.uses_time &&
+           !sources[2].formula.uses_time;
+}
+
+bool fields_have_steady_boundary(const struct fields *fields) {
+    bool steady = !fields->problem->built_in;
+    for (int face = 0; face < 6; ++face)
+        steady &= are_steady(fields->boundary[face]);
+    return steady;
+}
+
+bool fields_have_steady_forcing(const struct fields *fields) {
+    return are_steady(fields->forcing);
+}
+
 static bool keep_if_steady(struct source *source, ccdx_block domain, int threads) {
     const struct formula *formula = &source->formula;
     if (!formula->entry || formula->uses_time || !formula->uses_space || !block_points(&domain))
@@ -143,9 +159,11 @@ static bool keep_if_steady(struct source *source, ccdx_block domain, int threads
 }
 
 bool fields_keep_steady(struct fields *fields, const double *const coordinates[3]) {
+    const int first = fields_have_steady_forcing(fields) ? 0 : -1;
+    const int end = fields_have_steady_boundary(fields) ? 0 : 6;
     bool ok = true;
     for (int c = 0; c < 3; ++c)
-        for (int face = -1; ok && face < 6; ++face)
+        for (int face = first; ok && face < end; ++face)
             ok = keep_if_steady(
                 face < 0 ? &fields->forcing[c] : &fields->boundary[face][c],
                 block_within(grid_block(fields->problem, coordinates, face), box_of(&fields->part)),

@@ -25,7 +25,11 @@ bool fields_create(struct fields *fields, struct problem *problem, const ccdx_bu
                    int threads, bool with_initial);
 void fields_free(struct fields *fields);
 
-/* Evaluates once the boundary and forcing formulas that do not use t. */
+/* Whether no formula of the kind uses t. */
+bool fields_have_steady_boundary(const struct fields *fields);
+bool fields_have_steady_forcing(const struct fields *fields);
+
+/* Evaluates once the boundary and forcing formulas that do not use t, beside those that do. */
 bool fields_keep_steady(struct fields *fields, const double *const coordinates[3]);
 
 int fields_initial(void *user, double t, const ccdx_block *block, double *const values[]);

@@ -2,6 +2,7 @@
 
 #include "case/lists.h"
 #include "case/sources.h"
+#include "case/times.h"
 #include "formula/spelling.h"
 
 #include <ctype.h>
@@ -148,63 +149,6 @@ static void read_whole_number(struct problem *problem, const char *key, int64_t 
         *value = (int64_t)number;
 }
 
-/* Leaves zero for a missing key. */
-static bool read_positive(struct problem *problem, const struct entry *entry, double *value) {
-    *value = 0;
-    return !entry ||
-           (evaluate_constant(entry, entry->value, &problem->scope, value) &&
-            (*value > 0 || REFUSE_AT(entry, "%s is %g: it must be positive", entry->key, *value)));
-}
-
-static bool read_span(struct problem *problem) {
-    const struct entry *start = entries_find(&problem->entries, "time", "start");
-    const struct entry *end = entries_find(&problem->entries, "time", "end");
-    bool ok = !start || evaluate_constant(start, start->value, &problem->scope, &problem->t_start);
-    ok &= end ? evaluate_constant(end, end->value, &problem->scope, &problem->t_end)
-              : refuse_missing(&problem->entries, "time", "end");
-    return ok && end &&
-           (problem->t_end >= problem->t_start ||
-            REFUSE_AT(end, "end is %g: it must not come before the start, %g", problem->t_end,
-                      problem->t_start));
-}
-
-static bool read_tolerance(struct problem *problem) {
-    const struct entry *entry = entries_find(&problem->entries, "time", "tolerance");
-    return !entry ||
-           (evaluate_constant(entry, entry->value, &problem->scope, &problem->tolerance) &&
-            ((problem->tolerance >= 1e-12 && problem->tolerance <= 0.1) ||
-             REFUSE_AT(entry, "tolerance is %g: it must be from 1e-12 to 0.1",
-                       problem->tolerance)));
-}
-
-static bool read_time(struct problem *problem) {
-    const struct entries *entries = &problem->entries;
-    const struct entry *steps = entries_find(entries, "time", "steps");
-    const struct entry *dt = entries_find(entries, "time", "dt");
-    const struct entry *every = entries_find(entries, "output", "every");
-    double count;
-    bool ok = read_span(problem);
-    ok &= read_tolerance(problem);
-    ok &= read_positive(problem, steps, &count);
-    ok &= read_positive(problem, dt, &problem->dt);
-    if (!read_positive(problem, every, &problem->every) || !ok)
-        return false;
-    const double span = problem->t_end - problem->t_start;
-    if (steps && (count != floor(count) || count > 1e14))
-        return REFUSE_AT(steps, "steps is %g: it must be a whole number up to 1e14", count);
-    if (dt && span / problem->dt > 1e14)
-        return REFUSE_AT(dt, "dt is %g: that makes more than 1e14 steps", problem->dt);
-    if (steps)
-        problem->dt = span / count;
-    if (every && span / problem->every >= MOST_SNAPSHOTS - 1)
-        return REFUSE_AT(every, "every is %g: up to t = %g that passes the limit of %d snapshots",
-                         problem->every, problem->t_end, MOST_SNAPSHOTS);
-    if (every && problem->every < 1e-9 * fabs(problem->t_start))
-        return REFUSE_AT(every, "every is %g: too short to tell apart at t = %g", problem->every,
-                         problem->t_start);
-    return true;
-}
-
 static bool read_probes(struct problem *problem) {
     const struct entry *entry = entries_find(&problem->entries, "output", "probes");
     if (entry && !read_points(entry, &problem->scope, problem->dimensions, problem->probes,
@@ -282,7 +226,7 @@ bool problem_interpret(struct problem *problem) {
     read_shocks(problem);
     for (int axis = 0; axis < 3; ++axis)
         read_stretch(problem, axis);
-    read_time(problem);
+    read_times(problem);
     if (has_box)
         read_probes(problem);
     return !has_failed();

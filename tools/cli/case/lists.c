@@ -103,10 +103,23 @@ bool read_counts(const struct entry *entry, struct scope *scope, ptrdiff_t count
     return ok;
 }
 
-static bool has_decimal_comma(const char *text) {
-    const char *comma = strchr(text, ',');
-    return comma && comma > text && isdigit((unsigned char)comma[-1]) &&
-           isdigit((unsigned char)comma[1]) && !strchr(text, '.');
+static bool lacks_decimal_comma(const struct entry *entry) {
+    const char *text = entry->value, *comma = strchr(text, ',');
+    const bool may_have = comma && comma > text && isdigit((unsigned char)comma[-1]) &&
+                          isdigit((unsigned char)comma[1]) && !strchr(text, '.');
+    return !may_have ||
+           REFUSE_AT(entry,
+                     "%s = %.60s is ambiguous: decimals take a point, and a list takes a "
+                     "space after each comma",
+                     entry->key, text);
+}
+
+bool read_list(const struct entry *entry, struct scope *scope, double numbers[], int most,
+               int *count) {
+    if (!lacks_decimal_comma(entry) ||
+        !read_numbers(entry, entry->value, scope, numbers, 1, most, count))
+        return false;
+    return *count <= most || REFUSE_AT(entry, "too many %s: the limit is %d", entry->key, most);
 }
 
 static bool is_list(const char *item) {
@@ -115,11 +128,8 @@ static bool is_list(const char *item) {
 
 bool read_points(const struct entry *entry, struct scope *scope, int dimensions, double points[][3],
                  int most, int *count) {
-    if (dimensions == 1 && has_decimal_comma(entry->value))
-        return REFUSE_AT(entry,
-                         "%s = %.60s is ambiguous: decimals take a point, and a list takes a "
-                         "space after each comma",
-                         entry->key, entry->value);
+    if (dimensions == 1 && !lacks_decimal_comma(entry))
+        return false;
     char *copy = text_of("%s", entry->value), *rest = unbracket(copy);
     rest += strspn(rest, " ");
     if (dimensions == 1 && *entry->value == '[' && !strpbrk(rest, "?:"))

@@ -1,4 +1,4 @@
-/* Values that are lists: point counts, the ends of an axis, and probes. */
+/* Values that are lists: point counts, the ends of an axis, probes and times. */
 #ifndef CLI_LISTS_H
 #define CLI_LISTS_H
 
@@ -16,5 +16,9 @@ bool read_counts(const struct entry *entry, struct scope *scope, ptrdiff_t count
 /* Points in parentheses, or one point, or in 1D a plain list. */
 bool read_points(const struct entry *entry, struct scope *scope, int dimensions, double points[][3],
                  int most, int *count);
+
+/* A plain list, of up to `most` numbers. */
+bool read_list(const struct entry *entry, struct scope *scope, double numbers[], int most,
+               int *count);
 
 #endif

@@ -2,6 +2,7 @@
 
 #include "case/reader.h"
 
+#include <float.h>
 #include <math.h>
 #include <stdlib.h>
 #include <strings.h>
@@ -66,12 +67,28 @@ static double as_typed(double time) {
     return fabs(typed - time) <= 0x1p-51 * fabs(time) ? typed : time;
 }
 
-double problem_next_output(const struct problem *problem, double t) {
+double problem_time_sliver(const struct problem *problem, double t) {
+    return 1e-9 * problem->every + 4 * DBL_EPSILON * fmax(fabs(problem->t_start), fabs(t));
+}
+
+static double regular_time(const struct problem *problem, double number) {
+    return as_typed(problem->t_start + number * problem->every);
+}
+
+static double first_time_after(const struct problem *problem, double t) {
+    for (int k = 0; k < problem->time_count; ++k)
+        if (problem->times[k] > t)
+            return problem->times[k];
     if (problem->every == 0)
-        return problem->t_end;
-    const double sliver = 1e-9 * problem->every;
-    const double next =
-        as_typed(problem->t_start +
-                 (floor((t - problem->t_start + sliver) / problem->every) + 1) * problem->every);
-    return next < problem->t_end - sliver ? next : problem->t_end;
+        return INFINITY;
+    double number = floor((t - problem->t_start) / problem->every);
+    while (regular_time(problem, number) <= t)
+        ++number;
+    return regular_time(problem, number);
+}
+
+double problem_next_output(const struct problem *problem, double t) {
+    const double next = first_time_after(problem, t + problem_time_sliver(problem, t));
+    return next < problem->t_end - problem_time_sliver(problem, problem->t_end) ? next
+                                                                                : problem->t_end;
 }

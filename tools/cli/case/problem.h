@@ -6,7 +6,7 @@
 #include "case/gallery.h"
 #include "formula/formula.h"
 
-enum { MOST_PROBES = 100, MOST_SNAPSHOTS = 1000000 };
+enum { MOST_PROBES = 100, MOST_TIMES = 1000, MOST_SNAPSHOTS = 1000000 };
 
 struct problem {
     struct entries entries;
@@ -27,8 +27,9 @@ struct problem {
     double nu, t_start, t_end;
     double tolerance; /* 0: none */
     double dt;        /* 0: automatic */
-    double every;     /* 0: output at the start and the end only */
-    int probe_count;
+    double every;     /* 0: output only at the start, the listed times and the end */
+    int time_count, probe_count;
+    double times[MOST_TIMES];
     double probes[MOST_PROBES][3];
 
     /* Where each component comes from; NULL for none. */
@@ -46,6 +47,11 @@ static inline bool problem_has_exact(const struct problem *problem) {
 
 static inline ptrdiff_t problem_points(const struct problem *problem) {
     return problem->points[0] * problem->points[1] * problem->points[2];
+}
+
+/* Whether the banded backend would step it implicitly, given a tolerance. */
+static inline bool problem_suits_implicit(const struct problem *problem) {
+    return problem->dimensions == 1 && problem->nu > 0 && !problem->capture_shocks;
 }
 
 static inline const char *closure_name(ccdx_closure closure) {
@@ -72,6 +78,9 @@ struct grid_name {
 };
 
 struct grid_name grid_name(const struct problem *problem);
+
+/* Times this close to t are the same output time, but for their rounding. */
+double problem_time_sliver(const struct problem *problem, double t);
 
 /* The first output time after t, or the end. */
 double problem_next_output(const struct problem *problem, double t);

@@ -23,7 +23,7 @@ static const struct section {
     {"boundary", "bc boundaries walls", {ON_FACES("u"), ON_FACES("v"), ON_FACES("w")}},
     {"forcing", "source force", {"u", "v", "w"}},
     {"time", "", {"start", "end", "dt", "steps", "tolerance"}},
-    {"output", "", {"every", "probes"}},
+    {"output", "", {"every", "times", "probes"}},
     {"random", "", {"seed", "sample"}},
 };
 
@@ -55,6 +55,7 @@ static const struct {
     {"time", "steps", "nt nsteps n_steps"},
     {"time", "dt", "step timestep time_step"},
     {"output", "every", "interval dt_out"},
+    {"output", "times", "t at t_eval saveat snapshots"},
 };
 
 const char *section_name(int index) {
@@ -95,10 +96,14 @@ bool holds_fields(const char *section) {
 }
 
 bool are_rivals(const char *section, const char *a, const char *b) {
-    const char *rivals = equal(section, "equation") ? "nu re"
-                         : equal(section, "time")   ? "dt steps tolerance"
-                                                    : "";
-    return !equal(a, b) && is_among(a, rivals) && is_among(b, rivals);
+    static const char *const pairs[][2] = {{"equation", "nu re"},
+                                           {"time", "dt steps"},
+                                           {"time", "steps tolerance"},
+                                           {"output", "every times"}};
+    for (int k = 0; k < COUNT(pairs) && !equal(a, b); ++k)
+        if (equal(section, pairs[k][0]) && is_among(a, pairs[k][1]) && is_among(b, pairs[k][1]))
+            return true;
+    return false;
 }
 
 const char *refuse_key(const struct entry *entry, const char **section) {

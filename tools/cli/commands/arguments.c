@@ -19,7 +19,7 @@ static const struct {
                       "closure"},
     [FLAG_PRECISION] = {"--precision", "double|single",
                         "single is twice as fast, in half the memory", "grid", "precision"},
-    [FLAG_TOLERANCE] = {"--tolerance", "E", "control the error in time; large steps in 1D", "time",
+    [FLAG_TOLERANCE] = {"--tolerance", "E", "control the error in time, with large steps", "time",
                         "tolerance"},
     [FLAG_EVERY] = {"--every", "T", "time between snapshots", "output", "every"},
     [FLAG_SEED] = {"--seed", "S", "of the random numbers (default: 0)", "random", "seed"},
@@ -116,7 +116,6 @@ bool parse_arguments(struct arguments *arguments, const struct command *command,
         !arguments->values[FLAG_OUTPUT])
         return REFUSE("--force needs --output DIR");
     return not_both(arguments, FLAG_NU, FLAG_RE) && not_both(arguments, FLAG_DT, FLAG_STEPS) &&
-           not_both(arguments, FLAG_DT, FLAG_TOLERANCE) &&
            not_both(arguments, FLAG_STEPS, FLAG_TOLERANCE);
 }
 
@@ -146,7 +145,16 @@ bool read_execution(const struct arguments *arguments, struct execution *executi
     return read_integer(arguments, FLAG_THREADS, 1, CCDX_MAX_THREADS, &execution->threads);
 }
 
+/* A flag that the case has no key for chooses another way to step. */
+static void displace(struct entries *entries, const struct arguments *arguments, enum flag flag,
+                     enum flag other) {
+    if (arguments->values[flag] && !entries_find(entries, "time", flags[flag].key))
+        entries_remove(entries, "time", flags[other].key);
+}
+
 bool apply_case_flags(const struct arguments *arguments, struct problem *problem) {
+    displace(&problem->entries, arguments, FLAG_DT, FLAG_TOLERANCE);
+    displace(&problem->entries, arguments, FLAG_TOLERANCE, FLAG_DT);
     for (int f = 0; f < FLAGS; ++f)
         if (flags[f].key && arguments->values[f])
             entries_set(&problem->entries, flags[f].section, flags[f].key, arguments->values[f],

@@ -6,6 +6,7 @@
 #include "commands/commands.h"
 #include "dataset/samples.h"
 #include "ranks/ranks.h"
+#include "run/advice.h"
 
 #include <limits.h>
 #include <stdlib.h>

@@ -7,6 +7,7 @@
 #include "commands/summary.h"
 #include "output/folder.h"
 #include "ranks/ranks.h"
+#include "run/advice.h"
 #include "run/split.h"
 
 #include <stdlib.h>

@@ -34,9 +34,10 @@ void print_summary(const struct simulation *simulation, const struct measures *m
     const ccdx_burgers_state *state = simulation->state;
     printf("case     %s, %s points, nu = %.6g, %s closure\n", problem->entries.name,
            grid_name(problem).text, problem->nu, closure_name(problem->closure));
-    printf("reached  t = %.10g in %lld steps", state->t, (long long)state->step);
+    printf("reached  t = %.15g in %lld steps", state->t, (long long)state->step);
     if (problem->tolerance > 0)
-        printf(", and %lld rejected", (long long)rejected_steps(simulation));
+        printf(", and %lld rejected; %lld stages", (long long)rejected_steps(simulation),
+               (long long)all_stages(simulation));
     printf("\nrange   ");
     for (int c = 0; c < problem->dimensions; ++c)
         printf("%s %c %.6g to %.6g", c ? "," : "", 'u' + c, state->min[c], state->max[c]);
@@ -50,8 +51,8 @@ void print_summary(const struct simulation *simulation, const struct measures *m
         print_ranks(simulation, measures);
     if (simulation->steps_timed == 0)
         return;
-    printf("speed    %.2f ns per point and step, %.3g s in all\n", ns_per_point_step(simulation),
-           simulation->seconds);
+    printf("speed    %.2f ns per point and step%s, %.3g s in all\n", ns_per_point_step(simulation),
+           counts_by_stages(problem) ? " of three stages" : "", simulation->seconds);
     for (int a = 0; a < ACTIVITIES && simulation->execution.profile; ++a)
         if (a < problem->dimensions || a >= 3)
             printf("%-8s %-9s %9.4f s %5.1f%%\n", a ? "" : "profile", activity_names[a],
@@ -69,6 +70,7 @@ void write_summary(struct json *json, const struct simulation *simulation,
     json_text(json, "closure", closure_name(problem->closure));
     json_number(json, "steps", (double)state->step);
     json_number(json, "rejected", (double)rejected_steps(simulation));
+    json_number(json, "stages", (double)all_stages(simulation));
     json_number(json, "t", state->t);
     json_numbers(json, "error_max", problem_has_exact(problem) ? measures->error : NULL,
                  dimensions);

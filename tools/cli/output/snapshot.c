@@ -27,6 +27,7 @@ static bool put_attributes(hid_t file, const struct simulation *simulation) {
         hdf5_put(file, "peak_size", H5T_NATIVE_DOUBLE, 0, &state->peak_size) &&
         hdf5_put(file, "peak_range", H5T_NATIVE_DOUBLE, 0, &state->peak_range) &&
         hdf5_put(file, "rejected", H5T_NATIVE_INT64, 0, &(int64_t){rejected_steps(simulation)}) &&
+        hdf5_put(file, "stages", H5T_NATIVE_INT64, 0, &(int64_t){all_stages(simulation)}) &&
         hdf5_put_text(file, "case", text) &&
         hdf5_put_text(file, "case_name", problem->entries.name) &&
         hdf5_put_text(file, "built_in", problem->built_in ? problem->built_in->name : "") &&
@@ -162,6 +163,7 @@ bool snapshot_open(struct snapshot *snapshot, const char *folder, int index) {
     hdf5_get(file, "peak_range", H5T_NATIVE_DOUBLE, 0, &restart->peak_range);
     hdf5_get(file, "next_dt", H5T_NATIVE_DOUBLE, 0, &restart->next_dt);
     hdf5_get(file, "rejected", H5T_NATIVE_INT64, 0, &restart->rejected);
+    hdf5_get(file, "stages", H5T_NATIVE_INT64, 0, &restart->stages);
     return read;
 }
 

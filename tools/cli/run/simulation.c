@@ -46,6 +46,10 @@ ccdx_burgers_options problem_options(const struct problem *problem) {
     options.tolerance = problem->tolerance;
     options.capture_shocks = problem->capture_shocks;
     options.start_time = problem->t_start;
+    /* A built-in case is smooth within a time of 1, however short the run. */
+    options.span[0] =
+        problem->built_in ? fmin(problem->t_start, problem->t_end - 1) : problem->t_start;
+    options.span[1] = problem->t_end;
     memcpy(options.neumann, problem->neumann, sizeof options.neumann);
     for (int axis = 0; axis < problem->dimensions; ++axis) {
         options.points[axis] = problem->points[axis];
@@ -80,6 +84,8 @@ ccdx_burgers_options simulation_options(const struct simulation *simulation) {
         options.coordinates[axis] = simulation->coordinates[axis];
     if (problem->forcing[0] || problem->forcing[1] || problem->forcing[2])
         options.forcing = fields_forcing;
+    options.steady_boundary = fields_have_steady_boundary(&simulation->fields);
+    options.steady_forcing = fields_have_steady_forcing(&simulation->fields);
     if (restart) {
         options.start_time = restart->t;
         options.start_step = restart->step;
@@ -111,25 +117,6 @@ void tell_of_threads(const struct simulation *simulation) {
              : simulation->problem->tolerance > 0
                  ? "an implicit step cannot be shared"
                  : "a short random line is solved as in its data set");
-}
-
-void suggest_tolerance(const struct simulation *simulation) {
-    /* An implicit step costs about as much as this many explicit ones, and may cross some cells. */
-    const double cost = 40, cells_per_step = 8, fewest_steps = 50;
-    const struct problem *problem = simulation->problem;
-    const ccdx_burgers_state *state = simulation->state;
-    if (problem->dimensions > 1 || problem->dt > 0 || problem->tolerance > 0 ||
-        problem->capture_shocks || simulation->execution.dense || simulation->execution.quiet)
-        return;
-    const double span = problem->t_end - state->t, steps = span / (0.9 * state->dt_limit);
-    const double cells = span * fmax(state->max[0], -state->min[0]) * (double)problem->points[0] /
-                         (problem->upper[0] - problem->lower[0]);
-    const double gain = steps / (cost * (fewest_steps + cells / cells_per_step));
-    if (gain >= 10)
-        tell("note: viscosity limits this run to about %.2g steps; with --tolerance 1e-8 it would "
-             "be "
-             "some %.0f times quicker",
-             steps, 10 * floor(gain / 10));
 }
 
 bool on_all_ranks(const struct simulation *simulation, bool ok) {
@@ -198,14 +185,24 @@ static bool refuse_grid(const struct problem *problem, const char *message) {
     return REFUSE("%s: %s", entry->origin, message);
 }
 
+/* Snapshots of release 1.2 and before lack the count, and have one method throughout. */
+static int64_t stages_of(const struct restart *restart, const struct problem *problem,
+                         const struct execution *execution) {
+    const int each =
+        problem_suits_implicit(problem) && problem->tolerance > 0 && !execution->dense ? 6 : 3;
+    return restart->stages > 0 ? restart->stages : each * (restart->step + restart->rejected);
+}
+
 bool simulation_create(struct simulation *simulation, struct problem *problem,
                        const struct execution *execution, const struct restart *restart) {
-    *simulation = (struct simulation){.problem = problem,
-                                      .execution = *execution,
-                                      .owns_context = true,
-                                      .rejected_before = restart ? restart->rejected : 0,
-                                      .shortest_dt = INFINITY,
-                                      .restart = restart};
+    *simulation =
+        (struct simulation){.problem = problem,
+                            .execution = *execution,
+                            .owns_context = true,
+                            .rejected_before = restart ? restart->rejected : 0,
+                            .stages_before = restart ? stages_of(restart, problem, execution) : 0,
+                            .shortest_dt = INFINITY,
+                            .restart = restart};
     if (!create_context(&simulation->context, execution) || !prepare(simulation))
         return false;
     const ccdx_burgers_options options = simulation_options(simulation), *const list = &options;
@@ -276,8 +273,10 @@ bool simulation_advance(struct simulation *simulation, double t) {
 }
 
 double ns_per_point_step(const struct simulation *simulation) {
-    const double work =
-        (double)problem_points(simulation->problem) * (double)simulation->steps_timed;
+    const struct problem *problem = simulation->problem;
+    const double steps = counts_by_stages(problem) ? (double)simulation->state->stages / 3
+                                                   : (double)simulation->steps_timed;
+    const double work = (double)problem_points(problem) * steps;
     return work > 0 ? 1e9 * simulation->seconds / work : NAN;
 }
 

@@ -31,7 +31,7 @@ static inline bool read_from(struct field_reader reader, int component, const cc
 struct restart {
     double t;
     double next_dt, peak_size, peak_range;
-    int64_t step, rejected;
+    int64_t step, rejected, stages;
     double *coordinates[3];
     struct field_reader reader;
 };
@@ -41,8 +41,8 @@ struct simulation {
     struct execution execution;
     ccdx_context *context;
     bool owns_context;
-    double *coordinates[3];  /* of the stretched axes */
-    int64_t rejected_before; /* the restart */
+    double *coordinates[3];                 /* of the stretched axes */
+    int64_t rejected_before, stages_before; /* the restart */
     struct fields fields;
     ccdx_block *boxes; /* of all ranks, on rank 0 of a split simulation */
     ccdx_burgers *solver;
@@ -66,6 +66,10 @@ static inline const char *isa_of(const struct simulation *simulation) {
 
 static inline int64_t rejected_steps(const struct simulation *simulation) {
     return simulation->rejected_before + simulation->state->rejected;
+}
+
+static inline int64_t all_stages(const struct simulation *simulation) {
+    return simulation->stages_before + simulation->state->stages;
 }
 
 /* Leaves `*isa` alone for an unknown name. */
@@ -94,9 +98,6 @@ bool on_all_ranks(const struct simulation *simulation, bool ok);
 /* Says so if the solver uses fewer than were asked for. */
 void tell_of_threads(const struct simulation *simulation);
 
-/* Says so if error control would be much quicker. */
-void suggest_tolerance(const struct simulation *simulation);
-
 /* Those of the solver that are new. */
 void tell_warnings(struct simulation *simulation);
 
@@ -105,6 +106,11 @@ bool simulation_proceed(struct simulation *simulation, double t);
 
 /* Goes all the way. */
 bool simulation_advance(struct simulation *simulation, double t);
+
+/* Large steps count as one for every three stages, so that their cost compares with RK3's. */
+static inline bool counts_by_stages(const struct problem *problem) {
+    return problem->dimensions > 1 && problem->tolerance > 0;
+}
 
 /* NaN before the first step. */
 double ns_per_point_step(const struct simulation *simulation);
