@@ -49,5 +49,6 @@ void add_limits();
 void add_baselines(bool full);
 void add_derivatives(bool full);
 void add_steps(bool full);
+void add_answers(bool full);
 
 #endif

@@ -34,6 +34,7 @@ int main(int argc, char **argv) try {
     add_baselines(full);
     add_derivatives(full);
     add_steps(full);
+    add_answers(full);
     return benchmark::RunSpecifiedBenchmarks() > 0 ? 0 : 2;
 } catch (const std::exception &failure) {
     std::cerr << "ccdx-bench: " << failure.what() << '\n';

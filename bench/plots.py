@@ -45,6 +45,20 @@ def steps(axes: Axes, run: Run) -> None:
     axes.set(title="3D step, one thread", xlabel="points along each axis", ylabel="ns per point")
 
 
+def answers(axes: Axes, run: Run) -> None:
+    for label, tolerance in [("RK3", "0"), ("large steps, tolerance 1e-4", "1e-4"),
+                             ("large steps, tolerance 1e-6", "1e-6")]:
+        pattern = "answer/n:{}/tolerance:" + tolerance
+        points = {n: (1e-9 * time * n**3, run.errors[pattern.format(n)])
+                  for n, time in run.series(pattern).items()}
+        if points:
+            axes.loglog(*zip(*points.values()), "o-", markersize=4, label=label)
+        for n, point in points.items() if tolerance == "0" else []:
+            axes.annotate(f"{n}³", point, xytext=(4, 4), textcoords="offset points", fontsize=8)
+    axes.set(title="Time to an answer: cole-hopf-3d on finer and finer grids", xlabel="seconds",
+             ylabel="largest error")
+
+
 def threads(axes: Axes, run: Run) -> None:
     for label, pattern in [("pinned", SCALING), ("unpinned", SCALING + "/pinned:no")]:
         if series := run.series(pattern):
@@ -81,7 +95,7 @@ def roofline(axes: Axes, run: Run) -> None:
 def draw_all(run: Run, folder: Path) -> list[str]:
     """Return the names of the files, leaving out plots that the run has no data for."""
     names = []
-    for draw in (line_length, steps, threads, roofline):
+    for draw in (line_length, steps, answers, threads, roofline):
         figure = Figure(figsize=(6, 4.2), layout="constrained")
         axes = figure.subplots()
         draw(axes, run)

@@ -16,14 +16,17 @@ class Run:
         self.failures: dict[str, str] = {}
         self.samples: dict[str, list[float]] = {}
         self.bytes_per_point: dict[str, float] = {}
+        self.errors: dict[str, float] = {}
         for row in sorted(saved["benchmarks"], key=lambda row: int(row["family_index"])):
-            name = re.sub(r"/(real_time|iterations:\d+)", "", row["name"])
+            name = re.sub(r"/(real_time|iterations:\d+|repeats:\d+)", "", row["name"])
             if row.get("error_occurred"):
                 self.failures[name] = row["error_message"]
             elif row["run_type"] == "iteration":
                 self.samples.setdefault(name, []).append(row["real_time"] / row["points"])
                 if "bytes" in row:  # an iteration is two steps
                     self.bytes_per_point[name] = 2 * row["bytes"] / row["points"]
+                if "error" in row:
+                    self.errors[name] = row["error"]
 
     def __getitem__(self, name: str) -> float:
         """The best repetition, since noise only ever adds time."""

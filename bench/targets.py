@@ -60,6 +60,8 @@ def step_targets(run: Run) -> Iterator[Target]:
     yield Target("speed of 2 threads over 1 at 128³", run.step(3, 128) / run.step(3, 128, 2),
                  at_least=1.8)
     yield Target("3D step at 512³ over 128³", run.step(3, 512) / run.step(3, 128), 1.15)
+    yield Target("time to an answer at 129³, large steps over RK3",
+                 run["answer/n:129/tolerance:1e-6"] / run["answer/n:129/tolerance:0"], 0.3)
     yield Target("a batch of short lines over one long line",
                  run["step/dimensions:1/n:256/batch:16/ends:periodic/threads:1"]
                  / run["step/dimensions:1/n:4096/ends:periodic/threads:1"], 1.2)
