@@ -188,26 +188,49 @@ static void round_block(double to[2][2], ccdx_matrix from) {
         to[k / 2][k % 2] = (double)from.at[k / 2][k % 2];
 }
 
+/* On three points the standard rows are singular, and so, in a long step, nearly is the pivot of
+ * the second row. A share of the third row's equation for u'' mends that, and changes no solution.
+ */
+static void mend_pivot(struct ccdx_wall_rows *rows, ccdx_matrix blocks[CCDX_WALL_POINTS]) {
+    const long double share = -0.5L;
+    const struct ccdx_inner_rows *inner = &ccdx_inner_rows;
+    const ccdx_matrix of_row[] = {inner->below, identity(), inner->above};
+    const long double *const data = inner->data.at[1];
+    const long double of_values[] = {-data[1], data[1] - data[0], data[0]};
+    rows->points = 4;
+    for (int k = 0; k < 3; ++k) {
+        rows->data[k + 1][1] += share * of_values[k];
+        for (int column = 0; column < 2; ++column)
+            blocks[k + 1].at[1][column] += share * of_row[k].at[1][column];
+    }
+}
+
+static void round_wall(struct ccdx_rounded_wall *wall, const struct ccdx_axis *axis, int side) {
+    struct ccdx_wall_rows rows = ccdx_axis_wall(axis, side, 0, side);
+    ccdx_matrix blocks[CCDX_WALL_POINTS] = {identity(), rows.neighbour};
+    if (side == 0 && axis->closure == CCDX_CLOSURE_STANDARD)
+        mend_pivot(&rows, blocks);
+    wall->points = rows.points;
+    for (int k = 0; k < CCDX_WALL_POINTS; ++k)
+        round_block(wall->blocks[k], blocks[k]);
+    for (int r = 0; r < 2; ++r) {
+        long double running = 0;
+        wall->slope[r] = (double)rows.slope[r];
+        for (int k = rows.points - 1; k >= 0; --k) {
+            wall->data[k][r] = (double)rows.data[k][r];
+            if (k < CCDX_WALL_POINTS - 1)
+                wall->taps[k][r] = (double)running;
+            running += rows.data[k][r];
+        }
+    }
+}
+
 static void round_rows(struct ccdx_rounded_rows *rounded, const struct ccdx_axis *axis) {
     round_block(rounded->below, ccdx_inner_rows.below);
     round_block(rounded->above, ccdx_inner_rows.above);
     round_block(rounded->data, ccdx_inner_rows.data);
-    for (int side = 0; side < 2 && !axis->periodic; ++side) {
-        const struct ccdx_wall_rows rows = ccdx_axis_wall(axis, side, 0, side);
-        struct ccdx_rounded_wall *wall = &rounded->walls[side];
-        wall->points = rows.points;
-        round_block(wall->neighbour, rows.neighbour);
-        for (int r = 0; r < 2; ++r) {
-            long double running = 0;
-            wall->slope[r] = (double)rows.slope[r];
-            for (int k = rows.points - 1; k >= 0; --k) {
-                wall->data[k][r] = (double)rows.data[k][r];
-                if (k < CCDX_WALL_POINTS - 1)
-                    wall->taps[k][r] = (double)running;
-                running += rows.data[k][r];
-            }
-        }
-    }
+    for (int side = 0; side < 2 && !axis->periodic; ++side)
+        round_wall(&rounded->walls[side], axis, side);
 }
 
 static ccdx_status set_up_lanes(struct lanes *lanes, const struct ccdx_setup *setup,

@@ -146,7 +146,7 @@ static void wall_blocks(block blocks[CCDX_WALL_POINTS], const struct ccdx_implic
                         vec diffusion, int side) {
     const struct ccdx_rounded_wall *wall = &stage->rows->walls[side];
     for (int k = 0; k < CCDX_WALL_POINTS; ++k) {
-        blocks[k] = k == 1 ? block_of(wall->neighbour) : scaled_identity(k == 0);
+        blocks[k] = block_of(wall->blocks[k]);
         if (k < wall->points)
             blocks[k] =
                 absorb(blocks[k], wall->data[k][0], wall->data[k][1],

@@ -20,7 +20,7 @@ struct ccdx_rounded_rows {
     double below[2][2], above[2][2], data[2][2];
     struct ccdx_rounded_wall {
         int points;
-        double neighbour[2][2], data[CCDX_WALL_POINTS][2];
+        double blocks[CCDX_WALL_POINTS][2][2], data[CCDX_WALL_POINTS][2]; /* of x[k], and of u[k] */
         double taps[CCDX_WALL_POINTS - 1][2]; /* the data, as weights of differences */
         double slope[2];                      /* the weights of the outward slope */
     } walls[2];

@@ -18,11 +18,12 @@ void ccdx_method_rk3(struct ccdx_method *method) {
 
 /* Its estimate sees as little as 1/300 of what a jump in the data does, so all data are checked. */
 void ccdx_method_ark(struct ccdx_method *method) {
-    *method = (struct ccdx_method){.implicit = true,
-                                   .holds_walls = true,
-                                   .stage_count = CCDX_ARK_STAGES,
-                                   .error_order = 4,
-                                   .values = {CCDX_ARK_STAGES, CCDX_CHECKED}};
+    *method =
+        (struct ccdx_method){.implicit = true,
+                             .holds_walls = true,
+                             .stage_count = CCDX_ARK_STAGES,
+                             .error_order = 4,
+                             .values = {.count = CCDX_ARK_STAGES, .role_of_last = CCDX_CHECKED}};
     for (int stage = 0; stage < CCDX_ARK_STAGES; ++stage) {
         const double time = ccdx_ark.times[stage];
         method->stages[stage] = (struct ccdx_method_stage){.time = time, .forcing = CCDX_KEPT};

@@ -35,10 +35,16 @@ static ccdx_status bend_of_free_walls(ccdx_burgers *solver, double *excess, ccdx
 }
 
 /* An implicit step errs by far less than its last sample strays. At a wall the error also fades,
- * unless the step is the last of the call. */
+ * unless the step is the last of the call. But the errors at a forcing's jumps add up. */
 static double leniency(const ccdx_burgers *solver, enum ccdx_data kind) {
-    const bool fades = kind != CCDX_FORCING && solver->attempt.step.end < solver->attempt.t_end;
-    return !solver->setup.method.implicit ? 1 : fades ? 100 : 7;
+    const struct ccdx_series *series = &solver->series[kind];
+    if (!solver->setup.method.implicit)
+        return 1;
+    if (kind == CCDX_FORCING)
+        return series->bend > 0.1 * ccdx_range_size(&series->range) ? 0.5 : 7;
+    if (solver->attempt.step.end == solver->attempt.t_end)
+        return 7;
+    return kind == CCDX_WALL_VALUES ? 100 : 20;
 }
 
 static ccdx_status bend_of(ccdx_burgers *solver, enum ccdx_data kind, double *excess,

@@ -15,6 +15,7 @@ struct ccdx_watch {
     double first_t;
     double error, error_t, error_dt; /* the largest estimate so far, and its step */
     double clock_error, clock_t;     /* what the rounding of t has let in, and where it last grew */
+    double jump_error, jump_t;       /* the same for the last jump at a wall, which fades */
     int64_t first_step, checked_step, landings_checked;
 };
 

@@ -238,31 +238,41 @@ static void note_data(ccdx_burgers *solver) {
                      ccdx_range_width(&solver->data) > 0;
 }
 
-/* Steps that are let pass err alike, and noise errs at random. */
+/* Steps that are let pass err alike, and noise errs at random. Without forcing, the former is the
+ * error of a jump at a wall, which is one cell deep and spreads out. */
 static void note_clock_error(ccdx_burgers *solver) {
     struct ccdx_watch *watch = &solver->watch;
     const struct ccdx_attempt *attempt = &solver->attempt;
     const struct ccdx_allowance *allowance = &attempt->allowance;
-    if (attempt->let_pass == 0 && allowance->noise == 0)
+    const double missed = attempt->let_pass > 0 ? attempt->found.error : 0;
+    if (missed == 0 && allowance->noise == 0)
         return;
+    const bool at_wall = !solver->series[CCDX_FORCING].followed;
     const double before = watch->clock_error;
-    const double with_noise = fmax(hypot(before, allowance->drift / 3), allowance->noise);
-    watch->clock_error = with_noise + (attempt->let_pass > 0 ? attempt->found.error : 0);
+    watch->clock_error =
+        fmax(hypot(before, allowance->drift / 3), allowance->noise) + (at_wall ? 0 : missed);
     if (watch->clock_error > 1.1 * before)
         watch->clock_t = solver->state.t;
+    if (at_wall && missed > 0) {
+        watch->jump_error = missed;
+        watch->jump_t = solver->state.t;
+    }
 }
 
 static void check_clock(ccdx_burgers *solver) {
     const struct ccdx_watch *watch = &solver->watch;
     const double tolerance = solver->setup.problem.options.tolerance;
     const double size = fmax(solver->state.peak_size, ccdx_smallest_size(solver->state.precision));
-    const double share = watch->clock_error / size, t = fabs(watch->clock_t);
+    const double stable_steps = (solver->state.t - watch->jump_t) / solver->state.dt_limit;
+    const double of_jump = watch->jump_error > 0 ? watch->jump_error / (1 + stable_steps) : 0;
+    const double t = of_jump > watch->clock_error ? watch->jump_t : watch->clock_t;
+    const double share = (watch->clock_error + of_jump) / size;
     if (share > 3 * tolerance)
         warn(solver, CCDX_WARNING_TIME,
-             "near t = %.10g the clock is rounded to %.2g, too coarse for the tolerance %g; the "
+             "near t = %.15g the clock is rounded to %.2g, too coarse for the tolerance %g; the "
              "error may be %.2g of the solution's size: start the clock nearer to 0, smooth the "
              "data, or use a tolerance of %.0e",
-             watch->clock_t, nextafter(t, INFINITY) - t, tolerance, share, fmin(2 * share, 0.1));
+             t, nextafter(fabs(t), INFINITY) - fabs(t), tolerance, share, fmin(2 * share, 0.1));
 }
 
 static void check_limits(ccdx_burgers *solver) {

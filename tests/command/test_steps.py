@@ -75,9 +75,22 @@ def test_a_late_start_names_the_clock(tmp_path):
     assert early["error_max"][0] < 1e-8 and not early["warnings"]
 
 
+def test_a_late_jump_at_a_wall_counts_until_it_has_faded(tmp_path):
+    def run(start, after):
+        text = edited("end = 0.3", f"start = {start}\nend = {start} + 0.1 + {after}", edited(
+            "[boundary]\nu = 0", f"[boundary]\nu = t > {start} + 0.1 ? 1 : 0"))
+        return result("run", write(tmp_path, text), "--tolerance", 1e-6, "--points", 33, "--nu", 1)
+
+    early, late = run(0, 0.5), run(1.7e9, 0.5)
+    assert late["energy"] == approx(early["energy"], rel=1e-5)
+    assert "clock" not in str(late["warnings"])
+    assert "clock" in str(run(1.7e9, 1e-4)["warnings"])
+
+
 @pytest.mark.parametrize("name", ["far-end-false-blow-up", "decay-to-zero-crawls"])
-def test_a_far_end_is_reached_in_few_steps(name):
-    run = result("run", CASES / f"{name}.ini")
+@pytest.mark.parametrize("closure", ["standard", "robust", "sixth"])
+def test_a_far_end_is_reached_in_few_steps(name, closure):
+    run = result("run", CASES / f"{name}.ini", "--closure", closure)
     assert run["steps"] < 200 and not run["warnings"]
     assert max(map(abs, run["min"] + run["max"])) < 1e-8
 

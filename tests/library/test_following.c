@@ -3,7 +3,7 @@
 
 enum { POINTS = 33, ROWS = 6, VALUES = POINTS * ROWS };
 enum source { WALL, SLOPE, FORCING, SOURCES };
-enum signal { PULSE, BOX, WAVE, NOISE, CONSTANT };
+enum signal { PULSE, BOX, WAVE, SQUARE_WAVE, NOISE, CONSTANT };
 
 /* A signal drives u on [0, 1] from t = 0 to 1. The solver sees that in other units. */
 struct drive {
@@ -34,6 +34,8 @@ static double signal_at(struct drive *drive, double clock) {
         return s > 0 && s < 1;
     case WAVE:
         return t > 0 ? sin(2 * M_PI * t / drive->width) : 0;
+    case SQUARE_WAVE:
+        return fmod(t / drive->width, 1) < 0.5 ? 1 : -1;
     case NOISE:
         return random_value();
     default:
@@ -172,9 +174,9 @@ static void no_wave_hides_behind_the_stages(void **state) {
 
 static void errors_do_not_add_up_over_many_periods(void **state) {
     (void)state;
-    for (int periods = 20; periods <= 180; periods *= 3) {
-        struct drive drive = drive_of(1, FORCING, WAVE);
-        drive.width = 1.0 / periods;
+    for (int trial = 0; trial < 6; ++trial) {
+        struct drive drive = drive_of(1, FORCING, trial % 2 ? SQUARE_WAVE : WAVE);
+        drive.width = 1 / (20.3 + 30 * (trial % 2 ? trial / 2.0 : trial));
         drive.nu = 0.01;
         drive.tolerance = 1e-5;
         assert_followed(drive);

@@ -66,8 +66,12 @@ void suggest_tolerance(const struct simulation *simulation) {
     const double gain = problem->dimensions > 1 ? gain_of_large_steps(simulation, span, steps)
                         : implicit              ? gain_of_implicit_steps(simulation, span, steps)
                                                 : 1;
+    const struct fields *fields = &simulation->fields;
+    const bool calm = problem->built_in ||
+                      (fields_have_steady_boundary(fields) && fields_have_steady_forcing(fields));
     if (gain >= 4 && !takes_an_instant)
         tell("note: viscosity limits this run to about %.2g steps; with --tolerance 1e-6 it may "
-             "be some %.0f times quicker",
-             steps, gain < 20 ? floor(gain) : 10 * floor(gain / 10));
+             "be some %.0f times quicker%s",
+             steps, gain < 20 ? floor(gain) : 10 * floor(gain / 10),
+             calm ? "" : ", unless its wall data or forcing change quickly");
 }
