@@ -61,6 +61,7 @@ library_sources = shared_sources + files(
   'engines/traffic.c',
   'fronts/capture.c',
   'fronts/pencils.c',
+  'fronts/residue.c',
   'fronts/roughness.c',
   'stepping/allowance.c',
   'stepping/control.c',
@@ -71,7 +72,12 @@ library_sources = shared_sources + files(
   'stepping/series.c',
   'stepping/solver.c',
   'stepping/step.c',
-  'stepping/warnings.c',
+  'stepping/warnings/blow_up.c',
+  'stepping/warnings/estimates.c',
+  'stepping/warnings/notices.c',
+  'stepping/warnings/resolution.c',
+  'stepping/warnings/rounding.c',
+  'stepping/warnings/warnings.c',
 )
 library_dependencies = [math, openmp, threads, hwloc]
 

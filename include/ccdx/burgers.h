@@ -83,6 +83,10 @@ typedef struct ccdx_burgers_options {
      * follow data that change over 1/200 of it, and may ask the callbacks for any time up to its
      * end. The run always reaches from the start to each `t_end`. */
     double span[2];
+
+    /* [axis][lower, upper][component]: the flow leaves there, so the wall takes no data, and its
+     * points follow the equation. */
+    bool outflow[3][2][3];
 } ccdx_burgers_options;
 
 static inline ccdx_burgers_options ccdx_burgers_defaults(void) {
@@ -130,13 +134,14 @@ CCDX_API ccdx_status ccdx_burgers_set_fields(ccdx_burgers *solver, const double 
 
 /* Later releases may add kinds. */
 typedef enum ccdx_warning_kind {
-    CCDX_WARNING_SPACE = 0,   /* the grid is too coarse for the solution */
-    CCDX_WARNING_TIME = 1,    /* the step is too long for the data, or misses the tolerance */
-    CCDX_WARNING_RANGE = 2,   /* the solution has left the range of its data */
-    CCDX_WARNING_STEP = 3,    /* a fixed step is above the stable limit */
-    CCDX_WARNING_CLOSURE = 4, /* a wall's rows are past their stable cell Peclet number */
-    CCDX_WARNING_SEAM = 5,    /* the initial fields are not periodic, or repeat their ends */
-    CCDX_WARNING_ROUNDING = 6 /* single precision is too coarse for the run */
+    CCDX_WARNING_SPACE = 0,    /* the grid is too coarse for the solution */
+    CCDX_WARNING_TIME = 1,     /* the step is too long for the data, or misses the tolerance */
+    CCDX_WARNING_RANGE = 2,    /* the solution has left the range of its data */
+    CCDX_WARNING_STEP = 3,     /* a fixed step is above the stable limit */
+    CCDX_WARNING_CLOSURE = 4,  /* a wall's rows are unstable for the flow there */
+    CCDX_WARNING_SEAM = 5,     /* the initial fields are not periodic, or repeat their ends */
+    CCDX_WARNING_ROUNDING = 6, /* single precision is too coarse for the run */
+    CCDX_WARNING_CAPTURE = 7   /* fronts were smoothed, and have the grid's thickness */
 } ccdx_warning_kind;
 
 typedef struct ccdx_warning {
@@ -165,8 +170,8 @@ typedef struct ccdx_burgers_state {
     double seconds_callbacks;
     double seconds_waiting;
 
-    /* Signs that the solution is wrong, in the order of their coming. Each kind comes once after
-     * the fields were given. */
+    /* Signs that the solution is wrong, in the order of their coming. Each cause comes once after
+     * the fields were given, and a kind may have several. Most come at the end of a call. */
     const ccdx_warning *warnings;
     int warning_count;
 
@@ -183,6 +188,18 @@ typedef struct ccdx_burgers_state {
 } ccdx_burgers_state;
 
 CCDX_API const ccdx_burgers_state *ccdx_burgers_get_state(const ccdx_burgers *solver);
+
+/* What a message says to change, for a program to act on. Zeros are no advice. Where there are
+ * several pieces, one may be enough. Later releases may add fields. */
+typedef struct ccdx_advice {
+    double points[3], dt, tolerance;
+    bool capture_shocks, outflow, robust_closure, double_precision;
+} ccdx_advice;
+
+enum { CCDX_OF_BLOW_UP = -1 };
+
+/* Of one of the state's warnings, or CCDX_OF_BLOW_UP. NULL for any other number. */
+CCDX_API const ccdx_advice *ccdx_burgers_get_advice(const ccdx_burgers *solver, int warning);
 
 /* Makes `count` solvers, or none, that each run on the calling thread. Neighbours with the same 1D
  * grid, of up to 2048 points unless they are implicit, share SIMD lanes, eight or fewer together.

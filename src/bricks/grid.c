@@ -83,8 +83,8 @@ ccdx_status ccdx_grid_create(struct ccdx_grid *grid, const struct ccdx_division 
         const struct ccdx_span own = ccdx_row_share(&rows[axis], rows[axis].own, segments);
         grid->places.start[axis] = own.begin;
         grid->places.count[axis] = own.end - own.begin;
-        grid->has_outlets[axis] =
-            segments > 1 || (axis < division->dimensions && ccdx_axis_has_slopes(&axes[axis]));
+        grid->has_outlets[axis] = segments > 1 || (axis < division->dimensions &&
+                                                   ccdx_axis_gives(&axes[axis], CCDX_GIVES_SLOPE));
         bricks *= (double)ccdx_ceil_div(own.end - own.begin, grid->segments_per_brick);
         starts += (double)segments + 1;
     }

@@ -213,8 +213,8 @@ static ccdx_status create_operator(struct packed_engine *self, int axis, int com
                                       .for_solver = true,
                                       .nu = setup->problem.options.nu,
                                       .component = component};
-    if (component > 0 && spec.axis.neumann[0][component] == spec.axis.neumann[0][0] &&
-        spec.axis.neumann[1][component] == spec.axis.neumann[1][0])
+    if (component > 0 && spec.axis.walls[0][component] == spec.axis.walls[0][0] &&
+        spec.axis.walls[1][component] == spec.axis.walls[1][0])
         return CCDX_OK;
     struct ccdx_operator **const made = &self->derivatives[axis][component];
     CCDX_TRY(ccdx_layout_create(&spec.layout, &packed, error));

@@ -49,6 +49,7 @@ module ccdx_c
         integer(c_int) :: unused = 0, precision = 0
         logical(c_bool) :: steady_boundary = .false., steady_forcing = .false.
         real(c_double) :: start_size = 0, start_range = 0, span(2) = 0
+        logical(c_bool) :: outflow(3, 2, 3) = .false.
     end type
 
     type, bind(c) :: c_warning

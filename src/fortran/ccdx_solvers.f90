@@ -56,7 +56,7 @@ contains
 
     subroutine create(self, points, lower, upper, nu, periodic, boundary, forcing, closure, dt, &
                       threads, stat, errmsg, tolerance, start_dt, neumann, x, y, z, capture_shocks, &
-                      precision, start_size, span)
+                      precision, start_size, span, outflow)
         class(ccdx_burgers), intent(inout) :: self
         integer, intent(in) :: points(:)
         real(c_double), intent(in) :: lower(:), upper(:), nu
@@ -64,7 +64,7 @@ contains
         procedure(ccdx_field), optional :: boundary, forcing
         integer, intent(in), optional :: closure, threads, precision
         real(c_double), intent(in), optional :: dt, tolerance, start_dt, start_size, span(2)
-        logical, intent(in), optional :: neumann(:, :, :), capture_shocks
+        logical, intent(in), optional :: neumann(:, :, :), outflow(:, :, :), capture_shocks
         real(c_double), intent(in), optional, contiguous, target :: x(:), y(:), z(:)
         integer, intent(out) :: stat
         character(*), intent(inout), optional :: errmsg
@@ -86,6 +86,10 @@ contains
             if (present(neumann)) then
                 if (.not. fits("neumann", shape(neumann), [n, 2, n], error)) exit attempt
                 options%neumann(:n, :, :n) = neumann
+            end if
+            if (present(outflow)) then
+                if (.not. fits("outflow", shape(outflow), [n, 2, n], error)) exit attempt
+                options%outflow(:n, :, :n) = outflow
             end if
             if (.not. stretch(1, x)) exit attempt
             if (.not. stretch(2, y)) exit attempt

@@ -5,8 +5,7 @@
 
 enum { DEPTH = 5, FEWEST_POINTS = 6 };
 
-/* The flux between two points is their difference times
- * min(most_share, courant min(most_viscosity, gain fifth difference / range)). */
+/* docs/method.md gives the flux. */
 static const double most_share = 0.25, most_viscosity = 1, gain = 5.0 / 16;
 
 struct smoothing {
@@ -30,15 +29,22 @@ static void find_differences(const struct ccdx_pencil *pencil, const struct ccdx
     }
 }
 
+/* Across the gap after `u`. */
+static double seventh_difference(const double *u, ptrdiff_t w) {
+    return u[4 * w] - u[-3 * w] - 7 * (u[3 * w] - u[-2 * w]) + 21 * (u[2 * w] - u[-w]) -
+           35 * (u[w] - u[0]);
+}
+
 /* Turns the differences into the fluxes from row -1 on, in place. */
 static void find_fluxes(const struct smoothing *smoothing, const struct ccdx_pencil *pencil,
                         const double *values, double *sizes) {
-    const struct ccdx_axis *axis = &smoothing->engine->setup->problem.axes[pencil->axis];
+    const struct ccdx_problem *problem = &smoothing->engine->setup->problem;
+    const struct ccdx_axis *axis = &problem->axes[pencil->axis];
     const struct ccdx_range *range = smoothing->range;
     const ptrdiff_t start = pencil->box.start[pencil->axis], w = pencil->width;
     const double width = range->max[pencil->component] - range->min[pencil->component];
     const double scale = width > 1e-300 ? gain / width : 0;
-    const double travel = smoothing->dt * fmax(-range->min[pencil->axis], range->max[pencil->axis]);
+    const double speed = ccdx_range_speed(range, pencil->axis);
     for (ptrdiff_t row = -1; row < pencil->box.count[pencil->axis]; ++row, sizes += w) {
         const ptrdiff_t i = start + row;
         if (!axis->periodic && (i < 0 || i == axis->points - 1)) {
@@ -46,13 +52,19 @@ static void find_fluxes(const struct smoothing *smoothing, const struct ccdx_pen
             continue;
         }
         const double h = ccdx_smaller(ccdx_spacing_at(axis, i), ccdx_spacing_at(axis, i + 1));
-        const double *u = values + row * w, courant = travel / h;
+        const double *u = values + row * w, courant = smoothing->dt * speed / h;
+        const double true_viscosity = problem->options.nu / (speed * h);
         for (ptrdiff_t l = 0; l < w; ++l) {
             const double size = ccdx_larger(sizes[l], ccdx_larger(sizes[l + w], sizes[l + 2 * w]));
-            sizes[l] =
-                h * ccdx_smaller(most_share, courant * ccdx_smaller(most_viscosity, scale * size)) *
-                (u[l + w] - u[l]);
+            const double lacking =
+                ccdx_larger(ccdx_smaller(most_viscosity, scale * size) - true_viscosity, 0);
+            sizes[l] = h * ccdx_smaller(most_share, courant * lacking) * (u[l + w] - u[l]);
         }
+        /* A sawtooth too small for that sensor would run upstream from a shock. */
+        const double damping = h * courant * (1 - 2 * true_viscosity) / 256;
+        if (damping > 0 && (axis->periodic || (i >= 3 && i + 4 < axis->points)))
+            for (ptrdiff_t l = 0; l < w; ++l)
+                sizes[l] -= damping * seventh_difference(u + l, w);
     }
 }
 
@@ -62,15 +74,21 @@ static void smooth(void *argument, const struct ccdx_pencil *pencil, int worker)
     const struct ccdx_axis *axis = &setup->problem.axes[pencil->axis];
     const ptrdiff_t rows = pencil->box.count[pencil->axis], w = pencil->width;
     const ptrdiff_t points = ccdx_box_points(&pencil->box);
-    double *const result = pencil->spare, *const fluxes = result + points, *next = result;
+    double *const result = pencil->spare, *const fluxes = result + points;
+    double change = 0;
     for (ptrdiff_t sheet = 0; sheet < pencil->sheets; ++sheet) {
         const double *values = pencil->values + sheet * pencil->to_next_sheet;
+        double *const next = result + sheet * rows * w;
         find_differences(pencil, axis, values, fluxes);
         find_fluxes(smoothing, pencil, values, fluxes);
         for (ptrdiff_t row = 0; row < rows; ++row) {
             const double scale = 1 / ccdx_spacing_at(axis, pencil->box.start[pencil->axis] + row);
-            for (ptrdiff_t at = row * w; at < (row + 1) * w; ++at)
-                *next++ = values[at] + scale * (fluxes[at + w] - fluxes[at]);
+#pragma omp simd reduction(max : change)
+            for (ptrdiff_t at = row * w; at < (row + 1) * w; ++at) {
+                const double added = scale * (fluxes[at + w] - fluxes[at]);
+                next[at] = values[at] + added;
+                change = ccdx_larger(fabs(added), change);
+            }
         }
     }
     const bool single = setup->problem.options.precision == CCDX_FLOAT;
@@ -80,23 +98,37 @@ static void smooth(void *argument, const struct ccdx_pencil *pencil, int worker)
     ccdx_walls_impose(&setup->walls, pencil->component, result, &pencil->box);
     for (ptrdiff_t i = 0; i < points && single; ++i)
         result[i] = (float)result[i]; /* so that the range is that of what is stored */
-    ccdx_range_include(&setup->reports[worker].findings.range, pencil->component, result, points);
+    struct ccdx_findings *findings = &setup->reports[worker].findings;
+    ccdx_range_include(&findings->range, pencil->component, result, points);
+    findings->error = ccdx_larger(change, findings->error);
     smoothing->engine->transfer(smoothing->engine, CCDX_WRITE_NEXT, pencil->component, &pencil->box,
                                 result);
 }
 
-void ccdx_capture_shocks(struct ccdx_engine *engine, double t, double dt,
-                         struct ccdx_range *range) {
+static bool needs_smoothing(const struct ccdx_problem *problem, const struct ccdx_range *range,
+                            int axis) {
+    return (problem->axes[axis].periodic || problem->points[axis] >= FEWEST_POINTS) &&
+           ccdx_range_speed(range, axis) * problem->spacings[axis].longest > problem->options.nu;
+}
+
+/* A jump in the initial fields has no width yet, so the first steps smooth several times. */
+void ccdx_capture_shocks(struct ccdx_engine *engine, const ccdx_burgers_state *start, double dt,
+                         struct ccdx_range *range, double changes[3]) {
     struct ccdx_setup *setup = engine->setup;
     const struct ccdx_range before = *range;
-    for (int axis = 0; axis < setup->problem.dimensions; ++axis) {
-        if (!setup->problem.axes[axis].periodic && setup->problem.points[axis] < FEWEST_POINTS)
+    const int dimensions = setup->problem.dimensions, rounds = start->step < 3 ? 2 * (3 - (int)start->step) : 1;
+    memset(changes, 0, sizeof(double[3]));
+    for (int pass = 0; pass < rounds * dimensions; ++pass) {
+        const int axis = pass % dimensions;
+        if (!needs_smoothing(&setup->problem, &before, axis))
             continue;
-        const double dither = ccdx_dither(setup->problem.options.precision, t, -1 - axis);
+        const double dither = ccdx_dither(start->precision, start->t, -1 - pass);
         ccdx_visit_pencils(engine, axis, DEPTH, smooth,
                            &(struct smoothing){engine, &before, dt, dither});
         engine->accept(engine);
         engine->solution_changed = true;
-        *range = ccdx_setup_collect(setup, setup->team.workers).range;
+        const struct ccdx_findings found = ccdx_setup_collect(setup, setup->team.workers);
+        *range = found.range;
+        changes[axis] += found.error;
     }
 }

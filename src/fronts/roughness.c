@@ -7,7 +7,7 @@ enum { HALF_STENCIL = 3 };
 struct request {
     const struct ccdx_setup *setup;
     double least;
-    bool with_seam;
+    bool initial;
 };
 
 /* Ties go to the first place in the grid, so that the order of the search does not show. */
@@ -17,6 +17,22 @@ static void keep_higher(struct ccdx_peak *peak, const struct ccdx_peak *other) {
         order = other->point[axis] - peak->point[axis];
     if (other->height > peak->height || (other->height == peak->height && order < 0))
         *peak = *other;
+}
+
+/* A jump or a kink shows in no stencil that is four points from its peak. */
+static bool is_isolated(const struct ccdx_axis *axis, ptrdiff_t point, const double *at_point,
+                        ptrdiff_t width, double height) {
+    bool isolated = true;
+    for (ptrdiff_t away = -4; away <= 4; away += 8) {
+        if (!axis->periodic &&
+            (point + away < HALF_STENCIL || point + away >= axis->points - HALF_STENCIL))
+            continue;
+        double u[2 * HALF_STENCIL + 1];
+        for (ptrdiff_t k = -HALF_STENCIL; k <= HALF_STENCIL; ++k)
+            u[k + HALF_STENCIL] = at_point[(away + k) * width];
+        isolated &= ccdx_sixth_difference(u) < 0.1 * height;
+    }
+    return isolated;
 }
 
 /* Of the stencils around the points from `first` to before `end` of the axis. */
@@ -38,6 +54,10 @@ static void find_peak(const struct request *request, const struct ccdx_pencil *p
             while (!(pencil->spare[at] == height))
                 ++at;
             ccdx_pencil_point(pencil, sheet, at % width, first + at / width, found.point);
+            found.isolated =
+                request->initial &&
+                is_isolated(&request->setup->problem.axes[pencil->axis], found.point[pencil->axis],
+                            values + HALF_STENCIL * width + at, width, height);
         }
         keep_higher(peak, &found);
     }
@@ -66,6 +86,17 @@ static void find_inflow(const struct ccdx_pencil *pencil, ptrdiff_t wall, double
                 *fastest);
 }
 
+static void find_expansion(const struct ccdx_pencil *pencil, const struct ccdx_axis *axis,
+                           double *steepest) {
+    const ptrdiff_t cells = axis->points - !axis->periodic - pencil->box.start[pencil->axis];
+    const ptrdiff_t count = ccdx_min(cells, pencil->box.count[pencil->axis]) * pencil->width;
+    for (ptrdiff_t sheet = 0; sheet < pencil->sheets; ++sheet) {
+        const double *const u = pencil->values + sheet * pencil->to_next_sheet;
+        for (ptrdiff_t at = 0; at < count; ++at)
+            *steepest = ccdx_larger(u[at + pencil->width] - u[at], *steepest);
+    }
+}
+
 static void visit(void *argument, const struct ccdx_pencil *pencil, int worker) {
     const struct request *request = argument;
     const struct ccdx_axis *axis = &request->setup->problem.axes[pencil->axis];
@@ -76,10 +107,11 @@ static void visit(void *argument, const struct ccdx_pencil *pencil, int worker) 
     find_peak(request, pencil, first, first + count, &roughness->at_ends);
     find_peak(request, pencil, end - count, end, &roughness->at_ends);
     find_peak(request, pencil, first + count, end - count, &roughness->inside);
-    for (int side = 0; side < 2 && pencil->component == pencil->axis && ccdx_axis_has_slopes(axis);
-         ++side)
+    for (int side = 0; side < 2 && pencil->component == pencil->axis && !axis->periodic; ++side)
         find_inflow(pencil, side * (axis->points - 1), side ? -1 : 1, &roughness->inflow[side]);
-    if (request->with_seam && axis->periodic && pencil->box.start[pencil->axis] == 0)
+    if (pencil->component == pencil->axis && request->setup->problem.options.capture_shocks)
+        find_expansion(pencil, axis, &roughness->expansion);
+    if (request->initial && axis->periodic && pencil->box.start[pencil->axis] == 0)
         judge_seam(pencil, &roughness->seam);
 }
 
@@ -89,36 +121,40 @@ static void share_peak(struct ccdx_peak *peak, double highest, const struct ccdx
     const ptrdiff_t points = ccdx_box_points(&grid);
     double earliness =
         peak->height == highest
-            ? -(double)(peak->component * points + ccdx_box_offset(&grid, peak->point))
+            ? -(double)(2 * (peak->component * points + ccdx_box_offset(&grid, peak->point)) +
+                        peak->isolated)
             : -INFINITY;
     ccdx_ranks_keep_largest(problem->ranks, &earliness, 1);
-    const ptrdiff_t order = isfinite(earliness) ? (ptrdiff_t)-earliness : 0;
-    *peak = (struct ccdx_peak){.height = highest, .component = (int)(order / points)};
+    const ptrdiff_t code = isfinite(earliness) ? (ptrdiff_t)-earliness : 0, order = code / 2;
+    *peak = (struct ccdx_peak){highest, (int)(order / points), .isolated = code % 2};
     ccdx_box_point(&grid, order % points, peak->point);
 }
 
 static void share(struct ccdx_roughness *all, const struct ccdx_problem *problem) {
     const struct ccdx_seam *seam = &all->seam;
-    double values[] = {all->inside.height, all->at_ends.height, all->inflow[0], all->inflow[1],
-                       seam->size,         seam->gap,           seam->with,     seam->without};
+    double values[] = {all->inside.height, all->at_ends.height, all->inflow[0],
+                       all->inflow[1],     seam->size,          seam->gap,
+                       seam->with,         seam->without,       all->expansion};
     ccdx_ranks_keep_largest(problem->ranks, values, sizeof values / sizeof *values);
     share_peak(&all->inside, values[0], problem);
     share_peak(&all->at_ends, values[1], problem);
     memcpy(all->inflow, values + 2, sizeof all->inflow);
     all->seam = (struct ccdx_seam){values[4], values[5], values[6], values[7]};
+    all->expansion = values[8];
 }
 
 struct ccdx_roughness ccdx_measure_roughness(const struct ccdx_engine *engine, int axis,
-                                             double least, bool with_seam) {
+                                             double least, bool initial) {
     struct ccdx_setup *setup = engine->setup;
-    ccdx_visit_pencils(engine, axis, with_seam ? CCDX_SEAM_DEPTH : HALF_STENCIL, visit,
-                       &(struct request){setup, least, with_seam});
+    ccdx_visit_pencils(engine, axis, initial ? CCDX_SEAM_DEPTH : HALF_STENCIL, visit,
+                       &(struct request){setup, least, initial});
     struct ccdx_roughness all = {0};
     for (int w = 0; w < setup->team.workers; ++w) {
         struct ccdx_roughness *part = &setup->reports[w].roughness;
         keep_higher(&all.inside, &part->inside);
         keep_higher(&all.at_ends, &part->at_ends);
         ccdx_seam_merge(&all.seam, &part->seam);
+        all.expansion = fmax(all.expansion, part->expansion);
         for (int side = 0; side < 2; ++side)
             all.inflow[side] = fmax(all.inflow[side], part->inflow[side]);
         *part = (struct ccdx_roughness){0};

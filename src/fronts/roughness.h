@@ -4,8 +4,8 @@
 
 #include "engines/engine.h"
 
-/* Peaks of at least `least` are located. The seam is judged only if asked for. */
+/* Peaks of at least `least` are located. Seams and jumps are judged only in `initial` fields. */
 struct ccdx_roughness ccdx_measure_roughness(const struct ccdx_engine *engine, int axis,
-                                             double least, bool with_seam);
+                                             double least, bool initial);
 
 #endif

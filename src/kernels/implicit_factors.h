@@ -73,8 +73,8 @@ INLINE block *row_block(struct factors *factors, ptrdiff_t row, int part) {
 }
 
 INLINE bool has_given_value(const struct ccdx_axis *axis, ptrdiff_t i) {
-    return !axis->periodic &&
-           ((i == 0 && !axis->neumann[0][0]) || (i == axis->points - 1 && !axis->neumann[1][0]));
+    return !axis->periodic && (i == 0 || i == axis->points - 1) &&
+           axis->walls[i > 0][0] == CCDX_GIVES_VALUE;
 }
 
 /* u'' = second x */

@@ -59,6 +59,26 @@ static void measure_axis(struct ccdx_problem *problem, int axis) {
     }
 }
 
+static ccdx_status read_walls(struct ccdx_axis *line, const ccdx_burgers_options *options, int axis,
+                              ccdx_error *error) {
+    for (int k = 0; k < 2 * options->dimensions; ++k) {
+        const int side = k % 2, c = k / 2;
+        const bool slope = options->neumann[axis][side][c],
+                   outflow = options->outflow[axis][side][c];
+        if (line->periodic && (slope || outflow))
+            return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT, "periodic axis %c has no wall to %s",
+                             'x' + axis, slope ? "take a slope" : "flow out of");
+        if (slope && outflow)
+            return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT,
+                             "%c.%c%s is both neumann and outflow: give one", 'u' + c, 'x' + axis,
+                             side ? "max" : "min");
+        line->walls[side][c] = slope     ? CCDX_GIVES_SLOPE
+                               : outflow ? CCDX_GIVES_NOTHING
+                                         : CCDX_GIVES_VALUE;
+    }
+    return CCDX_OK;
+}
+
 static ccdx_status read_axis(struct ccdx_problem *problem, int axis, const ccdx_context *context,
                              ccdx_error *error) {
     char name[] = "axis x";
@@ -79,11 +99,7 @@ static ccdx_status read_axis(struct ccdx_problem *problem, int axis, const ccdx_
     problem->total_points *= (double)points;
     if (options->coordinates[axis])
         CCDX_TRY(read_coordinates(problem, axis, name, context, error));
-    for (int k = 0; k < 2 * problem->dimensions; ++k)
-        line->neumann[k % 2][k / 2] = options->neumann[axis][k % 2][k / 2];
-    if (periodic && ccdx_axis_has_slopes(line))
-        return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT, "periodic %s has no wall to take a slope",
-                         name);
+    CCDX_TRY(read_walls(line, options, axis, error));
 
     const double lower = options->lower[axis], upper = options->upper[axis];
     if (!isfinite(lower) || !isfinite(upper) || !(lower < upper))
@@ -108,7 +124,7 @@ static ccdx_status check_steps(const ccdx_burgers_options *options, ccdx_error *
         return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT,
                          "tolerance is %g: it must be from 1e-12 to 0.1", options->tolerance);
     if (options->precision == CCDX_FLOAT && options->tolerance > 0 && options->tolerance < 1e-6)
-        return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT,
+        return CCDX_FAIL(error, CCDX_ERROR_UNSUPPORTED,
                          "tolerance is %g, which single precision cannot meet: use 1e-6 or more, "
                          "or double precision",
                          options->tolerance);

@@ -12,6 +12,10 @@ void ccdx_range_include(struct ccdx_range *range, int component, const double *v
 /* The largest size of any value; 0 for an empty range. */
 double ccdx_range_size(const struct ccdx_range *range);
 
+static inline double ccdx_range_speed(const struct ccdx_range *range, int component) {
+    return ccdx_larger(-range->min[component], range->max[component]);
+}
+
 /* The widest of any field. */
 double ccdx_range_width(const struct ccdx_range *range);
 

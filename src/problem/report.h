@@ -15,9 +15,11 @@ struct ccdx_roughness {
         double height;
         int component;
         ptrdiff_t point[3];
+        bool isolated; /* in the initial fields: they are smooth on both sides of it */
     } inside, at_ends;
     struct ccdx_seam seam;
     double inflow[2]; /* the fastest that the flow enters through each wall */
+    double expansion; /* with shock capturing, the most that the velocity rises within a cell */
 };
 
 struct ccdx_report {

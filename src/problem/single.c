@@ -21,7 +21,7 @@ ccdx_status ccdx_check_size_at_start(const struct ccdx_range *range, int64_t ste
                                      ccdx_precision precision, ccdx_error *error) {
     const double size = ccdx_range_size(range);
     if (precision == CCDX_FLOAT && step == 0 && size > 0 && size < ccdx_smallest_single)
-        return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT,
+        return CCDX_FAIL(error, CCDX_ERROR_UNSUPPORTED,
                          "the initial fields reach only %g: single precision needs %g or more; "
                          "rescale, or use double",
                          size, ccdx_smallest_single);

@@ -94,9 +94,9 @@ ccdx_status ccdx_problem_check_same(const struct ccdx_problem *problem, ccdx_err
     for (int axis = 0; axis < 3 && problem->ranks; ++axis) {
         const struct ccdx_axis *line = &problem->axes[axis];
         const bool exists = axis < problem->dimensions;
-        double slopes = 0, sum = 0;
+        double walls = 0, sum = 0;
         for (int k = 0; k < 6; ++k)
-            slopes += line->neumann[k / 3][k % 3] << k;
+            walls = 10 * walls + line->walls[k / 3][k % 3];
         for (ptrdiff_t i = 0; line->metric && i < line->points; ++i)
             sum += options->coordinates[axis][i];
         const struct ccdx_setting of_axis[] = {
@@ -104,7 +104,7 @@ ccdx_status ccdx_problem_check_same(const struct ccdx_problem *problem, ccdx_err
             {"an axis's lower end", exists ? options->lower[axis] : 0},
             {"an axis's upper end", exists ? options->upper[axis] : 0},
             {"an axis's kind of sides", line->periodic},
-            {"an axis's neumann, as bits,", slopes},
+            {"an axis's kinds of walls, as digits,", walls},
             {"the sum of an axis's coordinates", sum}};
         memcpy(settings + count, of_axis, sizeof of_axis);
         count += (int)(sizeof of_axis / sizeof *of_axis);

@@ -1,13 +1,13 @@
 #include "problem/walls.h"
 
-struct ccdx_walls ccdx_walls_of(const struct ccdx_problem *problem, bool slopes) {
+struct ccdx_walls ccdx_walls_of(const struct ccdx_problem *problem, enum ccdx_wall_kind kind) {
     struct ccdx_walls walls = {.components = problem->dimensions};
     const ptrdiff_t *points = problem->points;
     for (int number = 0; number < 2 * problem->dimensions; ++number) {
         const int axis = number / 2;
         struct ccdx_face face = {number, .box = ccdx_box_of(points)};
         for (int c = 0; c < walls.components; ++c)
-            face.applies[c] = problem->axes[axis].neumann[number % 2][c] == slopes;
+            face.applies[c] = problem->axes[axis].walls[number % 2][c] == kind;
         if (problem->axes[axis].periodic || !memchr(face.applies, true, sizeof face.applies))
             continue;
         face.box.start[axis] = number % 2 ? points[axis] - 1 : 0;

@@ -11,9 +11,9 @@ struct ccdx_walls {
     ptrdiff_t size; /* of an array that holds the data of all faces */
 };
 
-/* The faces on which some component takes `slopes`, or else values. Every rank lists them all, each
+/* The faces on which some component takes data of this kind. Every rank lists them all, each
  * with the points of it that the rank holds. They have no data yet. */
-struct ccdx_walls ccdx_walls_of(const struct ccdx_problem *problem, bool slopes);
+struct ccdx_walls ccdx_walls_of(const struct ccdx_problem *problem, enum ccdx_wall_kind kind);
 
 /* The faces take their data from this array. */
 void ccdx_walls_point_to(struct ccdx_walls *walls, double *values);

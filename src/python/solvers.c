@@ -68,12 +68,19 @@ static int read_axis(PyObject *given, ccdx_burgers_options *options, int axis) {
     return 1;
 }
 
+static int read_walls(PyObject *problem, const char *name, bool flags[3][2][3]) {
+    const char *given;
+    Py_ssize_t bytes;
+    const int read = read_named(problem, name, "y#", &given, &bytes);
+    if (read && bytes == sizeof(bool[3][2][3]))
+        memcpy(flags, given, (size_t)bytes);
+    return read;
+}
+
 /* From a Problem of ccdx/_problem.py, whose own references keep the bytes alive. */
 static int read_problem(PyObject *problem, ccdx_burgers_options *options) {
     *options = ccdx_burgers_defaults();
     PyObject *axes[3];
-    const char *neumann = NULL;
-    Py_ssize_t bytes = 0;
     int closure, capture, has_boundary, has_forcing, single;
     if (!read_named(problem, "dimensions", "i", &options->dimensions) ||
         !read_named(problem, "axes", "(OOO)", axes, axes + 1, axes + 2) ||
@@ -81,7 +88,8 @@ static int read_problem(PyObject *problem, ccdx_burgers_options *options) {
         !read_named(problem, "dt", "d", &options->dt) ||
         !read_named(problem, "tolerance", "d", &options->tolerance) ||
         !read_named(problem, "closure", "i", &closure) ||
-        !read_named(problem, "neumann", "y#", &neumann, &bytes) ||
+        !read_walls(problem, "neumann", options->neumann) ||
+        !read_walls(problem, "outflow", options->outflow) ||
         !read_named(problem, "capture_shocks", "p", &capture) ||
         !read_named(problem, "has_boundary", "p", &has_boundary) ||
         !read_named(problem, "has_forcing", "p", &has_forcing) ||
@@ -91,8 +99,6 @@ static int read_problem(PyObject *problem, ccdx_burgers_options *options) {
         !read_named(problem, "span", "(dd)", options->span, options->span + 1) ||
         !read_named(problem, "single", "p", &single))
         return 0;
-    if (bytes == sizeof options->neumann)
-        memcpy(options->neumann, neumann, sizeof options->neumann);
     options->closure = (ccdx_closure)closure;
     options->precision = single ? CCDX_FLOAT : CCDX_DOUBLE;
     options->capture_shocks = capture;

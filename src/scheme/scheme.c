@@ -58,14 +58,19 @@ static const struct {
     [CCDX_CLOSURE_ROBUST] = {"the robust closure", 6, &robust_left, &neumann_left[1], 11.66},
 };
 
-bool ccdx_axis_has_slopes(const struct ccdx_axis *axis) {
-    return memchr(axis->neumann, true, sizeof axis->neumann) != NULL;
+bool ccdx_wall_gives(const struct ccdx_axis *axis, int side, enum ccdx_wall_kind kind) {
+    const enum ccdx_wall_kind *kinds = axis->walls[side];
+    return kinds[0] == kind || kinds[1] == kind || kinds[2] == kind;
+}
+
+bool ccdx_axis_gives(const struct ccdx_axis *axis, enum ccdx_wall_kind kind) {
+    return ccdx_wall_gives(axis, 0, kind) || ccdx_wall_gives(axis, 1, kind);
 }
 
 bool ccdx_axes_are_equal(const struct ccdx_axis *a, const struct ccdx_axis *b) {
     bool equal = a->points == b->points && a->spacing == b->spacing && a->periodic == b->periodic &&
                  a->closure == b->closure && !a->metric == !b->metric &&
-                 memcmp(a->neumann, b->neumann, sizeof a->neumann) == 0;
+                 memcmp(a->walls, b->walls, sizeof a->walls) == 0;
     for (ptrdiff_t k = 0; equal && a->metric && k < 3 * a->points; ++k)
         equal = a->metric[k] == b->metric[k];
     return equal;
@@ -73,8 +78,9 @@ bool ccdx_axes_are_equal(const struct ccdx_axis *a, const struct ccdx_axis *b) {
 
 struct ccdx_wall_rows ccdx_axis_wall(const struct ccdx_axis *axis, int side, int component,
                                      bool mirrored) {
-    struct ccdx_wall_rows rows = axis->neumann[side][component] ? *closures[axis->closure].slopes
-                                                                : *closures[axis->closure].values;
+    struct ccdx_wall_rows rows = axis->walls[side][component] == CCDX_GIVES_SLOPE
+                                     ? *closures[axis->closure].slopes
+                                     : *closures[axis->closure].values;
     for (int r = 0; r < 2; ++r)
         rows.slope[r] *= ccdx_spacing_at(axis, side * (axis->points - 1));
     if (mirrored) { /* in the mirror image every u' changes sign */
@@ -88,7 +94,8 @@ struct ccdx_wall_rows ccdx_axis_wall(const struct ccdx_axis *axis, int side, int
 }
 
 double ccdx_axis_stiffness(const struct ccdx_axis *axis) {
-    return ccdx_axis_has_slopes(axis) ? closures[axis->closure].neumann_stiffness : 9.6;
+    return ccdx_axis_gives(axis, CCDX_GIVES_SLOPE) ? closures[axis->closure].neumann_stiffness
+                                                   : 9.6;
 }
 
 ccdx_status ccdx_spacing_check(double spacing, const char *name, bool single_precision,

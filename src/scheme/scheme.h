@@ -23,6 +23,9 @@ struct ccdx_wall_rows {
     long double data[CCDX_WALL_POINTS][2], slope[2];
 };
 
+/* What a wall gives a component. An outflow wall has the rows of one with values. */
+enum ccdx_wall_kind { CCDX_GIVES_VALUE, CCDX_GIVES_SLOPE, CCDX_GIVES_NOTHING };
+
 /* One axis of a grid, as the scheme sees it. */
 struct ccdx_axis {
     ptrdiff_t points;
@@ -30,7 +33,7 @@ struct ccdx_axis {
     bool periodic;
     ccdx_closure closure;
     /* Only for a solver. */
-    bool neumann[2][3];   /* [side][component] */
+    enum ccdx_wall_kind walls[2][3]; /* [side][component] */
     const double *metric; /* borrowed, as in stretch.h, and the spacing is then 1; or NULL */
 };
 
@@ -38,7 +41,10 @@ static inline double ccdx_spacing_at(const struct ccdx_axis *axis, ptrdiff_t poi
     return axis->metric ? 1 / axis->metric[3 * point] : axis->spacing;
 }
 
-bool ccdx_axis_has_slopes(const struct ccdx_axis *axis);
+/* Slopes or nothing, to any component. */
+bool ccdx_wall_gives(const struct ccdx_axis *axis, int side, enum ccdx_wall_kind kind);
+bool ccdx_axis_gives(const struct ccdx_axis *axis, enum ccdx_wall_kind kind);
+
 bool ccdx_axes_are_equal(const struct ccdx_axis *a, const struct ccdx_axis *b);
 
 /* The rows of one component at one side, as a lower wall has them, or `mirrored` as an upper one.

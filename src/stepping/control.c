@@ -4,6 +4,7 @@
 #include "stepping/allowance.h"
 #include "stepping/following.h"
 #include "stepping/length.h"
+#include "stepping/warnings/blow_up.h"
 
 #include <float.h>
 
@@ -16,37 +17,6 @@ static const double most_growth = 5, most_shrinking = 0.2;
  * looks. That gets over a jump, even in a pulse of 1/200 of the run. */
 static const double finest_following = 1.0 / 1024;
 enum { MOST_LET_PASS = 1000 };
-
-static ccdx_status blow_up(const ccdx_burgers *solver, bool vanishing_step, ccdx_error *error) {
-    const struct ccdx_problem *problem = &solver->setup.problem;
-    const ccdx_burgers_options *options = &problem->options;
-    const double limit = ccdx_solver_dt_limit(solver, &ccdx_rk3_region, &solver->data);
-    double peclet = 0;
-    for (int axis = 0; axis < problem->dimensions; ++axis)
-        peclet = fmax(peclet, fmax(-solver->data.min[axis], solver->data.max[axis]) *
-                                  problem->spacings[axis].longest / options->nu);
-    const bool past_sixth =
-        options->closure == CCDX_CLOSURE_SIXTH && peclet > 12 && solver->setup.walls.count > 0;
-    const long long step = solver->state.step + 1;
-
-    if (ccdx_problem_has_fixed_steps(problem) && options->dt > safety * limit)
-        return CCDX_FAIL(error, CCDX_ERROR_BLOW_UP,
-                         "the solution blew up at step %lld (t = %.6g): the step %.4g is likely "
-                         "too long; the stable limit is %.4g",
-                         step, solver->state.t, options->dt, limit);
-    return CCDX_FAIL(
-        error, CCDX_ERROR_BLOW_UP,
-        "the solution blew up at step %lld (t = %.6g): %s (cell Peclet number %.3g)", step,
-        solver->state.t,
-        options->nu == 0 && !options->capture_shocks
-            ? "a front has likely broken; capture shocks, or use a positive nu"
-        : vanishing_step
-            ? "the step has shrunk to nothing, so the data or the solution are likely singular"
-        : past_sixth ? "the grid is likely too coarse for the sixth closure; use more points or "
-                       "the robust closure"
-                     : "the grid is likely too coarse; use more points or a larger nu",
-        peclet);
-}
 
 static double tried_length(const struct ccdx_attempt *attempt) {
     return ccdx_smaller(attempt->dt, attempt->longest);
@@ -179,7 +149,7 @@ static ccdx_status judge_length(ccdx_burgers *solver, double size, ccdx_error *e
         shorten(attempt, 0.5, 0);
         return attempt->longest > ccdx_shortest_step(attempt->step.begin)
                    ? CCDX_OK
-                   : blow_up(solver, true, error);
+                   : ccdx_blow_up(solver, true, error);
     }
     const bool has_tolerance = solver->setup.problem.options.tolerance > 0;
     bool followed = false;
@@ -204,6 +174,6 @@ ccdx_status ccdx_attempt_judge(ccdx_burgers *solver, ccdx_error *error) {
     const double credible =
         blow_up_growth * ccdx_larger(bound, ccdx_smallest_size(solver->state.precision));
     if (!attempt->again && !(range->finite && size <= credible))
-        return blow_up(solver, false, error);
+        return ccdx_blow_up(solver, false, error);
     return CCDX_OK;
 }

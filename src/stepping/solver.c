@@ -2,18 +2,15 @@
 
 #include "fronts/pencils.h"
 #include "problem/single.h"
-#include "stepping/warnings.h"
+#include "stepping/warnings/warnings.h"
 
 #include <math.h>
 #include <stdlib.h>
 
-static double speed_of(const struct ccdx_range *range, int component) {
-    return ccdx_larger(-range->min[component], range->max[component]);
-}
-
 double ccdx_solver_dt_limit(const ccdx_burgers *solver, const struct ccdx_stable_region *region,
                             const struct ccdx_range *range) {
-    const double speed[] = {speed_of(range, 0), speed_of(range, 1), speed_of(range, 2)};
+    const double speed[] = {ccdx_range_speed(range, 0), ccdx_range_speed(range, 1),
+                            ccdx_range_speed(range, 2)};
     return ccdx_problem_dt_limit(&solver->setup.problem, region, speed);
 }
 
@@ -33,7 +30,7 @@ void ccdx_solver_publish(ccdx_burgers *solver, const struct ccdx_range *range) {
         state->data_min[c] = solver->data.min[c] + 0.0;
         state->data_max[c] = solver->data.max[c] + 0.0;
         if (!problem->axes[c].periodic)
-            state->peclet = ccdx_larger(speed_of(range, c) * problem->spacings[c].at_walls /
+            state->peclet = ccdx_larger(ccdx_range_speed(range, c) * problem->spacings[c].at_walls /
                                             problem->options.nu,
                                         state->peclet);
     }
@@ -91,8 +88,8 @@ static bool suits_lanes(const struct ccdx_problem *problem) {
     enum { LONGEST_IN_LANES = 2048 };
     const struct ccdx_axis *axis = &problem->axes[0];
     return problem->dimensions == 1 && axis->points <= LONGEST_IN_LANES && !axis->metric &&
-           !ccdx_axis_has_slopes(axis) && !problem->options.capture_shocks &&
-           (axis->periodic || problem->options.tolerance == 0);
+           axis->walls[0][0] == CCDX_GIVES_VALUE && axis->walls[1][0] == CCDX_GIVES_VALUE &&
+           !problem->options.capture_shocks && (axis->periodic || problem->options.tolerance == 0);
 }
 
 static ccdx_status create_engine(ccdx_burgers *solver, struct company company, ccdx_error *error) {
@@ -125,8 +122,8 @@ static void choose_method(ccdx_burgers *solver) {
 
 static ccdx_status create_series(ccdx_burgers *solver, ccdx_error *error) {
     struct ccdx_setup *setup = &solver->setup;
-    setup->walls = ccdx_walls_of(&setup->problem, false);
-    setup->slopes = ccdx_walls_of(&setup->problem, true);
+    setup->walls = ccdx_walls_of(&setup->problem, CCDX_GIVES_VALUE);
+    setup->slopes = ccdx_walls_of(&setup->problem, CCDX_GIVES_SLOPE);
     solver->sampler.setup = setup;
     solver->sampler.engine = solver->engine;
     solver->state.bytes += solver->engine->bytes;

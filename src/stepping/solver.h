@@ -4,20 +4,7 @@
 
 #include "methods/family.h"
 #include "stepping/series.h"
-
-/* What warnings.c remembers. */
-struct ccdx_watch {
-    ccdx_warning warnings[CCDX_WARNING_ROUNDING + 1];
-    unsigned kinds;                 /* a bit for each that has come */
-    double data_size, forcing_size; /* the largest so far */
-    bool data_rise;                 /* one of those two rose in the last step */
-    bool uneven;                    /* something has made the solution vary in space */
-    double first_t;
-    double error, error_t, error_dt; /* the largest estimate so far, and its step */
-    double clock_error, clock_t;     /* what the rounding of t has let in, and where it last grew */
-    double jump_error, jump_t;       /* the same for the last jump at a wall, which fades */
-    int64_t first_step, checked_step, landings_checked;
-};
+#include "stepping/warnings/watch.h"
 
 /* The error that an attempt may make. */
 struct ccdx_allowance {
@@ -39,7 +26,8 @@ struct ccdx_attempt {
     struct ccdx_range data; /* this and the next two become the solver's if the step stands */
     double forced, next_dt;
     struct ccdx_allowance allowance;
-    int let_pass; /* steps in a row that stood although they missed the tolerance */
+    double smoothed[3]; /* the most that capturing changed a value, by axis */
+    int let_pass;       /* steps in a row that stood although they missed the tolerance */
 };
 
 /* The run is cut into so many parts, and the data are seen at least once in each. */

@@ -2,7 +2,7 @@
 #include "fronts/capture.h"
 #include "stepping/control.h"
 #include "stepping/length.h"
-#include "stepping/warnings.h"
+#include "stepping/warnings/warnings.h"
 
 #include <math.h>
 
@@ -37,11 +37,13 @@ static ccdx_status conclude(ccdx_burgers *solver, ccdx_error *error) {
     CCDX_TRY(ccdx_ranks_status(solver->setup.problem.ranks, error));
     CCDX_TRY(ccdx_attempt_judge(solver, error));
     state->rejected += attempt->again;
+    solver->watch.estimates.since.eventful |= attempt->again;
     if (attempt->again)
         return CCDX_OK;
     solver->engine->accept(solver->engine);
     if (solver->setup.problem.options.capture_shocks)
-        ccdx_capture_shocks(solver->engine, state->t, attempt->dt, &attempt->found.range);
+        ccdx_capture_shocks(solver->engine, state, attempt->dt, &attempt->found.range,
+                            attempt->smoothed);
     ccdx_series_move_on(&solver->series[CCDX_WALL_VALUES]);
     solver->data = attempt->data;
     solver->forced = attempt->forced;

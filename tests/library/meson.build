@@ -1,7 +1,7 @@
 test_dependencies = [cmocka, math, openmp, threads]
 # The long-double reference is not under test, and sanitizers would make it most of the time.
 test_support = static_library('test-support', 'support.c', 'reference.c', 'flows.c',
-  'textbook.c', c_args: '-fno-sanitize=all', override_options: 'optimization=2',
+  'textbook.c', 'answers.c', c_args: '-fno-sanitize=all', override_options: 'optimization=2',
   include_directories: public_include, dependencies: test_dependencies)
 
 library_tests = {
@@ -13,6 +13,7 @@ library_tests = {
   'batch': 'kernel',
   'large_steps': 'library',
   'following': 'library',
+  'survey': 'library',
   'single': 'kernel',
   'threads': 'library',
   'guest': 'library',

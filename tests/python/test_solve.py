@@ -35,10 +35,10 @@ def test_x_is_the_last_axis():
 
 def test_flagged_samples_are_named_and_do_not_stop_the_rest():
     with pytest.warns(ccdx.ResolutionWarning) as caught:
-        result = ccdx.solve(SAMPLES[:3], (0, 1), [0.02, 0, 8e-4], [0.1, 9], periodic=True)
+        result = ccdx.solve(SAMPLES[:3], (0, 1), [0.02, 0, 8e-4], [0.1, 1, 9], periodic=True)
     assert "blew up, and are NaN from then on (1)" in str(caught[0].message)
     assert "unresolved (2)" in str(caught[1].message)
-    assert np.isnan(result).any(axis=2).tolist() == [[False] * 2, [False, True], [False] * 2]
+    assert np.isnan(result).any(axis=2).tolist() == [[False] * 3, [False, True, True], [False] * 3]
 
 
 def test_ctrl_c():

@@ -1,4 +1,6 @@
-"""Closures, Neumann walls, stretched axes and shocks."""
+"""Closures, Neumann and outflow walls, and stretched axes."""
+import warnings
+
 import ccdx
 import numpy as np
 import pytest
@@ -82,18 +84,18 @@ def front_error(rank, intervals, closure, stretch):
     axes = [s + stretch * (axis - 0.7) * s * (1 - s) for axis in range(rank)]
     along = sum(d * x for d, x in zip(direction, np.ix_(*axes)))
     solver = ccdx.Burgers([d * wave(0, along) for d in direction], axes, 0.1, boundary=boundary,
-                          neumann=slopes, closure=closure, dt=0.1 / intervals**2)
-    return abs(np.array(solver.advance(0.02)) - [d * wave(0.02, along) for d in direction]).max()
+                          neumann=slopes, closure=closure, dt=0.5 / intervals**2)
+    return abs(np.array(solver.advance(0.1)) - [d * wave(0.1, along) for d in direction]).max()
 
 
-@coarse
-@pytest.mark.parametrize("rank, intervals, shortfall", [(2, 32, 0.5), (3, 20, 1.1)])
+@pytest.mark.parametrize("rank, intervals", [(2, 40), (3, 24)])
 @pytest.mark.parametrize("closure, order", [("standard", 5), ("robust", 6), ("sixth", 6)])
-@pytest.mark.parametrize("stretch", [0, 0.2])
-def test_the_order_where_slopes_meet_values(rank, intervals, shortfall, closure, order, stretch):
-    """Grids this coarse approach the order from below."""
+@pytest.mark.parametrize("stretch", [0, 0.05])
+def test_the_order_where_slopes_meet_values(rank, intervals, closure, order, stretch):
+    """The order shows once a wall's error has diffused over some cells, and the spacing changes
+    little within a wall's rows."""
     errors = [front_error(rank, m, closure, stretch) for m in (intervals, 2 * intervals)]
-    assert np.log2(errors[0] / errors[1]) > order - shortfall and errors[1] < 1e-7
+    assert np.log2(errors[0] / errors[1]) > order - 0.25 and errors[1] < 1e-8
 
 
 @coarse
@@ -118,23 +120,50 @@ def test_what_stretching_buys(points, steepest):
     assert ccdx.gradient(u, x)[points // 2] == approx(steepest, abs=6e-4)
 
 
-@pytest.mark.parametrize("left, right", [(1, 0), (1, -1), (2, 1), (0.5, -1.5)])
-@pytest.mark.parametrize("stretch", [0, 0.3])
-def test_a_captured_step_moves_at_its_speed(left, right, stretch):
-    s = np.linspace(-2, 2, 400)
-    x = s + stretch * s * (1 - s * s / 4)
-    solver = ccdx.Burgers(np.where(x < 0, left, right), x, 0, shocks="capture",
-                          boundary=lambda t, x: np.where(x < 0, left, right))
-    share = (solver.advance(1)[0] - right) / (left - right)
-    assert np.trapz(share, x) - 2 == approx((left + right) / 2, abs=0.002)
-    assert -0.02 < share.min() and share.max() < 1.02
-    assert ((share > 0.05) & (share < 0.95)).sum() <= 4 + (stretch > 0)
+@pytest.mark.parametrize("closure, order", [("standard", 4), ("robust", 5), ("sixth", 6)])
+def test_an_outflow_wall_keeps_the_order_of_its_closure(closure, order):
+    """Without viscosity, the wall's u' alone sets the error."""
+    def exact(t, x):
+        start = x
+        for _ in range(60):
+            start = x - t * (1 + 0.2 * np.sin(2 * start))
+        return 1 + 0.2 * np.sin(2 * start)
+
+    def error(m):
+        x = np.linspace(0, 1, m + 1)
+        solver = ccdx.Burgers(exact(0, x), x, 0, boundary=exact, outflow="xmax", closure=closure,
+                              tolerance=1e-12)
+        return abs(solver.advance(0.05)[0] - exact(0.05, x))[m // 2:].max()
+
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*sixth closure")
+        assert np.log2(error(16) / error(32)) > order - 0.1
 
 
-def test_capturing_keeps_the_order_of_a_resolved_run():
-    errors = [wave_error(np.linspace(0, 1, m + 1), m * m, closure="robust", shocks="capture")
-              for m in (32, 64)]
-    assert np.log2(errors[0] / errors[1]) > 5.8
+@pytest.mark.parametrize("rank", [1, 2, 3])
+@pytest.mark.parametrize("options", [{}, {"tolerance": 1e-7}, {"shocks": "capture"},
+                                     {"precision": "single"}, {"closure": "standard"}])
+def test_a_wave_leaves_through_outflow_walls(rank, options):
+    def exact(t, *at):
+        s = sum(at) / rank**0.5
+        return [(1 - 0.1 * np.tanh(2.5 * (s - t - 0.3))) / rank**0.5] * rank
+
+    s = np.linspace(0, 1, [65, 41, 25][rank - 1])
+    axes = [s + 0.1 * (axis + 1) * s * (1 - s) for axis in range(rank)]
+    solver = ccdx.Burgers(exact(0, *np.ix_(*axes)), axes, 0.02, boundary=exact,
+                          outflow=["xmax", "ymax", "zmax"][:rank], **{"closure": "robust", **options})
+    assert abs(np.array(solver.advance(1.5)) - exact(1.5, *np.ix_(*axes))).max() < 2e-4
+
+
+def test_inflow_through_an_outflow_wall_warns():
+    with pytest.warns(ccdx.ResolutionWarning, match="enters through the outflow wall xmin"):
+        ccdx.Burgers(np.ones(11), (0, 1), 0.01, outflow=True)
+
+
+def test_one_cause_does_not_hide_another_of_its_kind():
+    with pytest.warns(ccdx.ResolutionWarning) as caught:
+        ccdx.Burgers(np.ones(11), (0, 1), 0.001, neumann="xmin", closure="sixth")
+    assert ["sixth" in str(each.message) for each in caught] == [True, False]
 
 
 def test_bad_walls_and_axes():
@@ -144,6 +173,8 @@ def test_bad_walls_and_axes():
         (np.r_[x[:9], x[8:-1]], {}, "monotonic"), (x[::-1], {}, "rising"),
         (x, {"periodic": True}, "periodic"), ((0, 1), {"neumann": "ymin"}, "no such wall"),
         ((0, 1), {"neumann": "left"}, "name walls"), ((0, 1), {"shocks": True}, "shocks is True"),
+        ((0, 1), {"neumann": True, "outflow": "xmax"}, "u.xmax is both"),
+        ((0, 1), {"periodic": True, "outflow": "xmax"}, "outflow has 'xmax'"),
     ]:
         with pytest.raises(ValueError, match=words):
             ccdx.Burgers(u, box, 0.1, **options)

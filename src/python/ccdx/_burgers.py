@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from . import _core, _inputs, _warnings
 from ._inputs import Array, Closure
-from ._problem import Neumann, Precision, Problem, Shocks, describe
+from ._problem import Precision, Problem, Shocks, Walls, describe
 
 Field = Callable[..., Any]
 
@@ -24,7 +24,7 @@ class Burgers:
     `boundary` and `forcing` are called as f(t, x, y, z), with one coordinate array for each axis,
     shaped to broadcast: of one wall, or of the whole grid. They return one value or array for each
     component. None means zero. On the walls that `neumann` names, as in "xmax" or ["u.xmin",
-    "v.ymax"], `boundary` gives the outward derivative.
+    "v.ymax"], `boundary` gives the outward derivative. Those that `outflow` names take no data.
 
     `dt` is the longest step, and None chooses a stable one at every step. A `tolerance` controls
     the error in time, with large steps. `shocks="capture"` smooths fronts that are
@@ -41,15 +41,16 @@ class Burgers:
                  periodic: bool | Sequence[bool] = False, boundary: Field | None = None,
                  forcing: Field | None = None, closure: Closure = "standard", t: float = 0.0,
                  dt: float | None = None, tolerance: float | None = None,
-                 neumann: Neumann = False, shocks: Shocks = "none",
+                 neumann: Walls = False, outflow: Walls = False, shocks: Shocks = "none",
                  precision: Precision = "double", threads: int | None = None) -> None:
         values = _stack(fields)
         for name, function in [("boundary", boundary), ("forcing", forcing)]:
             if function is not None and not callable(function):
                 raise TypeError(f"{name} is {function!r}: it must be a callable or None")
-        self._problem = describe(values.shape[:0:-1], box, _inputs.number(nu, "nu"), periodic,
-                                 closure, dt, tolerance, neumann, shocks, precision)._replace(
-            has_boundary=boundary is not None, has_forcing=forcing is not None)
+        problem = describe(values.shape[:0:-1], box, _inputs.number(nu, "nu"), periodic, closure,
+                           dt, tolerance, neumann, outflow, shocks, precision)
+        self._problem = problem._replace(has_boundary=boundary is not None,
+                                         has_forcing=forcing is not None)
         self._boundary, self._forcing, self._threads = boundary, forcing, threads
         self._told: frozenset[int] = frozenset()
         self._start(self._problem, values, _inputs.number(t, "t"), 0)
@@ -113,7 +114,7 @@ class Burgers:
         """Step to exactly `t`, and return the fields.
 
         After an exception, from a callable, Ctrl-C or a blow-up, the solver holds its last whole
-        step and can go on. Signs of a wrong result come as `ResolutionWarning`, each kind once.
+        step and can go on. Signs of a wrong result come as `ResolutionWarning`, each one once.
         """
         with self._alone():
             _core.advance(self._solver, _inputs.number(t, "t"), self._sample)
@@ -121,9 +122,13 @@ class Burgers:
         return self.fields
 
     def _warn(self) -> None:
+        """A copy starts without warnings, and must not repeat those that were told."""
+        kinds: list[int] = []
         for kind, message in _core.get_state(self._solver)["warnings"]:
-            if kind not in self._told:
-                self._told |= {kind}
+            cause = kind + 100 * kinds.count(kind)
+            kinds.append(kind)
+            if cause not in self._told:
+                self._told |= {cause}
                 _warnings.warn(message)
 
     @contextlib.contextmanager

@@ -10,7 +10,7 @@ from ._inputs import Closure
 
 Shocks = Literal["capture", "none"]
 Precision = Literal["double", "single"]
-Neumann = bool | str | Iterable[str]
+Walls = bool | str | Iterable[str]
 
 
 class Axis(NamedTuple):
@@ -38,6 +38,7 @@ class Problem(NamedTuple):
     start_size: float = 0.0
     start_range: float = 0.0
     span: tuple[float, float] = (0.0, 0.0)
+    outflow: bytes = b""
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -45,8 +46,8 @@ class Problem(NamedTuple):
 
 
 def describe(shape: Sequence[int], box: Any, nu: float, periodic: bool | Sequence[bool],
-             closure: Closure, dt: float | None, tolerance: float | None, neumann: Neumann,
-             shocks: Shocks, precision: Precision) -> Problem:
+             closure: Closure, dt: float | None, tolerance: float | None, neumann: Walls,
+             outflow: Walls, shocks: Shocks, precision: Precision) -> Problem:
     """`shape` is in the order x, y, z."""
     rank = len(shape)
     if shocks not in ("capture", "none"):
@@ -57,8 +58,9 @@ def describe(shape: Sequence[int], box: Any, nu: float, periodic: bool | Sequenc
     axes = [_axis(*each) for each in zip(shape, _extents(box, rank), flags)]
     return Problem(rank, tuple(axes + [Axis(1, 0, 0, False, b"")] * (3 - rank)), nu,
                    _optional(dt, "dt"), _optional(tolerance, "tolerance"),
-                   _inputs.closure_number(closure), _neumann_flags(neumann, flags),
-                   shocks == "capture", single=precision == "single")
+                   _inputs.closure_number(closure), _wall_flags("neumann", neumann, flags),
+                   shocks == "capture", single=precision == "single",
+                   outflow=_wall_flags("outflow", outflow, flags))
 
 
 def _optional(value: float | None, name: str) -> float:
@@ -88,19 +90,19 @@ def _axis(points: int, extent: _inputs.Array, periodic: bool) -> Axis:
     return Axis(points, 0, 0, False, extent.astype(np.float64).tobytes())
 
 
-def _neumann_flags(neumann: Neumann, periodic: Sequence[bool]) -> bytes:
+def _wall_flags(kind: str, names: Walls, periodic: Sequence[bool]) -> bytes:
     rank = len(periodic)
     flags = np.zeros((3, 2, 3), dtype=bool)
     walls = [axis for axis in range(rank) if not periodic[axis]]
-    if isinstance(neumann, (bool, np.bool_)):
-        neumann = list("uvw"[:rank]) if neumann else []
-    for name in [neumann] if isinstance(neumann, str) else neumann:
+    if isinstance(names, (bool, np.bool_)):
+        names = list("uvw"[:rank]) if names else []
+    for name in [names] if isinstance(names, str) else names:
         match = re.fullmatch(r"(?:([uvw])(?:\.(?=.)|$))?(?:([xyz])(min|max))?", str(name))
         if not match or not name:
-            raise ValueError(f"neumann has {name!r}: name walls as in 'xmax', 'u.xmax' or 'u'")
+            raise ValueError(f"{kind} has {name!r}: name walls as in 'xmax', 'u.xmax' or 'u'")
         components = ["uvw".index(match[1])] if match[1] else list(range(rank))
         axes = ["xyz".index(match[2])] if match[2] else walls
         if max(components) >= rank or not axes or not set(axes) <= set(walls):
-            raise ValueError(f"neumann has {name!r}, but the problem has no such wall")
+            raise ValueError(f"{kind} has {name!r}, but the problem has no such wall")
         flags[np.ix_(axes, [int(match[3] == "max")] if match[3] else [0, 1], components)] = True
     return flags.tobytes()

@@ -9,23 +9,26 @@ from numpy.typing import ArrayLike
 
 from . import _core, _inputs, _warnings
 from ._inputs import Array, Closure
-from ._problem import Neumann, Precision, Problem, Shocks, describe
+from ._problem import Precision, Problem, Shocks, Walls, describe
 
 # Lines that share SIMD lanes, at most.
 GROUP = 8
+# The kind of warning that fronts were smoothed.
+CAPTURE = 7
 
 
 class Outcome(NamedTuple):
     """Of one sample. Each text is empty if there was none."""
     failure: str
     warning: str
+    smoothing: str
     single: bool
 
 
 def solve(samples: ArrayLike, box: ArrayLike | Sequence[ArrayLike], nu: ArrayLike, times: ArrayLike,
           periodic: bool | Sequence[bool] = False, tolerance: float | None = None, *,
-          dt: float | None = None, closure: Closure = "standard", neumann: Neumann = False,
-          shocks: Shocks = "none", precision: Precision = "double",
+          dt: float | None = None, closure: Closure = "standard", neumann: Walls = False,
+          outflow: Walls = False, shocks: Shocks = "none", precision: Precision = "double",
           threads: int | None = None) -> Array:
     """Solve each sample from t = 0, and return it at each of the rising `times`.
 
@@ -34,8 +37,9 @@ def solve(samples: ArrayLike, box: ArrayLike | Sequence[ArrayLike], nu: ArrayLik
     one for each sample. Walls hold zero, or zero slopes where `neumann` says so. The other
     arguments are those of `Burgers`, so `box` and `periodic` are in the order x, y, z.
 
-    A sample's result does not depend on the others or on the threads. Samples that are unresolved
-    or that blow up are named in a `ResolutionWarning`, and the latter are NaN from then on.
+    A sample's result does not depend on the others or on the threads. Samples that are unresolved,
+    have captured fronts or blow up are named in a `ResolutionWarning`. The last are NaN from then
+    on.
     """
     values = _inputs.real(samples, "samples")
     rank = max(values.ndim - 2, 1)
@@ -54,7 +58,7 @@ def solve(samples: ArrayLike, box: ArrayLike | Sequence[ArrayLike], nu: ArrayLik
             raise ValueError(f"{name} is not {'finite' if name == 'samples' else 'finite and >= 0'}"
                              f" for sample {np.argmin(good)}")
     problem = describe(values.shape[:-rank - 1:-1], box, 0, periodic, closure, dt, tolerance,
-                       neumann, shocks, precision)
+                       neumann, outflow, shocks, precision)
     problems = [problem._replace(nu=float(each))
                 for each in np.broadcast_to(viscosities, len(values))]
     result = np.empty((len(values), len(when), *values.shape[1:]))
@@ -76,9 +80,7 @@ def _solve_all(problems: list[Problem], values: Array, times: Array, result: Arr
         for solver, sample in zip(solvers, values[first:first + size]):
             _core.set_fields(solver, np.ascontiguousarray(sample, dtype=np.float64), 0.0, 0)
         failures = _core.advance_batch(solvers, times, result[first:first + size], stop.is_set)
-        return [Outcome(failure, state["warnings"][0][1] if state["warnings"] else "",
-                        state["single"])
-                for failure, state in zip(failures, map(_core.get_state, solvers))]
+        return list(map(_outcome, failures, map(_core.get_state, solvers)))
 
     with concurrent.futures.ThreadPoolExecutor(workers) as pool:
         try:
@@ -88,12 +90,21 @@ def _solve_all(problems: list[Problem], values: Array, times: Array, result: Arr
             stop.set()  # after Ctrl-C or an error, the groups in hand end too
 
 
+def _outcome(failure: str, state: "_core.State") -> Outcome:
+    def first(of_capture: bool) -> str:
+        return next((text for kind, text in state["warnings"] if (kind == CAPTURE) == of_capture),
+                    "")
+
+    return Outcome(failure, first(False), first(True), state["single"])
+
+
 def _report(outcomes: list[Outcome]) -> None:
     failed = {k: each.failure for k, each in enumerate(outcomes) if each.failure}
     unresolved = {k: each.warning for k, each in enumerate(outcomes)
                   if each.warning and not each.failure}
+    smoothed = {k: each.smoothing for k, each in enumerate(outcomes) if each.smoothing}
     for causes, what in [(failed, "blew up, and are NaN from then on"),
-                         (unresolved, "are unresolved")]:
+                         (unresolved, "are unresolved"), (smoothed, "have captured fronts")]:
         if causes:
             numbers = ", ".join(map(str, list(causes)[:20])) + ", ..." * (len(causes) > 20)
             _warnings.warn(f"{len(causes)} of {len(outcomes)} samples {what} ({numbers}). "

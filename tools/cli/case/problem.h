@@ -34,7 +34,7 @@ struct problem {
 
     /* Where each component comes from; NULL for none. */
     const struct entry *initial[3], *exact[3], *forcing[3], *boundary[6][3];
-    bool neumann[6][3];
+    bool neumann[6][3], outflow[6][3];
 };
 
 /* A built-in case or a file. Change its entries at will, then interpret them. */

@@ -68,9 +68,11 @@ static void find_component(struct problem *problem, int c, bool walls_known) {
         problem->boundary[face][c] =
             first_of(entries_find(entries, "boundary", key),
                      entries_find(entries, "boundary", name), problem->exact[c]);
-        problem->neumann[face][c] =
-            problem->boundary[face][c] && gives_slope(problem->boundary[face][c], &problem->scope);
-        if (!problem->boundary[face][c])
+        const struct entry *entry = problem->boundary[face][c];
+        const enum wall_word word = entry ? wall_word_of(entry, &problem->scope) : NO_WALL_WORD;
+        problem->neumann[face][c] = word == NEUMANN;
+        problem->outflow[face][c] = word == OUTFLOW;
+        if (!entry)
             walls_known =
                 refuse_missing(entries, "boundary", "%s or %s, unless axis %c is periodic", name,
                                key, 'x' + face / 2);

@@ -7,6 +7,7 @@
 #include "dataset/samples.h"
 #include "ranks/ranks.h"
 #include "run/advice.h"
+#include "run/remedies.h"
 
 #include <limits.h>
 #include <stdlib.h>
@@ -18,6 +19,8 @@ struct job {
     struct simulation typical;
     struct dataset_plan plan;
     struct dataset_file file;
+    int64_t captured;
+    ccdx_advice advice;
 };
 
 /* The case is checked with each random constant at its centre, and with the last sample's arrays.
@@ -98,12 +101,19 @@ static bool share_machine(struct execution *execution) {
 static void report(const struct job *job, const int64_t totals[STATUSES], int64_t solved,
                    double seconds, bool as_json) {
     const struct problem *problem = &job->problem;
+    const bool many_flagged = 10 * (totals[UNRESOLVED] + totals[FAILED]) >= job->plan.samples;
+    const struct remedies remedies =
+        many_flagged ? remedies_of(&job->advice, problem) : (struct remedies){""};
     if (!as_json) {
         printf("case     %s, %s points, seed %lld\n", problem->entries.name,
                grid_name(problem).text, (long long)problem->scope.seed);
-        printf("samples  %lld at %td times: %lld unresolved, %lld failed\n",
-               (long long)job->plan.samples, job->plan.time_count, (long long)totals[UNRESOLVED],
-               (long long)totals[FAILED]);
+        printf(
+            "samples  %lld at %td times: %lld unresolved, %lld failed, %lld with captured fronts\n",
+            (long long)job->plan.samples, job->plan.time_count, (long long)totals[UNRESOLVED],
+            (long long)totals[FAILED], (long long)job->captured);
+        if (many_flagged)
+            printf("advice   leaving those out would favour weak flows%s%s\n",
+                   *remedies.text ? "; use " : "", remedies.text);
         if (solved > 0)
             printf("speed    %.4g samples a second, %.3g s in all\n", (double)solved / seconds,
                    seconds);
@@ -121,6 +131,8 @@ static void report(const struct job *job, const int64_t totals[STATUSES], int64_
     json_number(&json, "solved", (double)solved);
     json_number(&json, "unresolved", (double)totals[UNRESOLVED]);
     json_number(&json, "failed", (double)totals[FAILED]);
+    json_number(&json, "captured", (double)job->captured);
+    json_text(&json, "advice", remedies.text);
     json_number(&json, "seconds", seconds);
     json_number(&json, "ranks", rank_count());
     json_text(&json, "output", job->file.path);
@@ -132,11 +144,12 @@ static bool fill_file(struct job *job, bool as_json) {
     int64_t before[STATUSES] = {0}, after[STATUSES] = {0};
     const double start = seconds_now();
     if (!ranks_agree(own_rank() > 0 || dataset_count(&job->file, 0, job->plan.samples, before)) ||
-        !solve_samples(&job->plan, &job->file, &job->typical, before[PENDING]))
+        !solve_samples(&job->plan, &job->file, &job->typical, before[PENDING], &job->advice))
         return false;
     if (own_rank() > 0)
         return true;
-    if (!dataset_sync(&job->file) || !dataset_count(&job->file, 0, job->plan.samples, after))
+    if (!dataset_sync(&job->file) || !dataset_count(&job->file, 0, job->plan.samples, after) ||
+        !dataset_count_captured(&job->file, &job->captured))
         return false;
     report(job, after, before[PENDING], seconds_now() - start, as_json);
     return after[FAILED] < job->plan.samples || FAIL("every sample failed");

@@ -1,6 +1,7 @@
 #include "dataset/collector.h"
 
 #include "base/signals.h"
+#include "run/remedies.h"
 
 void collector_start(struct collector *collector, struct dataset_file *file, int64_t pending) {
     const int64_t samples = file->plan->samples;
@@ -41,10 +42,12 @@ static void count_sample(struct collector *collector, const struct result *resul
     {
         if (result->status != RESOLVED && !collector->told[result->status]) {
             progress_erase(&collector->progress);
-            warn("sample %lld %s: %s", (long long)result->sample,
-                 result->status == FAILED ? "failed" : "is unresolved", result->cause.message);
+            warn("sample %lld %s: %s%s", (long long)result->sample,
+                 result->status == FAILED ? "failed" : "is unresolved", result->cause.message,
+                 spelling_of(&result->advice).text);
         }
         collector->told[result->status] = true;
+        merge_advice(&collector->advice, &result->advice);
         progress_update(&collector->progress, (double)++collector->done, seconds_now());
     }
 }

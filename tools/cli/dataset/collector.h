@@ -8,7 +8,8 @@
 
 enum { MOST_RESULT_VALUES = 1 << 16 };
 
-/* Values of one component, or else a sample's constants, which come last. */
+/* Values of one component, or else a sample's constants and its mark of capturing, which come last.
+ */
 struct result {
     int64_t sample;
     ptrdiff_t count; /* of the values that go with it */
@@ -16,6 +17,7 @@ struct result {
     struct slab slab;
     enum sample_status status; /* PENDING, until it is the last */
     ccdx_error cause;          /* of a status other than RESOLVED */
+    ccdx_advice advice;
 };
 
 /* Samples that follow one another. */
@@ -31,6 +33,7 @@ struct collector {
     struct progress progress;
     int64_t done;
     bool told[STATUSES];
+    ccdx_advice advice; /* for all samples that were flagged */
 };
 
 void collector_start(struct collector *collector, struct dataset_file *file, int64_t pending);

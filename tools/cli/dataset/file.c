@@ -65,6 +65,9 @@ static bool open_datasets(struct dataset_file *file) {
         ok =
             !*name.text || (file->constants[k] = H5Dopen2(file->file, name.text, H5P_DEFAULT)) >= 0;
     }
+    const char *captured = name_of_captured(&problem->scope);
+    if (ok && H5Lexists(file->file, captured, H5P_DEFAULT) > 0)
+        ok = (file->captured = H5Dopen2(file->file, captured, H5P_DEFAULT)) >= 0;
     return ok || REFUSE("%s is damaged: replace it with --force", file->path);
 }
 
@@ -113,25 +116,38 @@ bool dataset_close(struct dataset_file *file) {
     if (file->file <= 0)
         return true;
     bool written = dataset_sync(file);
-    hid_t open[MOST_NAMES + 5];
+    hid_t open[MOST_NAMES + 6];
     for (ssize_t k = H5Fget_obj_ids(file->file, H5F_OBJ_DATASET, COUNT(open), open); k > 0; --k)
         written &= H5Dclose(open[k - 1]) >= 0;
     return check_written(file, H5Fclose(file->file) >= 0 && written);
 }
 
-bool dataset_count(struct dataset_file *file, int64_t first, int64_t count,
-                   int64_t totals[STATUSES]) {
+static bool count_values(const struct dataset_file *file, hid_t dataset, int64_t first,
+                         int64_t count, int64_t totals[STATUSES]) {
     enum { RUN = 4096 };
     bool read = true;
     for (; read && count > 0; first += RUN, count -= RUN) {
         double statuses[RUN];
         const hsize_t length = (hsize_t)(count < RUN ? count : RUN);
 #pragma omp critical(hdf5)
-        read = hdf5_read(file->status, &(struct slab){1, {(hsize_t)first}, {length}}, statuses);
+        read = hdf5_read(dataset, &(struct slab){1, {(hsize_t)first}, {length}}, statuses);
         for (hsize_t k = 0; read && k < length; ++k)
             ++totals[statuses[k] >= 0 && statuses[k] < STATUSES ? (int)statuses[k] : PENDING];
     }
     return read || FAIL("cannot read %s", file->path);
+}
+
+bool dataset_count(struct dataset_file *file, int64_t first, int64_t count,
+                   int64_t totals[STATUSES]) {
+    return count_values(file, file->status, first, count, totals);
+}
+
+bool dataset_count_captured(struct dataset_file *file, int64_t *count) {
+    int64_t totals[STATUSES] = {0};
+    const bool read =
+        !file->captured || count_values(file, file->captured, 0, file->plan->samples, totals);
+    *count = totals[1];
+    return read;
 }
 
 bool dataset_write_field(struct dataset_file *file, int component, const struct slab *slab,
@@ -150,6 +166,9 @@ bool dataset_finish_sample(struct dataset_file *file, int64_t sample, const doub
     {
         for (int k = 0; written && k < file->plan->problem->scope.count; ++k)
             written = !file->constants[k] || write_number(file->constants[k], sample, constants[k]);
+        if (written && file->captured)
+            written =
+                write_number(file->captured, sample, constants[file->plan->problem->scope.count]);
         if (written)
             file->marks[file->mark_count++] = (struct mark){sample, status};
         if (file->mark_count == COUNT(file->marks) ||

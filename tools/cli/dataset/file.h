@@ -11,6 +11,7 @@ struct dataset_file {
     const struct dataset_plan *plan;
     const char *path;
     hid_t file, fields[3], status, constants[MOST_NAMES + 1];
+    hid_t captured; /* 0 in a file that was begun by release 1.2 */
     struct mark {
         int64_t sample;
         enum sample_status status;
@@ -36,10 +37,13 @@ bool dataset_sync(struct dataset_file *file);
 bool dataset_count(struct dataset_file *file, int64_t first, int64_t count,
                    int64_t totals[STATUSES]);
 
+bool dataset_count_captured(struct dataset_file *file, int64_t *count);
+
 bool dataset_write_field(struct dataset_file *file, int component, const struct slab *slab,
                          const double *values);
 
-/* Writes the sample's constants, in the order of the case's names, and then its status. */
+/* Writes the sample's constants, in the order of the case's names, the mark of capturing that
+ * follows them, and then its status. */
 bool dataset_finish_sample(struct dataset_file *file, int64_t sample, const double constants[],
                            enum sample_status status);
 

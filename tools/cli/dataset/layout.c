@@ -33,6 +33,14 @@ struct constant_name constant_name(const struct scope *scope, const struct name 
     return result;
 }
 
+/* Before release 1.3 a constant could take the name, and it keeps it. */
+const char *name_of_captured(const struct scope *scope) {
+    for (int k = 0; k < scope->count; ++k)
+        if (equal(constant_name(scope, &scope->names[k]).text, "captured"))
+            return "fronts.captured";
+    return "captured";
+}
+
 static bool put_sample_numbers(hid_t file, int64_t samples) {
     enum { RUN = 4096 };
     bool written = hdf5_put_scale(file, "sample", H5T_STD_I64LE, (hsize_t)samples, NULL);
@@ -112,7 +120,8 @@ bool dataset_lay_out(hid_t file, const struct dataset_plan *plan,
         written = hdf5_put(file, settings[k].name, H5T_NATIVE_INT64, 0, &settings[k].value);
     const struct slab by_sample = {1, .count = {(hsize_t)plan->samples}};
     written = written && put_scales(file, plan, typical) &&
-              put_array(file, "status", H5T_STD_I8LE, &by_sample);
+              put_array(file, "status", H5T_STD_I8LE, &by_sample) &&
+              put_array(file, name_of_captured(&problem->scope), H5T_STD_I8LE, &by_sample);
     for (int k = 0; written && k < problem->scope.count; ++k) {
         const struct constant_name name = constant_name(&problem->scope, &problem->scope.names[k]);
         written = !*name.text || put_array(file, name.text, H5T_IEEE_F64LE, &by_sample);

@@ -18,6 +18,8 @@ struct constant_name {
 
 struct constant_name constant_name(const struct scope *scope, const struct name *name);
 
+const char *name_of_captured(const struct scope *scope);
+
 /* Writes all that does not depend on the samples. */
 bool dataset_lay_out(hid_t file, const struct dataset_plan *plan, const struct simulation *typical);
 

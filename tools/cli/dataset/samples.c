@@ -155,17 +155,34 @@ static bool store_fields(const struct campaign *campaign, const struct group *gr
     return ok;
 }
 
-static bool finish_sample(const struct campaign *campaign, const struct group *group, int k) {
+/* Returns whether fronts were smoothed. The case asks for that, so it leaves the status alone. */
+static bool judge_sample(struct result *result, const struct group *group, int k) {
+    const ccdx_burgers *solver = group->solvers[k];
     const ccdx_burgers_state *state = group->simulations[k].state;
+    bool captured = false;
+    result->status = RESOLVED;
+    for (int w = state->warning_count - 1; w >= 0; --w) {
+        captured |= state->warnings[w].kind == CCDX_WARNING_CAPTURE;
+        if (state->warnings[w].kind == CCDX_WARNING_CAPTURE)
+            continue;
+        result->status = UNRESOLVED;
+        memcpy(result->cause.message, state->warnings[w].message, sizeof result->cause.message);
+        result->advice = *ccdx_burgers_get_advice(solver, w);
+    }
+    if (group->statuses[k] != CCDX_OK) {
+        result->status = FAILED;
+        result->cause = group->errors[k];
+        result->advice = *ccdx_burgers_get_advice(solver, CCDX_OF_BLOW_UP);
+    }
+    return captured;
+}
+
+static bool finish_sample(const struct campaign *campaign, const struct group *group, int k) {
     const struct scope *scope = &group->problems[k].scope;
-    struct result result = {group->first + k, campaign->plan->problem->scope.count,
-                            .status = group->statuses[k] != CCDX_OK ? FAILED
-                                      : state->warning_count > 0    ? UNRESOLVED
-                                                                    : RESOLVED};
-    if (result.status != RESOLVED)
-        snprintf(result.cause.message, sizeof result.cause.message, "%s",
-                 result.status == FAILED ? group->errors[k].message : state->warnings[0].message);
-    double constants[MOST_NAMES + 1] = {0};
+    const int count = campaign->plan->problem->scope.count;
+    struct result result = {.sample = group->first + k, .count = count + 1};
+    double constants[MOST_NAMES + 2] = {0};
+    constants[count] = judge_sample(&result, group, k);
     for (int n = 0; n < scope->count; ++n)
         constants[n] =
             &scope->names[n] == scope->viscosity ? group->problems[k].nu : scope->names[n].value;
@@ -222,7 +239,7 @@ static void solve_claims(const struct dataset_plan *plan, const struct simulatio
 }
 
 bool solve_samples(const struct dataset_plan *plan, struct dataset_file *file,
-                   const struct simulation *typical, int64_t pending) {
+                   const struct simulation *typical, int64_t pending, ccdx_advice *advice) {
     struct collector collector = {0};
     if (own_rank() == 0)
         collector_start(&collector, file, pending);
@@ -230,6 +247,7 @@ bool solve_samples(const struct dataset_plan *plan, struct dataset_file *file,
     solve_claims(plan, typical, relay);
     relay_close(relay);
     progress_erase(&collector.progress);
+    *advice = collector.advice;
     if (own_rank() == 0 && stop_signal())
         record_failure(128 + stop_signal(), "stopped; the same command goes on with %s",
                        file->path);

@@ -35,18 +35,19 @@ bool evaluate_constant(const struct entry *entry, const char *text, struct scope
     return place >= 0 && check_not_random(&compilation, entry) && check_finite(entry, *value);
 }
 
-bool gives_slope(const struct entry *entry, struct scope *scope) {
+enum wall_word wall_word_of(const struct entry *entry, struct scope *scope) {
     struct token token = token_at(entry->value);
-    if (!equal(entry->section, "boundary") || !equal(token.lower, "neumann") ||
-        scope_find(scope, entry, token.text))
-        return false;
+    const enum wall_word word = wall_word_named(token.lower);
+    if (!equal(entry->section, "boundary") || !word || scope_find(scope, entry, token.text))
+        return NO_WALL_WORD;
     int depth = 0;
     do {
         token = token_at(token.end);
         depth += is_symbol(&token, "(") - is_symbol(&token, ")");
-    } while (depth > 0 && token.kind != TOKEN_END && token.kind != TOKEN_STRAY);
-    return depth > 0 || token.kind == TOKEN_END ||
-           (is_symbol(&token, ")") && token_at(token.end).kind == TOKEN_END);
+    } while (word != OUTFLOW && depth > 0 && token.kind != TOKEN_END && token.kind != TOKEN_STRAY);
+    const bool closes = is_symbol(&token, ")") && token_at(token.end).kind == TOKEN_END;
+    return token.kind == TOKEN_END || (word != OUTFLOW && (depth > 0 || closes)) ? word
+                                                                                 : NO_WALL_WORD;
 }
 
 bool formula_compile(struct formula *formula, const struct entry *entry, struct scope *scope,
@@ -54,8 +55,8 @@ bool formula_compile(struct formula *formula, const struct entry *entry, struct 
     *formula = (struct formula){.entry = entry, .dimensions = dimensions};
     struct compilation compilation = {&formula->program, scope, .dimensions = dimensions,
                                       .in_s = dimensions == FORMULA_IN_S};
-    const char *slope = gives_slope(entry, scope) ? token_at(entry->value).end : NULL;
-    formula->result = parse(&compilation, entry, !slope ? entry->value : *slope ? slope : "0");
+    const char *datum = wall_word_of(entry, scope) ? token_at(entry->value).end : NULL;
+    formula->result = parse(&compilation, entry, !datum ? entry->value : *datum ? datum : "0");
     if (formula->result < 0 || (compilation.in_s && !check_not_random(&compilation, entry)))
         return false;
     if (formula->program.field_count > 0 && !equal(entry->section, "initial"))

@@ -4,6 +4,7 @@
 
 #include "formula/program.h"
 #include "formula/scope.h"
+#include "formula/spelling.h"
 
 /* Reads every name's definition, so that the constants have their values. */
 void resolve_names(struct scope *scope);
@@ -23,8 +24,8 @@ struct formula {
 
 enum { FORMULA_IN_S = -1 };
 
-/* Whether the entry is neumann or neumann(g). Its formula is then that of the slope. */
-bool gives_slope(const struct entry *entry, struct scope *scope);
+/* The word that is the entry's whole value, as in neumann or neumann(g). Its formula is then g. */
+enum wall_word wall_word_of(const struct entry *entry, struct scope *scope);
 
 /* A formula in t and the first `dimensions` coordinates, or in s. Free it even after a refusal. */
 bool formula_compile(struct formula *formula, const struct entry *entry, struct scope *scope,

@@ -21,14 +21,27 @@ static int length_of_first_factor(struct scope *scope, const struct entry *entry
     return 0;
 }
 
+enum wall_word wall_word_named(const char *name) {
+    static const char *const names[WALL_WORDS] = {"", "dirichlet", "neumann", "outflow"};
+    enum wall_word word = WALL_WORDS - 1;
+    while (word != NO_WALL_WORD && !equal(name, names[word]))
+        --word;
+    return word;
+}
+
 void refuse_unknown(struct scope *scope, const struct entry *entry, const struct token *token,
                     bool called) {
     const char *name = token->lower;
     if (scope->incomplete && !called)
         return;
-    if (equal(name, "neumann")) {
-        record_refusal_at(entry,
-                          "neumann or neumann(g) must be the whole value of a key in [boundary]");
+    if (wall_word_named(name) == OUTFLOW) {
+        record_refusal_at(entry, "outflow takes no data, and must be the whole value of a key in "
+                                 "[boundary]");
+        return;
+    }
+    if (wall_word_named(name)) {
+        record_refusal_at(entry, "%s or %s(g) must be the whole value of a key in [boundary]", name,
+                          name);
         return;
     }
     if (is_among(name, "nan inf infinity")) {

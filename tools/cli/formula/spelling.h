@@ -15,4 +15,8 @@ void warn_of_letter_case(struct scope *scope, const struct entry *entry);
 /* Whether `e` is Euler's number although the case has a constant E. */
 bool means_euler(struct scope *scope, const struct name *name, const struct token *token);
 
+enum wall_word { NO_WALL_WORD, DIRICHLET, NEUMANN, OUTFLOW, WALL_WORDS };
+
+enum wall_word wall_word_named(const char *name);
+
 #endif

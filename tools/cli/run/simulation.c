@@ -4,6 +4,7 @@
 #include "case/stretch.h"
 #include "ranks/ranks.h"
 #include "run/orders.h"
+#include "run/remedies.h"
 #include "run/walls.h"
 
 #include <ccdx/dense.h>
@@ -51,6 +52,7 @@ ccdx_burgers_options problem_options(const struct problem *problem) {
         problem->built_in ? fmin(problem->t_start, problem->t_end - 1) : problem->t_start;
     options.span[1] = problem->t_end;
     memcpy(options.neumann, problem->neumann, sizeof options.neumann);
+    memcpy(options.outflow, problem->outflow, sizeof options.outflow);
     for (int axis = 0; axis < problem->dimensions; ++axis) {
         options.points[axis] = problem->points[axis];
         options.lower[axis] = problem->lower[axis];
@@ -99,13 +101,10 @@ ccdx_burgers_options simulation_options(const struct simulation *simulation) {
 void tell_warnings(struct simulation *simulation) {
     const ccdx_burgers_state *state = simulation->state;
     while (!simulation->execution.quiet && simulation->warnings_told < state->warning_count) {
-        const ccdx_warning *warning = &state->warnings[simulation->warnings_told++];
+        const int number = simulation->warnings_told++;
         progress_erase(&simulation->progress);
-        warn("%s%s", warning->message,
-             strstr(warning->message, "robust closure")
-                 ? " (--closure robust, or --closure standard for the paper's)"
-             : strstr(warning->message, "capture shocks") ? " ([equation] shocks = capture)"
-                                                          : "");
+        warn("%s%s", state->warnings[number].message,
+             spelling_of(ccdx_burgers_get_advice(simulation->solver, number)).text);
     }
 }
 
@@ -172,16 +171,37 @@ static bool library_succeeded(const struct simulation *simulation, ccdx_status s
     return status == CCDX_OK || on_all_ranks(simulation, false);
 }
 
+static bool is_accepted(const ccdx_burgers_options *options) {
+    ccdx_burgers *solver;
+    const ccdx_status status = ccdx_burgers_create(&solver, NULL, options, NULL);
+    ccdx_burgers_destroy(solver);
+    return status == CCDX_OK;
+}
+
+/* Whether a line is accepted with even points, but not with those of the axis. */
+static bool is_stretched_badly(const struct simulation *simulation, int axis) {
+    ccdx_burgers_options line = ccdx_burgers_defaults();
+    line.dimensions = 1;
+    line.closure = simulation->problem->closure;
+    line.points[0] = simulation->problem->points[axis];
+    line.upper[0] = 1;
+    if (!simulation->coordinates[axis] || !is_accepted(&line))
+        return false;
+    line.coordinates[0] = simulation->coordinates[axis];
+    return !is_accepted(&line);
+}
+
 /* The case has checked all else, so what the library can still refuse is the grid, or what its
  * precision cannot hold. */
-static bool refuse_grid(const struct problem *problem, const char *message) {
-    const struct entry *entry = entries_find(
-        &problem->entries, "grid", strstr(message, "single precision") ? "precision" : "points");
-    for (int axis = 0; axis < problem->dimensions; ++axis) {
-        char start[] = "axis x is stretched";
-        start[5] = (char)('x' + axis);
-        entry = strstr(message, start) ? problem->stretch[axis] : entry;
-    }
+static bool refuse_grid(const struct simulation *simulation, ccdx_status status,
+                        const char *message) {
+    const struct problem *problem = simulation->problem;
+    const bool of_precision = (status == CCDX_ERROR_UNSUPPORTED || status == CCDX_ERROR_CALLBACK) &&
+                              !simulation->execution.dense && problem->precision == CCDX_FLOAT;
+    const struct entry *entry =
+        entries_find(&problem->entries, "grid", of_precision ? "precision" : "points");
+    for (int axis = problem->dimensions - 1; axis >= 0 && status == CCDX_ERROR_ARGUMENT; --axis)
+        entry = is_stretched_badly(simulation, axis) ? problem->stretch[axis] : entry;
     return REFUSE("%s: %s", entry->origin, message);
 }
 
@@ -214,7 +234,7 @@ bool simulation_create(struct simulation *simulation, struct problem *problem,
             ? ccdx_burgers_create_batch(&simulation->solver, 1, simulation->context, &list, &error)
             : ccdx_burgers_create(&simulation->solver, simulation->context, &options, &error);
     if (!library_succeeded(simulation, status))
-        return refuse_grid(problem, error.message);
+        return refuse_grid(simulation, status, error.message);
     simulation->state = ccdx_burgers_get_state(simulation->solver);
     if (!on_all_ranks(simulation,
                       fields_keep_steady(&simulation->fields, simulation->state->coordinates)))
@@ -223,7 +243,7 @@ bool simulation_create(struct simulation *simulation, struct problem *problem,
         tell("note: %s stays in double precision",
              execution->dense ? "the dense backend" : "a 1D run with a tolerance is implicit, and");
     if (!restart && !problem->built_in && !execution->quiet)
-        warn_if_walls_disagree(&simulation->fields, simulation->solver);
+        tell_if_walls_disagree(&simulation->fields, simulation->solver);
     return true;
 }
 
@@ -261,7 +281,12 @@ bool simulation_proceed(struct simulation *simulation, double t) {
     tell_warnings(simulation);
     if (status != CCDX_OK || state->t >= simulation->problem->t_end)
         progress_erase(&simulation->progress);
-    return library_succeeded(simulation, status) || succeeded(status, &error);
+    if (library_succeeded(simulation, status))
+        return true;
+    if (status != CCDX_ERROR_BLOW_UP)
+        return succeeded(status, &error);
+    return FAIL("%s%s", error.message,
+                spelling_of(ccdx_burgers_get_advice(simulation->solver, CCDX_OF_BLOW_UP)).text);
 }
 
 bool simulation_advance(struct simulation *simulation, double t) {

@@ -8,6 +8,7 @@
 
 struct mismatch {
     double sizes[3];  /* by component */
+    double later;     /* the largest size of a value there, at some times of the run */
     double undefined; /* not 0 if a wall value is not finite */
 };
 
@@ -24,6 +25,20 @@ static ccdx_block face_without_edges(const struct problem *problem, const ccdx_b
     return block;
 }
 
+static double size_later(struct fields *fields, const ccdx_block *block, double *const walls[]) {
+    enum { TIMES = 16 };
+    const struct problem *problem = fields->problem;
+    double size = 0;
+    for (int k = fields_have_steady_boundary(fields) ? TIMES : 1; k <= TIMES; ++k) {
+        const double t = problem->t_start + (problem->t_end - problem->t_start) * k / TIMES;
+        const bool defined = fields_boundary(fields, t, block, walls) == 0;
+        take_failure();
+        for (ptrdiff_t i = 0; defined && i < problem->dimensions * block_points(block); ++i)
+            size = fmax(size, fabs(walls[0][i]));
+    }
+    return size;
+}
+
 static struct mismatch compare_face(struct fields *fields, const ccdx_burgers *solver, int face) {
     const ccdx_burgers_state *state = ccdx_burgers_get_state(solver);
     const ccdx_block block =
@@ -38,18 +53,19 @@ static struct mismatch compare_face(struct fields *fields, const ccdx_burgers *s
     mismatch.undefined = fields_boundary(fields, state->t, &block, walls) != 0;
     take_failure();
     for (int c = 0; mismatch.undefined == 0 && c < fields->problem->dimensions; ++c) {
-        if (fields->problem->neumann[face][c])
+        if (fields->problem->neumann[face][c] || fields->problem->outflow[face][c])
             continue;
         const double *given = walls[0] + c * count;
         ccdx_burgers_get_field(solver, c, block.start, block.count, initial, NULL);
         for (ptrdiff_t i = 0; i < count; ++i)
             mismatch.sizes[c] = fmax(mismatch.sizes[c], fabs(given[i] - initial[i]));
     }
+    mismatch.later = size_later(fields, &block, walls);
     free(initial);
     return mismatch;
 }
 
-void warn_if_walls_disagree(struct fields *fields, const ccdx_burgers *solver) {
+void tell_if_walls_disagree(struct fields *fields, const ccdx_burgers *solver) {
     const ccdx_burgers_state *state = ccdx_burgers_get_state(solver);
     const struct problem *problem = fields->problem;
     struct mismatch found[6] = {0};
@@ -69,9 +85,12 @@ void warn_if_walls_disagree(struct fields *fields, const ccdx_burgers *solver) {
         }
     for (int c = 0; c < problem->dimensions; ++c)
         size = fmax(size, fmax(state->max[c], -state->min[c]));
-    if (worst > 1e-6 * size)
-        warn("%s: the initial and boundary values of %c disagree at t = %g, by %.3g on wall %s; "
-             "the jump will cost accuracy",
+    for (int k = 0; k < 6; ++k)
+        size = fmax(size, found[k].later);
+    /* The solver warns if that leaves an error. This is for a mistake in the case. */
+    if (worst > 1e-3 * size)
+        tell("note: %s: the initial and boundary values of %c disagree at t = %g, by %.3g on wall "
+             "%s",
              problem->boundary[face][component]->origin, 'u' + component, state->t, worst,
              face_names[face]);
 }

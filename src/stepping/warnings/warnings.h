@@ -10,4 +10,8 @@ void ccdx_warn_at_start(ccdx_burgers *solver);
 /* Once the attempt has become the solver's state. */
 void ccdx_warn_after_step(ccdx_burgers *solver);
 
+/* The cell Peclet number of a solution with this range, if the sixth closure's rows are unstable at
+ * it. Otherwise 0. */
+double ccdx_peclet_past_sixth(const ccdx_burgers *solver, const struct ccdx_range *range);
+
 #endif

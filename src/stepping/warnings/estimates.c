@@ -1,0 +1,133 @@
+#include "stepping/warnings/estimates.h"
+
+void ccdx_estimates_start(ccdx_burgers *solver) {
+    struct ccdx_estimates *estimates = &solver->watch.estimates;
+    const struct ccdx_problem *problem = &solver->setup.problem;
+    estimates->t = solver->state.t;
+    estimates->step = solver->state.step;
+    for (int axis = 0; axis < problem->dimensions; ++axis)
+        for (enum ccdx_error_source source = 0; source < CCDX_ERROR_SOURCES; ++source)
+            ccdx_residue_start(&estimates->residues[axis][source], problem, axis, estimates->t);
+}
+
+void ccdx_estimates_note_step(ccdx_burgers *solver) {
+    const struct ccdx_attempt *attempt = &solver->attempt;
+    const struct ccdx_problem *problem = &solver->setup.problem;
+    const ccdx_burgers_state *state = &solver->state;
+    struct ccdx_since_look *since = &solver->watch.estimates.since;
+    const double error = attempt->found.error;
+    since->error_sum += error;
+    if (error > since->error) {
+        since->error = error;
+        since->error_t = state->t;
+        since->error_dt = state->dt;
+    }
+    since->eventful |= error > 1e-5 * state->peak_range;
+    for (int axis = 0; axis < problem->dimensions; ++axis) {
+        since->smoothed[axis] += attempt->smoothed[axis];
+        since->cells += state->dt * (state->max[axis] - state->min[axis]) /
+                        (2 * problem->spacings[axis].shortest);
+    }
+}
+
+static struct ccdx_origin origin_of(const ccdx_burgers *solver, int axis,
+                                    const struct ccdx_peak *peak) {
+    const struct ccdx_problem *problem = &solver->setup.problem;
+    const ccdx_burgers_state *state = &solver->state;
+    const double h = ccdx_spacing_at(&problem->axes[axis], peak->point[axis]);
+    const double travel = (state->max[axis] - state->min[axis]) / 2 * h;
+    return (struct ccdx_origin){state->t, state->dt, *peak,
+                                travel > 0 ? travel / problem->options.nu : 0, false};
+}
+
+/* Roughness, a sixth difference over 64, shows an error of about its own size. That is less inside
+ * a smooth flow, and more at a wall, whose rows are less accurate. A jump in the initial fields
+ * leaves the most in the longer waves, since the grid does not know where in its cell it lies. */
+static void note_roughness(ccdx_burgers *solver, int axis, const struct ccdx_peak *peak,
+                           bool at_wall) {
+    struct ccdx_residue *residues = solver->watch.estimates.residues[axis];
+    const double h = ccdx_spacing_at(&solver->setup.problem.axes[axis], peak->point[axis]);
+    const double roughness = peak->height / 64;
+    struct ccdx_origin origin = origin_of(solver, axis, peak);
+    const bool initial = solver->state.step == 0;
+    const bool jumps =
+        initial && !at_wall && (peak->isolated || roughness > 0.1 * solver->state.peak_range);
+    const double inside = initial ? 0.15 : fmin(0.15 + 0.3 * origin.peclet, 0.6);
+    const double weight = at_wall ? 6 : jumps ? 4 : inside;
+    const double falloff = jumps ? 0.5 : at_wall && !initial ? 0.35 : 0.25;
+    origin.at_wall = at_wall;
+    ccdx_residue_raise(&residues[jumps ? CCDX_OF_JUMPS : CCDX_OF_GRID],
+                       (struct ccdx_remnant){weight * roughness, origin}, M_PI / h, falloff);
+}
+
+/* A smooth wave gathers errors as it travels. Its length shows in its roughness, which for a sine
+ * is the amplitude times sin^6(k h / 2). */
+static void note_waves(ccdx_burgers *solver, int axis, const struct ccdx_peak *peak) {
+    const struct ccdx_problem *problem = &solver->setup.problem;
+    const ccdx_burgers_state *state = &solver->state;
+    struct ccdx_estimates *estimates = &solver->watch.estimates;
+    const struct ccdx_since_look *since = &estimates->since;
+    struct ccdx_residue *residues = estimates->residues[axis];
+    const double amplitude = (state->max[peak->component] - state->min[peak->component]) / 2;
+    if (!(peak->height > 0 && amplitude > 0))
+        return;
+    const double h = ccdx_spacing_at(&problem->axes[axis], peak->point[axis]);
+    const double roughness = peak->height / 64, duration = state->t - estimates->t;
+    const double angle = 2 * asin(pow(fmin(roughness / amplitude, 1), 1. / 6)), k = angle / h;
+    const double speed = ccdx_range_speed(&solver->range, axis);
+    struct ccdx_origin origin = origin_of(solver, axis, peak);
+
+    const double dispersion = 0.01 * angle * roughness * speed * duration / h;
+    ccdx_residue_add(&residues[CCDX_OF_GRID], (struct ccdx_remnant){dispersion, origin}, k, 0,
+                     duration);
+    ccdx_residue_add(&residues[CCDX_OF_SMOOTHING],
+                     (struct ccdx_remnant){since->smoothed[axis], origin}, M_PI / h, 0.5, duration);
+
+    /* A step errs by less than its estimate, which is of a lower order. */
+    const double turn = fmin(since->error_dt * k * (speed + problem->options.nu * k), 1);
+    origin.t = since->error_t;
+    origin.dt = since->error_dt;
+    ccdx_residue_add(&residues[CCDX_OF_STEPS],
+                     (struct ccdx_remnant){since->error_sum * turn / 3, origin}, k, 0, duration);
+}
+
+/* Steps integrate a forcing by Simpson's rule, far better than their estimate says. */
+static void note_forcing(ccdx_burgers *solver) {
+    struct ccdx_estimates *estimates = &solver->watch.estimates;
+    const struct ccdx_since_look *since = &estimates->since;
+    if (!solver->series[CCDX_FORCING].varies || !(since->error > 0))
+        return;
+    const double turn = cbrt(6 * since->error / fmax(solver->state.peak_size, since->error));
+    const struct ccdx_remnant error = {since->error * turn * turn / 20,
+                                       {.t = since->error_t, .dt = since->error_dt}};
+    ccdx_residue_raise(&estimates->residues[0][CCDX_OF_STEPS], error, 0, 0);
+}
+
+static void note_peclet(ccdx_burgers *solver, int axis, const struct ccdx_peak *roughest) {
+    const struct ccdx_problem *problem = &solver->setup.problem;
+    double *const peclet = &solver->watch.estimates.peclet;
+    if (roughest->height <= ccdx_range_width(&solver->range))
+        *peclet = fmax(*peclet, ccdx_range_speed(&solver->range, axis) *
+                                    problem->spacings[axis].longest / problem->options.nu);
+}
+
+void ccdx_estimates_note_look(ccdx_burgers *solver, const struct ccdx_roughness roughness[3]) {
+    struct ccdx_estimates *estimates = &solver->watch.estimates;
+    const struct ccdx_problem *problem = &solver->setup.problem;
+    for (int axis = 0; axis < problem->dimensions; ++axis) {
+        const struct ccdx_peak *inside = &roughness[axis].inside;
+        const struct ccdx_peak *at_ends = &roughness[axis].at_ends;
+        const struct ccdx_peak *roughest = at_ends->height > inside->height ? at_ends : inside;
+        for (enum ccdx_error_source source = 0; source < CCDX_ERROR_SOURCES; ++source)
+            ccdx_residue_fade(&estimates->residues[axis][source], solver->state.t);
+        note_roughness(solver, axis, inside, false);
+        note_roughness(solver, axis, at_ends, !problem->axes[axis].periodic);
+        note_waves(solver, axis, roughest);
+        note_peclet(solver, axis, roughest);
+        estimates->expansions[axis] = roughness[axis].expansion;
+    }
+    note_forcing(solver);
+    estimates->since = (struct ccdx_since_look){0};
+    estimates->t = solver->state.t;
+    estimates->step = solver->state.step;
+}

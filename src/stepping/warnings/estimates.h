@@ -1,0 +1,18 @@
+/* Turns looks at the solution into estimates of its errors. docs/method.md gives the reasons. */
+#ifndef CCDX_ESTIMATES_H
+#define CCDX_ESTIMATES_H
+
+#include "stepping/solver.h"
+
+/* Of the run's widest range. Above it, an error is worth a warning. */
+static const double ccdx_error_limit = 2e-3;
+
+void ccdx_estimates_start(ccdx_burgers *solver);
+
+/* Once the attempt has become the solver's state. */
+void ccdx_estimates_note_step(ccdx_burgers *solver);
+
+/* With the roughness along each axis. */
+void ccdx_estimates_note_look(ccdx_burgers *solver, const struct ccdx_roughness roughness[3]);
+
+#endif

@@ -1,0 +1,149 @@
+#include "stepping/warnings/warnings.h"
+
+#include "fronts/roughness.h"
+#include "stepping/warnings/estimates.h"
+#include "stepping/warnings/notices.h"
+#include "stepping/warnings/resolution.h"
+#include "stepping/warnings/rounding.h"
+
+static const double sixth_peclet_limit = 12, inflow_peclet_limit = 2;
+
+/* With capturing, a jump at the seam is a front like any other. */
+static void check_seam(ccdx_burgers *solver, int axis, const struct ccdx_roughness *roughness) {
+    const ccdx_burgers_options *options = &solver->setup.problem.options;
+    const double noise = 1e-9 * solver->state.peak_size;
+    const double least = fmax(64 * 1e-3 * ccdx_range_width(&solver->range), noise);
+    if (ccdx_seam_repeats(&roughness->seam))
+        ccdx_warn(
+            solver, CCDX_BAD_SEAM, (ccdx_advice){0},
+            "the initial fields seem to hold both ends of periodic axis %c: drop the last point",
+            'x' + axis);
+    else if (roughness->at_ends.height > fmax(least, 20 * roughness->inside.height) &&
+             !options->capture_shocks)
+        ccdx_warn(
+            solver, CCDX_BAD_SEAM, (ccdx_advice){0},
+            "the initial %c is not periodic: it has a jump or a kink at the seam, where %c = %.6g "
+            "meets %c = %.6g; change the data or the box, or use walls",
+            'u' + roughness->at_ends.component, 'x' + axis, options->upper[axis], 'x' + axis,
+            options->lower[axis]);
+}
+
+static void check_inflow(ccdx_burgers *solver, int axis, int side, double speed) {
+    const struct ccdx_problem *problem = &solver->setup.problem;
+    const struct ccdx_axis *line = &problem->axes[axis];
+    if (!(speed > ccdx_error_limit * solver->state.peak_size))
+        return;
+    const char *const name = side ? "max" : "min";
+    const double peclet =
+        speed * ccdx_spacing_at(line, side * (line->points - 1)) / problem->options.nu;
+    if (ccdx_wall_gives(line, side, CCDX_GIVES_NOTHING))
+        ccdx_warn(solver, CCDX_INFLOW_AT_OUTFLOW, (ccdx_advice){0},
+                  "the flow enters through the outflow wall %c%s, at a speed of %.3g (t = %s), so "
+                  "the problem has no one solution: give values on that wall",
+                  'x' + axis, name, speed, ccdx_time_text(solver, solver->state.t).text);
+    if (!ccdx_wall_gives(line, side, CCDX_GIVES_SLOPE) || !(peclet > inflow_peclet_limit))
+        return;
+    ccdx_advice advice = {0};
+    if (isfinite(peclet))
+        advice.points[axis] = ccdx_two_digits_up((double)line->points * peclet);
+    ccdx_warn(solver, CCDX_INFLOW_AT_SLOPES, advice,
+              "the flow enters through the Neumann wall %c%s at a cell Peclet number of %.3g "
+              "(t = %s), and above %g errors grow there: give values on that wall%s",
+              'x' + axis, name, peclet, ccdx_time_text(solver, solver->state.t).text,
+              inflow_peclet_limit, isfinite(peclet) ? ", or use more points" : "");
+}
+
+static void look_at_grid(ccdx_burgers *solver) {
+    const struct ccdx_problem *problem = &solver->setup.problem;
+    /* Finding a peak's place takes time, and those below this cannot matter. */
+    const double least = 1e-9 * ccdx_range_width(&solver->range);
+    struct ccdx_roughness roughness[3];
+    for (int axis = 0; axis < problem->dimensions; ++axis) {
+        const bool periodic = problem->axes[axis].periodic;
+        const bool initial = solver->state.step == 0;
+        roughness[axis] = ccdx_measure_roughness(solver->engine, axis, least, initial);
+        if (initial && periodic)
+            check_seam(solver, axis, &roughness[axis]);
+        for (int side = 0; side < 2 && !periodic; ++side)
+            check_inflow(solver, axis, side, roughness[axis].inflow[side]);
+    }
+    ccdx_estimates_note_look(solver, roughness);
+}
+
+/* Only the rows of walls without slopes are those of the sixth closure. */
+double ccdx_peclet_past_sixth(const ccdx_burgers *solver, const struct ccdx_range *range) {
+    const struct ccdx_problem *problem = &solver->setup.problem;
+    double peclet = 0;
+    for (int axis = 0; axis < problem->dimensions && problem->options.closure == CCDX_CLOSURE_SIXTH;
+         ++axis) {
+        const struct ccdx_axis *line = &problem->axes[axis];
+        for (int k = 0; k < 2 * problem->dimensions && !line->periodic; ++k)
+            if (line->walls[k % 2][k / 2] != CCDX_GIVES_SLOPE)
+                peclet = fmax(peclet, ccdx_range_speed(range, axis) *
+                                          problem->spacings[axis].at_walls / problem->options.nu);
+    }
+    return peclet > sixth_peclet_limit ? peclet : 0;
+}
+
+static void check_limits(ccdx_burgers *solver) {
+    const ccdx_burgers_options *options = &solver->setup.problem.options;
+    const ccdx_burgers_state *state = &solver->state;
+    if (options->tolerance == 0 && options->dt > state->dt_limit &&
+        !ccdx_has_warned(solver, CCDX_UNSTABLE_STEP))
+        ccdx_warn(
+            solver, CCDX_UNSTABLE_STEP,
+            (ccdx_advice){.dt = ccdx_two_digits_down(ccdx_rk3_region.safety * state->dt_limit)},
+            "the step %.4g is above the stable limit %.4g at t = %s; shorten it, or leave it "
+            "automatic",
+            options->dt, state->dt_limit, ccdx_time_text(solver, state->t).text);
+    const double peclet = ccdx_peclet_past_sixth(solver, &solver->range);
+    if (peclet > 0)
+        ccdx_warn(
+            solver, CCDX_SIXTH_PAST_LIMIT, (ccdx_advice){.robust_closure = true},
+            "the cell Peclet number is %.3g, and the sixth closure is stable only up to about %g; "
+            "use more points or the robust closure",
+            peclet, sixth_peclet_limit);
+}
+
+void ccdx_warn_at_start(ccdx_burgers *solver) {
+    solver->watch = (struct ccdx_watch){.first_t = solver->state.t,
+                                        .first_step = solver->state.step,
+                                        .rounding.data_size = ccdx_range_size(&solver->data)};
+    solver->state.warnings = solver->watch.notices.warnings;
+    solver->state.warning_count = 0;
+    ccdx_estimates_start(solver);
+    check_limits(solver);
+    look_at_grid(solver);
+}
+
+/* A look at the grid costs about half a step. Calm output times get as many as the regular ones. */
+static bool is_look_due(ccdx_burgers *solver, bool at_output) {
+    const double cells_between_looks = 8;
+    struct ccdx_watch *watch = &solver->watch;
+    const struct ccdx_since_look *since = &watch->estimates.since;
+    const int64_t step = solver->state.step, period = solver->engine->steps_per_check;
+    if (step - watch->estimates.step >= period || since->cells > cells_between_looks)
+        return true;
+    if (!at_output || since->eventful)
+        return at_output;
+    const bool affordable = watch->outputs_looked_at < 2 + (step - watch->first_step) / period ||
+                            solver->state.t == solver->setup.problem.options.span[1];
+    watch->outputs_looked_at += affordable;
+    return affordable;
+}
+
+void ccdx_warn_after_step(ccdx_burgers *solver) {
+    const bool at_output = solver->state.t == solver->attempt.t_end;
+    ccdx_estimates_note_step(solver);
+    ccdx_rounding_note_step(solver);
+    check_limits(solver);
+    const bool looks = is_look_due(solver, at_output);
+    if (looks)
+        look_at_grid(solver);
+    if (at_output) {
+        ccdx_judge_resolution(solver);
+        ccdx_judge_rounding(solver);
+    } else if (looks) {
+        ccdx_foresee_resolution(solver);
+    }
+}

@@ -1,0 +1,79 @@
+/* What a solver remembers for its warnings. */
+#ifndef CCDX_WATCH_H
+#define CCDX_WATCH_H
+
+#include "fronts/residue.h"
+
+enum ccdx_cause {
+    CCDX_COARSE_GRID,
+    CCDX_LONG_STEPS,
+    CCDX_COARSE_CLOCK,
+    CCDX_OVERSHOOT,
+    CCDX_UNSTABLE_STEP,
+    CCDX_SIXTH_PAST_LIMIT,
+    CCDX_INFLOW_AT_SLOPES,
+    CCDX_INFLOW_AT_OUTFLOW,
+    CCDX_BAD_SEAM,
+    CCDX_UNDERFLOW,
+    CCDX_COARSE_FLOATS,
+    CCDX_SMOOTHED_FRONTS,
+    CCDX_CAUSES
+};
+
+struct ccdx_notices {
+    unsigned causes; /* a bit for each that has come */
+    ccdx_warning warnings[CCDX_CAUSES];
+    ccdx_advice advice[CCDX_CAUSES], of_blow_up;
+};
+
+enum ccdx_error_source {
+    CCDX_OF_GRID,
+    CCDX_OF_JUMPS,
+    CCDX_OF_STEPS,
+    CCDX_OF_SMOOTHING,
+    CCDX_ERROR_SOURCES
+};
+
+struct ccdx_estimates {
+    struct ccdx_residue residues[3][CCDX_ERROR_SOURCES];
+    double expansions[3]; /* at the last look */
+    double peclet;        /* the largest that a solution had while it was still smooth */
+    double t;             /* of the last look */
+    int64_t step;
+    struct ccdx_since_look {
+        double cells; /* that a front can have moved */
+        double error_sum, smoothed[3];
+        double error, error_t, error_dt; /* the largest estimate of a step, and that step */
+        bool eventful;                   /* a step was rough, or was made again */
+    } since;
+};
+
+/* The most that was found at any output time. */
+struct ccdx_verdict {
+    struct ccdx_remnant errors[3][CCDX_ERROR_SOURCES];
+    struct ccdx_remnant expansions[3];
+    struct ccdx_overshoot {
+        double size, value, t, min, max;
+        int component;
+    } overshoot;
+    double range; /* the run's widest at the last output time */
+};
+
+struct ccdx_rounding {
+    double data_size, forcing_size; /* the largest so far */
+    bool data_rise;                 /* one of those two rose in the last step */
+    bool uneven;                    /* something has made the solution vary in space */
+    double clock_error, clock_t;    /* what the rounding of t has let in, and where it last grew */
+    double jump_error, jump_t;      /* the same for the last jump at a wall, which fades */
+};
+
+struct ccdx_watch {
+    double first_t;
+    int64_t first_step, outputs_looked_at;
+    struct ccdx_notices notices;
+    struct ccdx_estimates estimates;
+    struct ccdx_verdict verdict;
+    struct ccdx_rounding rounding;
+};
+
+#endif
