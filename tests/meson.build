@@ -17,7 +17,7 @@ wants['tests'].require(pytest.length() > 0, error_message: 'they need pytest, Nu
 
 if pytest.length() > 0 and has_command
   foreach name : ['commands', 'case_files', 'formulas', 'problems', 'output', 'resume', 'dataset',
-                  'precision', 'steps']
+                  'precision', 'steps', 'warnings']
     test(name, pytest[0], args: pytest[1] + files('command' / 'test_' + name + '.py'),
       env: {'CCDX': ccdx_command.full_path()},
       depends: ccdx_command, suite: 'command', timeout: 600)

@@ -13,6 +13,7 @@ struct smoothing {
     const struct ccdx_range *range;
     double dt;
     double dither; /* of single.h */
+    bool damps;    /* short waves everywhere, and does not only smooth fronts */
 };
 
 /* Between rows `row` and `row + 1` of a sheet, for rows from -2 on. Next to a wall, the nearest
@@ -62,7 +63,7 @@ static void find_fluxes(const struct smoothing *smoothing, const struct ccdx_pen
         }
         /* A sawtooth too small for that sensor would run upstream from a shock. */
         const double damping = h * courant * (1 - 2 * true_viscosity) / 256;
-        if (damping > 0 && (axis->periodic || (i >= 3 && i + 4 < axis->points)))
+        if (smoothing->damps && damping > 0 && (axis->periodic || (i >= 3 && i + 4 < axis->points)))
             for (ptrdiff_t l = 0; l < w; ++l)
                 sizes[l] -= damping * seventh_difference(u + l, w);
     }
@@ -116,7 +117,8 @@ void ccdx_capture_shocks(struct ccdx_engine *engine, const ccdx_burgers_state *s
                          struct ccdx_range *range, double changes[3]) {
     struct ccdx_setup *setup = engine->setup;
     const struct ccdx_range before = *range;
-    const int dimensions = setup->problem.dimensions, rounds = start->step < 3 ? 2 * (3 - (int)start->step) : 1;
+    const int dimensions = setup->problem.dimensions,
+              rounds = start->step < 3 ? 2 * (3 - (int)start->step) : 1;
     memset(changes, 0, sizeof(double[3]));
     for (int pass = 0; pass < rounds * dimensions; ++pass) {
         const int axis = pass % dimensions;
@@ -124,7 +126,7 @@ void ccdx_capture_shocks(struct ccdx_engine *engine, const ccdx_burgers_state *s
             continue;
         const double dither = ccdx_dither(start->precision, start->t, -1 - pass);
         ccdx_visit_pencils(engine, axis, DEPTH, smooth,
-                           &(struct smoothing){engine, &before, dt, dither});
+                           &(struct smoothing){engine, &before, dt, dither, pass < dimensions});
         engine->accept(engine);
         engine->solution_changed = true;
         const struct ccdx_findings found = ccdx_setup_collect(setup, setup->team.workers);

@@ -191,7 +191,7 @@ def test_boundary_values_per_face(tmp_path):
     np.testing.assert_allclose(fields["u"][0], 0.3 * fields["x"], rtol=1e-15)
 
 
-def test_walls_that_disagree_with_the_start_get_a_warning(tmp_path):
+def test_walls_that_disagree_with_the_start_get_a_note(tmp_path):
     assert ccdx("run", write(tmp_path, EXAMPLE)).stderr == ""
     warning = ccdx("run", write(tmp_path, edited("\nu = 0", "\nu = 0\nu.xmax = 0.25"))).stderr
     assert "case.ini:13" in warning and "by 0.25 on wall xmax" in warning

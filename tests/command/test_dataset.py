@@ -131,7 +131,7 @@ def test_samples_from_an_array(tmp_path):
 
 
 def test_flagged_samples_are_counted_and_do_not_stop_the_rest(tmp_path):
-    text = edited("loguniform(0.02, 0.2)", "uniform(-0.002, 0.01)",
+    text = edited("loguniform(0.02, 0.2)", "uniform(-0.01, 0.1)",
                   edited("A grf", "3 grf", RANDOM))
     summary = result("dataset", write(tmp_path, text), "--samples", 40, "--t-end", 0.5, "--output",
                      tmp_path / "set.h5")

@@ -133,8 +133,9 @@ def test_the_advice_of_the_warnings_works(tmp_path):
     assert "does not resolve the data in time" in told
     run = result("run", CASES / "forced-from-rest.ini", "--dt", told.split()[-3])
     assert run["max"] == pytest.approx([math.sin(60) / 60], abs=1e-7) and not run["warnings"]
-    assert "about 680 points" in ccdx("run", CASES / "thin-shock-silent.ini").stderr
-    assert not result("run", CASES / "thin-shock-silent.ini", "--points", 680)["warnings"]
+    (told,) = result("run", CASES / "thin-shock-silent.ini")["warnings"]
+    points = told.split("use about ")[1].split()[0]
+    assert not result("run", CASES / "thin-shock-silent.ini", "--points", points)["warnings"]
 
 
 def test_a_stored_case_with_keys_in_lower_case_keeps_its_meaning(tmp_path):

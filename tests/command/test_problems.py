@@ -70,7 +70,8 @@ def test_a_captured_hat_stays_in_its_range(tmp_path):
                   (CASES / "hat-overshoot.ini").read_text())
     for end in [0.003, 0.01, 0.027, 0.3]:
         run = result("run", write(tmp_path, text), "--t-end", end)
-        assert min(run["min"]) > 0.98 and max(run["max"]) < 2.02 and not run["warnings"]
+        assert min(run["min"]) > 0.99 and max(run["max"]) < 2.01
+        assert len(run["warnings"]) == 1 and "grid's thickness" in run["warnings"][0]
 
 
 def test_stiff_viscosity(tmp_path):

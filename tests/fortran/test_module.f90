@@ -149,7 +149,16 @@ contains
         call check(solver%next_dt() > 0.002_dp, "steps five times the explicit limit")
         u(:, 1) = merge(1, 0, x < 0.5_dp)
         call solver%set_fields(u, stat=stat)
+        call solver%advance(1e-4_dp, stat)
         call check(index(solver%warning(1), "too coarse for u near x = 0.") > 0, "a jump")
+        call solver%destroy()
+        call solver%create([101], [0.0_dp], [1.0_dp], 0.0_dp, stat=stat, x=x, &
+                           outflow=reshape([.false., .true.], [1, 2, 1]))
+        u(:, 1) = x
+        call solver%set_fields(u, stat=stat)
+        call solver%advance(1.0_dp, stat)
+        call solver%get_fields(u, stat)
+        call check(all(abs(u(:, 1) - x/2) < 1e-6_dp), "a ramp that leaves")
         call solver%destroy()
         call plan%create([101], 1, 0.01_dp, periodic=.true., stat=stat)
         call plan%execute([(sin(i*pi/50), i=0, 100)], du, stat=stat)

@@ -14,6 +14,7 @@ library_tests = {
   'large_steps': 'library',
   'following': 'library',
   'survey': 'library',
+  'outflow': 'library',
   'single': 'kernel',
   'threads': 'library',
   'guest': 'library',

@@ -223,11 +223,11 @@ static void what_floats_cannot_do_is_refused(void **state) {
     REFUSED(ccdx_burgers_create(&solver, NULL, &flow.options, &error), CCDX_ERROR_CALLBACK,
             "sizes up to 1e30");
     amplitude = 1e-35;
-    REFUSED(ccdx_burgers_create(&solver, NULL, &flow.options, &error), CCDX_ERROR_ARGUMENT,
+    REFUSED(ccdx_burgers_create(&solver, NULL, &flow.options, &error), CCDX_ERROR_UNSUPPORTED,
             "reach only 1e-35");
     amplitude = 1;
     flow.options.tolerance = 1e-7;
-    REFUSED(ccdx_burgers_create(&solver, NULL, &flow.options, &error), CCDX_ERROR_ARGUMENT,
+    REFUSED(ccdx_burgers_create(&solver, NULL, &flow.options, &error), CCDX_ERROR_UNSUPPORTED,
             "1e-07, which single precision cannot");
     flow.options.precision = (ccdx_precision)2;
     REFUSED(ccdx_burgers_create(&solver, NULL, &flow.options, &error), CCDX_ERROR_ARGUMENT,

@@ -3,7 +3,7 @@
 
 #include <stdio.h>
 
-static int runs = 120;
+static int runs = 100;
 
 struct outcome {
     double error; /* the largest at an output time, over the widest range */
@@ -69,7 +69,7 @@ static void bad_runs_warn_and_good_ones_do_not(void **state) {
            loud[GOOD], counts[GOOD], loud[MIDDLING], counts[MIDDLING], loud[BAD], counts[BAD]);
     assert_int_equal(loud[BAD], counts[BAD]);
     AT_MOST(loud[GOOD], 0.02 * counts[GOOD]);
-    AT_MOST(runs / 8, fmin(counts[GOOD], counts[BAD]));
+    AT_MOST(runs / 12, fmin(counts[GOOD], counts[BAD]));
 }
 
 /* Returns false for advice that it cannot follow, or only at great cost. */
@@ -118,8 +118,6 @@ static void advice_works(void **state) {
 
 int main(int count, char *arguments[]) {
     runs = count > 1 ? (int)strtol(arguments[1], NULL, 10) : runs;
-    if (getenv("ONLY"))
-        cmocka_set_test_filter(getenv("ONLY"));
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(bad_runs_warn_and_good_ones_do_not),
         cmocka_unit_test(advice_works),

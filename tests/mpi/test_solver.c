@@ -93,7 +93,18 @@ static void walls_periodic_axes_and_uneven_splits(void **state) {
 
 static void every_option(void **state) {
     (void)state;
-    enum { FORCED, SIXTH_ORDER, SLOPES, STRETCHED, TOLERANCE, SHOCKS, COARSE, SEAM, KINDS };
+    enum {
+        FORCED,
+        SIXTH_ORDER,
+        SLOPES,
+        STRETCHED,
+        TOLERANCE,
+        SHOCKS,
+        COARSE,
+        SEAM,
+        OUTFLOW,
+        KINDS
+    };
     const ptrdiff_t box[] = {67, 7, 37}, sheet[] = {9, 7, 130};
     struct comparison list[KINDS + 1] = {0};
     for (int k = 0; k < KINDS; ++k)
@@ -114,7 +125,9 @@ static void every_option(void **state) {
     list[COARSE].steps = 8;
     list[SEAM].flow = rotation(3, sheet);
     list[SEAM].flow.options.sides[2][0] = list[SEAM].flow.options.sides[2][1] = CCDX_SIDE_PERIODIC;
-    list[COARSE].warns = list[SEAM].warns = true;
+    list[OUTFLOW].flow.options.outflow[0][1][0] = list[OUTFLOW].flow.options.outflow[2][0][1] =
+        true;
+    list[OUTFLOW].warns = list[SHOCKS].warns = list[COARSE].warns = list[SEAM].warns = true;
     compare_all(list);
 }
 

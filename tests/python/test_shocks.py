@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*shock capturing has smoothed")
+pytestmark = pytest.mark.filterwarnings("ignore:.*fronts have the grid's thickness")
 
 
 def jump(x, left, right, end, **options):

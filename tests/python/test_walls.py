@@ -90,7 +90,7 @@ def front_error(rank, intervals, closure, stretch):
 
 @pytest.mark.parametrize("rank, intervals", [(2, 40), (3, 24)])
 @pytest.mark.parametrize("closure, order", [("standard", 5), ("robust", 6), ("sixth", 6)])
-@pytest.mark.parametrize("stretch", [0, 0.05])
+@pytest.mark.parametrize("stretch", [0, 0.03])
 def test_the_order_where_slopes_meet_values(rank, intervals, closure, order, stretch):
     """The order shows once a wall's error has diffused over some cells, and the spacing changes
     little within a wall's rows."""

@@ -125,7 +125,8 @@ static void warn_of_grid(ccdx_burgers *solver, double limit) {
                   advice.capture_shocks ? ", or capture shocks" : "", hint);
 }
 
-/* Fronts form only where the flow is compressed. Elsewhere the grid must resolve it. */
+/* Fronts form only where the flow is compressed. Elsewhere the grid must resolve it, but for what
+ * comes of a jump in the initial fields. */
 static void warn_of_expansions(ccdx_burgers *solver) {
     const struct ccdx_problem *problem = &solver->setup.problem;
     const double limit = limit_of(solver, expansion_limit);
@@ -133,6 +134,8 @@ static void warn_of_expansions(ccdx_burgers *solver) {
     const struct ccdx_remnant *steepest = NULL;
     for (int axis = 0; axis < problem->dimensions; ++axis) {
         const struct ccdx_remnant *expansion = &solver->watch.verdict.expansions[axis];
+        if (solver->watch.verdict.errors[axis][CCDX_OF_JUMPS].size > limit / 10)
+            continue;
         if (expansion->size > limit / 2)
             advice.points[axis] =
                 ccdx_two_digits_up((double)problem->points[axis] * 3 * expansion->size / limit);
@@ -148,26 +151,33 @@ static void warn_of_expansions(ccdx_burgers *solver) {
 
 static void check_smoothing(ccdx_burgers *solver) {
     const struct ccdx_problem *problem = &solver->setup.problem;
-    const int axis = worst_axis(solver, CCDX_OF_SMOOTHING);
+    int axis = worst_axis(solver, CCDX_OF_SMOOTHING);
     const struct ccdx_remnant *change = error_of(solver, axis, CCDX_OF_SMOOTHING);
-    if (!(change->size > limit_of(solver, smoothing_limit)))
-        return;
     const struct ccdx_origin *origin = &change->origin;
+    if (!(change->size > limit_of(solver, smoothing_limit))) {
+        /* A front that is just forming, or is weak, is rough before the smoothing does much. */
+        axis = worst_axis(solver, CCDX_OF_GRID);
+        const struct ccdx_remnant *error = &solver->watch.verdict.errors[axis][CCDX_OF_GRID];
+        origin = &error->origin;
+        if (!(origin->peclet > 0.5 && error->size > limit_of(solver, ccdx_error_limit)))
+            return;
+    }
     ccdx_advice advice = {.outflow = is_at_neumann_outlet(solver, axis, origin)};
     for (int along = 0; along < problem->dimensions && problem->options.nu > 0; ++along) {
         const double speed =
             fmax(ccdx_range_speed(&solver->range, along), ccdx_range_speed(&solver->data, along));
         const double peclet = speed * problem->spacings[along].longest / problem->options.nu;
-        if (peclet > 1)
-            advice.points[along] = ccdx_two_digits_up((double)problem->points[along] * peclet);
+        const double for_peclet =
+            peclet > 1 ? ccdx_two_digits_up((double)problem->points[along] * peclet) : 0;
+        advice.points[along] =
+            fmax(for_peclet, enough_points(solver, along, limit_of(solver, ccdx_error_limit)));
     }
     const struct points_text points = points_text(advice.points);
     ccdx_warn(solver, CCDX_SMOOTHED_FRONTS, advice,
-              "shock capturing has smoothed a front in %c, near %st = %s, which now has the grid's "
-              "thickness%s%s%s",
+              "captured fronts have the grid's thickness, such as that in %c near %st = %s%s%s%s",
               'u' + origin->peak.component, place_of(solver, origin).text,
               ccdx_time_text(solver, origin->t).text,
-              *points.text ? "; to resolve it, use about " : "", points.text,
+              *points.text ? "; to resolve them, use about " : "", points.text,
               advice.outflow ? outflow_hint : "");
 }
 
@@ -287,7 +297,8 @@ void ccdx_judge_resolution(ccdx_burgers *solver) {
     verdict->range = solver->state.peak_range;
     if (waits)
         return;
-    check_smoothing(solver);
+    if (solver->setup.problem.options.capture_shocks)
+        check_smoothing(solver);
     if (!is_known_to_fail(solver)) {
         check_grid(solver);
         /* Fronts spoil a step's estimate too. */
