@@ -15,6 +15,7 @@ struct ccdx_origin {
     struct ccdx_peak peak;
     double peclet; /* of the velocity's range, in that cell */
     bool at_wall;
+    double estimate; /* of that step, for an error of the steps */
 };
 
 struct ccdx_remnant {

@@ -94,9 +94,10 @@ ccdx_status ccdx_problem_check_same(const struct ccdx_problem *problem, ccdx_err
     for (int axis = 0; axis < 3 && problem->ranks; ++axis) {
         const struct ccdx_axis *line = &problem->axes[axis];
         const bool exists = axis < problem->dimensions;
-        double walls = 0, sum = 0;
+        int walls = 0;
+        double sum = 0;
         for (int k = 0; k < 6; ++k)
-            walls = 10 * walls + line->walls[k / 3][k % 3];
+            walls = 10 * walls + (int)line->walls[k / 3][k % 3];
         for (ptrdiff_t i = 0; line->metric && i < line->points; ++i)
             sum += options->coordinates[axis][i];
         const struct ccdx_setting of_axis[] = {

@@ -1,4 +1,5 @@
 """Outflow walls, captured shocks, and warnings whose advice works."""
+import json
 import re
 
 import h5py
@@ -107,6 +108,43 @@ def test_a_blow_up_gives_its_peclet_number_and_advice_that_works(tmp_path):
     forced = write(tmp_path, case("pdebench-blow-up", "[initial]", "[initial]\nu = 0\n[forcing]"))
     told = ccdx("run", forced, "--points", 128, "--t-end", 2, status=1).stderr
     assert 5 < float(re.search(r"Peclet number ([\d.]+)", told)[1]) < 30  # speeds of 0.2 to 1.2
+
+
+DRIFT = """\
+[grid]
+points = 64
+x = 0, 1
+periodic = x
+[equation]
+nu = 0
+[forcing]
+u = 2e-8 pi sin(2pi (x - t)) cos(2pi (x - t))
+[exact]
+u = 1 + 1e-4 sin(2pi (x - t))
+[time]
+end = 1
+"""
+
+
+@pytest.mark.parametrize("arguments, words, change", [
+    (["drift", "--dt", 0.02, "--t-end", 2], "above the stable limit", ["--dt", 0.005]),
+    (["drift", "--precision", "single"], "use double precision", ["--precision", "double"]),
+    (["walled drift", "--closure", "sixth"], "robust closure", ["--closure", "robust"]),
+    (["free drift", "--points", 16, "--t-end", 5], "set a tolerance", ["--tolerance", 1e-9]),
+    (["free drift", "--points", 16, "--t-end", 5], r"a dt of (\S+)", ["--dt"]),
+    (["free drift", "--points", 16, "--t-end", 5, "--tolerance", 1e-6], r"a tolerance of (\S+)",
+     ["--tolerance"])])
+def test_advice_works(arguments, words, change, tmp_path):
+    free = edited("u = 2e-8 pi sin(2pi (x - t)) cos(2pi (x - t))\n", "", DRIFT)
+    texts = {"drift": DRIFT, "walled drift": edited("periodic = x\n", "", DRIFT),
+             "free drift": edited("1e-4", "1e-5", free)}
+    path, flags = write(tmp_path, texts[arguments[0]]), arguments[1:]
+    before = ccdx("run", path, *flags, "--json", status=None)
+    found = re.search(words, before.stderr)
+    flags = [each for pair in zip(flags[::2], flags[1::2]) if pair[0] != change[0] for each in pair]
+    after = result("run", path, *flags, *change, *found.groups())
+    error = json.loads(before.stdout)["error_max"][0] if before.returncode == 0 else np.inf
+    assert not after["warnings"] and after["error_max"][0] < error / 2
 
 
 def test_a_data_set_says_what_to_change_and_marks_captured_fronts(tmp_path):

@@ -69,7 +69,7 @@ static void bad_runs_warn_and_good_ones_do_not(void **state) {
            loud[GOOD], counts[GOOD], loud[MIDDLING], counts[MIDDLING], loud[BAD], counts[BAD]);
     assert_int_equal(loud[BAD], counts[BAD]);
     AT_MOST(loud[GOOD], 0.02 * counts[GOOD]);
-    AT_MOST(runs / 12, fmin(counts[GOOD], counts[BAD]));
+    AT_MOST(runs / 12.0, fmin(counts[GOOD], counts[BAD]));
 }
 
 /* Returns false for advice that it cannot follow, or only at great cost. */
@@ -112,7 +112,7 @@ static void advice_works(void **state) {
         }
     }
     printf("advice: the warning went and the error fell in %d of %d\n", cured, followed);
-    AT_MOST(runs / 10, followed);
+    AT_MOST(runs / 10.0, followed);
     assert_int_equal(cured, followed);
 }
 

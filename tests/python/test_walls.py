@@ -150,8 +150,9 @@ def test_a_wave_leaves_through_outflow_walls(rank, options):
 
     s = np.linspace(0, 1, [65, 41, 25][rank - 1])
     axes = [s + 0.1 * (axis + 1) * s * (1 - s) for axis in range(rank)]
-    solver = ccdx.Burgers(exact(0, *np.ix_(*axes)), axes, 0.02, boundary=exact,
-                          outflow=["xmax", "ymax", "zmax"][:rank], **{"closure": "robust", **options})
+    walls = ["xmax", "ymax", "zmax"][:rank]
+    solver = ccdx.Burgers(exact(0, *np.ix_(*axes)), axes, 0.02, boundary=exact, outflow=walls,
+                          **{"closure": "robust", **options})
     assert abs(np.array(solver.advance(1.5)) - exact(1.5, *np.ix_(*axes))).max() < 2e-4
 
 

@@ -36,8 +36,8 @@ static struct ccdx_origin origin_of(const ccdx_burgers *solver, int axis,
     const ccdx_burgers_state *state = &solver->state;
     const double h = ccdx_spacing_at(&problem->axes[axis], peak->point[axis]);
     const double travel = (state->max[axis] - state->min[axis]) / 2 * h;
-    return (struct ccdx_origin){state->t, state->dt, *peak,
-                                travel > 0 ? travel / problem->options.nu : 0, false};
+    return (struct ccdx_origin){
+        state->t, state->dt, *peak, travel > 0 ? travel / problem->options.nu : 0, false, 0};
 }
 
 /* Roughness, a sixth difference over 64, shows an error of about its own size. That is less inside
@@ -87,6 +87,7 @@ static void note_waves(ccdx_burgers *solver, int axis, const struct ccdx_peak *p
     const double turn = fmin(since->error_dt * k * (speed + problem->options.nu * k), 1);
     origin.t = since->error_t;
     origin.dt = since->error_dt;
+    origin.estimate = since->error;
     ccdx_residue_add(&residues[CCDX_OF_STEPS],
                      (struct ccdx_remnant){since->error_sum * turn / 3, origin}, k, 0, duration);
 }
@@ -98,8 +99,9 @@ static void note_forcing(ccdx_burgers *solver) {
     if (!solver->series[CCDX_FORCING].varies || !(since->error > 0))
         return;
     const double turn = cbrt(6 * since->error / fmax(solver->state.peak_size, since->error));
-    const struct ccdx_remnant error = {since->error * turn * turn / 20,
-                                       {.t = since->error_t, .dt = since->error_dt}};
+    const struct ccdx_remnant error = {
+        since->error * turn * turn / 20,
+        {.t = since->error_t, .dt = since->error_dt, .estimate = since->error}};
     ccdx_residue_raise(&estimates->residues[0][CCDX_OF_STEPS], error, 0, 0);
 }
 

@@ -205,9 +205,10 @@ static void check_steps(ccdx_burgers *solver) {
         return;
     const struct ccdx_origin *origin = &error->origin;
     if (tolerance > 0) {
-        const double wanted = ccdx_error_limit * size / (margin * error->size);
-        const ccdx_advice advice = {.tolerance =
-                                        fmax(ccdx_two_digits_down(wanted * tolerance), 1e-12)};
+        /* Stability may have held the steps far below the tolerance. */
+        const double met = fmin(tolerance, origin->estimate / state->peak_size);
+        const double wanted = met * ccdx_error_limit * size / (margin * error->size);
+        const ccdx_advice advice = {.tolerance = fmax(ccdx_two_digits_down(wanted), 1e-12)};
         ccdx_warn(solver, CCDX_LONG_STEPS, advice,
                   "up to t = %s the errors of the steps have added up to about %.2g: use a "
                   "tolerance of %.2g",
