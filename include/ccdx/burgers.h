@@ -193,7 +193,8 @@ CCDX_API const ccdx_burgers_state *ccdx_burgers_get_state(const ccdx_burgers *so
  * several pieces, one may be enough. Later releases may add fields. */
 typedef struct ccdx_advice {
     double points[3], dt, tolerance;
-    bool capture_shocks, outflow, robust_closure, double_precision;
+    bool capture_shocks, robust_closure, double_precision;
+    bool outflow, neumann; /* for a wall that is now the other */
 } ccdx_advice;
 
 enum { CCDX_OF_BLOW_UP = -1 };

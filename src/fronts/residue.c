@@ -33,8 +33,9 @@ void ccdx_residue_fade(struct ccdx_residue *residue, double t) {
     residue->t = t;
 }
 
+/* Never one that would fade much faster than the wave itself. */
 static int octave_of(const struct ccdx_residue *residue, double wavenumber) {
-    const double octave = round(log2(M_PI / (wavenumber * residue->shortest)));
+    const double octave = ceil(log2(M_PI / (wavenumber * residue->shortest)) - 0.1);
     return (int)fmin(fmax(octave, 0), residue->count - 1);
 }
 

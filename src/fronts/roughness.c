@@ -7,7 +7,7 @@ enum { HALF_STENCIL = 3 };
 struct request {
     const struct ccdx_setup *setup;
     double least;
-    bool initial;
+    bool initial, seeks_jumps;
 };
 
 /* Ties go to the first place in the grid, so that the order of the search does not show. */
@@ -19,20 +19,21 @@ static void keep_higher(struct ccdx_peak *peak, const struct ccdx_peak *other) {
         *peak = *other;
 }
 
-/* A jump or a kink shows in no stencil that is four points from its peak. */
-static bool is_isolated(const struct ccdx_axis *axis, ptrdiff_t point, const double *at_point,
-                        ptrdiff_t width, double height) {
-    bool isolated = true;
-    for (ptrdiff_t away = -4; away <= 4; away += 8) {
+/* A jump or a kink hardly shows in the stencils that are three or four points from its peak. */
+static bool is_smooth_beside(const struct ccdx_axis *axis, ptrdiff_t point, const double *at_point,
+                             ptrdiff_t width, double height, ptrdiff_t direction) {
+    bool smooth = true;
+    for (ptrdiff_t distance = 3; distance <= 4; ++distance) {
+        const ptrdiff_t away = direction * distance;
         if (!axis->periodic &&
             (point + away < HALF_STENCIL || point + away >= axis->points - HALF_STENCIL))
             continue;
         double u[2 * HALF_STENCIL + 1];
         for (ptrdiff_t k = -HALF_STENCIL; k <= HALF_STENCIL; ++k)
             u[k + HALF_STENCIL] = at_point[(away + k) * width];
-        isolated &= ccdx_sixth_difference(u) < 0.1 * height;
+        smooth &= ccdx_sixth_difference(u) < 0.15 * height;
     }
-    return isolated;
+    return smooth;
 }
 
 /* Of the stencils around the points from `first` to before `end` of the axis. */
@@ -54,10 +55,10 @@ static void find_peak(const struct request *request, const struct ccdx_pencil *p
             while (!(pencil->spare[at] == height))
                 ++at;
             ccdx_pencil_point(pencil, sheet, at % width, first + at / width, found.point);
-            found.isolated =
-                request->initial &&
-                is_isolated(&request->setup->problem.axes[pencil->axis], found.point[pencil->axis],
-                            values + HALF_STENCIL * width + at, width, height);
+            for (ptrdiff_t direction = -1; direction <= 1 && request->seeks_jumps; direction += 2)
+                found.smooth_sides += is_smooth_beside(
+                    &request->setup->problem.axes[pencil->axis], found.point[pencil->axis],
+                    values + HALF_STENCIL * width + at, width, height, direction);
         }
         keep_higher(peak, &found);
     }
@@ -74,16 +75,28 @@ static void judge_seam(const struct ccdx_pencil *pencil, struct ccdx_seam *seam)
     }
 }
 
-static void find_inflow(const struct ccdx_pencil *pencil, ptrdiff_t wall, double inwards,
-                        double *fastest) {
-    const ptrdiff_t row = wall - pencil->box.start[pencil->axis];
-    for (ptrdiff_t sheet = 0;
-         sheet < pencil->sheets && row >= 0 && row < pencil->box.count[pencil->axis]; ++sheet)
-        for (ptrdiff_t line = 0; line < pencil->width; ++line)
-            *fastest = ccdx_larger(
-                inwards *
-                    pencil->values[sheet * pencil->to_next_sheet + row * pencil->width + line],
-                *fastest);
+/* Viscosity carries news upstream over nu / speed. If the flow slows much within that length, what
+ * lies beyond an outflow wall matters. */
+static void judge_wall(const struct ccdx_problem *problem, const struct ccdx_pencil *pencil,
+                       int side, struct ccdx_roughness *roughness) {
+    const struct ccdx_axis *axis = &problem->axes[pencil->axis];
+    const ptrdiff_t wall = side * (axis->points - 1), row = wall - pencil->box.start[pencil->axis];
+    const ptrdiff_t inwards = side ? -1 : 1, width = pencil->width;
+    const double nu = problem->options.nu, h = ccdx_spacing_at(axis, wall);
+    const bool is_outflow = ccdx_wall_gives(axis, side, CCDX_GIVES_NOTHING);
+    if (row < 0 || row >= pencil->box.count[pencil->axis])
+        return;
+    for (ptrdiff_t line = 0; line < pencil->sheets * width; ++line) {
+        const double *u =
+            pencil->values + line / width * pencil->to_next_sheet + row * width + line % width;
+        const double speed = (double)-inwards * u[0];
+        roughness->inflow[side] = ccdx_larger(-speed, roughness->inflow[side]);
+        const double slowing = ((double)-inwards * u[inwards * width] - speed) / h;
+        if (is_outflow && nu * slowing > 0.05 * speed * speed) {
+            const double reach = fmin(nu / fabs(speed), 0.1 * h * (double)axis->points);
+            roughness->stalling[side] = ccdx_larger(slowing * reach, roughness->stalling[side]);
+        }
+    }
 }
 
 static void find_expansion(const struct ccdx_pencil *pencil, const struct ccdx_axis *axis,
@@ -108,7 +121,7 @@ static void visit(void *argument, const struct ccdx_pencil *pencil, int worker) 
     find_peak(request, pencil, end - count, end, &roughness->at_ends);
     find_peak(request, pencil, first + count, end - count, &roughness->inside);
     for (int side = 0; side < 2 && pencil->component == pencil->axis && !axis->periodic; ++side)
-        find_inflow(pencil, side * (axis->points - 1), side ? -1 : 1, &roughness->inflow[side]);
+        judge_wall(&request->setup->problem, pencil, side, roughness);
     if (pencil->component == pencil->axis && request->setup->problem.options.capture_shocks)
         find_expansion(pencil, axis, &roughness->expansion);
     if (request->initial && axis->periodic && pencil->box.start[pencil->axis] == 0)
@@ -119,35 +132,35 @@ static void visit(void *argument, const struct ccdx_pencil *pencil, int worker) 
 static void share_peak(struct ccdx_peak *peak, double highest, const struct ccdx_problem *problem) {
     const struct ccdx_box grid = ccdx_box_of(problem->points);
     const ptrdiff_t points = ccdx_box_points(&grid);
+    const ptrdiff_t own = peak->component * points + ccdx_box_offset(&grid, peak->point);
     double earliness =
-        peak->height == highest
-            ? -(double)(2 * (peak->component * points + ccdx_box_offset(&grid, peak->point)) +
-                        peak->isolated)
-            : -INFINITY;
+        peak->height == highest ? -(double)(3 * own + peak->smooth_sides) : -INFINITY;
     ccdx_ranks_keep_largest(problem->ranks, &earliness, 1);
-    const ptrdiff_t code = isfinite(earliness) ? (ptrdiff_t)-earliness : 0, order = code / 2;
-    *peak = (struct ccdx_peak){highest, (int)(order / points), .isolated = code % 2};
+    const ptrdiff_t code = isfinite(earliness) ? (ptrdiff_t)-earliness : 0, order = code / 3;
+    *peak = (struct ccdx_peak){highest, (int)(order / points), .smooth_sides = (int)(code % 3)};
     ccdx_box_point(&grid, order % points, peak->point);
 }
 
 static void share(struct ccdx_roughness *all, const struct ccdx_problem *problem) {
     const struct ccdx_seam *seam = &all->seam;
-    double values[] = {all->inside.height, all->at_ends.height, all->inflow[0],
-                       all->inflow[1],     seam->size,          seam->gap,
-                       seam->with,         seam->without,       all->expansion};
+    double values[] = {all->inside.height, all->at_ends.height, all->inflow[0],  all->inflow[1],
+                       seam->size,         seam->gap,           seam->with,      seam->without,
+                       all->expansion,     all->stalling[0],    all->stalling[1]};
     ccdx_ranks_keep_largest(problem->ranks, values, sizeof values / sizeof *values);
     share_peak(&all->inside, values[0], problem);
     share_peak(&all->at_ends, values[1], problem);
     memcpy(all->inflow, values + 2, sizeof all->inflow);
     all->seam = (struct ccdx_seam){values[4], values[5], values[6], values[7]};
     all->expansion = values[8];
+    memcpy(all->stalling, values + 9, sizeof all->stalling);
 }
 
 struct ccdx_roughness ccdx_measure_roughness(const struct ccdx_engine *engine, int axis,
                                              double least, bool initial) {
     struct ccdx_setup *setup = engine->setup;
-    ccdx_visit_pencils(engine, axis, initial ? CCDX_SEAM_DEPTH : HALF_STENCIL, visit,
-                       &(struct request){setup, least, initial});
+    const bool seeks_jumps = initial || setup->problem.options.forcing;
+    ccdx_visit_pencils(engine, axis, seeks_jumps ? CCDX_SEAM_DEPTH : HALF_STENCIL, visit,
+                       &(struct request){setup, least, initial, seeks_jumps});
     struct ccdx_roughness all = {0};
     for (int w = 0; w < setup->team.workers; ++w) {
         struct ccdx_roughness *part = &setup->reports[w].roughness;
@@ -155,8 +168,10 @@ struct ccdx_roughness ccdx_measure_roughness(const struct ccdx_engine *engine, i
         keep_higher(&all.at_ends, &part->at_ends);
         ccdx_seam_merge(&all.seam, &part->seam);
         all.expansion = fmax(all.expansion, part->expansion);
-        for (int side = 0; side < 2; ++side)
+        for (int side = 0; side < 2; ++side) {
             all.inflow[side] = fmax(all.inflow[side], part->inflow[side]);
+            all.stalling[side] = fmax(all.stalling[side], part->stalling[side]);
+        }
         *part = (struct ccdx_roughness){0};
     }
     if (setup->problem.ranks)

@@ -4,7 +4,8 @@
 
 #include "engines/engine.h"
 
-/* Peaks of at least `least` are located. Seams and jumps are judged only in `initial` fields. */
+/* Peaks of at least `least` are located. Seams are judged only in `initial` fields, and jumps also
+ * under a forcing. */
 struct ccdx_roughness ccdx_measure_roughness(const struct ccdx_engine *engine, int axis,
                                              double least, bool initial);
 

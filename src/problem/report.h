@@ -15,11 +15,12 @@ struct ccdx_roughness {
         double height;
         int component;
         ptrdiff_t point[3];
-        bool isolated; /* in the initial fields: they are smooth on both sides of it */
+        int smooth_sides; /* both, for a lone jump or kink */
     } inside, at_ends;
     struct ccdx_seam seam;
-    double inflow[2]; /* the fastest that the flow enters through each wall */
-    double expansion; /* with shock capturing, the most that the velocity rises within a cell */
+    double inflow[2];   /* the fastest that the flow enters through each wall */
+    double stalling[2]; /* at an outflow wall, how much of a viscous front lies beyond it */
+    double expansion;   /* with shock capturing, the most that the velocity rises within a cell */
 };
 
 struct ccdx_report {

@@ -84,6 +84,46 @@ def test_a_neumann_wall_without_viscosity_suggests_outflow(tmp_path):
     assert not run(tmp_path, edited(*CAPTURE, LEAVING))["warnings"]
 
 
+LINE = """\
+[grid]
+points = {}
+x = 0, 1
+[equation]
+nu = {}
+[initial]
+u = {}
+[boundary]
+u = 0
+{}
+[time]
+end = {}
+"""
+
+
+def test_a_viscous_front_cannot_leave_into_a_flow_at_rest(tmp_path):
+    text = LINE.format(101, 0.02, 0, "u.xmin = tanh(5t)\nu.xmax = outflow", 3)
+    told = ccdx("run", write(tmp_path, text), "--every", 0.1, status=1).stderr.splitlines()
+    assert "a viscous front is leaving" in told[0] and "use neumann" in told[-1]
+    cured = run(tmp_path, edited("outflow", "neumann", text))
+    assert not cured["warnings"] and cured["min"] == approx([1], abs=1e-3)
+
+
+@pytest.mark.parametrize("text", [
+    LINE.format(25, 0.1, 0, "[forcing]\nu = exp(-((x - 0.5)/0.013)^2)", 0.5),
+    LINE.format(101, 0.1, 0, "[forcing]\nu = 0.45 <= x <= 0.5", 1),
+    LINE.format(25, 0.037, 0, "u.xmin = 0.12", 0.11)], ids=["spike", "box", "wall"])
+def test_a_smooth_result_can_be_wrong_for_its_data(text, tmp_path):
+    coarse, fine = (run(tmp_path, text, *flags)
+                    for flags in [[], ["--points", 2401, "--tolerance", 1e-8]])
+    assert coarse["energy"] != approx(fine["energy"], rel=0.01)
+    assert "too coarse" in coarse["warnings"][0]
+
+
+def test_a_sine_of_sixteen_points_is_no_jump(tmp_path):
+    text = LINE.format(16, 1, "sin(2pi x)", "", 1)
+    assert not run(tmp_path, edited("[boundary]\nu = 0", "[grid]\nperiodic = x", text))["warnings"]
+
+
 def test_the_words_for_walls(tmp_path):
     expected = run(tmp_path, LEAVING)["max"]
     assert run(tmp_path, edited("1/(1 + t)", "Dirichlet(1/(1 + t))", LEAVING))["max"] == expected

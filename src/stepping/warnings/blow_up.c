@@ -31,6 +31,14 @@ static const char *cause_without_viscosity(const ccdx_burgers *solver, ccdx_advi
 static const char *cause(const ccdx_burgers *solver, double peclet, bool vanishing_step,
                          ccdx_advice *advice) {
     const struct ccdx_problem *problem = &solver->setup.problem;
+    for (int axis = 0; axis < problem->dimensions && problem->options.nu > 0; ++axis)
+        advice->neumann |= ccdx_axis_gives(&problem->axes[axis], CCDX_GIVES_NOTHING) &&
+                           (peclet < 3 || problem->options.capture_shocks ||
+                            ccdx_has_warned(solver, CCDX_INFLOW_AT_OUTFLOW));
+    if (advice->neumann)
+        return "with viscosity, an outflow wall fails where the flow stalls or enters; use "
+               "neumann, "
+               "or give values there";
     if (ccdx_has_warned(solver, CCDX_INFLOW_AT_OUTFLOW))
         return "the flow enters through an outflow wall; give values there";
     advice->robust_closure = ccdx_peclet_past_sixth(solver, &solver->data) > 0;

@@ -44,20 +44,39 @@ static struct ccdx_origin origin_of(const ccdx_burgers *solver, int axis,
  * a smooth flow, and more at a wall, whose rows are less accurate. A jump in the initial fields
  * leaves the most in the longer waves, since the grid does not know where in its cell it lies. */
 static void note_roughness(ccdx_burgers *solver, int axis, const struct ccdx_peak *peak,
-                           bool at_wall) {
+                           const double *inflow_at_walls) {
     struct ccdx_residue *residues = solver->watch.estimates.residues[axis];
     const double h = ccdx_spacing_at(&solver->setup.problem.axes[axis], peak->point[axis]);
     const double roughness = peak->height / 64;
     struct ccdx_origin origin = origin_of(solver, axis, peak);
-    const bool initial = solver->state.step == 0;
-    const bool jumps =
-        initial && !at_wall && (peak->isolated || roughness > 0.1 * solver->state.peak_range);
+    const bool initial = solver->state.step == 0, at_wall = inflow_at_walls;
+    const bool jumps = initial && !at_wall &&
+                       (peak->smooth_sides == 2 || roughness > 0.1 * solver->state.peak_range);
     const double inside = initial ? 0.15 : fmin(0.15 + 0.3 * origin.peclet, 0.6);
-    const double weight = at_wall ? 6 : jumps ? 4 : inside;
+    const bool upper = 2 * peak->point[axis] >= solver->setup.problem.points[axis];
+    const bool washed_out = at_wall && origin.peclet > 0.5 && !(inflow_at_walls[upper] > 0);
+    const double weight = washed_out ? 3 : at_wall ? 6 : jumps ? 4 : inside;
     const double falloff = jumps ? 0.5 : at_wall && !initial ? 0.35 : 0.25;
     origin.at_wall = at_wall;
     ccdx_residue_raise(&residues[jumps ? CCDX_OF_JUMPS : CCDX_OF_GRID],
                        (struct ccdx_remnant){weight * roughness, origin}, M_PI / h, falloff);
+}
+
+/* Nor does the grid know where a jump or a spike in the forcing lies. The solution only has a kink
+ * there, but gains an error all the time. */
+static void note_kink(ccdx_burgers *solver, int axis, const struct ccdx_peak *peak) {
+    const struct ccdx_problem *problem = &solver->setup.problem;
+    struct ccdx_estimates *estimates = &solver->watch.estimates;
+    const struct ccdx_axis *line = &problem->axes[axis];
+    const ptrdiff_t point = peak->point[axis],
+                    from_wall = ccdx_min(point, line->points - 1 - point);
+    if (!problem->options.forcing || peak->smooth_sides == 0 || (!line->periodic && from_wall < 7))
+        return;
+    const double h = ccdx_spacing_at(line, point), duration = solver->state.t - estimates->t;
+    const double rate = (problem->options.nu / h + ccdx_range_speed(&solver->range, axis) / 2) / h;
+    const struct ccdx_remnant error = {peak->height * rate * duration / 6,
+                                       origin_of(solver, axis, peak)};
+    ccdx_residue_add(&estimates->residues[axis][CCDX_OF_JUMPS], error, M_PI / h, 0.5, duration);
 }
 
 /* A smooth wave gathers errors as it travels. Its length shows in its roughness, which for a sine
@@ -83,13 +102,22 @@ static void note_waves(ccdx_burgers *solver, int axis, const struct ccdx_peak *p
     ccdx_residue_add(&residues[CCDX_OF_SMOOTHING],
                      (struct ccdx_remnant){since->smoothed[axis], origin}, M_PI / h, 0.5, duration);
 
-    /* A step errs by less than its estimate, which is of a lower order. */
+    /* A step errs by less than its estimate, which is of a lower order. One as small as the
+     * roughness is of the shortest waves, whose error is counted already. */
+    if (since->error < 4 * roughness)
+        return;
     const double turn = fmin(since->error_dt * k * (speed + problem->options.nu * k), 1);
+    const double share = solver->setup.method.implicit ? 0.6 : 0.3;
     origin.t = since->error_t;
     origin.dt = since->error_dt;
     origin.estimate = since->error;
     ccdx_residue_add(&residues[CCDX_OF_STEPS],
-                     (struct ccdx_remnant){since->error_sum * turn / 3, origin}, k, 0, duration);
+                     (struct ccdx_remnant){since->error_sum * turn * share, origin}, k, 0,
+                     duration);
+    const double of_last_step = solver->attempt.found.error * turn * share;
+    if (duration > 0)
+        ccdx_residue_raise(&residues[CCDX_OF_STEPS], (struct ccdx_remnant){of_last_step, origin}, k,
+                           0);
 }
 
 /* Steps integrate a forcing by Simpson's rule, far better than their estimate says. */
@@ -122,13 +150,23 @@ void ccdx_estimates_note_look(ccdx_burgers *solver, const struct ccdx_roughness 
         const struct ccdx_peak *roughest = at_ends->height > inside->height ? at_ends : inside;
         for (enum ccdx_error_source source = 0; source < CCDX_ERROR_SOURCES; ++source)
             ccdx_residue_fade(&estimates->residues[axis][source], solver->state.t);
-        note_roughness(solver, axis, inside, false);
-        note_roughness(solver, axis, at_ends, !problem->axes[axis].periodic);
+        const double travel =
+            ccdx_range_speed(&solver->range, axis) * problem->spacings[axis].longest;
+        if (travel == 0 && problem->options.nu == 0)
+            continue; /* the derivatives along this axis play no part */
+        note_kink(solver, axis, inside);
+        note_roughness(solver, axis, inside, NULL);
+        note_roughness(solver, axis, at_ends,
+                       problem->axes[axis].periodic ? NULL : roughness[axis].inflow);
         note_waves(solver, axis, roughest);
         note_peclet(solver, axis, roughest);
-        estimates->expansions[axis] = roughness[axis].expansion;
+        /* The smoothing may flatten a wave before any output time. */
+        const bool damps = travel > 2 * problem->options.nu;
+        estimates->expansions[axis] =
+            fmax(roughness[axis].expansion, damps ? estimates->expansions[axis] : 0);
     }
     note_forcing(solver);
+    estimates->range = solver->state.peak_range;
     estimates->since = (struct ccdx_since_look){0};
     estimates->t = solver->state.t;
     estimates->step = solver->state.step;

@@ -3,19 +3,14 @@
 #include <stdarg.h>
 #include <stdio.h>
 
-static const ccdx_warning_kind kinds[CCDX_CAUSES] = {[CCDX_COARSE_GRID] = CCDX_WARNING_SPACE,
-                                                     [CCDX_LONG_STEPS] = CCDX_WARNING_TIME,
-                                                     [CCDX_COARSE_CLOCK] = CCDX_WARNING_TIME,
-                                                     [CCDX_OVERSHOOT] = CCDX_WARNING_RANGE,
-                                                     [CCDX_UNSTABLE_STEP] = CCDX_WARNING_STEP,
-                                                     [CCDX_SIXTH_PAST_LIMIT] = CCDX_WARNING_CLOSURE,
-                                                     [CCDX_INFLOW_AT_SLOPES] = CCDX_WARNING_CLOSURE,
-                                                     [CCDX_INFLOW_AT_OUTFLOW] =
-                                                         CCDX_WARNING_CLOSURE,
-                                                     [CCDX_BAD_SEAM] = CCDX_WARNING_SEAM,
-                                                     [CCDX_UNDERFLOW] = CCDX_WARNING_ROUNDING,
-                                                     [CCDX_COARSE_FLOATS] = CCDX_WARNING_ROUNDING,
-                                                     [CCDX_SMOOTHED_FRONTS] = CCDX_WARNING_CAPTURE};
+static const ccdx_warning_kind kinds[CCDX_CAUSES] = {
+    [CCDX_COARSE_GRID] = CCDX_WARNING_SPACE,        [CCDX_LONG_STEPS] = CCDX_WARNING_TIME,
+    [CCDX_COARSE_CLOCK] = CCDX_WARNING_TIME,        [CCDX_OVERSHOOT] = CCDX_WARNING_RANGE,
+    [CCDX_UNSTABLE_STEP] = CCDX_WARNING_STEP,       [CCDX_SIXTH_PAST_LIMIT] = CCDX_WARNING_CLOSURE,
+    [CCDX_INFLOW_AT_SLOPES] = CCDX_WARNING_CLOSURE, [CCDX_INFLOW_AT_OUTFLOW] = CCDX_WARNING_CLOSURE,
+    [CCDX_FRONT_AT_OUTFLOW] = CCDX_WARNING_CLOSURE, [CCDX_BAD_SEAM] = CCDX_WARNING_SEAM,
+    [CCDX_UNDERFLOW] = CCDX_WARNING_ROUNDING,       [CCDX_COARSE_FLOATS] = CCDX_WARNING_ROUNDING,
+    [CCDX_SMOOTHED_FRONTS] = CCDX_WARNING_CAPTURE};
 
 void ccdx_warn(ccdx_burgers *solver, enum ccdx_cause cause, ccdx_advice advice, const char *format,
                ...) {

@@ -37,10 +37,12 @@ static void check_inflow(ccdx_burgers *solver, int axis, int side, double speed)
     const double peclet =
         speed * ccdx_spacing_at(line, side * (line->points - 1)) / problem->options.nu;
     if (ccdx_wall_gives(line, side, CCDX_GIVES_NOTHING))
-        ccdx_warn(solver, CCDX_INFLOW_AT_OUTFLOW, (ccdx_advice){0},
+        ccdx_warn(solver, CCDX_INFLOW_AT_OUTFLOW, (ccdx_advice){.neumann = problem->options.nu > 0},
                   "the flow enters through the outflow wall %c%s, at a speed of %.3g (t = %s), so "
-                  "the problem has no one solution: give values on that wall",
-                  'x' + axis, name, speed, ccdx_time_text(solver, solver->state.t).text);
+                  "the problem has no one solution: give values on that wall%s",
+                  'x' + axis, name, speed, ccdx_time_text(solver, solver->state.t).text,
+                  problem->options.nu > 0 ? ", or use neumann if a viscous front leaves there"
+                                          : "");
     if (!ccdx_wall_gives(line, side, CCDX_GIVES_SLOPE) || !(peclet > inflow_peclet_limit))
         return;
     ccdx_advice advice = {0};
@@ -51,6 +53,18 @@ static void check_inflow(ccdx_burgers *solver, int axis, int side, double speed)
               "(t = %s), and above %g errors grow there: give values on that wall%s",
               'x' + axis, name, peclet, ccdx_time_text(solver, solver->state.t).text,
               inflow_peclet_limit, isfinite(peclet) ? ", or use more points" : "");
+}
+
+/* The error leaves with the front, so it counts only at an output time. */
+static void check_stalling(ccdx_burgers *solver, int axis, int side, double beyond) {
+    const ccdx_burgers_state *state = &solver->state;
+    if (state->step > solver->watch.first_step && state->t == solver->attempt.t_end &&
+        beyond > ccdx_error_limit * fmax(state->peak_range, 1e-4 * state->peak_size))
+        ccdx_warn(
+            solver, CCDX_FRONT_AT_OUTFLOW, (ccdx_advice){.neumann = true},
+            "a viscous front is leaving through the outflow wall %c%s at t = %s, and depends on "
+            "what lies beyond: move the wall further out, or use neumann",
+            'x' + axis, side ? "max" : "min", ccdx_time_text(solver, state->t).text);
 }
 
 static void look_at_grid(ccdx_burgers *solver) {
@@ -64,8 +78,10 @@ static void look_at_grid(ccdx_burgers *solver) {
         roughness[axis] = ccdx_measure_roughness(solver->engine, axis, least, initial);
         if (initial && periodic)
             check_seam(solver, axis, &roughness[axis]);
-        for (int side = 0; side < 2 && !periodic; ++side)
+        for (int side = 0; side < 2 && !periodic; ++side) {
             check_inflow(solver, axis, side, roughness[axis].inflow[side]);
+            check_stalling(solver, axis, side, roughness[axis].stalling[side]);
+        }
     }
     ccdx_estimates_note_look(solver, roughness);
 }
@@ -97,7 +113,10 @@ static void check_limits(ccdx_burgers *solver) {
             "automatic",
             options->dt, state->dt_limit, ccdx_time_text(solver, state->t).text);
     const double peclet = ccdx_peclet_past_sixth(solver, &solver->range);
-    if (peclet > 0)
+    if (isinf(peclet))
+        ccdx_warn(solver, CCDX_SIXTH_PAST_LIMIT, (ccdx_advice){.robust_closure = true},
+                  "without viscosity the sixth closure is unstable; use the robust closure");
+    else if (peclet > 0)
         ccdx_warn(
             solver, CCDX_SIXTH_PAST_LIMIT, (ccdx_advice){.robust_closure = true},
             "the cell Peclet number is %.3g, and the sixth closure is stable only up to about %g; "
@@ -118,11 +137,12 @@ void ccdx_warn_at_start(ccdx_burgers *solver) {
 
 /* A look at the grid costs about half a step. Calm output times get as many as the regular ones. */
 static bool is_look_due(ccdx_burgers *solver, bool at_output) {
-    const double cells_between_looks = 8;
+    const double cells_between_looks = 8, growth_between_looks = 2;
     struct ccdx_watch *watch = &solver->watch;
     const struct ccdx_since_look *since = &watch->estimates.since;
     const int64_t step = solver->state.step, period = solver->engine->steps_per_check;
-    if (step - watch->estimates.step >= period || since->cells > cells_between_looks)
+    if (step - watch->estimates.step >= period || since->cells > cells_between_looks ||
+        solver->state.peak_range > growth_between_looks * watch->estimates.range)
         return true;
     if (!at_output || since->eventful)
         return at_output;

@@ -13,6 +13,7 @@ enum ccdx_cause {
     CCDX_SIXTH_PAST_LIMIT,
     CCDX_INFLOW_AT_SLOPES,
     CCDX_INFLOW_AT_OUTFLOW,
+    CCDX_FRONT_AT_OUTFLOW,
     CCDX_BAD_SEAM,
     CCDX_UNDERFLOW,
     CCDX_COARSE_FLOATS,
@@ -36,9 +37,9 @@ enum ccdx_error_source {
 
 struct ccdx_estimates {
     struct ccdx_residue residues[3][CCDX_ERROR_SOURCES];
-    double expansions[3]; /* at the last look */
+    double expansions[3]; /* the steepest that the smoothing has acted on */
     double peclet;        /* the largest that a solution had while it was still smooth */
-    double t;             /* of the last look */
+    double t, range;      /* of the last look, and the run's widest range then */
     int64_t step;
     struct ccdx_since_look {
         double cells; /* that a front can have moved */

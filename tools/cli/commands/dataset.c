@@ -113,7 +113,7 @@ static void report(const struct job *job, const int64_t totals[STATUSES], int64_
             (long long)totals[FAILED], (long long)job->captured);
         if (many_flagged)
             printf("advice   leaving those out would favour weak flows%s%s\n",
-                   *remedies.text ? "; use " : "", remedies.text);
+                   *remedies.text ? "; use " : "; the warnings say what to change", remedies.text);
         if (solved > 0)
             printf("speed    %.4g samples a second, %.3g s in all\n", (double)solved / seconds,
                    seconds);

@@ -32,9 +32,11 @@ struct remedies remedies_of(const ccdx_advice *advice, const struct problem *pro
     }
     struct remedies result = {""};
     add(&result, advice->outflow, "outflow in place of neumann", "");
+    add(&result, advice->neumann, "neumann in place of outflow", "");
     add(&result, advice->robust_closure, "--closure robust", "");
     add(&result, advice->capture_shocks, capture, "");
-    add(&result, refines, "--points ", points);
+    const bool breaks = advice->capture_shocks && problem->nu == 0; /* on any grid */
+    add(&result, refines && !breaks, "--points ", points);
     add(&result, advice->dt > 0, "--dt ", dt);
     add(&result, advice->tolerance > 0, "--tolerance ", tolerance);
     add(&result, advice->double_precision, "--precision double", "");
@@ -52,6 +54,7 @@ void merge_advice(ccdx_advice *all, const ccdx_advice *advice) {
     all->tolerance = least_positive(all->tolerance, advice->tolerance);
     all->capture_shocks |= advice->capture_shocks;
     all->outflow |= advice->outflow;
+    all->neumann |= advice->neumann;
     all->robust_closure |= advice->robust_closure;
     all->double_precision |= advice->double_precision;
 }
