@@ -113,13 +113,14 @@ def solution_of(summary):
 
 
 def assert_same_as_alone(folder, counts, *arguments):
-    alone = result("run", *arguments, "--output", folder / "1")
+    done = ccdx("run", *arguments, "--output", folder / "1", "--json")
+    alone, told_alone = json.loads(done.stdout), re.findall(r"^ccdx: (.*)", done.stderr, re.M)
     for ranks in counts:
         output, told = launch(ranks, "run", *arguments, "--output", folder / str(ranks), "--json",
                               *["--threads", 2] * (ranks == 3))
         split = json.loads(output)
         assert split["ranks"] == ranks == np.prod(split["boxes"])
-        assert solution_of(split) == solution_of(alone) and len(told) == len(alone["warnings"])
+        assert solution_of(split) == solution_of(alone) and told == told_alone
         assert contents(folder / str(ranks)) == contents(folder / "1")
         assert ranks == 1 or split["memory_bytes"] < alone["memory_bytes"]
     return alone

@@ -46,6 +46,7 @@ struct outcome {
     double difference; /* from the same run in double */
     int warnings;
     ccdx_warning first;
+    bool warns_of_rounding;
 };
 
 static struct outcome compare_with_double(struct flow flow, double t_end) {
@@ -54,6 +55,8 @@ static struct outcome compare_with_double(struct flow flow, double t_end) {
     const ccdx_burgers_state *now = ccdx_burgers_get_state(solver);
     assert_int_equal(now->precision, CCDX_FLOAT);
     struct outcome outcome = {.warnings = now->warning_count, .first = now->warnings[0]};
+    for (int k = 0; k < now->warning_count; ++k)
+        outcome.warns_of_rounding |= now->warnings[k].kind == CCDX_WARNING_ROUNDING;
     double *single = flow_read(&flow, solver);
     ccdx_burgers_destroy(solver);
     flow.options.precision = CCDX_DOUBLE;
@@ -167,8 +170,8 @@ static void a_captured_front_on_a_mean_flow_is_right_or_warns(void **state) {
         flow.options.nu = 0.02;
         flow.options.capture_shocks = true;
         const struct outcome outcome = compare_with_double(flow, 0.3);
-        assert_int_equal(outcome.warnings, flow_speed == 100);
-        if (outcome.warnings == 0)
+        assert_int_equal(outcome.warns_of_rounding, flow_speed == 100);
+        if (!outcome.warns_of_rounding)
             AT_MOST(outcome.difference / 2, 1e-3);
     }
 }

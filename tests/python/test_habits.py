@@ -120,7 +120,7 @@ def test_the_thread_count_follows_threadpoolctl_at_each_call():
                                            ("derive", "derive")])
 def test_a_fork_beside_another_user_of_openmp(parent, child):
     assert python(f"""if True:
-        import ctypes, os, signal, numpy as np
+        import ctypes, os, signal, time, numpy as np
         def other():
             ctypes.CDLL("libgomp.so.1").GOMP_parallel(ctypes.CDLL(None).getpid, None, 3, 0)
         def derive():
@@ -129,7 +129,11 @@ def test_a_fork_beside_another_user_of_openmp(parent, child):
         {parent}()
         if os.fork() == 0:
             signal.alarm(30)
-            {child}()
+            for _ in range(200):  # on a busy machine, the calling thread works alone for a while
+                {child}()
+                if len(os.listdir("/proc/self/task")) >= 3:
+                    break
+                time.sleep(0.01)
             os._exit(len(os.listdir("/proc/self/task")) < 3)
         print(os.wait()[1])
         {child}()""") == ["0"]

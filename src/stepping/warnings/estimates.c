@@ -102,10 +102,7 @@ static void note_waves(ccdx_burgers *solver, int axis, const struct ccdx_peak *p
     ccdx_residue_add(&residues[CCDX_OF_SMOOTHING],
                      (struct ccdx_remnant){since->smoothed[axis], origin}, M_PI / h, 0.5, duration);
 
-    /* A step errs by less than its estimate, which is of a lower order. One as small as the
-     * roughness is of the shortest waves, whose error is counted already. */
-    if (since->error < 4 * roughness)
-        return;
+    /* A step errs by less than its estimate, which is of a lower order. */
     const double turn = fmin(since->error_dt * k * (speed + problem->options.nu * k), 1);
     const double share = solver->setup.method.implicit ? 0.6 : 0.3;
     origin.t = since->error_t;
