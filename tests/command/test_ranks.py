@@ -151,7 +151,8 @@ def test_a_built_in_case_has_the_same_errors(tmp_path):
 def test_a_warning_that_only_the_last_rank_has_cause_for(tmp_path):
     text = edited("[time]", "u.ymax = (x > 0.9) / 4\n[time]", PLANE)
     warnings = assert_same_as_alone(tmp_path, [4], write(tmp_path, text))["warnings"]
-    assert "by 0.25 on wall ymax" in warnings[0]
+    assert "near x = 0.9, y = 1," in warnings[0]
+    assert "by 0.25 on wall ymax" in launch(4, "run", tmp_path / "case.ini")[1][0]
 
 
 @pytest.mark.slow
