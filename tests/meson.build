@@ -15,22 +15,52 @@ foreach name : ['python3', '/usr/bin/python3']
 endforeach
 wants['tests'].require(pytest.length() > 0, error_message: 'they need pytest, NumPy, h5py, Pillow and xarray')
 
+# Why a suite cannot run, by its name.
+skipped = {}
+
 if pytest.length() > 0 and has_command
-  foreach name : ['commands', 'case_files', 'formulas', 'problems', 'output', 'resume', 'dataset',
-                  'precision', 'steps', 'warnings']
+  failing_system = shared_module('failing-system', 'command/failing_system.c',
+    dependencies: dependency('dl'), override_options: ['b_sanitize=none'],
+    c_args: '-U_FILE_OFFSET_BITS')
+  foreach name : ['commands', 'case_files', 'formulas', 'dialects', 'problems', 'output', 'resume',
+                  'dataset', 'clusters', 'precision', 'steps', 'warnings']
     test(name, pytest[0], args: pytest[1] + files('command' / 'test_' + name + '.py'),
-      env: {'CCDX': ccdx_command.full_path()},
-      depends: ccdx_command, suite: 'command', timeout: 600)
+      env: {'CCDX': ccdx_command.full_path(), 'FAILING_SYSTEM': failing_system.full_path()},
+      depends: [ccdx_command, failing_system], suite: 'command', timeout: 600)
   endforeach
+else
+  skipped += {'command': 'it needs the command, and pytest, NumPy, h5py, Pillow and xarray'}
 endif
 
+python_headers = dependency('', required: false)
+if pytest.length() > 0 and get_option('b_sanitize') == 'none'
+  tested_python = import('python').find_installation(pytest[0].full_path())
+  python_headers = tested_python.dependency(required: false, include_type: 'system')
+endif
+if python_headers.found()
+  subdir('python/package/ccdx')
+  test('python', pytest[0], env: {'PYTHONPATH': python_path}, depends: python_build,
+    args: pytest[1] + ['-W', 'error::ccdx.ResolutionWarning', meson.current_source_dir() / 'python'],
+    suite: 'python', timeout: 600)
+else
+  skipped += {'python': 'it needs pytest, the headers of its Python, and no sanitizer'}
+endif
+
+has_launcher = false
 if cmocka.found()
   subdir('mpi')
+else
+  skipped += {'library': 'it needs cmocka'}
+endif
+if not (cmocka.found() and ccdx_mpi_dep.found() and has_launcher)
+  skipped += {'mpi': 'it needs cmocka, and MPI with its launcher'}
 endif
 
 if wants['tests'].allowed() and ccdx_fortran_dep.found()
   test('fortran', executable('test-fortran', 'fortran/test_module.f90', dependencies: ccdx_fortran_dep),
     suite: 'library')
+else
+  skipped += {'fortran': 'it needs a Fortran compiler'}
 endif
 
 can_embed = pytest.length() > 0 and has_command and ccdx_dense_dep.found() and ccdx_fortran_dep.found()
@@ -40,7 +70,13 @@ endforeach
 if can_embed and run_command(pytest[0], '-c', 'import mesonpy, pip', check: false).returncode() == 0
   test('embedding', pytest[0], args: pytest[1] + files('embedding/test_embedding.py'),
     suite: 'embedding', timeout: 900, priority: 1)
+else
+  skipped += {'embedding': 'it needs every part, and c++, cmake, git, patchelf, Open MPI, pip and meson-python'}
 endif
+
+foreach name, reason : wants['tests'].allowed() ? skipped : {}
+  test(name, find_program('sh'), args: ['-c', 'echo "$0"; exit 77', reason], suite: name)
+endforeach
 
 if wants['tests'].allowed() and has_command and get_option('b_sanitize') != 'none' and cc.get_id() == 'clang'
   fuzzer = executable('fuzz-readers', 'fuzz/fuzz_readers.c', case_sources,

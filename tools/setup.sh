@@ -6,7 +6,7 @@ root=$(dirname "$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")")
 # shellcheck disable=SC2034
 {
     library_packages=(gcc libc6-dev meson ninja-build pkg-config libhwloc-dev libopenblas-openmp-dev)
-    command_packages=(g++ libkissfft-dev libhdf5-dev libpng-dev libcairo2-dev
+    command_packages=(g++ libkissfft-dev libhdf5-dev libpng-dev libcairo2-dev zlib1g-dev
         fonts-dejavu-core)
     test_packages=(libcmocka-dev g++ gfortran cmake git xz-utils patchelf python3-dev python3-venv
         python3-pip python3-mesonpy python3-pytest python3-numpy python3-h5py python3-pil
@@ -21,11 +21,32 @@ say() {
 }
 
 # Runs a command beside no other that this script started, such as one of another MPI rank.
+# NFS locks only what is open for writing, and some file systems have no locks at all.
 in_turn() {
+    local lock=$root/.setup.lock
+    { : >>"$lock"; } 2>/dev/null || lock=/dev/null
     (
-        ! command -v flock >/dev/null || flock 9
-        "$@"
-    ) 9<"$root/meson.build" </dev/null >&2
+        if command -v flock >/dev/null && ! flock 9 2>/dev/null; then
+            by_folder "$lock.d" "$@"
+        else
+            "$@"
+        fi
+    ) 9>>"$lock" </dev/null >&2
+}
+
+# Takes turns without locks: only one process can make a folder.
+by_folder() {
+    local folder=$1 waited=0 status=0
+    shift
+    until mkdir "$folder" 2>/dev/null || [[ ! -w ${folder%/*} ]]; do
+        ((++waited != 10)) || say "waiting for another build; if there is none, remove $folder"
+        sleep 0.5
+    done
+    # shellcheck disable=SC2064
+    trap "rmdir $(printf %q "$folder") 2>/dev/null" EXIT
+    trap 'exit 1' INT TERM HUP
+    "$@" || status=$?
+    return "$status"
 }
 
 install_missing() {

@@ -198,7 +198,7 @@ ccdx_status ccdx_brick_engine_create(struct ccdx_engine **result, struct ccdx_se
     /* The first check keeps the sizes of the second from overflowing. */
     if (values > 1e12)
         CCDX_TRY(ccdx_engine_check_memory(
-            problem, (double)ccdx_element_bytes(problem->options.precision) * values * arrays,
+            problem, (double)ccdx_element_bytes(problem->options.precision) * values * arrays, 0,
             error));
     struct brick_engine *const self = ccdx_allocate_zeros(sizeof *self, error);
     if (!self)
@@ -218,7 +218,7 @@ ccdx_status ccdx_brick_engine_create(struct ccdx_engine **result, struct ccdx_se
     const struct ccdx_brick_spec spec = ccdx_problem_bricks(problem);
     CCDX_TRY(ccdx_brick_scheme_create(&self->scheme, setup->team.context->kernels, &spec, error));
     const size_t bytes = (size_t)(arrays * grid->values_bytes + 2 * grid->outlets_bytes);
-    CCDX_TRY(ccdx_engine_check_memory(problem, (double)bytes, error));
+    CCDX_TRY(ccdx_engine_check_memory(problem, (double)bytes, 0, error));
     CCDX_TRY(ccdx_border_create(&self->border, &self->scheme, problem->partition.rows,
                                 problem->ranks, error));
 

@@ -90,18 +90,20 @@ static inline int ccdx_engine_arrays(const struct ccdx_problem *problem) {
     return 2 + ccdx_engine_needs_array(problem, CCDX_SPARE) + (problem->options.forcing != NULL);
 }
 
-/* Also counts the coordinates, which come later, and the other ranks on this machine,
- * which need about as much. */
+/* Also counts the coordinates, which come later, and the other ranks on this machine, which need
+ * about as much. Of the bytes, `mapped` have their addresses already, but no pages. */
 static inline ccdx_status ccdx_engine_check_memory(const struct ccdx_problem *problem, double bytes,
-                                                   ccdx_error *error) {
+                                                   double mapped, ccdx_error *error) {
     for (int axis = 0; axis < problem->dimensions; ++axis)
         bytes += sizeof(double) * (double)problem->points[axis];
     const struct ccdx_ranks *ranks = problem->ranks;
-    if (!ranks || ranks->on_machine == ranks->count)
-        return ccdx_memory_check(bytes * (ranks ? ranks->count : 1), problem->name, error);
-    char name[sizeof problem->name + 32];
-    snprintf(name, sizeof name, "one machine's share of %s", problem->name);
-    return ccdx_memory_check(bytes * ranks->on_machine, name, error);
+    const int sharers = ranks ? ranks->on_machine : 1;
+    char machine[sizeof problem->name + 32], rank[sizeof machine];
+    snprintf(machine, sizeof machine, "%s%s",
+             ranks && sharers < ranks->count ? "one machine's share of " : "", problem->name);
+    snprintf(rank, sizeof rank, "%s%s", ranks ? "one rank's share of " : "", problem->name);
+    CCDX_TRY(ccdx_memory_check_process(bytes, mapped, rank, error));
+    return ccdx_memory_check_machine(bytes * sharers, machine, error);
 }
 
 #endif

@@ -245,14 +245,14 @@ static ccdx_status set_up_lanes(struct lanes *lanes, const struct ccdx_setup *se
     lanes->axis.metric = NULL;
     const size_t points = (size_t)lanes->axis.points;
     if (problem->total_points > 1e12) /* the exact sizes would overflow */
-        CCDX_TRY(ccdx_engine_check_memory(problem, 1e3 * problem->total_points, error));
+        CCDX_TRY(ccdx_engine_check_memory(problem, 1e3 * problem->total_points, 0, error));
     const struct ccdx_shape shape =
         ccdx_shape_of(lanes->format, (ptrdiff_t[]){1, lanes->axis.points, 1});
     const size_t size = (size_t)ccdx_brick_bytes(&shape);
     const size_t array_bytes = size * (size_t)ccdx_engine_arrays(problem);
     lanes->bytes =
         array_bytes + (implicit ? lanes->kernels->implicit->work_bytes(&lanes->axis) : size);
-    CCDX_TRY(ccdx_engine_check_memory(problem, (double)lanes->bytes, error));
+    CCDX_TRY(ccdx_engine_check_memory(problem, (double)lanes->bytes, 0, error));
     if (!(lanes->memory = ccdx_allocate(lanes->bytes, error)))
         return CCDX_ERROR_MEMORY;
     lanes->solution = memset(lanes->memory, 0, array_bytes);

@@ -230,7 +230,7 @@ ccdx_status ccdx_packed_engine_create(struct ccdx_engine **result, struct ccdx_s
     const struct ccdx_problem *problem = &setup->problem;
     const int components = problem->dimensions;
     CCDX_TRY(ccdx_engine_check_memory(
-        problem, sizeof(double) * problem->total_points * components * count_arrays(problem),
+        problem, sizeof(double) * problem->total_points * components * count_arrays(problem), 0,
         error));
     struct packed_engine *const self = ccdx_allocate_zeros(sizeof *self, error);
     if (!self)

@@ -7,6 +7,7 @@
 #include <pthread.h>
 #include <signal.h>
 #include <stdlib.h>
+#include <sys/syscall.h>
 #include <unistd.h>
 
 /* The child's first thread hands its regions to this one, which has no pool from the parent. */
@@ -19,6 +20,11 @@ static struct helper {
 
 static pid_t forked_thread; /* 0 in a process that has not forked since it began */
 static _Thread_local bool has_pool;
+
+/* glibc has gettid() only from 2.30 on. */
+static pid_t this_thread(void) {
+    return (pid_t)syscall(SYS_gettid);
+}
 
 static void before_fork(void) {
 #ifndef KMP_VERSION_MAJOR /* LLVM's OpenMP looks after itself */
@@ -73,7 +79,7 @@ static bool start_helper(void) {
 }
 
 bool ccdx_call_fork_safe(void (*function)(void *), void *argument) {
-    if (!forked_thread || gettid() != forked_thread || omp_in_parallel()) {
+    if (!forked_thread || this_thread() != forked_thread || omp_in_parallel()) {
         has_pool = true;
         function(argument);
         return true;

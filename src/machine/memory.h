@@ -6,7 +6,11 @@
 
 enum { CCDX_CACHE_LINE = 64, CCDX_PAGE = 4096 };
 
-/* Refuses more than the machine has free. `what` starts the message. */
+/* Refuse more than `ulimit -v` leaves this process, of which it has `mapped` some; more than the
+ * machine has free for all its processes; and either. `what` starts the message. */
+ccdx_status ccdx_memory_check_process(double bytes, double mapped, const char *what,
+                                      ccdx_error *error);
+ccdx_status ccdx_memory_check_machine(double bytes, const char *what, ccdx_error *error);
 ccdx_status ccdx_memory_check(double bytes, const char *what, ccdx_error *error);
 
 /* Aligned to a cache line or better, and released by free(). On failure, describes the error and

@@ -92,11 +92,13 @@ double ccdx_quota_cpus(void) {
 }
 
 double ccdx_quota_memory_bytes(void) {
-    double bytes = fmin(tightest("memory", free_bytes_in),
-                        1024 * read_number("/proc", "meminfo", "MemAvailable:"));
+    return fmin(tightest("memory", free_bytes_in),
+                1024 * read_number("/proc", "meminfo", "MemAvailable:"));
+}
+
+double ccdx_quota_address_bytes(void) {
     struct rlimit space;
-    if (getrlimit(RLIMIT_AS, &space) == 0 && space.rlim_cur != RLIM_INFINITY)
-        bytes = fmin(bytes, (double)space.rlim_cur -
-                                1024 * fmax(read_number("/proc/self", "status", "VmSize:"), 0));
-    return bytes;
+    if (getrlimit(RLIMIT_AS, &space) != 0 || space.rlim_cur == RLIM_INFINITY)
+        return INFINITY;
+    return (double)space.rlim_cur - 1024 * fmax(read_number("/proc/self", "status", "VmSize:"), 0);
 }

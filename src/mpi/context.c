@@ -97,21 +97,24 @@ static CCDX_NOINLINE ccdx_status create(ccdx_context **context, struct ccdx_mpi_
     return CCDX_OK;
 }
 
-/* The two families of MPI have the same symbols and different handles, so a mix would crash. */
+/* The two families of MPI have the same symbols and different handles, so a mix would crash. That
+ * of MPICH has many names, such as Intel MPI and MVAPICH, and is known by not being the other. */
 static ccdx_status check_family(ccdx_error *error) {
 #ifdef OPEN_MPI
-    const char *const other = "MPICH";
+    const bool built_for_open_mpi = true;
 #else
-    const char *const other = "Open MPI";
+    const bool built_for_open_mpi = false;
 #endif
     enum { LONGEST_IN_MPICH = 8192 };
     char loaded[MPI_MAX_LIBRARY_VERSION_STRING + LONGEST_IN_MPICH] = "";
     MPI_Get_library_version(loaded, &(int){0});
-    if (strstr(loaded, other))
+    const bool is_open_mpi = strstr(loaded, "Open MPI") || strstr(loaded, "Spectrum MPI") ||
+                             strstr(loaded, "FUJITSU MPI");
+    if (is_open_mpi != built_for_open_mpi)
         return CCDX_FAIL(error, CCDX_ERROR_UNSUPPORTED,
-                         "the program uses %s, and the libccdx-mpi that it loaded was built for "
+                         "the program uses %.*s, and the libccdx-mpi that it loaded was built for "
                          "another MPI: check the library path, or build with -Dmpi_package",
-                         other);
+                         (int)ccdx_min((ptrdiff_t)strcspn(loaded, ",:\n"), 60), loaded);
     return CCDX_OK;
 }
 

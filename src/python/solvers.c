@@ -19,9 +19,12 @@ static int call_python(void *user, double t, const ccdx_block *block, double *co
     const ptrdiff_t *start = block->start, *count = block->count;
     const size_t bytes = sizeof(double) * (size_t)(count[0] * count[1] * count[2]);
     const PyGILState_STATE state = PyGILState_Ensure();
+    /* In a batch, another solver's callable may have raised an exception. */
     PyObject *result =
-        PyObject_CallFunction(solver->sample, "id(nnn)(nnn)", block->face, t, start[0], start[1],
-                              start[2], count[0], count[1], count[2]);
+        PyErr_Occurred()
+            ? NULL
+            : PyObject_CallFunction(solver->sample, "id(nnn)(nnn)", block->face, t, start[0],
+                                    start[1], start[2], count[0], count[1], count[2]);
     Py_buffer view = {0};
     const bool filled = result && PyObject_GetBuffer(result, &view, PyBUF_SIMPLE) == 0 &&
                         (size_t)view.len == bytes * (size_t)solver->components;
@@ -283,20 +286,21 @@ static ptrdiff_t proceed(struct batch *batch, const double *times, ptrdiff_t tim
 /* Returns each solver's error, which is empty if it has none. */
 PyObject *advance_batch(PyObject *module, PyObject *arguments) {
     (void)module;
-    PyObject *solvers, *should_stop;
+    PyObject *solvers, *samplers, *should_stop;
     Py_buffer times, results;
-    if (!PyArg_ParseTuple(arguments, "O!y*w*O", &PyTuple_Type, &solvers, &times, &results,
-                          &should_stop))
+    if (!PyArg_ParseTuple(arguments, "O!O!y*w*O", &PyTuple_Type, &solvers, &PyTuple_Type, &samplers,
+                          &times, &results, &should_stop))
         return NULL;
     struct batch batch = {.count = (int)Py_MIN(PyTuple_GET_SIZE(solvers), MOST_SOLVERS)};
     for (int k = 0; k < batch.count; ++k) {
-        const struct solver *solver = handle_of(PyTuple_GET_ITEM(solvers, k));
+        struct solver *solver = handle_of(PyTuple_GET_ITEM(solvers, k));
+        solver->sample = PyTuple_GetItem(samplers, k);
         batch.solvers[k] = solver->burgers;
         batch.components = solver->components;
         batch.points = solver->points;
     }
     const ptrdiff_t time_count = times.len / (Py_ssize_t)sizeof(double);
-    for (ptrdiff_t done = 0; done < time_count;) {
+    for (ptrdiff_t done = 0; done < time_count && !PyErr_Occurred();) {
         PyObject *answer = PyObject_CallNoArgs(should_stop);
         const bool stop = answer != Py_False;
         Py_XDECREF(answer);

@@ -132,7 +132,8 @@ static ccdx_status create_series(ccdx_burgers *solver, ccdx_error *error) {
         solver->state.bytes += ccdx_series_bytes(&solver->series[kind]);
     }
     /* The engine's pages are still untouched. */
-    CCDX_TRY(ccdx_engine_check_memory(&setup->problem, (double)solver->state.bytes, error));
+    CCDX_TRY(ccdx_engine_check_memory(&setup->problem, (double)solver->state.bytes,
+                                      (double)solver->engine->bytes, error));
     for (enum ccdx_data kind = 0; kind < CCDX_KINDS_OF_DATA; ++kind)
         CCDX_TRY(ccdx_series_allocate(&solver->series[kind], error));
     return CCDX_OK;

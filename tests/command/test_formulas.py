@@ -1,6 +1,7 @@
 """Formulas as people paste them, and files that could be misread."""
 import math
 
+import h5py
 import numpy as np
 import pytest
 from support import CASES, EXAMPLE, ccdx, edited, final, refusal, result, write
@@ -48,6 +49,19 @@ u = 0
     ("u = mod*sec + power(x, 2) + if\n[constants]\nmod = 2\nsec = 3\npower = 4\nif = 1",
      "7 + x**2"),
     ("u = x % a remark", "x"),
+    ("u = 10_000 + 0.000_001x + 1_0.5 + 1.5_8 + 2_4 + 1*^-3", "10014.001 + 1e-6*x"),
+    ("u = exp(-|x|) + 2*|x - |x + 0.5| |\n", "exp(-abs(x)) + 2*abs(x - abs(x + 0.5))"),
+    ("u = (x < -0.5) | (0 < x < 0.5) | c\nc = x == 1", "(x < -0.5) | (x == 0.25) | (x == 1)"),
+    ("u = 2[1 + x(1 - x)] +\n [x - 1]x\u00b2", "2 + 2*x*(1 - x) + (x - 1)*x**2"),
+    ("u = If[x > 0, Sin[Pi x], E^x] + UnitStep[x] + ifelse(x > 0, 1, 2)",
+     "where(x > 0, sin(pi*x) + 1, exp(x) + 2) + (x >= 0)"),
+    ("u = sum(x^j/factorial(j) for j in range(3)) + sum(j x, j, 2, 4)", "1 + 10*x + x**2/2"),
+    ("u = np.sum([sum(i*j, i, 1, j) for j in range(3, 0, -2)]) + sum(x for j in range(0))",
+     "19 + 0*x"),
+    ("g = x - 3\nu = g/max(abs(g)) + min(g)", "(x - 3)/4 - 4"),
+    ("u = sum(x) + ifelse(2) + randint(3)\n[constants]\nsum = 2\nifelse = 3\nrandint = 4",
+     "2*x + 18"),
+    ("u = x!a remark", "x"), ("u = x ! + 1", "x"), ("u = x + 2\u00b710^-1", "x + 0.2"),
 ])
 def test_formulas_mean_what_they_mean_at_home(text, expected, tmp_path):
     fields = final(tmp_path, LINE + text)
@@ -60,8 +74,16 @@ def test_formulas_mean_what_they_mean_at_home(text, expected, tmp_path):
     ("1/2 sin(x)", "ambiguous"), ("e^2x", "(e^2)*x or e^(2*x)"), ("x^2t", "ambiguous"),
     ("2^-x t", "ambiguous"), ("x.^2.^3", "(a^b)^c"), ("x % 2", "mod(a, b)"),
     ("f(x + 1)\nf = x^2", "no function"), ("2pix", "pi*x"), ("sin x", "parentheses"),
-    ("sqtr(x)", "did you mean 'sqrt'"), ("neumann", "[boundary]"), ("3!", "malformed"),
+    ("sqtr(x)", "did you mean 'sqrt'"), ("neumann", "[boundary]"), ("3!", "factorial(n)"),
     ("uniform(0, 1)", "[constants]"), ("grf(1, 2)", "three constants"),
+    ("1 - 2|x - 1| + x", "2*abs(a)"), ("|x", "abs("), ("x - x^3/3! + x^5/5!", "factorial(n)"),
+    ("1/3! x^3", "factorial(n)"), ("x.^(1/2).^3", "(a^b)^c"), ("2.*x^2^3", "(a^b)^c"),
+    ("1.0 E-03", "1.0e-3 or 1.0*e - 3"), ("1e - 3", "1e-3 or"), ("0.125_8", "0.1258 or 0.125"),
+    ("0\u00b75", "0.5 or 0*5"), ("5% * x", "percentage"), ("x // 2", "floor(a/b)"),
+    ("x[0]", "an element"), ("x(1)", "an element"), ("Re[x]", "a call"), ("(x]", "closes"),
+    ("!x > 0", "!(a > b)"), ("np.max(x, 0)", "maximum(a, 0)"), ("2d-1\n[constants]\nd = 3", "0.2 or 2*d-1"),
+    ("sum(x)", "range(1, 6)"), ("sum(j for j in range(x))", "whole numbers"),
+    ("sum(j for j in range(1e9))", "2000 terms"), ("np.randint(1, 3)", "upper end"),
     ("-" * 3000 + "x", "too deeply"),
 ], ids=lambda _: "")
 def test_what_is_ambiguous_or_wrong_is_refused(formula, words, tmp_path):
@@ -146,3 +168,41 @@ def test_an_array_that_holds_both_ends(tmp_path):
     np.save(tmp_path / "50% !.npy", np.sin(np.linspace(0, 2 * np.pi, 65)))
     text = edited("points = 9", "points = 65\nperiodic = True", LINE) + "u = 50% !.npy"
     assert "drop the last point" in result("run", write(tmp_path, text))["warnings"][-1]
+
+
+def test_the_viscosity_among_the_parameters(tmp_path):
+    text = edited("[equation]\nnu = 0.25", "[parameters]\nRe = 10_000", LINE) + "u = 0"
+    assert result("run", write(tmp_path, text))["nu"] == 1e-4
+
+
+def test_constants_that_nothing_uses_get_a_warning(tmp_path):
+    text = LINE + "u = a*x\n[parameters]\na = b\nb = 2\nA = 3\ndelta = 1"
+    (told,) = result("run", write(tmp_path, text))["warnings"]
+    assert "no formula uses A, delta;" in told
+
+
+def test_fortran_s_mod_gets_a_warning_where_it_differs(tmp_path):
+    assert not result("run", write(tmp_path, LINE + "u = 0*mod(x + 1d0, 3d0)"))["warnings"]
+    assert "fmod" in result("run", write(tmp_path, LINE + "u = 0*mod(x, 3d0)"))["warnings"][0]
+
+
+def test_hints_lead_to_no_other_problem(tmp_path):
+    found = mistakes(CASES / "misleading-hints.ini")
+    wanted = ["points", "[forcing]", "flux", "cannot use the solution", "neumann(g)", "a wall's"]
+    assert len(found) == len(wanted) and all(a in b for a, b in zip(wanted, found))
+    text = LINE + "u = eta + a1 + amp1 + mu + beta*amp2\n[constants]\nbeta = 1\namp2 = 1"
+    found += mistakes(write(tmp_path, edited("u = 0", "u = 0\np.xmin = 0", text)))
+    assert len(found) == 11 and not any("did you mean" in line for line in found)
+
+
+def test_a_value_that_goes_on_and_on_is_refused_once(tmp_path):
+    assert "4000" in refusal("run", write(tmp_path, LINE + "u = (x\n" + "+ x\n" * 200000))
+
+
+def test_a_snapshot_of_a_case_that_is_now_ambiguous_resumes(tmp_path):
+    final(tmp_path, LINE + "u = 0")
+    with h5py.File(tmp_path / "out" / "snapshot-000000.h5", "r+") as file:
+        file.attrs["case"] = edited("0.25", "1_0", LINE) + "u = 2|x| + 1.0 E-03"
+        del file.attrs["stages"]
+    (told,) = result("resume", tmp_path / "out", "--t-end", 0.01)["warnings"]
+    assert "nu = 1_0 only up to the _" in told

@@ -2,9 +2,11 @@
 import json
 import os
 import re
+import resource
 import shutil
 import signal
 import subprocess
+import sys
 import time
 from pathlib import Path
 
@@ -25,7 +27,8 @@ periodic = z
 [equation]
 nu = 0.05
 [initial]
-u = sin(pi x) sin(pi y) cos(pi z) + 0.1 grf(30, 5, 4)
+u = sin(pi x) sin(pi y) cos(pi z) + 0.1 g / max(abs(g))
+g = grf(30, 5, 4)
 v = x y sin(pi z)
 w = cos(pi x) + y
 [boundary]
@@ -187,9 +190,60 @@ def test_ranks_that_cannot_be_used(ranks, arguments, used, message):
     assert json.loads(output)["ranks"] == used and re.search(message, told)
 
 
-def test_other_commands_print_once():
-    assert launch(2, "cases") == (ccdx("cases").stdout,
-                                  ["note: 'ccdx cases' uses one rank of the 2"])
+def test_other_commands_start_no_mpi():
+    output, told = launch(2, "cases")
+    assert len(output) == 2 * len(ccdx("cases").stdout)
+    assert told == ["note: 'ccdx cases' does not use MPI, so each rank does all of it"]
+
+
+def script(code, *flags):
+    """Two ranks of a shell script, in which $0 is ccdx."""
+    return subprocess.Popen([MPIRUN, *flags, "-n", "2", "sh", "-c",
+                             f"rank=$OMPI_COMM_WORLD_RANK$PMI_RANK$PMI_ID; {code}", PROGRAM],
+                            text=True, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE,
+                            stderr=subprocess.PIPE)
+
+
+RUN = '"$0" run swirl-2d --points 300x20 --t-end 1e-5 --json'
+IN_PYTHON = f'{sys.executable} -c "import subprocess, sys; subprocess.run(sys.argv[1:])" {RUN}'
+
+
+@pytest.mark.parametrize("code, ranks", [
+    (f"{RUN}; true", [2]), (f"{RUN}; {RUN}; exec {RUN}", [1, 1, 1, 1, 2]),
+    (f'{RUN}; [ "$rank" = 0 ] || {RUN}; true', [1, 2]),
+    (f'[ "$rank" = 0 ] || "$0" --version >&2; {RUN}', [2]),
+    (IN_PYTHON, [1, 1] if "mpich" in MPIRUN else [2]),
+], ids=["once", "thrice", "unequally", "version", "python"])
+def test_scripts_under_the_launcher(code, ranks):
+    output, told = finish(script(code))
+    assert sorted(map(int, re.findall(r'"ranks": (\d+)', output))) == ranks
+    assert len(told) == ranks.count(1) and all("CCDX_MPI=0" in line for line in told)
+
+
+@pytest.mark.slow
+def test_a_start_that_cannot_end_says_why():
+    process = script(f'if [ "$rank" = 0 ]; then {RUN}; else sleep 60; fi')
+    try:
+        assert "CCDX_MPI=0" in process.stderr.readline()
+    finally:
+        process.terminate()
+        process.communicate()
+
+
+@pytest.mark.skipif("mpich" not in MPIRUN, reason="these launches are MPICH's")
+def test_launches_that_hide_their_ranks():
+    for process in [script(RUN, "-pmi-port"), script(f"PMIX_RANK=0 SLURM_STEP_NUM_TASKS=1 {RUN}")]:
+        assert json.loads(finish(process)[0])["ranks"] == 2
+
+
+@pytest.mark.slow
+def test_a_limit_of_address_space_counts_for_each_rank():
+    command = ["run", "periodic-3d", "--threads", 1, "--t-end", 0, "--json", "--points"]
+    if ccdx("--version", status=None, preexec_fn=lambda: resource.setrlimit(
+            resource.RLIMIT_AS, (2 << 30, 2 << 30))).returncode:
+        pytest.skip("this build cannot start under the limit")
+    assert json.loads(launch(4, *command, 360, before="ulimit -v 2000000")[0])["ranks"] == 4
+    assert "one rank's share" in launch(4, *command, 560, before="ulimit -v 2000000", status=2)[1][0]
 
 
 @pytest.mark.parametrize("old, new, status, message", [
@@ -310,7 +364,7 @@ def test_ranks_with_commands_of_their_own_work_alone(tmp_path):
     told = launch(2, "run", "swirl-2d", before=f'set -- "$@" --output "{tmp_path}/$rank"')[1]
     assert "each works alone" in told[0]
     assert contents(tmp_path / "0") == contents(tmp_path / "1") != {}
-    assert launch(2, "--version", before="export CCDX_MPI=0")[0].count("ccdx") == 2
+    assert launch(2, "info", before="export CCDX_MPI=0")[0].count("NUMA nodes") == 2
 
 
 @pytest.mark.parametrize("variables, warned", [
@@ -318,7 +372,7 @@ def test_ranks_with_commands_of_their_own_work_alone(tmp_path):
     ({"SLURM_STEP_NUM_TASKS": "1"}, False)])
 def test_tasks_of_srun_without_mpi_get_one_warning(variables, warned):
     task = {**os.environ, "SLURM_STEP_NUM_TASKS": "3", "SLURM_PROCID": "0", **variables}
-    assert ("3 tasks without MPI" in ccdx("--version", env=task).stderr) == warned
+    assert ("3 tasks without MPI" in ccdx("info", env=task).stderr) == warned
 
 
 def test_threads_stay_inside_each_rank_s_mask():

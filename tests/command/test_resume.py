@@ -8,6 +8,7 @@ from pathlib import Path
 import h5py
 import numpy as np
 import pytest
+from PIL import Image
 from support import CCDX, EXAMPLE, ccdx, edited, history, read, refusal, result, snapshots, write
 
 DATA = Path(__file__).parent / "data"
@@ -175,3 +176,13 @@ def test_a_stored_snapshot_of_format_1_resumes(tmp_path):
     ours, stored = read(snapshots(tmp_path)[-1]), read(DATA / "format-1-end.h5")
     assert (ours["t"], ours["step"]) == (stored["t"], stored["step"])
     assert all(abs(ours[name] - stored[name]).max() < 1e-13 for name in "uv")
+
+
+def test_the_space_time_picture_has_no_crease(tmp_path):
+    case = ["run", "shock-1d", "--points", 257, "--nu", 0.02, "--every", 0.2, "--output"]
+    ccdx(*case, tmp_path / "whole", "--t-end", 0.6)
+    ccdx(*case, tmp_path / "broken", "--t-end", 0.4)
+    ccdx("resume", tmp_path / "broken", "--t-end", 0.6)
+    whole, broken = (np.asarray(Image.open(tmp_path / name / "space-time.png"), dtype=int)
+                     for name in ["whole", "broken"])
+    assert abs(whole - broken).max() <= 2

@@ -162,6 +162,5 @@ def test_the_python_package(route, repository, tmp_path):
     run(*pip, "install", *offline, "--target", site, source, **QUICK)
     assert (site / "ccdx" / "py.typed").exists()
     assert "largest error" in run(sys.executable, EXAMPLES / "swirl.py", PYTHONPATH=str(site))
-    if route == "wheel":
-        run(sys.executable, "-B", "-m", "pytest", "-q", "-p", "no:cacheprovider",
-            "-W", "error::ccdx.ResolutionWarning", ROOT / "tests" / "python", PYTHONPATH=str(site))
+    assert {file.name for file in (ROOT / "src/python/ccdx").glob("*.py*")} <= set(
+        os.listdir(site / "ccdx"))

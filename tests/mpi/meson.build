@@ -27,6 +27,7 @@ foreach package, dependencies : kinds
   if not launcher.found()
     continue
   endif
+  has_launcher = true
   test(name + '-library', launcher, suite: 'mpi', timeout: 600, env: mpi_environment,
     args: ['-n', '8', executable('test-' + name, 'ranks.c', 'test_plan.c', 'test_solver.c',
       link_with: test_support, dependencies: [dependencies, test_dependencies])])

@@ -14,7 +14,8 @@ static bool mpi_is_another;
 int MPI_Get_library_version(char *version, int *length) {
     const int status = PMPI_Get_library_version(version, length);
     if (mpi_is_another)
-        *length = sprintf(version, strstr(version, "MPICH") ? "Open MPI v4" : "MPICH Version: 4");
+        *length =
+            sprintf(version, strstr(version, "MPICH") ? "Open MPI v4" : "Intel(R) MPI Library");
     return status;
 }
 

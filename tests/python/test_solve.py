@@ -77,3 +77,20 @@ def test_implicit_runs_say_that_they_stay_in_double():
         ccdx.solve(SAMPLES, (0, 1), NU, 0.1, True, 1e-8, precision="single")
     with pytest.warns(UserWarning, match="stays in double"):
         ccdx.Burgers(SAMPLES[0], (0, 1), 0.1, periodic=True, tolerance=1e-8, precision="single")
+
+
+@pytest.mark.parametrize("tolerance", [None, 1e-8])
+def test_walls_and_forcing_for_each_sample(tolerance):
+    x, sizes = np.linspace(0, 1, 33), np.linspace(0.2, 1, 11)
+    walls = [lambda t, x, a=a: a * t * x for a in sizes]
+    forces = [lambda t, x, a=a: a * x + (a * t)**2 * x for a in sizes]
+    result = ccdx.solve(np.zeros((11, 33)), (0, 1), 0.1, [0.2, 0.5], tolerance=tolerance,
+                        boundary=walls, forcing=forces, threads=2)
+    assert abs(result[:, 1] - 0.5 * np.outer(sizes, x)).max() < 1e-7
+    shared = ccdx.solve(np.zeros((2, 33)), (0, 1), 0.1, [0.2, 0.5], tolerance=tolerance,
+                        boundary=walls[3], forcing=forces[3])
+    assert np.array_equal(shared, result[[3, 3]])
+    with pytest.raises(ZeroDivisionError):
+        ccdx.solve(SAMPLES, (0, 1), NU, 0.1, True, tolerance, forcing=lambda t, x: 1 / (t < 0.05))
+    with pytest.raises(ValueError, match="a list of 19"):
+        ccdx.solve(SAMPLES, (0, 1), NU, 0.1, True, forcing=forces)

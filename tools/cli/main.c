@@ -1,4 +1,5 @@
 #include "commands/commands.h"
+#include "ranks/launcher.h"
 #include "ranks/ranks.h"
 
 #include <errno.h>
@@ -23,21 +24,25 @@ static bool asks_for_help(const char *word) {
     return equal(word, "--help") || equal(word, "-h");
 }
 
-static bool execute(const struct command *command, int count, char *const words[]) {
+static bool execute(const struct command *command, int count, char *const words[],
+                    char *const argv[]) {
     for (int k = 0; k < count; ++k)
         if (asks_for_help(words[k])) {
             print_help(command);
             return true;
         }
+    const struct launch launch = find_launch();
+    if (command->uses_ranks)
+        ranks_start(argv);
+    else if (launch.count > 1 && launch.rank == 0)
+        tell("note: 'ccdx %s' does not use MPI, so each rank does all of it", command->name);
     struct arguments arguments;
-    if (!parse_arguments(&arguments, command, count, words))
-        return false;
-    if (!command->uses_ranks && rank_count() > 1)
-        tell("note: 'ccdx %s' uses one rank of the %d", command->name, rank_count());
-    return (!command->uses_ranks && !ranks_keep_first(1)) || command->execute(&arguments);
+    return parse_arguments(&arguments, command, count, words) && command->execute(&arguments);
 }
 
-static bool dispatch(int count, char *const words[]) {
+static bool dispatch(int argc, char *const argv[]) {
+    const int count = argc - 1;
+    char *const *words = argv + 1;
     if (count < 1)
         return REFUSE("a command is needed; see 'ccdx --help'");
     if (asks_for_help(words[0])) {
@@ -49,7 +54,7 @@ static bool dispatch(int count, char *const words[]) {
     struct suggestion suggestion = {.typed = words[0]};
     for (int k = 0; commands[k]; ++k) {
         if (equal(words[0], commands[k]->name))
-            return execute(commands[k], count - 1, words + 1);
+            return execute(commands[k], count - 1, words + 1, argv);
         suggest(&suggestion, commands[k]->name);
     }
     return REFUSE("unknown %s '%s'%s", *words[0] == '-' ? "flag" : "command", words[0],
@@ -67,8 +72,7 @@ static int tell_failure(void) {
 }
 
 int main(int argc, char *argv[]) {
-    ranks_start(argv);
-    bool ok = dispatch(argc - 1, argv + 1);
+    bool ok = dispatch(argc, argv);
     if (fflush(stdout) != 0 || ferror(stdout))
         ok = FAIL("cannot write to standard output: %s", strerror(errno));
     return ranks_end(ok ? 0 : tell_failure());

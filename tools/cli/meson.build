@@ -1,12 +1,13 @@
-case_dependencies = [math, openmp]
 output_dependencies = []
 has_command = true
-foreach name : ['hdf5', 'libpng', 'cairo']
+foreach name : ['hdf5', 'libpng', 'cairo', 'zlib']
   found = dependency(name, required: wants['command'], include_type: 'system')
   has_command = has_command and found.found()
   output_dependencies += found
 endforeach
-has_command = has_command and add_languages('cpp', required: wants['command'], native: false)
+iconv = dependency('iconv', required: wants['command'])
+case_dependencies = [math, openmp, iconv]
+has_command = has_command and iconv.found() and add_languages('cpp', required: wants['command'], native: false)
 has_command = has_command and meson.get_compiler('cpp').has_header('kissfft/kissfft.hh',
   required: wants['command'])
 if not has_command
@@ -39,12 +40,15 @@ case_sources = [gallery_texts, files(
   'case/reader.c',
   'case/schema.c',
   'case/sources.c',
+  'formula/draws.c',
   'formula/formula.c',
   'formula/functions.c',
+  'formula/names.c',
   'formula/parser.c',
   'formula/program.c',
   'formula/scope.c',
   'formula/spelling.c',
+  'formula/sums.c',
   'formula/tokens.c',
 )]
 
@@ -52,6 +56,7 @@ command_dependencies = [ccdx_dep, ccdx_dense_dep, threads, case_dependencies, ou
 command_library = static_library('command', case_sources,
   'base/draft.c',
   'base/json.c',
+  'base/lock.c',
   'base/signals.c',
   'case/blocks.c',
   'case/fields.c',
@@ -68,7 +73,9 @@ command_library = static_library('command', case_sources,
   'commands/trial.c',
   'commands/verify.c',
   'dataset/collector.c',
+  'dataset/extend.c',
   'dataset/file.c',
+  'dataset/inputs.c',
   'dataset/layout.c',
   'dataset/relay.c',
   'dataset/samples.c',
@@ -85,6 +92,7 @@ command_library = static_library('command', case_sources,
   'random/field.c',
   'random/fourier.cpp',
   'ranks/ranks.c',
+  'ranks/turn.c',
   'run/advice.c',
   'run/measure.c',
   'run/orders.c',

@@ -1,7 +1,7 @@
 """The Burgers solver."""
 import contextlib
 import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,8 +10,7 @@ from numpy.typing import ArrayLike
 from . import _core, _inputs, _warnings
 from ._inputs import Array, Closure
 from ._problem import Precision, Problem, Shocks, Walls, describe
-
-Field = Callable[..., Any]
+from ._sampling import Field, Sampler, check_callable
 
 
 class Burgers:
@@ -44,9 +43,8 @@ class Burgers:
                  neumann: Walls = False, outflow: Walls = False, shocks: Shocks = "none",
                  precision: Precision = "double", threads: int | None = None) -> None:
         values = _stack(fields)
-        for name, function in [("boundary", boundary), ("forcing", forcing)]:
-            if function is not None and not callable(function):
-                raise TypeError(f"{name} is {function!r}: it must be a callable or None")
+        check_callable(boundary, "boundary")
+        check_callable(forcing, "forcing")
         problem = describe(values.shape[:0:-1], box, _inputs.number(nu, "nu"), periodic, closure,
                            dt, tolerance, neumann, outflow, shocks, precision)
         self._problem = problem._replace(has_boundary=boundary is not None,
@@ -61,14 +59,12 @@ class Burgers:
         if problem.span[0] == problem.span[1]:
             self._problem = self._problem._replace(span=(t, t))
         self._lock = threading.Lock()
-        self._results: list[Array] = []
         (self._solver,) = _core.create_solvers(_inputs.context(self._threads), (problem,), False)
         _core.set_fields(self._solver, values, t, steps)
-        self._coordinates = tuple(np.frombuffer(_core.get_coordinates(self._solver, axis, points))
-                                  for axis, points in enumerate(problem.shape))
+        self._sampler = Sampler(self._solver, problem.shape, self._boundary, self._forcing)
 
     def __getstate__(self) -> dict[str, Any]:
-        made_again = {"_lock", "_results", "_solver", "_coordinates"}
+        made_again = {"_lock", "_solver", "_sampler"}
         kept = {key: value for key, value in vars(self).items() if key not in made_again}
         now = _core.get_state(self._solver)
         kept["_problem"] = self._problem._replace(start_size=now["peak_size"],
@@ -98,7 +94,7 @@ class Burgers:
     @property
     def coordinates(self) -> tuple[Array, ...]:
         """The grid points along each axis."""
-        return self._coordinates
+        return self._sampler.coordinates
 
     @property
     def fields(self) -> tuple[Array, ...]:
@@ -117,7 +113,7 @@ class Burgers:
         step and can go on. Signs of a wrong result come as `ResolutionWarning`, each one once.
         """
         with self._alone():
-            _core.advance(self._solver, _inputs.number(t, "t"), self._sample)
+            _core.advance(self._solver, _inputs.number(t, "t"), self._sampler)
         self._warn()
         return self.fields
 
@@ -137,43 +133,6 @@ class Burgers:
             raise RuntimeError("the solver is in the middle of a step")
         with self._lock:
             yield
-
-    def _call(self, face: int, t: float) -> list[Array]:
-        name, function = ("forcing", self._forcing) if face < 0 else ("boundary", self._boundary)
-        assert function is not None
-        rank = self._problem.dimensions
-        axes = list(self._coordinates)
-        if face >= 0:
-            axes[face // 2] = axes[face // 2][[-(face % 2)]]
-        result = function(t, *np.ix_(*axes))
-        if rank == 1 and not isinstance(result, (tuple, list)):
-            result = [result]
-        # A bare array of one component could pass for several.
-        if isinstance(result, np.ndarray) and result.ndim not in (1, rank + 1):
-            result = [result]
-        if not hasattr(result, "__len__") or len(result) != rank:
-            raise ValueError(f"{name} must return {rank} components, as a tuple")
-        shape = tuple(map(len, axes))
-        return [_spread(_inputs.real(value, f"the value of {name}"), shape) for value in result]
-
-    def _sample(self, face: int, t: float, start: tuple[int, ...], count: tuple[int, ...]) -> Array:
-        """The library asks for blocks in order, and the callable is called for the first."""
-        rank = self._problem.dimensions
-        corner = [0 if axis == face // 2 else start[axis] for axis in range(rank)]
-        if not any(corner):
-            self._results = self._call(face, t)
-        values = np.empty((rank, *count[rank - 1::-1]))
-        block = tuple(slice(first, first + length) for first, length in zip(corner, count))
-        for component, result in zip(values, self._results):
-            component.T[...] = result[block]
-        return values
-
-
-def _spread(value: Array, shape: tuple[int, ...]) -> Array:
-    """As assignment broadcasts, which also drops leading axes of one element."""
-    while value.ndim > len(shape) and len(value) == 1:
-        value = value[0]
-    return value if value.shape == shape else np.broadcast_to(value, shape)
 
 
 def _stack(fields: ArrayLike | Sequence[ArrayLike]) -> Array:

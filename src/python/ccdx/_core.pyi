@@ -3,6 +3,7 @@ from typing import TypedDict
 
 from ._inputs import Array
 from ._problem import Problem
+from ._sampling import Sampler
 
 version: str
 
@@ -44,9 +45,8 @@ def get_state(solver: object, /) -> State: ...
 def get_coordinates(solver: object, axis: int, points: int, /) -> bytes: ...
 
 
-def advance(solver: object, t_end: float,
-            sample: Callable[[int, float, tuple[int, ...], tuple[int, ...]], Array], /) -> None: ...
+def advance(solver: object, t_end: float, sampler: Sampler, /) -> None: ...
 
 
-def advance_batch(solvers: tuple[object, ...], times: Array, results: Array,
-                  should_stop: Callable[[], bool], /) -> list[str]: ...
+def advance_batch(solvers: tuple[object, ...], samplers: tuple[Sampler, ...], times: Array,
+                  results: Array, should_stop: Callable[[], bool], /) -> list[str]: ...

@@ -10,6 +10,9 @@ from numpy.typing import ArrayLike
 from . import _core, _inputs, _warnings
 from ._inputs import Array, Closure
 from ._problem import Precision, Problem, Shocks, Walls, describe
+from ._sampling import Field, Sampler, check_callable
+
+Fields = Field | Sequence[Field] | None
 
 # Lines that share SIMD lanes, at most.
 GROUP = 8
@@ -29,13 +32,14 @@ def solve(samples: ArrayLike, box: ArrayLike | Sequence[ArrayLike], nu: ArrayLik
           periodic: bool | Sequence[bool] = False, tolerance: float | None = None, *,
           dt: float | None = None, closure: Closure = "standard", neumann: Walls = False,
           outflow: Walls = False, shocks: Shocks = "none", precision: Precision = "double",
-          threads: int | None = None) -> Array:
+          threads: int | None = None, boundary: Fields = None, forcing: Fields = None) -> Array:
     """Solve each sample from t = 0, and return it at each of the rising `times`.
 
     As in a data set's file, x is the last axis. `samples` is (sample, x), (sample, 2, y, x) or
     (sample, 3, z, y, x), and the result has an axis for t after the first. `nu` is one number, or
-    one for each sample. Walls hold zero, or zero slopes where `neumann` says so. The other
-    arguments are those of `Burgers`, so `box` and `periodic` are in the order x, y, z.
+    one for each sample. So are `boundary` and `forcing` one callable or a list, and several threads
+    may call them at once. They and the other arguments are those of `Burgers`, so `box`, `periodic`
+    and the arrays of the callables are in the order x, y, z.
 
     A sample's result does not depend on the others or on the threads. Samples that are unresolved,
     have captured fronts or blow up are named in a `ResolutionWarning`. The last are NaN from then
@@ -59,17 +63,30 @@ def solve(samples: ArrayLike, box: ArrayLike | Sequence[ArrayLike], nu: ArrayLik
                              f" for sample {np.argmin(good)}")
     problem = describe(values.shape[:-rank - 1:-1], box, 0, periodic, closure, dt, tolerance,
                        neumann, outflow, shocks, precision)
+    problem = problem._replace(has_boundary=boundary is not None, has_forcing=forcing is not None,
+                               span=(0.0, float(when.max(initial=0))))
+    data = list(zip(_for_each(boundary, "boundary", len(values)),
+                    _for_each(forcing, "forcing", len(values))))
     problems = [problem._replace(nu=float(each))
                 for each in np.broadcast_to(viscosities, len(values))]
     result = np.empty((len(values), len(when), *values.shape[1:]))
-    outcomes = _solve_all(problems, values, when, result, threads)
+    outcomes = _solve_all(problems, data, values, when, result, threads)
     _warnings.warn_if_still_double(precision, all(outcome.single for outcome in outcomes))
     _report(outcomes)
     return result
 
 
-def _solve_all(problems: list[Problem], values: Array, times: Array, result: Array,
-               threads: int | None) -> list[Outcome]:
+def _for_each(given: Fields, name: str, count: int) -> list[Field | None]:
+    if not isinstance(given, Sequence):
+        check_callable(given, name)
+        return [given] * count
+    if len(given) != count or not all(map(callable, given)):
+        raise ValueError(f"{name} has {len(given)} items: give one callable, or a list of {count}")
+    return list(given)
+
+
+def _solve_all(problems: list[Problem], data: list[tuple[Field | None, Field | None]],
+               values: Array, times: Array, result: Array, threads: int | None) -> list[Outcome]:
     context = _inputs.context(threads)
     workers = _core.count_threads(context, threads is None)
     size = max(min(GROUP if values.ndim <= 3 else 1, -(-len(values) // workers)), 1)
@@ -79,7 +96,10 @@ def _solve_all(problems: list[Problem], values: Array, times: Array, result: Arr
         solvers = _core.create_solvers(context, tuple(problems[first:first + size]), True)
         for solver, sample in zip(solvers, values[first:first + size]):
             _core.set_fields(solver, np.ascontiguousarray(sample, dtype=np.float64), 0.0, 0)
-        failures = _core.advance_batch(solvers, times, result[first:first + size], stop.is_set)
+        samplers = tuple(Sampler(solver, problems[0].shape, *callables)
+                         for solver, callables in zip(solvers, data[first:first + size]))
+        failures = _core.advance_batch(solvers, samplers, times, result[first:first + size],
+                                       stop.is_set)
         return list(map(_outcome, failures, map(_core.get_state, solvers)))
 
     with concurrent.futures.ThreadPoolExecutor(workers) as pool:

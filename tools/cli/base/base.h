@@ -70,7 +70,7 @@ static inline bool equal(const char *a, const char *b) {
 /* Whether a word is in a list with spaces between its words. */
 bool is_among(const char *word, const char *list);
 
-/* Finds the known word that a mistyped one most likely stands for. */
+/* Finds the known word that a mistyped one stands for, if there is little doubt. */
 struct suggestion {
     const char *typed;
     const char *word; /* or NULL */

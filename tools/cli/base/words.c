@@ -30,16 +30,27 @@ static int edit_distance(const char *a, int rows, const char *b, int columns) {
     return d[rows][columns];
 }
 
+/* Words that differ in these stand for different things, however alike they look. */
+static bool differ_in_kind(const char *a, const char *b) {
+    const char greek[] = "alpha beta gamma delta zeta eta theta kappa rho sigma tau phi chi psi";
+    const char digits[] = "0123456789";
+    return is_among(a, greek) || a[strcspn(a, digits)] != b[strcspn(b, digits)];
+}
+
 void suggest(struct suggestion *suggestion, const char *known) {
     const int typed = (int)strnlen(suggestion->typed, LONGEST_WORD);
     const int length = (int)strnlen(known, LONGEST_WORD);
     const int distance = edit_distance(suggestion->typed, typed, known, length);
-    const bool close = distance <= (typed + 2) / 2 && distance < (typed > length ? typed : length);
-    if (close && (!*suggestion->hint || distance < suggestion->distance)) {
-        suggestion->distance = distance;
-        suggestion->word = known;
-        snprintf(suggestion->hint, sizeof suggestion->hint, "; did you mean '%.64s'?", known);
-    }
+    const int slips = least(typed, length) < 3 ? 0 : typed < 6 ? 1 : 2;
+    if (distance > slips || differ_in_kind(suggestion->typed, known) ||
+        (distance > suggestion->distance && (suggestion->word || suggestion->distance > 0)))
+        return;
+    const bool tie = distance > 0 && distance == suggestion->distance;
+    suggestion->distance = distance;
+    suggestion->word = tie ? NULL : known;
+    snprintf(suggestion->hint, sizeof suggestion->hint, "; did you mean '%.64s'?", known);
+    if (tie)
+        *suggestion->hint = '\0';
 }
 
 int utf8_length(const char *text) {

@@ -1,5 +1,7 @@
 #include "case/entries.h"
 
+#include "formula/tokens.h"
+
 #include <stdarg.h>
 #include <stdlib.h>
 
@@ -23,6 +25,16 @@ const struct entry *entries_find(const struct entries *entries, const char *sect
     for (int k = 0; key && k < entries->count; ++k)
         if (equal(entries->items[k].section, section) && equal(entries->items[k].key, key))
             return &entries->items[k];
+    return NULL;
+}
+
+const struct entry *entries_find_grouped(const struct entries *entries) {
+    for (const struct entry *entry = entries->items; entry < entries->items + entries->count;
+         ++entry)
+        for (struct token token = token_at(entry->value); token.kind != TOKEN_END;
+             token = token_after(&token))
+            if (has_grouped_digits(&token) && !strstr(entry->value, ".npy"))
+                return entry;
     return NULL;
 }
 

@@ -22,6 +22,9 @@ const struct entry *entries_find(const struct entries *entries, const char *sect
 const struct entry *entries_find_rival(const struct entries *entries, const char *section,
                                        const char *key);
 
+/* One with a number such as 10_000, which releases before 1.3 read as 10. */
+const struct entry *entries_find_grouped(const struct entries *entries);
+
 /* Each makes a copy. */
 void entries_copy(struct entries *to, const struct entries *from);
 void entries_add(struct entries *entries, const struct entry *entry);

@@ -2,6 +2,7 @@
 
 #include "case/blocks.h"
 #include "random/field.h"
+#include "ranks/ranks.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -12,8 +13,9 @@ static void write_shape(char text[static 128], const ptrdiff_t *shape, int rank)
         snprintf(text + strlen(text), 128 - strlen(text), "%s%td", d ? ", " : "", shape[d]);
 }
 
-/* Leaves the array as (z, y, x) of one component. */
-static bool open_array(struct npy *array, const struct problem *problem, int component) {
+/* Leaves the array at one component. */
+static bool open_array(struct source *source, const struct problem *problem, int component) {
+    struct npy *array = &source->array;
     const struct entry *entry = problem->initial[component];
     if (!npy_open(array, entry))
         return false;
@@ -42,8 +44,8 @@ static bool open_array(struct npy *array, const struct problem *problem, int com
     if (sampled && problem->scope.sample >= shape[0])
         return REFUSE_AT(entry, "%s holds %td samples, and so lacks sample %lld", entry->value,
                          shape[0], (long long)problem->scope.sample);
-    const ptrdiff_t first = (sampled ? problem->scope.sample * array->strides[0] : 0) +
-                            (stacked ? component * array->strides[sampled] : 0);
+    source->sample_stride = sampled ? array->strides[0] : 0;
+    const ptrdiff_t first = stacked ? component * array->strides[sampled] : 0;
     array->data += (size_t)first * array->element_bytes;
     return true;
 }
@@ -80,6 +82,49 @@ static bool draw_fields(const struct fields *fields, struct source *source) {
     return true;
 }
 
+static double largest_value(const struct fields *fields, const struct formula *formula, int place,
+                            const ccdx_block *box) {
+    double values[PIECE_POINTS], largest = -INFINITY;
+    for (ptrdiff_t k = 0; k < piece_count(box, PIECE_POINTS); ++k) {
+        const ccdx_block piece = piece_of(box, PIECE_POINTS, k);
+        program_run(&formula->program, place, formula->fields, fields->problem->t_start, &piece,
+                    values);
+        for (ptrdiff_t i = 0; i < block_points(&piece); ++i)
+            largest = isnan(values[i]) ? INFINITY : fmax(largest, values[i]);
+    }
+    if (fields->part.ranks > 1)
+        ranks_keep_largest(&largest, 1);
+    return isfinite(largest) ? largest : NAN;
+}
+
+/* Gives each max and min over the grid its value. */
+static void find_extremes(const struct fields *fields, struct formula *formula,
+                          double *const stretched[3]) {
+    const struct problem *problem = fields->problem;
+    if (problem->points[0] < 1 || problem->points[1] < 1 || problem->points[2] < 1)
+        return; /* the solver will refuse the grid */
+    double *even[3] = {NULL};
+    const double *coordinates[3];
+    for (int axis = 0; axis < 3; ++axis) {
+        const ptrdiff_t points = problem->points[axis];
+        const double intervals = fmax((double)(points - !problem->periodic[axis]), 1);
+        const double length = problem->upper[axis] - problem->lower[axis];
+        even[axis] = allocate((size_t)points, sizeof(double));
+        for (ptrdiff_t i = 0; i < points; ++i)
+            even[axis][i] = problem->lower[axis] + length * (double)i / intervals;
+        coordinates[axis] = stretched[axis] ? stretched[axis] : even[axis];
+    }
+    const ccdx_block box =
+        block_within(grid_block(problem, coordinates, -1), box_of(&fields->part));
+    for (int k = 0; k < formula->program.count; ++k)
+        if (formula->program.nodes[k].operation == LARGEST)
+            program_settle(
+                &formula->program, k,
+                largest_value(fields, formula, formula->program.nodes[k].operands[0], &box));
+    for (int axis = 0; axis < 3; ++axis)
+        free(even[axis]);
+}
+
 static bool compile(const struct fields *fields, struct source *source, const struct entry *entry) {
     struct problem *problem = fields->problem;
     return !entry ||
@@ -88,13 +133,15 @@ static bool compile(const struct fields *fields, struct source *source, const st
 }
 
 bool fields_create(struct fields *fields, struct problem *problem, const ccdx_burgers_part *part,
-                   int threads, bool with_initial) {
+                   double *const stretched[3], int threads, bool with_initial) {
     *fields = (struct fields){.problem = problem, .part = *part, .threads = threads};
     const int components = problem->built_in ? 0 : problem->dimensions;
     bool ok = true;
     for (int c = 0; ok && c < components; ++c) {
         if (with_initial && !names_array_file(problem->initial[c]))
             ok = compile(fields, &fields->initial[c], problem->initial[c]);
+        if (ok && fields->initial[c].formula.program.needs_grid)
+            find_extremes(fields, &fields->initial[c].formula, stretched);
         ok = ok && compile(fields, &fields->exact[c], problem->exact[c]) &&
              compile(fields, &fields->forcing[c], problem->forcing[c]);
         for (int face = 0; ok && face < 6; ++face)
@@ -103,7 +150,7 @@ bool fields_create(struct fields *fields, struct problem *problem, const ccdx_bu
     /* Last, since one rank may lack a file, while random fields need all ranks. */
     for (int c = 0; ok && c < components; ++c)
         if (with_initial && names_array_file(problem->initial[c]))
-            ok = open_array(&fields->initial[c].array, problem, c);
+            ok = open_array(&fields->initial[c], problem, c);
     return ok;
 }
 
@@ -171,25 +218,40 @@ bool fields_keep_steady(struct fields *fields, const double *const coordinates[3
     return ok;
 }
 
+/* The indices of a block's nth point, in the array's order. */
+static void locate_point(ptrdiff_t at[3], const ccdx_block *block, int dimensions, ptrdiff_t n) {
+    for (int axis = 0; axis < dimensions; n /= block->count[axis++])
+        at[dimensions - 1 - axis] = block->start[axis] + n % block->count[axis];
+}
+
+void fields_read_array(const struct fields *fields, int component, int64_t sample,
+                       const ccdx_block *block, double *values) {
+    const struct source *source = &fields->initial[component];
+    const int dimensions = fields->problem->dimensions;
+    const ptrdiff_t *strides = source->array.strides + source->array.rank - dimensions;
+    for (ptrdiff_t n = 0; n < block_points(block); ++n) {
+        ptrdiff_t index = sample * source->sample_stride, at[3] = {0};
+        locate_point(at, block, dimensions, n);
+        for (int d = 0; d < dimensions; ++d)
+            index += at[d] * strides[d];
+        values[n] = npy_element(&source->array, index);
+    }
+}
+
 static bool copy_array(const struct fields *fields, int component, const ccdx_block *block,
                        double *values) {
-    const struct npy *array = &fields->initial[component].array;
-    const int dimensions = fields->problem->dimensions;
-    for (ptrdiff_t n = 0; n < block_points(block); ++n) {
-        ptrdiff_t index = 0, rest = n, at[3] = {0};
-        for (int axis = 0; axis < dimensions; rest /= block->count[axis++]) {
-            at[dimensions - 1 - axis] = block->start[axis] + rest % block->count[axis];
-            index += at[dimensions - 1 - axis] * array->strides[array->rank - 1 - axis];
-        }
-        values[n] = npy_element(array, index);
+    const struct problem *problem = fields->problem;
+    fields_read_array(fields, component, problem->scope.sample, block, values);
+    for (ptrdiff_t n = 0; n < block_points(block); ++n)
         if (!isfinite(values[n])) {
-            const struct entry *entry = fields->problem->initial[component];
+            const struct entry *entry = problem->initial[component];
+            ptrdiff_t at[3] = {0};
             char place[128];
-            write_shape(place, at, dimensions);
+            locate_point(at, block, problem->dimensions, n);
+            write_shape(place, at, problem->dimensions);
             return REFUSE("%s: %c[%s] in %s is not finite", entry->origin, 'u' + component, place,
                           entry->value);
         }
-    }
     return true;
 }
 

@@ -6,8 +6,9 @@
 #include "case/problem.h"
 
 struct source {
-    struct formula formula; /* without an entry, the source is zero */
-    struct npy array;       /* or else, if this is open */
+    struct formula formula;  /* without an entry, the source is zero */
+    struct npy array;        /* or else, if this is open */
+    ptrdiff_t sample_stride; /* in the array; 0 if all samples share it */
     ccdx_block domain;
     double *kept;           /* the values on the domain, of a formula without t */
     double **random_fields; /* those of the formula */
@@ -20,9 +21,10 @@ struct fields {
     struct source initial[3], exact[3], forcing[3], boundary[6][3];
 };
 
-/* The ranks that have the other parts call this too. Free the fields even after a failure. */
+/* The ranks that have the other parts call this too. `stretched` has the coordinates of the axes
+ * that are. Free the fields even after a failure. */
 bool fields_create(struct fields *fields, struct problem *problem, const ccdx_burgers_part *part,
-                   int threads, bool with_initial);
+                   double *const stretched[3], int threads, bool with_initial);
 void fields_free(struct fields *fields);
 
 /* Whether no formula of the kind uses t. */
@@ -31,6 +33,10 @@ bool fields_have_steady_forcing(const struct fields *fields);
 
 /* Evaluates once the boundary and forcing formulas that do not use t, beside those that do. */
 bool fields_keep_steady(struct fields *fields, const double *const coordinates[3]);
+
+/* A block of a component's array, for any sample that the array holds. */
+void fields_read_array(const struct fields *fields, int component, int64_t sample,
+                       const ccdx_block *block, double *values);
 
 int fields_initial(void *user, double t, const ccdx_block *block, double *const values[]);
 int fields_boundary(void *user, double t, const ccdx_block *block, double *const values[]);

@@ -188,7 +188,7 @@ static void read_names(struct problem *problem) {
     struct entries *entries = &problem->entries;
     struct scope *scope = &problem->scope;
     scope_create(scope, entries->items, entries->count);
-    scope->quiet = problem->stored;
+    scope->stored = problem->stored;
     scope->centred = problem->centred;
     read_whole_number(problem, "seed", &scope->seed);
     read_whole_number(problem, "sample", &scope->sample);
@@ -229,5 +229,7 @@ bool problem_interpret(struct problem *problem) {
     read_times(problem);
     if (has_box)
         read_probes(problem);
+    if (!has_failed() && !problem->built_in)
+        warn_of_unused_constants(&problem->scope);
     return !has_failed();
 }

@@ -66,11 +66,15 @@ size_t key_length(const char *text) {
     return text[length] == ':' || (text[length] == '=' && text[length + 1] != '=') ? length : 0;
 }
 
-static int excess(const char *text, const char *opening, const char *closing) {
+static int excess(const char *text, char opening, char closing) {
     int count = 0;
     for (; *text; ++text)
-        count += (strchr(opening, *text) != NULL) - (strchr(closing, *text) != NULL);
+        count += (*text == opening) - (*text == closing);
     return count;
+}
+
+bool is_heading(const char *text) {
+    return *text == '[' && !strpbrk(text, ",0123456789+*/^(<>") && !strstr(text, " - ");
 }
 
 static bool ends_in_operator(const char *text, size_t length) {
@@ -78,7 +82,9 @@ static bool ends_in_operator(const char *text, size_t length) {
     size_t start = length;
     while (start > 0 && isalpha((unsigned char)text[start - 1]))
         --start;
-    return length == 0 || strchr("+-*/^,?:<>=&|(", text[length - 1]) ||
+    const bool closes_bars = length > 0 && text[length - 1] == '|' &&
+                             excess(text, '|', 0) % 2 == 0 && !strpbrk(text, "<>=");
+    return length == 0 || (strchr("+-*/^,?:<>=&|(", text[length - 1]) && !closes_bars) ||
            is_among(token_at(text + start).lower, "and or not if else");
 }
 
@@ -90,8 +96,7 @@ static bool starts_with_operator(const char *text) {
 
 bool goes_on(char *value, char **next) {
     const size_t key = key_length(*next);
-    const bool heading = **next == '[' && !strpbrk(*next, ",0123456789");
-    if (heading || (key > 0 && ((*next)[key] == '=' || excess(value, "?", ":") <= 0)))
+    if (is_heading(*next) || (key > 0 && ((*next)[key] == '=' || excess(value, '?', ':') <= 0)))
         return false;
     const size_t length = trimmed_length(value, strlen(value));
     size_t marker = length > 0 && value[length - 1] == '\\' ? 1 : 0;
@@ -104,6 +109,6 @@ bool goes_on(char *value, char **next) {
         *next += **next == '&';
     }
     value[length - marker] = '\0';
-    return marker || excess(value, "([", ")]") > 0 || ends_in_operator(value, length) ||
-           starts_with_operator(*next);
+    return marker || ends_in_operator(value, length) || starts_with_operator(*next) ||
+           excess(value, '(', ')') + excess(value, '[', ']') > 0;
 }

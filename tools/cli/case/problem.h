@@ -45,6 +45,10 @@ static inline bool problem_has_exact(const struct problem *problem) {
     return problem->built_in || problem->exact[0];
 }
 
+static inline bool problem_has_forcing(const struct problem *problem) {
+    return problem->forcing[0] || problem->forcing[1] || problem->forcing[2];
+}
+
 static inline ptrdiff_t problem_points(const struct problem *problem) {
     return problem->points[0] * problem->points[1] * problem->points[2];
 }

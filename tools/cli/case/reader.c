@@ -13,8 +13,9 @@ struct reader {
     struct entries *entries;
     struct line *lines; /* those that hold more than a comment */
     int count, next, names;
-    const char *section; /* NULL before the first heading, and under an unknown one */
-    bool lost;           /* the lack of a section was reported */
+    char keys[4 * LONGEST_VALUE]; /* of the first lines, in lower case and with spaces between */
+    const char *section;          /* NULL before the first heading, and under an unknown one */
+    bool lost;                    /* the lack of a section was reported */
 };
 
 static void lower_case(char *text) {
@@ -46,31 +47,58 @@ static void read_heading(struct reader *reader, struct entry *entry, char *text)
 }
 
 static bool is_defined(const struct reader *reader, const char *name) {
-    for (const struct line *line = reader->lines; line < reader->lines + reader->count; ++line)
-        if (equal(token_at(line->text).lower, name))
-            return true;
-    return is_among(name, "x y z t pi e nu re") || function_named(name);
+    return is_among(name, "x y z t pi e nu re and or not if else") || function_named(name) ||
+           is_among(name, reader->keys);
 }
 
-/* Whether a comment could be the right side of Python's a % b. */
+static void list_keys(struct reader *reader) {
+    char *end = reader->keys;
+    const char *const last = end + sizeof reader->keys - LONGEST_NAME - 3;
+    for (const struct line *line = reader->lines; line < reader->lines + reader->count; ++line)
+        if (end < last && key_length(line->text) > 0)
+            end += sprintf(end, "%s ", token_at(line->text).lower);
+}
+
+/* Whether a comment could be more of a formula, whose marks it may hold too. */
 static bool reads_as_formula(const struct reader *reader, const char *text) {
     struct token token = token_at(text);
-    if (token.kind == TOKEN_END || (token.kind == TOKEN_SYMBOL && !is_symbol(&token, "(")))
-        return false;
-    for (; token.kind != TOKEN_END && !strchr(";#", *token.start); token = token_at(token.end))
-        if (token.kind == TOKEN_STRAY || is_symbol(&token, "=") ||
+    for (; token.kind != TOKEN_END && !strchr(";#", *token.start); token = token_after(&token))
+        if ((token.kind == TOKEN_STRAY && *token.start != '%') || is_symbol(&token, "=") ||
             (token.kind == TOKEN_NAME && !is_defined(reader, token.lower)))
             return false;
-    return true;
+    return token.start != token_at(text).start;
+}
+
+/* What may be Python's a % b, a percentage or a factorial. */
+static bool check_mark(const struct reader *reader, const struct entry *entry,
+                       const struct line *line) {
+    const size_t length = strlen(line->text);
+    const bool glued = line->comment == line->text + length + 1;
+    const struct token first = token_at(line->comment);
+    const bool operand = first.kind != TOKEN_SYMBOL || is_symbol(&first, "(");
+    const bool goes_on = operand || is_among(first.text, "+ - * / ^ ) ,");
+    if (!goes_on || !strchr("%!", line->mark) || !reads_as_formula(reader, line->comment))
+        return true;
+    if (line->mark == '%' && (operand || glued))
+        return REFUSE_AT(entry,
+                         "'%%%.40s' is ambiguous: write mod(a, b) for a remainder, /100 for a "
+                         "percentage, or # for a comment",
+                         line->comment);
+    size_t digits = 0;
+    while (digits < length && isdigit((unsigned char)line->text[length - 1 - digits]))
+        ++digits;
+    const bool after_decimals = digits < length && line->text[length - 1 - digits] == '.';
+    const bool in_formula =
+        reader->section && !is_among(reader->section, "grid time output random");
+    return line->mark == '%' || !glued || after_decimals || !in_formula ||
+           REFUSE_AT(entry, "'!%.40s' is ambiguous: write factorial(n) for n!, or # for a comment",
+                     line->comment);
 }
 
 static bool check_comment(const struct reader *reader, const struct entry *entry,
                           const struct line *line) {
-    if (line->mark == '%' && reads_as_formula(reader, line->comment))
-        return REFUSE_AT(entry,
-                         "'%%%.40s' is ambiguous: for a remainder write mod(a, b), and for a "
-                         "comment use #",
-                         line->comment);
+    if (!check_mark(reader, entry, line))
+        return false;
     const char *after = line->mark == ';' ? line->comment + strspn(line->comment, " (+-.") : "";
     if (equal(entry->key, "probes") && isdigit((unsigned char)*after) &&
         !after[strspn(after, "0123456789.,;()+-*/ epi")])
@@ -88,20 +116,30 @@ static bool check_comment(const struct reader *reader, const struct entry *entry
     return true;
 }
 
+static void skip_to_next_key(struct reader *reader) {
+    while (reader->next < reader->count && key_length(reader->lines[reader->next].text) == 0 &&
+           !is_heading(reader->lines[reader->next].text))
+        ++reader->next;
+}
+
 /* Joins the lines that the value goes on over. NULL after a mistake. */
 static char *read_value(struct reader *reader, const struct entry *entry, const char *start) {
     char *value = text_of("%s", start);
     bool ok = check_comment(reader, entry, &reader->lines[reader->next - 1]);
-    for (; reader->next < reader->count; ++reader->next) {
+    for (int joined = 0; reader->next < reader->count; ++reader->next, ++joined) {
         const struct line *line = &reader->lines[reader->next];
         char *more = line->text;
         if (!goes_on(value, &more))
             break;
-        if (strlen(value) > 2L * LONGEST_VALUE) /* it is refused anyway */
-            continue;
-        char *joined = text_of("%s %s", value, more);
+        if (strlen(value) > LONGEST_VALUE + 8 || joined == LONGEST_VALUE) {
+            ok = ok && REFUSE_AT(entry, "the value of %s is too long: the limit is %d characters",
+                                 entry->key, LONGEST_VALUE);
+            skip_to_next_key(reader);
+            break;
+        }
+        char *longer = text_of("%s %s", value, more);
         free(value);
-        value = joined;
+        value = longer;
         ok &= check_comment(reader, entry, line);
     }
     const char *bare = unquote(value);
@@ -172,6 +210,8 @@ static bool read_setting(struct reader *reader, struct entry *entry, const char 
     char *lower = text_of("%s", entry->key);
     lower_case(lower);
     entry->section = (char *)(reader->section ? reader->section : "");
+    if (equal(entry->section, "constants") && is_among(lower, "nu re"))
+        entry->section = "equation";
     entry->value = read_value(reader, entry, text + length + 1);
     if (!reader->section && !reader->lost)
         record_refusal_at(entry, "a [section] must come before the key '%s'", entry->key);
@@ -224,6 +264,7 @@ bool entries_parse(struct entries *entries, const char *name, const void *bytes,
         reader.lines[reader.count] = line_of(strsep(&rest, "\n"), number);
         reader.count += *reader.lines[reader.count].text != '\0';
     }
+    list_keys(&reader);
     read_lines(&reader);
     free(reader.lines);
     free(text);

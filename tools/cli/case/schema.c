@@ -58,6 +58,23 @@ static const struct {
     {"output", "times", "t at t_eval saveat snapshots"},
 };
 
+/* What people ask for that no one key gives. */
+static const struct {
+    const char *sections, *guesses, *advice;
+} wishes[] = {
+    {"grid", "dx dy dz h spacing", "the spacing follows from points and the ends of the axis"},
+    {"equation initial", "source force forcing f rhs reaction", "a source goes under [forcing]"},
+    {"equation", "flux convection advection speed velocity",
+     "ccdx solves the Burgers equations, and takes no other flux"},
+};
+
+/* As in u_x.xmax or dudx.left. */
+static bool names_derivative(const char *key) {
+    const char *field = key + (*key == 'd');
+    const size_t stem = strcspn(field, ".");
+    return *field && strchr("uvw", *field) && stem > 1 && strspn(field + 1, "_dnxyz") == stem - 1;
+}
+
 const char *section_name(int index) {
     return sections[index].name;
 }
@@ -117,6 +134,17 @@ const char *refuse_key(const struct entry *entry, const char **section) {
                               entry->section, synonyms[k].key);
             return NULL;
         }
+    const char *advice = equal(entry->section, "boundary") && names_derivative(key)
+                             ? "give the outward derivative, as in u.xmax = neumann(g)"
+                             : NULL;
+    for (int k = 0; k < COUNT(wishes); ++k)
+        if (is_among(entry->section, wishes[k].sections) && is_among(key, wishes[k].guesses))
+            advice = wishes[k].advice;
+    if (advice) {
+        record_refusal_at(entry, "unknown key '%s' in [%s]; %s", entry->key, entry->section,
+                          advice);
+        return NULL;
+    }
     for (int s = 0; s < SECTIONS; ++s)
         if (is_key_of(sections[s].name, key) && strlen(key) > 1) {
             record_refusal_at(entry, "unknown key '%s' in [%s]; it belongs in [%s]", entry->key,
@@ -126,7 +154,8 @@ const char *refuse_key(const struct entry *entry, const char **section) {
     struct suggestion suggestion = {.typed = key};
     char list[256] = "";
     for (const char *const *known = sections[section_index(entry->section)].keys; *known; ++known) {
-        suggest(&suggestion, *known);
+        if (!strchr(*known, '.') || (key[0] == **known && key[1] == '.')) /* u.xmin is not p.xmin */
+            suggest(&suggestion, *known);
         snprintf(list + strlen(list), sizeof list - strlen(list), "%s%s",
                  *list ? ", " : "; its keys are ", *known);
     }

@@ -49,7 +49,7 @@ struct command {
     const char *summary, *details;
     unsigned flags;
     bool (*execute)(const struct arguments *arguments);
-    bool uses_ranks; /* else rank 0 alone executes it */
+    bool uses_ranks; /* else MPI is not started */
 };
 
 bool parse_arguments(struct arguments *arguments, const struct command *command, int count,

@@ -4,6 +4,7 @@
 #include "case/interpret.h"
 #include "case/share.h"
 #include "commands/commands.h"
+#include "dataset/inputs.h"
 #include "dataset/samples.h"
 #include "ranks/ranks.h"
 #include "run/advice.h"
@@ -32,7 +33,7 @@ static bool read_case(struct job *job, const struct arguments *arguments) {
     problem->centred = true;
     entries_set(&problem->entries, "random", "sample",
                 decimal_of((double)job->plan.samples - 1).text, "--samples");
-    if (!apply_case_flags(arguments, problem))
+    if (!apply_case_flags(arguments, problem) || !check_constant_names(&problem->scope))
         return false;
     struct entries stored;
     entries_copy(&stored, &problem->entries);
@@ -73,6 +74,7 @@ static bool read_plan(struct job *job, const struct arguments *arguments) {
     plan->samples = samples;
     if (!read_case(job, arguments))
         return false;
+    inputs_stamp(plan);
     double t = job->problem.t_start;
     for (;;) {
         plan->times = resize(plan->times, (size_t)plan->time_count + 1, sizeof t);
@@ -87,6 +89,9 @@ static bool read_plan(struct job *job, const struct arguments *arguments) {
 static bool share_machine(struct execution *execution) {
     if (rank_count() == 1)
         return true;
+    if (!ranks_allow_any_thread())
+        return REFUSE("this MPI may be called from one thread only, and 'ccdx dataset' needs "
+                      "MPI_THREAD_SERIALIZED: use another MPI, or one rank");
     struct execution together = *execution;
     together.split = true;
     ccdx_context *context;
@@ -181,7 +186,8 @@ const struct command dataset_command = {
     "dataset",
     "CASE",
     "Solve many samples of a random case into one HDF5 file",
-    "--samples and --output are needed. After a stop, the same command goes on.\n",
+    "--samples and --output are needed. After a stop, the same command goes on, and a larger\n"
+    "--samples adds to the file.\n",
     CASE_FLAGS | ONLY(FLAG_TOLERANCE) | ONLY(FLAG_EVERY) | ONLY(FLAG_SEED) | ONLY(FLAG_SAMPLES) |
         ONLY(FLAG_STRIDE) | ONLY(FLAG_FLOAT32) | MACHINE_FLAGS | ONLY(FLAG_BACKEND) |
         ONLY(FLAG_FILE) | ONLY(FLAG_FORCE) | ONLY(FLAG_JSON),

@@ -14,11 +14,12 @@
 
 static bool fail_at_signal(int number, const ccdx_burgers_state *state, const char *folder) {
     if (folder)
-        record_failure(128 + number,
-                       "stopped at step %lld (t = %.6g), with a snapshot; 'ccdx resume %s' goes on",
-                       (long long)state->step, state->t, folder);
+        record_failure(
+            128 + number,
+            "stopped at step %lld (t = %.12g), with a snapshot; 'ccdx resume %s' goes on",
+            (long long)state->step, state->t, folder);
     else
-        record_failure(128 + number, "stopped at step %lld (t = %.6g) by a signal (%s)",
+        record_failure(128 + number, "stopped at step %lld (t = %.12g) by a signal (%s)",
                        (long long)state->step, state->t, strsignal(number));
     return false;
 }
@@ -145,6 +146,12 @@ static bool recall_problem(struct problem *problem, const struct snapshot *snaps
         memcmp(problem->points, snapshot->points, sizeof problem->points) != 0)
         return REFUSE("the fields in %s do not have the %s points of their case",
                       arguments->operand, grid_name(problem).text);
+    const struct entry *misread =
+        snapshot->before_1_3 ? entries_find_grouped(&problem->entries) : NULL;
+    if (misread)
+        warn("the release that began this run read %s = %.60s only up to the _, and so solved "
+             "another problem: run the case anew",
+             misread->key, misread->value);
     /* A new end keeps the length of the steps, not their number. */
     if (arguments->values[FLAG_T_END] && entries_find(&problem->entries, "time", "steps")) {
         entries_remove(&problem->entries, "time", "steps");

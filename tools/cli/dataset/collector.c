@@ -27,11 +27,14 @@ struct claim collector_claim(struct collector *collector, int most) {
         const int64_t first = atomic_fetch_add(&collector->next, most);
         if (first >= samples)
             break;
-        const int count = samples - first < most ? (int)(samples - first) : most;
-        int64_t totals[STATUSES] = {0};
-        if (stop_unless(collector, dataset_count(collector->file, first, count, totals)) &&
-            totals[PENDING] > 0)
-            return (struct claim){first, count};
+        struct claim claim = {first, samples - first < most ? (int)(samples - first) : most, 0};
+        for (int k = 0; k < claim.count; ++k) {
+            int64_t totals[STATUSES] = {0};
+            stop_unless(collector, dataset_count(collector->file, first + k, 1, totals));
+            claim.finished |= (unsigned)(totals[PENDING] == 0) << k;
+        }
+        if (claim.finished + 1 != 1U << claim.count)
+            return claim;
     }
     return (struct claim){0};
 }

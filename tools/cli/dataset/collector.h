@@ -24,6 +24,7 @@ struct result {
 struct claim {
     int64_t first;
     int count;
+    unsigned finished; /* a bit for each that the file holds already, and keeps */
 };
 
 struct collector {

@@ -1,9 +1,13 @@
 #include "dataset/file.h"
 
 #include "base/draft.h"
+#include "dataset/extend.h"
+#include "dataset/inputs.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <stdlib.h>
+#include <sys/file.h>
 #include <sys/stat.h>
 #include <sys/statvfs.h>
 #include <unistd.h>
@@ -20,38 +24,107 @@ void dataset_recall_isa(const char *path, ccdx_isa *isa) {
     H5Fclose(file);
 }
 
-/* What the file already takes counts as room. */
-static bool check_room(const struct dataset_file *file, const char *folder) {
+/* Where a file is, after any symbolic link. */
+struct place {
+    char *folder, *name;
+};
+
+static struct place place_of(const char *given) {
+    struct stat status;
+    char *const real =
+        lstat(given, &status) == 0 && S_ISLNK(status.st_mode) ? realpath(given, NULL) : NULL;
+    const char *const path = real ? real : given, *const slash = strrchr(path, '/');
+    const struct place place = {slash ? text_of("%.*s", (int)(slash - path) + (slash == path), path)
+                                      : text_of("."),
+                                text_of("%s", slash ? slash + 1 : path)};
+    free(real);
+    return place;
+}
+
+/* What the file already takes counts as room, unless it has to be copied. */
+static bool check_room(const struct dataset_file *file, const char *folder, bool grows) {
     struct statvfs disk;
     struct stat old;
     if (statvfs(folder, &disk) != 0)
         return REFUSE("cannot use the folder %s: %s", folder, strerror(errno));
     const double gib = 1 << 30, needed = dataset_bytes(file->plan);
     const double room = (double)disk.f_bavail * (double)disk.f_frsize +
-                        (stat(file->path, &old) == 0 ? 512 * (double)old.st_blocks : 0);
+                        (!grows && stat(file->path, &old) == 0 ? 512 * (double)old.st_blocks : 0);
     return needed <= room ||
-           REFUSE("%s needs %.4g GiB, and the disk has %.4g GiB free: use fewer samples or times, "
-                  "--stride or --float32",
-                  file->path, needed / gib, room / gib);
+           REFUSE("%s needs %.4g GiB, and the disk has %.4g GiB free: use fewer samples%s",
+                  file->path, needed / gib, room / gib,
+                  grows ? "" : " or times, --stride or --float32");
 }
 
-static bool create(const struct dataset_file *file, const char *folder, const char *name,
+/* With the contents of `old`, unless that is negative. */
+static bool create(const struct dataset_file *file, struct place place, hid_t old,
                    const struct simulation *typical) {
-    struct draft draft = draft_begin(folder, name);
+    const struct problem *problem = file->plan->problem;
+    const bool marks_capture = old < 0 || !problem->capture_shocks ||
+                               H5Lexists(old, name_of_captured(&problem->scope), H5P_DEFAULT) > 0;
+    struct draft draft = draft_begin(place.folder, place.name);
     const hid_t made = hdf5_create_file(draft.temporary);
-    const bool written = made >= 0 && dataset_lay_out(made, file->plan, typical);
+    const bool written = made >= 0 && dataset_lay_out(made, file->plan, typical, marks_capture) &&
+                         inputs_record(made, file->plan, typical) &&
+                         (old < 0 || dataset_carry_over(old, made));
+    struct stat status;
+    if (old >= 0 && stat(file->path, &status) == 0)
+        chmod(draft.temporary, status.st_mode & 0777);
     return draft_end(&draft, made >= 0 && H5Fclose(made) >= 0 && written);
 }
 
-/* Looks through a handle that cannot write, so that a refusal changes nothing. */
-static bool check_existing(const struct dataset_file *file, const struct simulation *typical) {
+static bool check_system(const struct dataset_file *file) {
+    const char *obstacle = hdf5_obstacle();
+    return !obstacle || REFUSE("cannot use %s: %s", file->path, obstacle);
+}
+
+/* Also gives its number of samples. */
+static bool check_existing(const struct dataset_file *file, hid_t old,
+                           const struct simulation *typical, int64_t *samples) {
+    const struct dataset_plan *plan = file->plan;
+    const bool counted = old >= 0 && hdf5_get(old, "samples", H5T_NATIVE_INT64, 0, samples);
+    const char *difference = counted ? dataset_difference(old, plan, typical) : "format";
+    const struct entry *input = difference || *samples > plan->samples
+                                    ? NULL
+                                    : inputs_find_changed(old, *samples, plan, typical);
+    if (!check_system(file))
+        return false;
+    if (difference)
+        return REFUSE("%s exists, and has another %s: choose another name, or replace it with "
+                      "--force",
+                      file->path, difference);
+    if (input)
+        return REFUSE("%s was made from other values of %s: choose another name, or replace it "
+                      "with --force",
+                      file->path, input->value);
+    return *samples <= plan->samples ||
+           REFUSE("%s has %lld samples already: ask for as many or more, or choose another name",
+                  file->path, (long long)*samples);
+}
+
+/* One that a program has open is not replaced, since what that program writes would be lost. */
+static bool check_free(const struct dataset_file *file) {
+    const int descriptor = open(file->path, O_RDWR | O_NONBLOCK);
+    if (descriptor < 0)
+        return errno == ENOENT || REFUSE("cannot write %s: %s", file->path, strerror(errno));
+    const bool held = flock(descriptor, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK;
+    close(descriptor);
+    return !held ||
+           REFUSE("%s is in use by another program; close it there, and try again", file->path);
+}
+
+/* It looks through a handle that cannot write, so that a refusal changes nothing. */
+static bool go_on_with(const struct dataset_file *file, struct place place,
+                       const struct simulation *typical) {
     const hid_t old = hdf5_open_file(file->path, false);
-    const char *difference = old < 0 ? "format" : dataset_difference(old, file->plan, typical);
+    int64_t samples = 0;
+    const bool fits = check_existing(file, old, typical, &samples);
+    const bool grows = samples < file->plan->samples;
+    const bool ok = fits && check_room(file, place.folder, grows) &&
+                    (!grows || create(file, place, old, typical));
     if (old >= 0)
         H5Fclose(old);
-    return !difference ||
-           REFUSE("%s exists, and has another %s: choose another name, or replace it with --force",
-                  file->path, difference);
+    return ok;
 }
 
 static bool open_datasets(struct dataset_file *file) {
@@ -68,23 +141,23 @@ static bool open_datasets(struct dataset_file *file) {
     const char *captured = name_of_captured(&problem->scope);
     if (ok && H5Lexists(file->file, captured, H5P_DEFAULT) > 0)
         ok = (file->captured = H5Dopen2(file->file, captured, H5P_DEFAULT)) >= 0;
-    return ok || REFUSE("%s is damaged: replace it with --force", file->path);
+    return check_system(file) &&
+           (ok || REFUSE("%s is damaged: replace it with --force", file->path));
 }
 
 bool dataset_open(struct dataset_file *file, const struct dataset_plan *plan, const char *path,
                   const struct simulation *typical, bool force) {
     *file = (struct dataset_file){.plan = plan, .path = path, .synced = seconds_now()};
-    const bool exists = access(path, F_OK) == 0;
-    const char *obstacle = exists ? hdf5_obstacle(path, true) : NULL;
-    if (obstacle)
-        return REFUSE("cannot write %s: %s", path, obstacle);
-    const char *slash = strrchr(path, '/');
-    char *folder =
-        slash ? text_of("%.*s", (int)(slash - path) + (slash == path), path) : text_of(".");
-    const bool ok = (!exists || force || check_existing(file, typical)) && make_folders(folder) &&
-                    check_room(file, folder) &&
-                    ((exists && !force) || create(file, folder, slash ? slash + 1 : path, typical));
-    free(folder);
+    const struct place place = place_of(path);
+    bool ok = make_folders(place.folder) &&
+              lock_take(&file->lock, place.folder, place.name, path) && check_free(file);
+    if (ok && !force && access(path, F_OK) == 0)
+        ok = go_on_with(file, place, typical);
+    else
+        ok = ok && check_room(file, place.folder, false) &&
+             create(file, place, H5I_INVALID_HID, typical);
+    free(place.folder);
+    free(place.name);
     return ok && open_datasets(file);
 }
 
@@ -112,14 +185,18 @@ bool dataset_sync(struct dataset_file *file) {
     return file->mark_count == 0 || check_written(file, sync_marks(file));
 }
 
-bool dataset_close(struct dataset_file *file) {
-    if (file->file <= 0)
-        return true;
+static bool close_datasets(struct dataset_file *file) {
     bool written = dataset_sync(file);
     hid_t open[MOST_NAMES + 6];
     for (ssize_t k = H5Fget_obj_ids(file->file, H5F_OBJ_DATASET, COUNT(open), open); k > 0; --k)
         written &= H5Dclose(open[k - 1]) >= 0;
     return check_written(file, H5Fclose(file->file) >= 0 && written);
+}
+
+bool dataset_close(struct dataset_file *file) {
+    const bool closed = file->file <= 0 || close_datasets(file);
+    lock_release(&file->lock);
+    return closed;
 }
 
 static bool count_values(const struct dataset_file *file, hid_t dataset, int64_t first,

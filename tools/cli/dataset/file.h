@@ -1,15 +1,18 @@
 /* The file of a data set. docs/data-sets.md defines the format.
  *
  * It is laid out whole before the first sample, and from then on only values are written. A
- * sample's status follows its values to the disk, so a run may die at any moment. */
+ * sample's status follows its values to the disk, so a run may die at any moment. To grow, it is
+ * copied into a larger file, which then takes its place. */
 #ifndef CLI_DATASET_FILE_H
 #define CLI_DATASET_FILE_H
 
+#include "base/lock.h"
 #include "dataset/layout.h"
 
 struct dataset_file {
     const struct dataset_plan *plan;
     const char *path;
+    struct lock lock;
     hid_t file, fields[3], status, constants[MOST_NAMES + 1];
     hid_t captured; /* 0 in a file that was begun by release 1.2 */
     struct mark {
@@ -23,8 +26,8 @@ struct dataset_file {
 /* The instruction set that an existing file was begun with. */
 void dataset_recall_isa(const char *path, ccdx_isa *isa);
 
-/* Makes the file, or opens one of the same plan. `typical` gives the grid and the backend. Close
- * the file in any case. */
+/* Makes the file, or opens one of the same plan, which grows if it has fewer samples. `typical`
+ * gives the grid and the backend. Close the file in any case. */
 bool dataset_open(struct dataset_file *file, const struct dataset_plan *plan, const char *path,
                   const struct simulation *typical, bool force);
 bool dataset_close(struct dataset_file *file);

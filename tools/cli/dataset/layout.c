@@ -33,6 +33,17 @@ struct constant_name constant_name(const struct scope *scope, const struct name 
     return result;
 }
 
+bool check_constant_names(const struct scope *scope) {
+    for (const struct name *a = scope->names; a < scope->names + scope->count; ++a) {
+        const struct constant_name stored = constant_name(scope, a);
+        for (const struct name *b = scope->names; *stored.text && b < a; ++b)
+            if (equal(stored.text, constant_name(scope, b).text))
+                return REFUSE_AT(a->entry, "%s and %s would both be stored as %s: rename one",
+                                 b->entry->key, a->entry->key, stored.text);
+    }
+    return true;
+}
+
 /* Before release 1.3 a constant could take the name, and it keeps it. */
 const char *name_of_captured(const struct scope *scope) {
     for (int k = 0; k < scope->count; ++k)
@@ -94,19 +105,18 @@ struct setting {
     int64_t value;
 };
 
-enum { SETTINGS = 5 };
+enum { SETTINGS = 4 };
 
 static void list_settings(struct setting settings[SETTINGS], const struct dataset_plan *plan) {
     settings[0] = (struct setting){"dataset_format_version", "format", DATASET_FORMAT};
     settings[1] = (struct setting){"seed", "seed", plan->problem->scope.seed};
-    settings[2] = (struct setting){"samples", "number of samples", plan->samples};
-    settings[3] = (struct setting){"stride", "stride", plan->stride};
-    settings[4] =
+    settings[2] = (struct setting){"stride", "stride", plan->stride};
+    settings[3] =
         (struct setting){"bits", "type of the stored values", plan->stores_floats ? 32 : 64};
 }
 
-bool dataset_lay_out(hid_t file, const struct dataset_plan *plan,
-                     const struct simulation *typical) {
+bool dataset_lay_out(hid_t file, const struct dataset_plan *plan, const struct simulation *typical,
+                     bool marks_capture) {
     const struct problem *problem = plan->problem;
     struct setting settings[SETTINGS];
     list_settings(settings, plan);
@@ -115,13 +125,15 @@ bool dataset_lay_out(hid_t file, const struct dataset_plan *plan,
                    hdf5_put_text(file, "backend", backend_name(&typical->execution)) &&
                    hdf5_put_text(file, "precision", precision_name(typical->state->precision)) &&
                    hdf5_put_text(file, "isa", isa_of(typical)) &&
-                   hdf5_put_text(file, "ccdx_version", ccdx_version());
+                   hdf5_put_text(file, "ccdx_version", ccdx_version()) &&
+                   hdf5_put(file, "samples", H5T_NATIVE_INT64, 0, &plan->samples);
     for (int k = 0; written && k < SETTINGS; ++k)
         written = hdf5_put(file, settings[k].name, H5T_NATIVE_INT64, 0, &settings[k].value);
     const struct slab by_sample = {1, .count = {(hsize_t)plan->samples}};
     written = written && put_scales(file, plan, typical) &&
               put_array(file, "status", H5T_STD_I8LE, &by_sample) &&
-              put_array(file, name_of_captured(&problem->scope), H5T_STD_I8LE, &by_sample);
+              (!marks_capture ||
+               put_array(file, name_of_captured(&problem->scope), H5T_STD_I8LE, &by_sample));
     for (int k = 0; written && k < problem->scope.count; ++k) {
         const struct constant_name name = constant_name(&problem->scope, &problem->scope.names[k]);
         written = !*name.text || put_array(file, name.text, H5T_IEEE_F64LE, &by_sample);
@@ -156,6 +168,8 @@ const char *dataset_difference(hid_t file, const struct dataset_plan *plan,
     const bool single = has_text(file, "precision", "single"); /* older files say nothing */
     if (single != (typical->state->precision == CCDX_FLOAT))
         return "precision";
+    if (H5Aexists(file, "precision") <= 0 && entries_find_grouped(&plan->problem->entries))
+        return "case, since release 1.2 read a number such as 10_000 as 10";
     return !has_text(file, "case", plan->case_text)                        ? "case"
            : !has_text(file, "backend", backend_name(&typical->execution)) ? "backend"
            : !has_text(file, "isa", isa_of(typical))                       ? "instruction set"

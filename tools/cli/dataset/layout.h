@@ -18,12 +18,16 @@ struct constant_name {
 
 struct constant_name constant_name(const struct scope *scope, const struct name *name);
 
+/* Refuses two that would be stored under one name. */
+bool check_constant_names(const struct scope *scope);
+
 const char *name_of_captured(const struct scope *scope);
 
 /* Writes all that does not depend on the samples. */
-bool dataset_lay_out(hid_t file, const struct dataset_plan *plan, const struct simulation *typical);
+bool dataset_lay_out(hid_t file, const struct dataset_plan *plan, const struct simulation *typical,
+                     bool marks_capture);
 
-/* What differs between a file and the plan, or NULL. */
+/* What differs between a file and the plan, apart from the number of samples; or NULL. */
 const char *dataset_difference(hid_t file, const struct dataset_plan *plan,
                                const struct simulation *typical);
 

@@ -6,6 +6,9 @@
 
 enum sample_status { PENDING, RESOLVED, UNRESOLVED, FAILED, STATUSES };
 
+/* What may come from a file: the initial fields, and then the axes. */
+enum { INPUTS = 6 };
+
 struct dataset_plan {
     const struct problem *problem; /* of a typical sample */
     const char *case_text;         /* without the sample's number */
@@ -14,6 +17,7 @@ struct dataset_plan {
     bool stores_floats;
     ptrdiff_t time_count;
     double *times;
+    uint64_t stamps[INPUTS];
 };
 
 #endif

@@ -3,6 +3,7 @@
 #include "base/signals.h"
 #include "case/blocks.h"
 #include "case/interpret.h"
+#include "dataset/inputs.h"
 #include "dataset/relay.h"
 #include "ranks/ranks.h"
 
@@ -25,6 +26,7 @@ struct campaign {
 struct group {
     int64_t first;
     int count;
+    unsigned finished; /* as in its claim */
     struct problem problems[GROUP];
     struct simulation simulations[GROUP];
     ccdx_burgers *solvers[GROUP];
@@ -194,13 +196,14 @@ static void solve_group(const struct campaign *campaign, struct group *group) {
     bool ok = start_group(campaign, group);
     for (int k = 0; ok && k < group->count; ++k)
         set_initial_fields(group, k);
+    ok = ok && inputs_check_stamps(plan);
     for (ptrdiff_t time = 0; ok && time < plan->time_count; ++time) {
         ok = advance_group(campaign, group, plan->times[time]);
         for (int k = 0; ok && k < group->count; ++k)
-            ok = store_fields(campaign, group, k, time);
+            ok = group->finished >> k & 1 || store_fields(campaign, group, k, time);
     }
     for (int k = 0; k < group->count; ++k) {
-        ok = ok && finish_sample(campaign, group, k);
+        ok = ok && (group->finished >> k & 1 || finish_sample(campaign, group, k));
         simulation_free(&group->simulations[k]);
         problem_free(&group->problems[k]);
     }
@@ -229,6 +232,7 @@ static void solve_claims(const struct dataset_plan *plan, const struct simulatio
             memset(group, 0, sizeof *group);
             group->first = claim.first;
             group->count = claim.count;
+            group->finished = claim.finished;
             solve_group(&campaign, group);
             if (has_failed())
                 relay_fail(relay);

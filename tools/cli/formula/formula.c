@@ -61,6 +61,11 @@ bool formula_compile(struct formula *formula, const struct entry *entry, struct 
         return false;
     if (formula->program.field_count > 0 && !equal(entry->section, "initial"))
         return REFUSE_AT(entry, "%s uses grf, which is for [initial] alone", entry->key);
+    if (formula->program.needs_grid && !equal(entry->section, "initial"))
+        return REFUSE_AT(entry,
+                         "%s has max or min of one argument, which is over the grid, and for "
+                         "[initial] alone",
+                         entry->key);
     formula->uses_time = formula->program.nodes[formula->result].uses & USES_TIME;
     formula->uses_space = formula->program.nodes[formula->result].uses & USES_SPACE;
     return true;

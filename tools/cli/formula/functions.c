@@ -3,6 +3,7 @@
 #include "base/base.h"
 
 #include <math.h>
+#include <stdatomic.h>
 
 static double sign(double x) {
     return x > 0 ? 1 : x < 0 ? -1 : x;
@@ -27,12 +28,33 @@ static double modulo(double a, double b) {
     return rest != 0 && (rest < 0) != (b < 0) ? rest + b : rest;
 }
 
+static double modulo_with_warning(double a, double b) {
+    static atomic_flag told = ATOMIC_FLAG_INIT;
+    if (isfinite(a / b) && modulo(a, b) != fmod(a, b) && !atomic_flag_test_and_set(&told))
+        warn("mod has the sign of the divisor, as in Python, but in Fortran that of the dividend: "
+             "write modulo for the former, or fmod for the latter");
+    return modulo(a, b);
+}
+
+const struct function mod_among_fortran = {"mod", .of_two = modulo_with_warning};
+
+static double factorial(double n) {
+    double product = 1;
+    for (int k = 2; k <= fmin(n, 200); ++k)
+        product *= k;
+    return n >= 0 && n == floor(n) ? product : NAN;
+}
+
 static double step_through(double x, double at_zero) {
     return x > 0 ? 1 : x < 0 ? 0 : x == 0 ? at_zero : x;
 }
 
 static double heaviside(double x) {
     return step_through(x, 0.5);
+}
+
+static double unit_step(double x) {
+    return step_through(x, 1);
 }
 
 static double sech(double x) {
@@ -115,6 +137,9 @@ static const struct function functions[] = {
     {"fmod rem dmod", .of_two = fmod},
     {"heaviside", .of_one = heaviside, .of_two = step_through},
     {"where", .of_three = where},
+    {"ifelse iif if", .of_three = where, .yields = true},
+    {"unitstep", .of_one = unit_step, .yields = true},
+    {"factorial", .of_one = factorial, .yields = true},
     {"merge", .of_three = merge},
     {"dble double float", .of_one = same},
 };

@@ -1,44 +1,26 @@
-#include "formula/parser.h"
-
+#include "formula/reading.h"
 #include "formula/spelling.h"
-#include "random/draws.h"
 
 #include <math.h>
-#include <stdlib.h>
-#include <strings.h>
 
 enum { MOST_PARENTHESES = 200, DEEPEST = 2500 };
 
-/* How tightly operators bind. */
-enum level { ANY, OR, AND, NOT, COMPARISON, SUM, PRODUCT, SIGNED };
+static const char keywords[] = "and or not if else for";
 
-struct parser {
-    struct compilation *compilation;
-    const struct entry *entry;
-    const char *text, *last_end; /* the end of the last token that was taken */
-    struct token token;
-    int parentheses, draws;
-    bool stopped; /* by a mistake after which the rest makes no sense */
-    /* Where the exponent starts, if the last factor had one that could go on, as in e^2x. */
-    const char *open_exponent;
-};
-
-static void advance(struct parser *parser) {
-    parser->last_end = parser->token.end;
-    parser->token = token_at(parser->token.end);
-}
-
-#define STOP(parser, ...)                                                                          \
-    ((void)((parser)->stopped || REFUSE_AT((parser)->entry, __VA_ARGS__)),                         \
-     (parser)->stopped = true, (parser)->token.kind = TOKEN_END, -1)
-
-static int unexpected(struct parser *parser) {
+int unexpected(struct parser *parser) {
     const struct token *token = &parser->token;
     const char *key = parser->entry->key;
     if (token->kind == TOKEN_STRAY)
         return STOP(parser, "%s has an unexpected character at '%.20s'", key, token->start);
     if (is_symbol(token, "="))
         return STOP(parser, "%s has a lone '='; to compare, write '=='", key);
+    if (strncmp(token->start - (token->start > parser->text), "//", 2) == 0)
+        return STOP(parser, "// in %s is ambiguous: write floor(a/b), or # for a comment", key);
+    if (is_typed_as(token, "!") && !token->after_space && token->start > parser->text)
+        return STOP(parser, "'!' in %s is ambiguous: write factorial(n) for n!, or # for a comment",
+                    key);
+    if (is_symbol(token, "|") || parser->in_bars)
+        return STOP(parser, "%s has bars that do not pair: write abs(...)", key);
     if (is_symbol(token, ")") && parser->parentheses == 0)
         return STOP(parser, "%s has a ')' without its '('", key);
     if (token->kind == TOKEN_END && parser->parentheses > 0)
@@ -52,42 +34,6 @@ static int unexpected(struct parser *parser) {
     return STOP(parser,
                 "an operator or a number is missing or malformed in the value of %s, near '%.40s'",
                 key, start);
-}
-
-static bool take(struct parser *parser, const char *symbol) {
-    const bool found = is_symbol(&parser->token, symbol);
-    if (found)
-        advance(parser);
-    return found;
-}
-
-/* A name of the user's comes before a keyword. */
-static bool at_keyword(const struct parser *parser, const char *words) {
-    return parser->token.kind == TOKEN_NAME && is_among(parser->token.lower, words) &&
-           !scope_find(parser->compilation->scope, parser->entry, parser->token.text);
-}
-
-static bool take_keyword(struct parser *parser, const char *word) {
-    const bool found = at_keyword(parser, word);
-    if (found)
-        advance(parser);
-    return found;
-}
-
-static int add(struct parser *parser, struct node node) {
-    const int place = program_add(parser->compilation->program, node);
-    if (place < 0 && parser->compilation->program->count == MOST_NODES)
-        return STOP(parser, "%s takes more than %d operations, with its helpers",
-                    parser->entry->key, MOST_NODES);
-    return place;
-}
-
-static int number(struct parser *parser, double value) {
-    return add(parser, (struct node){NUMBER, .number = value});
-}
-
-static int binary(struct parser *parser, enum operation operation, int a, int b) {
-    return add(parser, (struct node){operation, 2, .operands = {a, b}});
 }
 
 static int choose(struct parser *parser, int test, int a, int b) {
@@ -112,189 +58,119 @@ static int power(struct parser *parser, int base, int exponent) {
 }
 
 // NOLINTBEGIN(misc-no-recursion): bounded by DEEPEST
-static int read_level(struct parser *parser, enum level level);
 
 /* Inlined, their large frames would be part of every level of the recursion. */
-__attribute__((noinline)) static int read_name(struct parser *parser),
-    read_product(struct parser *parser), read_comparison(struct parser *parser);
+__attribute__((noinline)) static int read_number(struct parser *parser),
+    read_product(struct parser *parser), read_comparison(struct parser *parser),
+    read_operand(struct parser *parser);
 
-/* After the '('. Returns how many values there are, of which it stores up to `most`. */
-static int read_parentheses(struct parser *parser, int values[], int most, bool is_list) {
+static bool is_test(const struct parser *parser, int place) {
+    return place < 0 || node_at(parser, place)->is_test;
+}
+
+int read_parentheses(struct parser *parser, int values[], int most) {
     if (++parser->parentheses > MOST_PARENTHESES)
         return STOP(parser, "%s nests more than %d parentheses", parser->entry->key,
                     MOST_PARENTHESES);
+    const char opening = *parser->token.start;
+    const bool in_bars = parser->in_bars;
+    parser->in_bars = false;
+    advance(parser);
     int count = 0;
     do {
         const int value = read_level(parser, ANY);
         if (count++ < most)
             values[count - 1] = value;
-    } while (is_list && take(parser, ","));
-    if (!take(parser, ")"))
+    } while (most > 1 && take(parser, ","));
+    if (!is_symbol(&parser->token, ")"))
         return unexpected(parser);
+    if (*parser->token.start != (opening == '[' ? ']' : ')'))
+        return STOP(parser, "%s has a '%c' that a '%c' closes", parser->entry->key, opening,
+                    *parser->token.start);
+    advance(parser);
     --parser->parentheses;
+    parser->in_bars = in_bars;
     return count;
 }
 
-static int read_call(struct parser *parser, const struct token *name) {
-    struct node node = {CALL, .function = function_named(name->lower)};
-    const struct function *function = node.function;
-    if (!function)
-        refuse_unknown(parser->compilation->scope, parser->entry, name, true);
-    if ((node.count = read_parentheses(parser, node.operands, 3, true)) < 0 || !function)
-        return -1;
-    const bool takes[] = {false, function->of_one, function->of_two, function->of_three};
-    if (node.count <= 3 && takes[node.count])
-        return add(parser, node);
-    const int most = takes[3] ? 3 : takes[2] ? 2 : 1;
-    record_refusal_at(parser->entry, "%s has too %s arguments in the value of %s", name->text,
-                      node.count > most ? "many" : "few", parser->entry->key);
-    return -1;
-}
-
-/* Letter case counts only to tell names such as A and a apart. */
-static uint64_t key_of_setting(const struct scope *scope, const struct entry *entry) {
-    uint64_t key = key_with(key_with(0, (uint64_t)scope->seed), (uint64_t)scope->sample);
-    key = key_with_text(key_with_text(key, entry->section), entry->key);
-    for (int k = 0; k < scope->count; ++k) {
-        const char *other = scope->names[k].entry->key;
-        if (strcasecmp(other, entry->key) == 0 && strcmp(other, entry->key) > 0)
-            key = key_with(key, 0);
-    }
-    return key;
-}
-
-/* Each draw has a key of its own, from the setting that it stands in and its place there. */
-static int read_draw(struct parser *parser, const struct token *name) {
-    struct compilation *compilation = parser->compilation;
-    const struct entry *entry = parser->entry;
-    const bool is_field = equal(name->lower, "grf");
-    struct node node = {FIELD, .uses = USES_SPACE};
-    node.key = key_with(key_of_setting(compilation->scope, entry), (uint64_t)parser->draws++);
-    compilation->random = compilation->scope->draws = true;
-    if ((node.count = read_parentheses(parser, node.operands, 3, true)) < 0)
-        return -1;
-    double values[3] = {0};
-    bool constant = node.count == 2 + is_field;
-    for (int k = 0; constant && k < node.count; ++k) {
-        if (node.operands[k] < 0)
-            return -1;
-        constant = !compilation->program->nodes[node.operands[k]].uses;
-        values[k] = compilation->program->nodes[node.operands[k]].number;
-    }
-    const double a = values[0], b = values[1];
-    const bool normal = equal(name->lower, "normal"),
-               logarithmic = equal(name->lower, "loguniform");
-    if (!constant || !(is_field ? a >= 0 && b >= 0 && values[2] > 0
-                       : normal ? b >= 0
-                                : a <= b && (!logarithmic || a > 0)))
-        return STOP(parser, "%s in %s takes %s", name->lower, entry->key,
-                    is_field      ? "three constants: sigma >= 0, tau >= 0 and gamma > 0"
-                    : normal      ? "two constants: a mean, and a standard deviation >= 0"
-                    : logarithmic ? "two constants a and b, with 0 < a <= b"
-                                  : "two constants a and b, with a <= b");
-    if (is_field) {
-        node.index = compilation->program->field_count++;
-        return add(parser, node);
-    }
-    if (!entry->is_name && !is_among(entry->key, "nu re"))
-        return STOP(parser, "%s gives one number for each sample: name it in [constants]",
-                    name->lower);
-    const bool centred = compilation->scope->centred;
-    const double share = centred ? 0.5 : draw_uniform(node.key);
-    return number(parser, normal        ? a + b * (centred ? 0 : draw_normal(node.key))
-                          : logarithmic ? a * pow(b / a, share)
-                                        : a + share * (b - a));
-}
-
-static int read_variable(struct parser *parser, char letter) {
-    const int index = letter == 't' ? TIME : letter - 'x';
-    const int dimensions = parser->compilation->dimensions;
-    if (parser->compilation->in_s)
-        return STOP(parser, "%s is a formula in s alone, but it uses %c", parser->entry->key,
-                    letter);
-    if (index == TIME || index < dimensions)
-        return add(parser, (struct node){VARIABLE, .index = index, .uses = 1U << index});
-    record_refusal_at(parser->entry, "the formula for %s uses %c, but the case is %dD",
-                      parser->entry->key, letter, dimensions);
-    return -1;
-}
-
-static int read_name(struct parser *parser) {
-    struct scope *scope = parser->compilation->scope;
+static int read_number(struct parser *parser) {
     const struct token token = parser->token;
-    struct name *name = scope_find(scope, parser->entry, token.text);
-    const bool built_in = is_among(token.lower, "x y z t pi e nu re");
+    const struct doubt doubt = doubt_of_number(parser->compilation->scope, parser->entry, &token);
+    if (*doubt.text && is_strict(parser))
+        return STOP(parser, "%s", doubt.text);
     advance(parser);
-    if (parser->compilation->in_s && !parser->entry->is_name && equal(token.lower, "s"))
-        return add(parser, (struct node){VARIABLE, .uses = 1});
-    if (is_among(token.lower, "grf uniform loguniform normal") && take(parser, "("))
-        return read_draw(parser, &token);
-    if ((function_named(token.lower) || (!name && !built_in)) && take(parser, "("))
-        return read_call(parser, &token);
-    if (name && !means_euler(scope, name, &token)) {
-        const int value = parse_name(parser->compilation, name);
-        if (name->state == HELPER && is_symbol(&parser->token, "(") && !parser->token.after_space)
-            return STOP(parser, "%s is a formula, and no function: write %s alone, or %s*(...)",
-                        token.text, token.text, token.text);
-        return value;
-    }
-    if (is_among(token.lower, "x y z t"))
-        return read_variable(parser, *token.lower);
-    if (is_among(token.lower, "pi e"))
-        return number(parser, *token.lower == 'e' ? M_E : M_PI);
-    if (built_in) {
-        const int given = scope->viscosity ? parse_name(parser->compilation, scope->viscosity) : -1;
-        return given < 0 || equal(scope->viscosity->entry->key, token.lower)
-                   ? given
-                   : binary(parser, DIVIDE, number(parser, 1), given);
-    }
-    if (function_named(token.lower))
-        return STOP(parser, "the function %s needs parentheses, as in %s(x)", token.lower,
-                    token.lower);
-    refuse_unknown(scope, parser->entry, &token, false);
-    return -1;
+    return number(parser, token.number);
+}
+
+static int read_bars(struct parser *parser) {
+    const bool in_bars = parser->in_bars;
+    advance(parser);
+    parser->in_bars = true;
+    const int inside = read_level(parser, SUM);
+    if (!is_typed_as(&parser->token, "|"))
+        return unexpected(parser);
+    advance(parser);
+    parser->in_bars = in_bars;
+    return add(parser, (struct node){CALL, 1, {inside}, .function = function_named("abs")});
 }
 
 static int read_operand(struct parser *parser) {
     int value = -1;
-    if (parser->token.kind == TOKEN_NUMBER) {
-        value = number(parser, parser->token.number);
-        advance(parser);
-        return value;
-    }
-    if (parser->token.kind == TOKEN_NAME && !at_keyword(parser, "and or not if else"))
+    if (parser->token.kind == TOKEN_NUMBER)
+        return read_number(parser);
+    if (parser->token.kind == TOKEN_NAME && !at_keyword(parser, "and or not else for"))
         return read_name(parser);
-    if (!take(parser, "("))
+    if (is_typed_as(&parser->token, "|"))
+        return read_bars(parser);
+    if (!is_symbol(&parser->token, "("))
         return unexpected(parser);
-    return read_parentheses(parser, &value, 1, false) < 0 ? -1 : value;
+    return read_parentheses(parser, &value, 1) < 0 ? -1 : value;
+}
+
+/* C and MATLAB negate the operand alone, and Mathematica the comparison. */
+static int read_negation(struct parser *parser) {
+    const int operand = read_level(parser, SIGNED);
+    if (!is_test(parser, operand) && is_among(parser->token.text, "< <= > >= == !=") &&
+        is_strict(parser))
+        return STOP(parser, "!a %s b in %s is ambiguous: write !(a %s b) or (!a) %s b",
+                    parser->token.text, parser->entry->key, parser->token.text, parser->token.text);
+    return is_zero(parser, operand);
+}
+
+static int read_exponent(struct parser *parser, bool of_e) {
+    const char *const sign = parser->token.start;
+    advance(parser);
+    const char *const start = parser->token.start;
+    const struct token first = token_at(start + strspn(start, "+- "));
+    const int exponent = read_level(parser, SIGNED);
+    /* MATLAB alone takes powers from the left. */
+    if (parser->last_power && *sign != '*' && is_matlab(parser->text) && is_strict(parser))
+        return STOP(parser, "a.^b.^c in %s is ambiguous: write (a^b)^c or a^(b^c)",
+                    parser->entry->key);
+    /* x^2 y, x^2(1 - x) and x^2sin(y) are clear. */
+    const bool glued = parser->token.kind == TOKEN_NAME && !parser->token.after_space &&
+                       !function_named(parser->token.lower);
+    const bool open = !is_symbol(&first, "(") && (of_e || glued || first.start != start);
+    parser->open_exponent = open ? start : NULL;
+    parser->last_power = sign;
+    return exponent;
 }
 
 static int read_factor(struct parser *parser) {
     if (take(parser, "-"))
         return add(parser, (struct node){NEGATE, 1, .operands = {read_level(parser, SIGNED)}});
     if (take(parser, "!"))
-        return is_zero(parser, read_level(parser, SIGNED));
+        return read_negation(parser);
     if (take(parser, "+"))
         return read_level(parser, SIGNED);
     const bool exponential = equal(parser->token.lower, "e");
     const int base = read_operand(parser);
-    parser->open_exponent = NULL;
-    const bool matlab = is_symbol(&parser->token, ".^");
-    if (!take(parser, "^") && !take(parser, ".^"))
-        return base;
-    const char *const start = parser->token.start;
-    const struct token first = token_at(start + strspn(start, "+- "));
-    const struct token second = token_at(first.end);
-    if (matlab && (is_symbol(&second, ".^") || is_symbol(&second, "^")))
-        return STOP(parser, "a.^b.^c in %s is ambiguous: write (a^b)^c or a^(b^c)",
-                    parser->entry->key);
-    const int exponent = read_level(parser, SIGNED);
-    /* x^2 y, x^2(1 - x) and x^2sin(y) are clear. */
-    const bool glued = parser->token.kind == TOKEN_NAME && !parser->token.after_space &&
-                       !function_named(parser->token.lower);
-    const bool open = !is_symbol(&first, "(") && (exponential || glued || first.start != start);
-    parser->open_exponent = open ? start : NULL;
-    return power(parser, base, exponent);
+    parser->open_exponent = parser->last_power = NULL;
+    const int superscript = take(parser, "^2") ? 2 : take(parser, "^3") ? 3 : 0;
+    if (superscript)
+        return power(parser, base, number(parser, superscript));
+    return is_symbol(&parser->token, "^") ? power(parser, base, read_exponent(parser, exponential))
+                                          : base;
 }
 
 /* `inner` starts the divisor or the exponent that the unwritten product may belong to. */
@@ -310,9 +186,8 @@ static int refuse_ambiguous(struct parser *parser, const char *start, const char
 static int read_product(struct parser *parser) {
     const char *const start = parser->token.start, *divisor = NULL;
     for (int value = read_level(parser, SIGNED);;) {
-        const bool unwritten =
-            is_symbol(&parser->token, "(") ||
-            (parser->token.kind == TOKEN_NAME && !at_keyword(parser, "and or not if else"));
+        const bool unwritten = is_symbol(&parser->token, "(") ||
+                               (parser->token.kind == TOKEN_NAME && !at_keyword(parser, keywords));
         if (unwritten && (divisor || parser->open_exponent))
             return refuse_ambiguous(parser, start, divisor ? divisor : parser->open_exponent);
         const bool divides = take(parser, "/");
@@ -357,9 +232,13 @@ static int read_comparison(struct parser *parser) {
 static int read_logic(struct parser *parser, enum level level) {
     for (int value = read_level(parser, level + 1);;) {
         const bool word = take_keyword(parser, level == AND ? "and" : "or");
+        const bool bar = level == OR && !word && is_typed_as(&parser->token, "|");
         if (!word && !take(parser, level == AND ? "&" : "|"))
             return value;
         const int other = read_level(parser, level + 1);
+        if (bar && !(is_test(parser, value) && is_test(parser, other)) && is_strict(parser))
+            return STOP(parser, "| in %s is ambiguous: write 2*abs(a) for 2|a|, or a || b for 'or'",
+                        parser->entry->key);
         value = level == AND ? choose(parser, value, other, value)
                              : choose(parser, value, value, other);
         if (!word)
@@ -379,7 +258,7 @@ static int read_choice(struct parser *parser) {
     return python ? choose(parser, second, first, third) : choose(parser, first, second, third);
 }
 
-static int read_level(struct parser *parser, enum level level) {
+int read_level(struct parser *parser, enum level level) {
     if (parser->compilation->depth == DEEPEST)
         return STOP(parser, "%s nests too deeply, with its helpers", parser->entry->key);
     ++parser->compilation->depth;

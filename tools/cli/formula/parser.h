@@ -1,4 +1,4 @@
-/* Reads formulas as papers, NumPy, MATLAB and Fortran write them. docs/case-files.md has the rules.
+/* Reads formulas as papers and programs write them. docs/case-files.md has the rules.
  * Each function gives a node's place in the program, or -1 after a mistake. That is recorded,
  * unless it only follows from an earlier one. */
 #ifndef CLI_PARSER_H
@@ -12,6 +12,7 @@ struct compilation {
     struct program *program;
     struct scope *scope;
     int dimensions, depth;
+    double terms;                /* of all sums so far */
     bool in_s;                   /* the only variable is s, which stands in the place of x */
     bool random;                 /* what was read depends on the sample */
     int helpers[MOST_NAMES + 1]; /* each one's node, plus 1; 0 until it is read */

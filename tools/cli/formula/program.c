@@ -74,6 +74,15 @@ static bool same_node(const struct node *a, const struct node *b) {
            signbit(a->number) == signbit(b->number);
 }
 
+static bool gives_test(const struct program *program, const struct node *node) {
+    if (node->operation == NUMBER)
+        return node->number == 0 || node->number == 1;
+    bool of_tests = node->operation == MULTIPLY || node->operation == CHOOSE;
+    for (int k = node->operation == CHOOSE; k < node->count; ++k)
+        of_tests &= program->nodes[node->operands[k]].is_test;
+    return of_tests || (node->operation >= LESS && node->operation <= EQUAL);
+}
+
 int program_add(struct program *program, struct node node) {
     enum { LOOK_BACK = 500 }; /* which keeps a huge formula from taking quadratic time */
     const double *numbers[] = {&node.number, &node.number, &node.number};
@@ -88,6 +97,7 @@ int program_add(struct program *program, struct node node) {
         compute(&node, &value, numbers, 1);
         node = (struct node){NUMBER, .number = value};
     }
+    node.is_test = gives_test(program, &node);
     for (int k = program->count - 1; k >= 0 && k >= program->count - LOOK_BACK; --k)
         if (same_node(&program->nodes[k], &node))
             return k;

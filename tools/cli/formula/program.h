@@ -13,6 +13,7 @@ enum operation {
     NUMBER,
     VARIABLE, /* x, y, z or t, by `index` */
     FIELD,    /* values on the grid, by `index`; the operands and the key describe them */
+    LARGEST,  /* value of the operand on the grid, until `program_settle` makes it a number */
     NEGATE,
     ADD,
     SUBTRACT,
@@ -34,16 +35,22 @@ struct node {
     uint64_t key;
     const struct function *function;
     unsigned uses; /* a bit for each variable */
+    bool is_test;  /* its values are 0 and 1 */
 };
 
 struct program {
     struct node *nodes;
     int count, field_count;
+    bool needs_grid; /* it has a LARGEST node */
 };
 
 /* Returns the place of this node or its equal, or -1 if there are too many, or if an operand is -1.
  * Operations on numbers are done at once. */
 int program_add(struct program *program, struct node node);
+
+static inline void program_settle(struct program *program, int place, double value) {
+    program->nodes[place] = (struct node){NUMBER, .number = value};
+}
 
 /* The arrays of the FIELD nodes, each on one box of the grid. */
 struct program_fields {

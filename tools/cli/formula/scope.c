@@ -34,7 +34,7 @@ bool scope_mentions(const struct scope *scope, const struct entry *name, bool ex
     for (const struct entry *entry = scope->entries; entry < scope->entries + scope->entry_count;
          ++entry)
         for (struct token token = token_at(entry->value); token.kind != TOKEN_END && entry != name;
-             token = token_at(token.end + (token.kind == TOKEN_STRAY)))
+             token = token_after(&token))
             if (token.kind == TOKEN_NAME &&
                 (exactly ? strcmp : strcasecmp)(token.text, name->key) == 0)
                 return true;

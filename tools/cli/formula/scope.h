@@ -13,7 +13,7 @@ struct name {
     const struct entry *entry;
     enum name_state state;
     double value; /* of a constant */
-    bool random;
+    bool random, used;
 };
 
 struct scope {
@@ -23,10 +23,11 @@ struct scope {
     struct name names[MOST_NAMES + 1];
     struct name *viscosity; /* nu or re; NULL if the case lacks both */
     bool incomplete;        /* a line that may have defined a name could not be read */
-    bool quiet;             /* no warnings */
+    bool stored;            /* the case has run before: no warnings, and no doubts */
     int64_t seed, sample;
-    bool centred; /* constants are not drawn, but take their central values */
-    bool draws;   /* some formula has proved to be random */
+    bool centred;    /* constants are not drawn, but take their central values */
+    bool draws;      /* some formula has proved to be random */
+    bool needs_grid; /* some formula has a max or min over the grid */
 };
 
 /* The entries must outlive the scope, and it must not move. */

@@ -3,6 +3,8 @@
 #include "formula/functions.h"
 
 #include <ctype.h>
+#include <math.h>
+#include <stdlib.h>
 
 static bool is_known(struct scope *scope, const struct entry *entry, const char *name) {
     return is_among(name, "x y z t pi nu") || scope_find(scope, entry, name);
@@ -29,6 +31,12 @@ enum wall_word wall_word_named(const char *name) {
     return word;
 }
 
+/* Or one of its derivatives. */
+static bool names_a_field(const char *name) {
+    return strchr("uvw", *name) &&
+           (!name[1] || (name[1] == '_' && !name[2 + strspn(name + 2, "xyzt")]));
+}
+
 void refuse_unknown(struct scope *scope, const struct entry *entry, const struct token *token,
                     bool called) {
     const char *name = token->lower;
@@ -48,6 +56,15 @@ void refuse_unknown(struct scope *scope, const struct entry *entry, const struct
         record_refusal_at(entry, "%s is %s: it must be finite", entry->key, name);
         return;
     }
+    if (!called && names_a_field(name)) {
+        record_refusal_at(entry,
+                          equal(entry->section, "boundary")
+                              ? "%s depends on the solution (%s), which a wall's data cannot"
+                              : "%s uses %s, and formulas here cannot use the solution: give what "
+                                "they share a name in [constants]",
+                          entry->key, token->text);
+        return;
+    }
     struct suggestion suggestion = {.typed = token->text};
     const int split = length_of_first_factor(scope, entry, name);
     if (called && function_meant_by(name))
@@ -63,6 +80,70 @@ void refuse_unknown(struct scope *scope, const struct entry *entry, const struct
                       token->text, entry->key, suggestion.hint);
 }
 
+struct doubt doubt_of_number(struct scope *scope, const struct entry *entry,
+                             const struct token *number) {
+    struct doubt doubt = {""};
+    const struct token next = token_at(number->end), sign = token_at(next.end);
+    const struct token power = token_at(sign.end);
+    const int length = (int)(number->end - number->start);
+    const char *const letter = number->start + strspn(number->start, "0123456789");
+    if (number->grouped != 0)
+        snprintf(doubt.text, sizeof doubt.text, "%.*s is ambiguous: write %s or %s", length,
+                 number->start, decimal_of(number->grouped).text, decimal_of(number->number).text);
+    else if (equal(next.lower, "e") && !scope_find(scope, entry, "e") &&
+             is_among(sign.text, "+ -") && is_whole_number(&power))
+        snprintf(doubt.text, sizeof doubt.text,
+                 "%.*s is ambiguous: write %.*se%s%g or %.*s*e %s %g",
+                 (int)(power.end - number->start), number->start, length, number->start, sign.text,
+                 power.number, length, number->start, sign.text, power.number);
+    /* Print has raised decimal points. */
+    else if (is_whole_number(number) && is_typed_as(&next, "\u00b7") && !next.after_space &&
+             is_whole_number(&sign) && !sign.after_space && !is_symbol(&power, "^"))
+        snprintf(doubt.text, sizeof doubt.text, "%.*s is ambiguous: write %.*s.%.*s or %.*s*%g",
+                 (int)(sign.end - number->start), number->start, length, number->start,
+                 (int)(sign.end - sign.start), sign.start, length, number->start, sign.number);
+    else if (letter < number->end && tolower((unsigned char)*letter) == 'd' &&
+             strchr("+-", letter[1]) && scope_find(scope, entry, "d") &&
+             strtol(number->start, NULL, 10) != 1 &&
+             equal(scope_find(scope, entry, "d")->entry->key, (char[]){*letter, 0}))
+        snprintf(doubt.text, sizeof doubt.text, "%.*s is ambiguous: write %g or %.*s*%.*s", length,
+                 number->start, number->number, (int)(letter - number->start), number->start,
+                 (int)(number->end - letter), letter);
+    return doubt;
+}
+
+bool is_matlab(const char *text) {
+    return strstr(text, ".^") || strstr(text, ".*") || strstr(text, "./");
+}
+
+bool is_fortran(const char *text) {
+    for (struct token token = token_at(text); token.kind != TOKEN_END;
+         token = token_after(&token)) {
+        const size_t length = (size_t)(token.end - token.start);
+        const bool number = token.kind == TOKEN_NUMBER && strcspn(token.start, "dD_") < length &&
+                            !has_grouped_digits(&token);
+        const bool word = token.kind == TOKEN_SYMBOL && *token.start == '.' && length > 2;
+        if (number || word || (*token.lower == 'd' && function_named(token.lower + 1)))
+            return true;
+    }
+    return false;
+}
+
+void warn_of_unused_constants(const struct scope *scope) {
+    const struct entry *first = NULL;
+    char list[256] = "";
+    for (const struct name *name = scope->names; name < scope->names + scope->count; ++name) {
+        if (name->used || !equal(name->entry->section, "constants"))
+            continue;
+        snprintf(list + strlen(list), sizeof list - strlen(list), "%s%s", first ? ", " : "",
+                 name->entry->key);
+        first = first ? first : name->entry;
+    }
+    if (first && !scope->stored)
+        warn("%s: no formula uses %s; a constant changes the problem only where it is used",
+             first->origin, list);
+}
+
 bool means_euler(struct scope *scope, const struct name *name, const struct token *token) {
     return equal(token->text, "e") && equal(name->entry->key, "E") &&
            scope_mentions(scope, name->entry, true);
@@ -71,7 +152,7 @@ bool means_euler(struct scope *scope, const struct name *name, const struct toke
 static struct token next_name(const char *text) {
     struct token token = token_at(text);
     while (token.kind != TOKEN_NAME && token.kind != TOKEN_END)
-        token = token_at(token.end + (token.kind == TOKEN_STRAY));
+        token = token_after(&token);
     return token;
 }
 
@@ -95,7 +176,7 @@ void warn_of_letter_case(struct scope *scope, const struct entry *entry) {
     bool small_letters = !entry->capitals;
     for (const char *c = entry->value; *c; ++c)
         small_letters |= islower((unsigned char)*c) != 0;
-    for (struct token token = next_name(entry->value); token.kind != TOKEN_END && !scope->quiet;
+    for (struct token token = next_name(entry->value); token.kind != TOKEN_END && !scope->stored;
          token = next_name(token.end)) {
         const struct name *name = scope_find(scope, entry, token.text);
         if ((name || is_among(token.lower, "x y z t")) &&

@@ -12,6 +12,21 @@ void refuse_unknown(struct scope *scope, const struct entry *entry, const struct
  * to think that it does. */
 void warn_of_letter_case(struct scope *scope, const struct entry *entry);
 
+/* The two readings of a number and what follows it, or an empty text. */
+struct doubt {
+    char text[200];
+};
+
+struct doubt doubt_of_number(struct scope *scope, const struct entry *entry,
+                             const struct token *number);
+
+/* Whether a formula has spellings that only this language has. */
+bool is_matlab(const char *text);
+bool is_fortran(const char *text);
+
+/* After all formulas have been read. */
+void warn_of_unused_constants(const struct scope *scope);
+
 /* Whether `e` is Euler's number although the case has a constant E. */
 bool means_euler(struct scope *scope, const struct name *name, const struct token *token);
 

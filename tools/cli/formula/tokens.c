@@ -8,15 +8,17 @@ static const char digits[] = "0123456789";
 
 /* Longer spellings come first. */
 static const char *const symbols[][2] = {
-    {".and.", "&"},   {".not.", "not"}, {".or.", "|"},   {".le.", "<="},  {".ge.", ">="},
-    {".lt.", "<"},    {".gt.", ">"},    {".eq.", "=="},  {".ne.", "!="},  {"**", "^"},
-    {".*", "*"},      {"./", "/"},      {".^", ".^"},    {"&&", "&"},     {"||", "|"},
-    {"<=", "<="},     {">=", ">="},     {"==", "=="},    {"!=", "!="},    {"~=", "!="},
-    {"/=", "!="},     {"~", "!"},       {"\u00d7", "*"}, {"\u00b7", "*"}, {"\u22c5", "*"},
-    {"\u2264", "<="}, {"\u2265", ">="}, {"\u2260", "!="}};
+    {".and.", "&"},   {".not.", "not"}, {".or.", "|"},    {".le.", "<="},   {".ge.", ">="},
+    {".lt.", "<"},    {".gt.", ">"},    {".eq.", "=="},   {".ne.", "!="},   {"**", "^"},
+    {".*", "*"},      {"./", "/"},      {".^", "^"},      {"&&", "&"},      {"||", "|"},
+    {"<=", "<="},     {">=", ">="},     {"==", "=="},     {"!=", "!="},     {"~=", "!="},
+    {"/=", "!="},     {"~", "!"},       {"\u00d7", "*"},  {"\u00b7", "*"},  {"\u22c5", "*"},
+    {"\u2264", "<="}, {"\u2265", ">="}, {"\u2260", "!="}, {"\u00b2", "^2"}, {"\u00b3", "^3"},
+    {"[", "("},       {"]", ")"}};
 
 static size_t prefix_length(const char *text, const char *prefix) {
-    return strncasecmp(text, prefix, strlen(prefix)) == 0 ? strlen(prefix) : 0;
+    const bool starts = (*text | ' ') == (*prefix | ' '); /* spares most of the calls */
+    return starts && strncasecmp(text, prefix, strlen(prefix)) == 0 ? strlen(prefix) : 0;
 }
 
 static size_t read_symbol(const char *text, char *spelling) {
@@ -37,27 +39,63 @@ static size_t name_length(const char *text) {
     return length;
 }
 
-/* With Fortran's exponent letter and kind too. */
-static size_t read_number(const char *text, double *number) {
-    char symbol[8];
+/* Digits, perhaps with a _ between two of them. */
+static size_t digits_length(const char *text) {
     size_t length = strspn(text, digits);
+    while (length > 0 && text[length] == '_' && isdigit((unsigned char)text[length + 1]))
+        length += 1 + strspn(text + length + 1, digits);
+    return length;
+}
+
+/* With Fortran's letter d, or Mathematica's *^. */
+static size_t exponent_length(const char *text) {
+    size_t start = *text && strchr("eEdD", *text) ? 1 : prefix_length(text, "*^");
+    if (start == 0)
+        return 0;
+    start += text[start] == '+' || text[start] == '-';
+    return digits_length(text + start) ? start + digits_length(text + start) : 0;
+}
+
+static double value_of(const char *text, size_t length) {
+    char *plain = allocate(length + 1, 1), *end = plain;
+    for (const char *c = text; c < text + length; ++c)
+        if (*c != '_' && *c != '*')
+            *end++ = (char)(strchr("dD^", *c) ? 'e' : *c);
+    const double value = strtod(plain, NULL);
+    free(plain);
+    return value;
+}
+
+/* Where a number ends in what Fortran takes for a kind, as 1.0_8 does; else NULL. */
+static const char *numbered_kind(const char *text, size_t length) {
+    const char *mark = memchr(text, '_', length);
+    char kind[4] = "";
+    if (mark)
+        snprintf(kind, sizeof kind, "%.*s", (int)(text + length - mark - 1), mark + 1);
+    return is_among(kind, "1 2 4 8 10 16") ? mark : NULL;
+}
+
+static size_t read_number(const char *text, struct token *token) {
+    char symbol[8];
+    size_t length = digits_length(text);
     const bool has_point = text[length] == '.' && read_symbol(text + length, symbol) == 0;
     if (has_point)
-        length += 1 + strspn(text + length + 1, digits);
+        length += 1 + digits_length(text + length + 1);
     if (length == has_point)
         return 0;
-    const size_t mantissa = length;
-    if (text[length] && strchr("eEdD", text[length])) {
-        const size_t sign = text[length + 1] == '+' || text[length + 1] == '-';
-        const size_t exponent = strspn(text + length + 1 + sign, digits);
-        length += exponent ? 1 + sign + exponent : 0;
-    }
-    char *copy = text_of("%.*s", (int)length, text);
-    if (length > mantissa)
-        copy[mantissa] = 'e';
-    *number = strtod(copy, NULL);
-    free(copy);
+    length += exponent_length(text + length);
+    const char *kind = numbered_kind(text, length);
+    token->number = value_of(text, kind ? (size_t)(kind - text) : length);
+    /* Python's writers group decimals by three. */
+    if (kind && kind - text >= 4 && kind[-4] == '.' && strspn(kind - 3, digits) == 3)
+        token->grouped = value_of(text, length);
     return length + (text[length] == '_' ? name_length(text + length) : 0);
+}
+
+bool has_grouped_digits(const struct token *token) {
+    const size_t length = (size_t)(token->end - token->start);
+    const char *mark = token->kind == TOKEN_NUMBER ? memchr(token->start, '_', length) : NULL;
+    return mark && isdigit((unsigned char)mark[1]) && !numbered_kind(token->start, length);
 }
 
 static size_t read_name(const char *text, char name[LONGEST_NAME + 2]) {
@@ -85,7 +123,7 @@ struct token token_at(const char *text) {
     size_t length = 0;
     if (!*token.start)
         token.kind = TOKEN_END;
-    else if ((length = read_number(token.start, &token.number)))
+    else if ((length = read_number(token.start, &token)))
         token.kind = TOKEN_NUMBER;
     else if ((length = read_name(token.start, token.text)))
         token.kind = TOKEN_NAME;

@@ -11,8 +11,9 @@ struct token {
     const char *start, *end; /* in the text */
     bool after_space;
     double number;
-    /* A name as typed, without a module's prefix; or one of + - * / ^ .^ ( ) , ? : < <= > >= == !=
-     * & | ! = and not, where `not` is Fortran's. */
+    double grouped; /* if a number's _ may also group digits, as in Python: that value; else 0 */
+    /* A name as typed, without a module's prefix; or one of + - * / ^ ( ) , ? : < <= > >= == != & |
+     * ! = ^2 ^3 and not, where `not` is Fortran's. Square brackets count as parentheses. */
     char text[LONGEST_NAME + 2];
     char lower[LONGEST_NAME + 2];
 };
@@ -23,5 +24,24 @@ struct token token_at(const char *text);
 static inline bool is_symbol(const struct token *token, const char *symbol) {
     return token->kind == TOKEN_SYMBOL && equal(token->text, symbol);
 }
+
+static inline bool is_typed_as(const struct token *token, const char *spelling) {
+    return token->end == token->start + strlen(spelling) &&
+           strncmp(token->start, spelling, strlen(spelling)) == 0;
+}
+
+/* Passes over characters that start no token. */
+static inline struct token token_after(const struct token *token) {
+    return token_at(token->end + (token->kind == TOKEN_STRAY));
+}
+
+/* Whether it is a number of digits alone. */
+static inline bool is_whole_number(const struct token *token) {
+    return token->kind == TOKEN_NUMBER &&
+           token->start + strspn(token->start, "0123456789") == token->end;
+}
+
+/* Whether it is a number such as 10_000. */
+bool has_grouped_digits(const struct token *token);
 
 #endif

@@ -21,8 +21,10 @@ bool album_add(struct album *album, const char *folder, const struct series *ser
         album->stale = series->count - 1;
         view_choose_slices(&album->view, source.problem, source.reader);
     }
-    return album_observe(album, simulation) &&
-           frame_write(&source, &album->view, folder,
+    if (!album_observe(album, simulation))
+        return false;
+    space_time_keep(&album->space_time, folder);
+    return frame_write(&source, &album->view, folder,
                        snapshot_name(series->frames[series->count - 1].index, "png").text);
 }
 
@@ -58,6 +60,7 @@ bool album_recall(struct album *album, const char *folder, const struct series *
     const struct problem *problem = simulation->problem;
     int widened = -1;
     bool ok = true;
+    space_time_recall(&album->space_time, folder, series->frames[0].t, simulation->state->t);
     for (int k = 0; ok && k < series->count - 1; ++k) {
         const struct frame *frame = &series->frames[k];
         if (view_widen(&album->view, problem->dimensions, frame->min, frame->max))

@@ -8,7 +8,6 @@
 #include <fcntl.h>
 #include <fnmatch.h>
 #include <stdlib.h>
-#include <sys/file.h>
 #include <unistd.h>
 
 #define NUMBERED "snapshot-[0-9][0-9][0-9][0-9][0-9][0-9]"
@@ -38,7 +37,7 @@ static bool visit(struct folder *folder, const char *pattern, visitor *action) {
 }
 
 static bool remove_file(struct folder *folder, const char *name) {
-    return unlinkat(folder->lock, name, 0) == 0 ||
+    return unlinkat(folder->descriptor, name, 0) == 0 ||
            FAIL("cannot remove %s/%s: %s", folder->path, name, strerror(errno));
 }
 
@@ -61,14 +60,12 @@ int folder_last_index(const struct folder *folder) {
     return folder->series.count ? folder->series.frames[folder->series.count - 1].index : -1;
 }
 
-/* Not every file system has locks, so only a lock that is held counts. */
 static bool lock_folder(struct folder *folder, const char *path) {
-    *folder = (struct folder){.lock = open(path, O_RDONLY | O_DIRECTORY)};
-    if (folder->lock < 0)
+    *folder = (struct folder){.descriptor = open(path, O_RDONLY | O_DIRECTORY)};
+    if (folder->descriptor < 0)
         return REFUSE("cannot open the folder %s: %s", path, strerror(errno));
     folder->path = path;
-    return flock(folder->lock, LOCK_EX | LOCK_NB) == 0 || errno != EWOULDBLOCK ||
-           REFUSE("another run is writing to %s", path);
+    return lock_take(&folder->lock, path, "ccdx", path);
 }
 
 /* A long series is rewritten less often, or the cost would grow with the square of its length. */
@@ -86,7 +83,7 @@ static bool write_companions(struct folder *folder, const struct simulation *sim
 bool folder_create(struct folder *folder, const char *path, bool force) {
     return make_folders(path) && lock_folder(folder, path) &&
            visit(folder, results, force ? remove_file : refuse_result) &&
-           visit(folder, drafts, remove_file);
+           visit(folder, SPACE_TIME_ROWS, remove_file) && visit(folder, drafts, remove_file);
 }
 
 bool folder_record(struct folder *folder, struct simulation *simulation) {
@@ -137,7 +134,7 @@ static bool set_aside_if_later(struct folder *folder, const char *name) {
     if (index_in(name) <= folder_last_index(folder))
         return true;
     char *aside = text_of("%s.damaged", name);
-    const bool moved = renameat(folder->lock, name, folder->lock, aside) == 0 ||
+    const bool moved = renameat(folder->descriptor, name, folder->descriptor, aside) == 0 ||
                        FAIL("cannot rename %s/%s: %s", folder->path, name, strerror(errno));
     free(aside);
     return moved;
@@ -162,7 +159,8 @@ bool folder_close(struct folder *folder, const struct problem *problem) {
         return true;
     const bool written = folder->frames_in_xdmf == folder->series.count ||
                          xdmf_write(folder->path, problem, &folder->series);
-    close(folder->lock);
+    lock_release(&folder->lock);
+    close(folder->descriptor);
     free(folder->series.frames);
     album_free(&folder->album);
     return written;

@@ -3,12 +3,14 @@
 #ifndef CLI_FOLDER_H
 #define CLI_FOLDER_H
 
+#include "base/lock.h"
 #include "output/album.h"
 #include "output/snapshot.h"
 
 struct folder {
     const char *path; /* NULL for a run without output */
-    int lock;
+    int descriptor;
+    struct lock lock;
     struct series series;
     int frames_in_xdmf;
     struct album album;

@@ -3,6 +3,8 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <hdf5_hl.h>
+#include <stdatomic.h>
+#include <stdlib.h>
 #include <sys/file.h>
 #include <unistd.h>
 
@@ -15,17 +17,61 @@ struct slab slab_of(const ccdx_block *block, int dimensions, int leading) {
     return slab;
 }
 
+static atomic_int system_error;
+
+/* HDF5 passes errno on in its messages alone. */
+static herr_t find_errno(unsigned depth, const H5E_error2_t *error, void *unused) {
+    (void)depth, (void)unused;
+    const char *const mark = "errno = ", *found = error->desc ? strstr(error->desc, mark) : NULL;
+    if (found)
+        system_error = (int)strtol(found + strlen(mark), NULL, 10);
+    return 0;
+}
+
+static herr_t note_failure(hid_t stack, void *unused) {
+    return H5Ewalk2(stack, H5E_WALK_DOWNWARD, find_errno, unused);
+}
+
+/* Each thread has its own. */
+static void handle_failures(void) {
+    H5Eset_auto2(H5E_DEFAULT, note_failure, NULL);
+}
+
+const char *hdf5_obstacle(void) {
+    const int number = atomic_exchange(&system_error, 0);
+    return number == EWOULDBLOCK ? "it is in use by another program; close it there, and try again"
+           : number              ? strerror(number)
+                                 : NULL;
+}
+
+/* HDF5 holds a flock on an open file, and gives up where the file system has none. */
+static bool can_lock(const char *path, int flags) {
+    const int file = open(path, flags | O_NONBLOCK, 0666);
+    const bool can = file < 0 || flock(file, LOCK_SH | LOCK_NB) == 0 || errno == EWOULDBLOCK;
+    if (file >= 0)
+        close(file);
+    return can;
+}
+
 /* After a failed write, HDF5's own clean-up at exit crashes. */
-static hid_t file_access(void) {
+static hid_t file_access(bool with_locks) {
     H5dont_atexit();
-    H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
+    handle_failures();
+    system_error = 0;
     const hid_t access = H5Pcreate(H5P_FILE_ACCESS);
     H5Pset_libver_bounds(access, H5F_LIBVER_V18, H5F_LIBVER_V18);
+    if (!with_locks)
+#if H5_VERSION_GE(1, 10, 7)
+        H5Pset_file_locking(access, false, true);
+#else
+        setenv("HDF5_USE_FILE_LOCKING", "FALSE", true);
+#endif
     return access;
 }
 
 hid_t hdf5_create_file(const char *path) {
-    const hid_t access = file_access(), creation = H5Pcreate(H5P_FILE_CREATE);
+    const hid_t access = file_access(can_lock(path, O_RDWR | O_CREAT)),
+                creation = H5Pcreate(H5P_FILE_CREATE);
     H5Pset_obj_track_times(creation, false);
     const hid_t file = H5Fcreate(path, H5F_ACC_TRUNC, creation, access);
     H5Pclose(access);
@@ -34,21 +80,10 @@ hid_t hdf5_create_file(const char *path) {
 }
 
 hid_t hdf5_open_file(const char *path, bool to_write) {
-    const hid_t access = file_access();
+    const hid_t access = file_access(can_lock(path, O_RDONLY));
     const hid_t file = H5Fopen(path, to_write ? H5F_ACC_RDWR : H5F_ACC_RDONLY, access);
     H5Pclose(access);
     return file;
-}
-
-/* HDF5 locks a file with flock for as long as it is open. */
-const char *hdf5_obstacle(const char *path, bool to_write) {
-    const int file = open(path, (to_write ? O_RDWR : O_RDONLY) | O_NONBLOCK);
-    if (file < 0)
-        return strerror(errno);
-    const bool held =
-        flock(file, (to_write ? LOCK_EX : LOCK_SH) | LOCK_NB) != 0 && errno == EWOULDBLOCK;
-    close(file);
-    return held ? "it is in use by another program; close it there, and try again" : NULL;
 }
 
 bool hdf5_put(hid_t object, const char *name, hid_t type, hsize_t count, const void *values) {
@@ -110,6 +145,7 @@ hid_t hdf5_create_dataset(hid_t file, const char *name, hid_t type, const struct
 }
 
 static bool move_slab(hid_t dataset, const struct slab *slab, double *values, bool to_file) {
+    handle_failures();
     const hid_t memory = H5Screate_simple(slab->rank, slab->count, NULL);
     const hid_t stored = H5Dget_space(dataset), type = H5T_NATIVE_DOUBLE;
     const bool moved = (slab->rank == 0 || H5Sselect_hyperslab(stored, H5S_SELECT_SET, slab->start,

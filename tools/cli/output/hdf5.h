@@ -21,8 +21,9 @@ struct slab slab_of(const ccdx_block *block, int dimensions, int leading);
 hid_t hdf5_create_file(const char *path);
 hid_t hdf5_open_file(const char *path, bool to_write);
 
-/* Why a file cannot be opened although it may be whole, or NULL. */
-const char *hdf5_obstacle(const char *path, bool to_write);
+/* The system's error behind a failure since a file was last opened, or NULL. The file may then be
+ * whole. It is given once. */
+const char *hdf5_obstacle(void);
 
 /* Attributes of `count` elements, where 0 is a scalar. */
 bool hdf5_put(hid_t object, const char *name, hid_t type, hsize_t count, const void *values);

@@ -128,20 +128,19 @@ static bool read_field(const void *source, int component, const ccdx_block *bloc
     bool read;
 #pragma omp critical(hdf5)
     read = hdf5_read(snapshot->fields[component], &slab, values);
-    return read || FAIL("cannot read %c from %s", 'u' + component, snapshot->path);
+    const char *obstacle = read ? NULL : hdf5_obstacle();
+    return read || FAIL("cannot read %c from %s: %s", 'u' + component, snapshot->path,
+                        obstacle ? obstacle : "it is damaged");
 }
 
-bool snapshot_open(struct snapshot *snapshot, const char *folder, int index) {
-    *snapshot = (struct snapshot){.path = text_of("%s/%s", folder, snapshot_name(index, "h5").text),
-                                  .restart.reader = {read_field, snapshot},
-                                  .dimensions = 1,
-                                  .points = {1, 1, 1},
-                                  .has_range = true};
+static bool check_system(const struct snapshot *snapshot) {
+    const char *obstacle = hdf5_obstacle();
+    return !obstacle || REFUSE("cannot read %s: %s", snapshot->path, obstacle);
+}
+
+static bool read_contents(struct snapshot *snapshot) {
     const hid_t file = snapshot->file = hdf5_open_file(snapshot->path, false);
-    const char *obstacle = file < 0 ? hdf5_obstacle(snapshot->path, false) : NULL;
     int64_t version;
-    if (obstacle)
-        return REFUSE("cannot read %s: %s", snapshot->path, obstacle);
     if (file < 0 || !hdf5_get(file, "format_version", H5T_NATIVE_INT64, 0, &version))
         return false;
     if (version > SNAPSHOT_FORMAT)
@@ -163,8 +162,18 @@ bool snapshot_open(struct snapshot *snapshot, const char *folder, int index) {
     hdf5_get(file, "peak_range", H5T_NATIVE_DOUBLE, 0, &restart->peak_range);
     hdf5_get(file, "next_dt", H5T_NATIVE_DOUBLE, 0, &restart->next_dt);
     hdf5_get(file, "rejected", H5T_NATIVE_INT64, 0, &restart->rejected);
-    hdf5_get(file, "stages", H5T_NATIVE_INT64, 0, &restart->stages);
+    snapshot->before_1_3 = !hdf5_get(file, "stages", H5T_NATIVE_INT64, 0, &restart->stages);
     return read;
+}
+
+bool snapshot_open(struct snapshot *snapshot, const char *folder, int index) {
+    *snapshot = (struct snapshot){.path = text_of("%s/%s", folder, snapshot_name(index, "h5").text),
+                                  .restart.reader = {read_field, snapshot},
+                                  .dimensions = 1,
+                                  .points = {1, 1, 1},
+                                  .has_range = true};
+    const bool read = read_contents(snapshot);
+    return check_system(snapshot) && read;
 }
 
 bool snapshot_scan(struct snapshot *snapshot) {
@@ -186,7 +195,7 @@ bool snapshot_scan(struct snapshot *snapshot) {
         }
     }
     free(values);
-    return read;
+    return check_system(snapshot) && read;
 }
 
 void snapshot_close(struct snapshot *snapshot) {

@@ -22,7 +22,8 @@ struct snapshot {
     struct restart restart; /* whose reader takes blocks from the file, on any thread */
     int dimensions;
     ptrdiff_t points[3];
-    bool has_range; /* the oldest snapshots lack it, until they are scanned */
+    bool before_1_3; /* the release that wrote it */
+    bool has_range;  /* the oldest snapshots lack it, until they are scanned */
     double min[3], max[3];
     hid_t file, fields[3];
 };
@@ -31,7 +32,7 @@ struct snapshot {
  * Close the snapshot in any case. */
 bool snapshot_open(struct snapshot *snapshot, const char *folder, int index);
 
-/* Reads all values, and sets the range. False, with no failure recorded, if any is damaged. */
+/* Reads all values, and sets the range. It fails as snapshot_open does. */
 bool snapshot_scan(struct snapshot *snapshot);
 
 void snapshot_close(struct snapshot *snapshot);

@@ -32,15 +32,22 @@ static void draw_line(cairo_t *cairo, double x, double y, double dx, double dy) 
 
 enum side { BELOW, LEFT, RIGHT };
 
-/* At multiples of 1, 2 or 5 times a power of ten. */
+/* 1, 2 or 5 times a power of ten, for about so many ticks, and three at least. */
+static double tick_step(struct scale scale, double room) {
+    for (double rough = (scale.high - scale.low) / fmax(room, 2.5);;) {
+        const double power = pow(10, floor(log10(rough)));
+        const double step = power * (rough <= 1.01 * power  ? 1
+                                     : rough <= 2.6 * power ? 2
+                                     : rough <= 7 * power   ? 5
+                                                            : 10);
+        if (!(floor(scale.high / step) - ceil(scale.low / step) < 2))
+            return step;
+        rough = step / 2;
+    }
+}
+
 static void draw_ticks(cairo_t *cairo, struct rectangle area, struct scale scale, enum side side) {
-    const double room = side == BELOW ? area.width / 75 : area.height / 55;
-    const double rough = (scale.high - scale.low) / fmax(room, 2.5),
-                 power = pow(10, floor(log10(rough)));
-    const double step = power * (rough <= 1.01 * power  ? 1
-                                 : rough <= 2.6 * power ? 2
-                                 : rough <= 7 * power   ? 5
-                                                        : 10);
+    const double step = tick_step(scale, side == BELOW ? area.width / 75 : area.height / 55);
     const double size = fmax(fabs(scale.low), fabs(scale.high));
     const int digits = (int)fmin(fmax(ceil(log10(size / step)) + 1, 4), 15);
     const double first = ceil(scale.low / step - 1e-6);

@@ -171,7 +171,7 @@ bool frame_write(const struct frame_source *source, const struct view *view, con
     const struct problem *problem = source->problem;
     const int dimensions = problem->dimensions, planes = dimensions == 3 ? 3 : 1;
     char when[48];
-    snprintf(when, sizeof when, "t = %.6g    ", source->t);
+    snprintf(when, sizeof when, "t = %.14g    ", source->t);
     cairo_t *cairo = canvas_create(
         problem, when, dimensions == 1 ? panel_1d : panel_of(problem, dimensions - 1, planes - 1),
         dimensions > 1);

@@ -16,13 +16,17 @@ bool space_time_wants(const struct space_time *picture, const struct problem *pr
            (t >= problem->t_end || since >= (problem->t_end - picture->times[0]) / HEIGHT);
 }
 
+static void make_room(struct space_time *picture) {
+    picture->times = resize(picture->times, (size_t)picture->count + 1, sizeof(double));
+    picture->rows = resize(picture->rows, (size_t)picture->count + 1, sizeof(double[WIDTH]));
+}
+
 bool space_time_add(struct space_time *picture, const struct frame_source *source) {
     const struct problem *problem = source->problem;
     const ptrdiff_t points = problem->points[0];
     double *const line = allocate((size_t)points, sizeof *line);
     const bool read = read_from(source->reader, 0, &(ccdx_block){.count = {points, 1, 1}}, line);
-    picture->times = resize(picture->times, (size_t)picture->count + 1, sizeof(double));
-    picture->rows = resize(picture->rows, (size_t)picture->count + 1, sizeof(double[WIDTH]));
+    make_room(picture);
     for (int column = 0; column < WIDTH; ++column) {
         const struct between x =
             locate(source->coordinates[0], points, problem->upper[0],
@@ -33,6 +37,40 @@ bool space_time_add(struct space_time *picture, const struct frame_source *sourc
     picture->times[picture->count++] = source->t;
     free(line);
     return read;
+}
+
+static FILE *open_rows(const char *folder, const char *mode) {
+    char *path = text_of("%s/" SPACE_TIME_ROWS, folder);
+    FILE *file = fopen(path, mode);
+    free(path);
+    return file;
+}
+
+void space_time_keep(struct space_time *picture, const char *folder) {
+    FILE *file =
+        picture->count > picture->kept ? open_rows(folder, picture->kept ? "ab" : "wb") : NULL;
+    if (!file)
+        return;
+    for (; picture->kept < picture->count; ++picture->kept) {
+        fwrite(picture->times + picture->kept, sizeof(double), 1, file);
+        fwrite(picture->rows + picture->kept * WIDTH, sizeof(double), WIDTH, file);
+    }
+    const bool failed = ferror(file);
+    if (fclose(file) != 0 || failed)
+        picture->kept = 0;
+}
+
+void space_time_recall(struct space_time *picture, const char *folder, double first, double last) {
+    FILE *file = open_rows(folder, "rb");
+    for (double t; file && fread(&t, sizeof t, 1, file) == 1 && t <= last; ++picture->count) {
+        make_room(picture);
+        if (!(picture->count ? t > picture->times[picture->count - 1] : t <= first) ||
+            fread(picture->rows + picture->count * WIDTH, sizeof t, WIDTH, file) != WIDTH)
+            break;
+        picture->times[picture->count] = t;
+    }
+    if (file)
+        fclose(file);
 }
 
 bool space_time_write(const struct space_time *picture, const struct problem *problem,

@@ -1,6 +1,6 @@
 /* Under a launcher, ccdx turns into ccdx-mpi. So it loads no MPI otherwise. */
-#include "ranks/launcher.h"
 #include "ranks/transport.h"
+#include "ranks/turn.h"
 
 #include <errno.h>
 #include <unistd.h>
@@ -20,6 +20,8 @@ const struct transport *start_transport(char *const argv[]) {
         warn_if_srun_offers_no_mpi();
         return NULL;
     }
+    if (!has_turn_at_mpi(launch, false))
+        return NULL;
     char *self = realpath("/proc/self/exe", NULL), *path = text_of("%s-mpi", self ? self : argv[0]);
     execv(path, argv);
     if (launch.rank == 0)

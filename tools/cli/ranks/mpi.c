@@ -1,9 +1,13 @@
 #include "base/signals.h"
-#include "ranks/launcher.h"
 #include "ranks/transport.h"
+#include "ranks/turn.h"
 
 #include <ccdx/mpi.h>
+#include <poll.h>
 #include <sched.h>
+#include <signal.h>
+#include <sys/socket.h>
+#include <sys/wait.h>
 #include <unistd.h>
 
 enum { DATA, SIGNAL }; /* tags */
@@ -113,13 +117,53 @@ static void abort_unless_ended(void) {
         MPI_Abort(MPI_COMM_WORLD, STATUS_FAILED);
 }
 
+#define START_ADVICE                                                                               \
+    "All ranks must run this command together, under the launcher of its MPI. Where a script "     \
+    "gives each its own commands, set CCDX_MPI=0\n"
+
+/* A start that fails ends the process, perhaps by a signal, and one that hangs holds its thread. So
+ * another process looks on, until it gets a byte. */
+static _Noreturn void look_on(int line) {
+    enum { PATIENCE_MS = 10000 };
+    static const char waits[] = "ccdx: note: MPI has been starting for 10 s. " START_ADVICE;
+    static const char failed[] = "ccdx: error: MPI did not start. " START_ADVICE;
+    signal(SIGTERM, SIG_IGN);
+    char byte;
+    if (poll(&(struct pollfd){line, POLLIN, 0}, 1, PATIENCE_MS) == 0 &&
+        write(STDERR_FILENO, waits, sizeof waits - 1) < 0)
+        _exit(0);
+    _exit(read(line, &byte, 1) <= 0 && write(STDERR_FILENO, failed, sizeof failed - 1) < 0);
+}
+
+/* Returns the level of threading. */
+static int start_mpi(void) {
+    int line[2], level = MPI_THREAD_SINGLE;
+    const pid_t onlooker =
+        socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, line) == 0 ? fork() : -1;
+    if (onlooker == 0) {
+        setpgid(0, 0); /* launchers kill a rank's whole group */
+        close(line[1]);
+        look_on(line[0]);
+    }
+    MPI_Init_thread(NULL, NULL, MPI_THREAD_SERIALIZED, &level);
+    if (onlooker > 0) {
+        send(line[1], "", 1, MSG_NOSIGNAL);
+        waitpid(onlooker, NULL, 0);
+        close(line[0]);
+        close(line[1]);
+    }
+    return level;
+}
+
 const struct transport *start_transport(char *const argv[]) {
     (void)argv;
     const struct launch launch = find_launch();
-    if (launch.count <= 1)
+    if (launch.count <= 1 || !has_turn_at_mpi(launch, true))
         return NULL;
+    const int level = start_mpi();
     transport = (struct transport){0,
                                    1,
+                                   level >= MPI_THREAD_SERIALIZED,
                                    send_bytes,
                                    receive_bytes,
                                    broadcast,
@@ -129,13 +173,15 @@ const struct transport *start_transport(char *const argv[]) {
                                    pass_signal,
                                    create_context,
                                    end};
-    MPI_Init_thread(NULL, NULL, MPI_THREAD_SERIALIZED, &(int){0});
     atexit(abort_unless_ended);
     working = MPI_COMM_WORLD;
     MPI_Comm_rank(working, &transport.rank);
     MPI_Comm_size(working, &transport.count);
     signals_to_pass = transport.rank > 0 ? 1 : transport.count - 1;
-    if (transport.count == 1 && launch.rank == 0) {
+    if (level == MPI_THREAD_SINGLE && transport.rank == 0)
+        warn("this MPI does not allow threads: if the run fails, give --threads 1");
+    const bool guessed = equal(launch.variable, "PMI_ID");
+    if (transport.count == 1 && (guessed ? launch.rank == 1 : launch.rank == 0)) {
         char library[MPI_MAX_LIBRARY_VERSION_STRING];
         MPI_Get_library_version(library, &(int){0});
         warn("the launcher does not belong to this ccdx's MPI (%.*s), so each rank does the whole "

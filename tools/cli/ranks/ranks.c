@@ -13,6 +13,10 @@ int rank_count(void) {
     return transport ? transport->count : 1;
 }
 
+bool ranks_allow_any_thread(void) {
+    return !transport || transport->any_thread;
+}
+
 static char *describe_command(char *const argv[]) {
     char *text, *folder = getcwd(NULL, 0);
     size_t length;

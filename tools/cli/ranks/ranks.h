@@ -1,11 +1,12 @@
 /* The processes that carry out a command together. Without a launcher there is one.
  *
- * Rank 0 alone prints, writes files and decides. One thread at a time may use these functions. */
+ * Rank 0 alone prints, writes files and decides. */
 #ifndef CLI_RANKS_H
 #define CLI_RANKS_H
 
 #include "ranks/transport.h"
 
+/* For a command that can use ranks. Until then, each process is alone. */
 void ranks_start(char *const argv[]);
 
 /* Waits for rank 0, and returns its exit status. */
@@ -13,6 +14,9 @@ int ranks_end(int status);
 
 int own_rank(void);
 int rank_count(void);
+
+/* Whether threads other than the first may use these functions, one at a time. */
+bool ranks_allow_any_thread(void);
 
 /* Lets a signal to stop that any rank has caught reach rank 0. Every wait does so too. */
 void ranks_pass_signal(void);

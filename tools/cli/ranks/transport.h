@@ -10,6 +10,7 @@ enum { ANY_RANK = -1 };
 /* As in ranks.h. A failure of MPI ends all ranks. */
 struct transport {
     int rank, count;
+    bool any_thread; /* may call it, one at a time */
     void (*send)(int rank, const void *data, size_t bytes);
     int (*receive)(int rank, void *data, size_t bytes);
     void (*broadcast)(int from, void *data, size_t bytes);

@@ -84,7 +84,7 @@ ccdx_burgers_options simulation_options(const struct simulation *simulation) {
     options.user = (void *)&simulation->fields;
     for (int axis = 0; axis < 3; ++axis)
         options.coordinates[axis] = simulation->coordinates[axis];
-    if (problem->forcing[0] || problem->forcing[1] || problem->forcing[2])
+    if (problem_has_forcing(problem))
         options.forcing = fields_forcing;
     options.steady_boundary = fields_have_steady_boundary(&simulation->fields);
     options.steady_forcing = fields_have_steady_forcing(&simulation->fields);
@@ -155,8 +155,9 @@ static bool prepare(struct simulation *simulation) {
     if (simulation->execution.split)
         simulation->boxes = ranks_gather(&box, sizeof box);
     return on_all_ranks(simulation, find_coordinates(simulation)) &&
-           on_all_ranks(simulation, fields_create(&simulation->fields, simulation->problem, &part,
-                                                  threads, !simulation->restart));
+           on_all_ranks(simulation,
+                        fields_create(&simulation->fields, simulation->problem, &part,
+                                      simulation->coordinates, threads, !simulation->restart));
 }
 
 bool simulation_prepare(struct simulation *simulation, struct problem *problem,
@@ -213,6 +214,32 @@ static int64_t stages_of(const struct restart *restart, const struct problem *pr
     return restart->stages > 0 ? restart->stages : each * (restart->step + restart->rejected);
 }
 
+static int give_up(void *user, double t, const ccdx_block *block, double *const values[]) {
+    (void)user, (void)t, (void)block, (void)values;
+    return 1;
+}
+
+/* Random fields and stretched axes are made before the solver, and take long on a grid that is far
+ * too large. So the library is asked first, for a solver that ends at its first callback. */
+static bool check_grid(const struct simulation *simulation) {
+    const struct problem *problem = simulation->problem;
+    bool prepares = problem->scope.draws || problem->scope.needs_grid;
+    double points = 1;
+    for (int axis = 0; axis < problem->dimensions; ++axis) {
+        prepares |= problem->stretch[axis] != NULL;
+        points *= (double)problem->points[axis];
+    }
+    if (!prepares || points < 1 << 20)
+        return true;
+    ccdx_burgers_options options = problem_options(problem);
+    options.initial = give_up;
+    options.forcing = problem_has_forcing(problem) ? give_up : NULL;
+    ccdx_burgers *solver;
+    ccdx_error error;
+    const ccdx_status status = ccdx_burgers_create(&solver, simulation->context, &options, &error);
+    return status == CCDX_ERROR_CALLBACK || refuse_grid(simulation, status, error.message);
+}
+
 bool simulation_create(struct simulation *simulation, struct problem *problem,
                        const struct execution *execution, const struct restart *restart) {
     *simulation =
@@ -223,7 +250,8 @@ bool simulation_create(struct simulation *simulation, struct problem *problem,
                             .stages_before = restart ? stages_of(restart, problem, execution) : 0,
                             .shortest_dt = INFINITY,
                             .restart = restart};
-    if (!create_context(&simulation->context, execution) || !prepare(simulation))
+    if (!create_context(&simulation->context, execution) || !check_grid(simulation) ||
+        !prepare(simulation))
         return false;
     const ccdx_burgers_options options = simulation_options(simulation), *const list = &options;
     ccdx_error error;

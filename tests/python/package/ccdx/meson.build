@@ -1,0 +1,7 @@
+# The package, laid out in the build folder as it is installed.
+python_build = [tested_python.extension_module('_core', python_sources, kwargs: python_module,
+  dependencies: [python_headers, library_dependencies])]
+foreach file : python_package
+  python_build += import('fs').copyfile(file)
+endforeach
+python_path = meson.current_build_dir() / '..'

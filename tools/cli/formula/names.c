@@ -1,0 +1,131 @@
+/* What a name in a formula stands for: a variable, a constant, a helper or a call. */
+#include "formula/reading.h"
+#include "formula/spelling.h"
+
+#include <math.h>
+#include <strings.h>
+
+/* As in max(abs(g)), which is over the whole grid. */
+static int over_grid(struct parser *parser, bool largest, int operand) {
+    if (operand < 0 || !node_at(parser, operand)->uses)
+        return operand;
+    const int sign = number(parser, largest ? 1 : -1);
+    const int extreme = add(
+        parser, (struct node){LARGEST, 1, .operands = {binary(parser, MULTIPLY, sign, operand)}});
+    parser->compilation->program->needs_grid = parser->compilation->scope->needs_grid = true;
+    return binary(parser, MULTIPLY, sign, extreme);
+}
+
+static int read_call(struct parser *parser, const struct token *name) {
+    struct node node = {CALL, .function = function_named(name->lower)};
+    const struct function *function = node.function;
+    if (!function)
+        refuse_unknown(parser->compilation->scope, parser->entry, name, true);
+    if ((node.count = read_parentheses(parser, node.operands, 3)) < 0 || !function)
+        return -1;
+    const bool extreme = is_among(name->lower, "min max");
+    if (extreme && node.count == 1)
+        return over_grid(parser, equal(name->lower, "max"), node.operands[0]);
+    const struct node *second = node.count == 2 ? node_at(parser, node.operands[1]) : NULL;
+    if (extreme && !is_typed_as(name, name->text) && second && !second->uses &&
+        second->number == 0 && is_strict(parser))
+        return STOP(parser, "%.*s(a, 0) is ambiguous: write %simum(a, 0), or %s(a) over the grid",
+                    (int)(name->end - name->start), name->start, name->lower, name->lower);
+    if (equal(name->lower, "mod") && is_fortran(parser->text))
+        node.function = &mod_among_fortran;
+    const bool takes[] = {false, function->of_one, function->of_two, function->of_three};
+    if (node.count <= 3 && takes[node.count])
+        return add(parser, node);
+    const int most = takes[3] ? 3 : takes[2] ? 2 : 1;
+    record_refusal_at(parser->entry, "%s has too %s arguments in the value of %s", name->text,
+                      node.count > most ? "many" : "few", parser->entry->key);
+    return -1;
+}
+
+static int read_variable(struct parser *parser, char letter) {
+    const int index = letter == 't' ? TIME : letter - 'x';
+    const int dimensions = parser->compilation->dimensions;
+    if (parser->compilation->in_s)
+        return STOP(parser, "%s is a formula in s alone, but it uses %c", parser->entry->key,
+                    letter);
+    if (index == TIME || index < dimensions)
+        return add(parser, (struct node){VARIABLE, .index = index, .uses = 1U << index});
+    record_refusal_at(parser->entry, "the formula for %s uses %c, but the case is %dD",
+                      parser->entry->key, letter, dimensions);
+    return -1;
+}
+
+static const struct index *index_named(const struct parser *parser, const char *name) {
+    const struct index *index = parser->index;
+    while (index && !equal(index->name, name))
+        index = index->outer;
+    return index;
+}
+
+/* As in x[0], x(1) or f[x], which are no products where they come from. */
+static bool looks_indexed(const struct parser *parser, const struct token *name) {
+    const struct token inside = token_at(parser->token.end), after = token_at(inside.end);
+    if (!is_symbol(&parser->token, "(") || parser->token.after_space)
+        return false;
+    return is_typed_as(&parser->token, "[") ||
+           (is_among(name->lower, "x y z t") && is_whole_number(&inside) &&
+            is_symbol(&after, ")") && is_strict(parser));
+}
+
+static int read_viscosity(struct parser *parser, const char *wanted) {
+    struct name *viscosity = parser->compilation->scope->viscosity;
+    const int given = viscosity ? parse_name(parser->compilation, viscosity) : -1;
+    return given < 0 || equal(viscosity->entry->key, wanted)
+               ? given
+               : binary(parser, DIVIDE, number(parser, 1), given);
+}
+
+static int read_own_name(struct parser *parser, struct name *name, const char *typed) {
+    name->used = true;
+    const int value = parse_name(parser->compilation, name);
+    if (name->state == HELPER && is_symbol(&parser->token, "(") && !parser->token.after_space)
+        return STOP(parser, "%s is a formula, and no function: write %s alone, or %s*(...)", typed,
+                    typed, typed);
+    return value;
+}
+
+int read_name(struct parser *parser) {
+    struct scope *scope = parser->compilation->scope;
+    const struct token token = parser->token;
+    struct name *name = scope_find(scope, parser->entry, token.text);
+    const struct index *index = index_named(parser, token.text);
+    const struct function *function = function_named(token.lower);
+    const bool is_value = name || index || is_among(token.lower, "x y z t pi e nu re");
+    advance(parser);
+    if (parser->compilation->in_s && !parser->entry->is_name && equal(token.lower, "s") && !index)
+        return add(parser, (struct node){VARIABLE, .uses = 1});
+    if (is_symbol(&parser->token, "(")) {
+        if (is_among(token.lower, "grf uniform loguniform normal") ||
+            (equal(token.lower, "randint") && !is_value))
+            return read_draw(parser, &token);
+        if (equal(token.lower, "sum") && !is_value)
+            return read_sum_over_index(parser);
+        if (!is_value || (function && !function->yields))
+            return read_call(parser, &token);
+    }
+    if (looks_indexed(parser, &token))
+        return STOP(parser,
+                    "%s%c in %s could be an element, a call or a product: the coordinates are x, y "
+                    "and z, and a product is %s*(...)",
+                    token.text, *parser->token.start, parser->entry->key, token.text);
+    if (index)
+        return number(parser, index->value);
+    if (name && !means_euler(scope, name, &token))
+        return read_own_name(parser, name, token.text);
+    if (is_among(token.lower, "x y z t"))
+        return read_variable(parser, *token.lower);
+    if (is_among(token.lower, "pi e"))
+        return number(parser, *token.lower == 'e' ? M_E : M_PI);
+    if (is_among(token.lower, "nu re"))
+        return read_viscosity(parser, token.lower);
+    if (function)
+        return STOP(parser, "the function %s needs parentheses, as in %s(x)", token.lower,
+                    token.lower);
+    refuse_unknown(scope, parser->entry, &token, false);
+    return -1;
+}
