@@ -11,6 +11,8 @@ add_project_arguments('-D_GNU_SOURCE', '-ffp-contract=off', '-Wshadow', '-Wconve
 # `omp simd` is a hint, which clang cannot follow under a sanitizer.
 if cc.get_id() == 'clang'
   add_project_arguments('-Wno-pass-failed', language: ['c', 'cpp'])
+  # An enum is how C11 names a whole number, so it may well meet a double.
+  add_project_arguments(cc.get_supported_arguments('-Wno-enum-float-conversion'), language: 'c')
 endif
 
 # As a subproject, ccdx builds only the kernel unless more is asked for.

@@ -85,7 +85,7 @@ INLINE vec choose(lane_mask first, vec a, vec b) {
 }
 
 INLINE vec reverse(vec value) {
-    vec result = value;
+    vec result = {0};
     UNROLLED (l, LANES)
         result[l] = value[LANES - 1 - l];
     return result;

@@ -19,7 +19,7 @@ static struct helper {
 } helper;
 
 static pid_t forked_thread; /* 0 in a process that has not forked since it began */
-static _Thread_local bool has_pool;
+static __attribute__((unused)) _Thread_local bool has_pool; /* read only beside libgomp */
 
 /* glibc has gettid() only from 2.30 on. */
 static pid_t this_thread(void) {
