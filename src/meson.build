@@ -39,6 +39,8 @@ library_sources = shared_sources + files(
   'derivative/plan.c',
   'derivative/repeats.c',
   'derivative/split.c',
+  'equations/equation.c',
+  'equations/evaluator.c',
   'bricks/border.c',
   'bricks/copy.c',
   'bricks/division.c',
@@ -46,6 +48,7 @@ library_sources = shared_sources + files(
   'bricks/partition.c',
   'bricks/pieces.c',
   'bricks/prefetch.c',
+  'bricks/rates.c',
   'bricks/scheme.c',
   'bricks/slopes.c',
   'bricks/stage.c',
@@ -64,6 +67,7 @@ library_sources = shared_sources + files(
   'fronts/residue.c',
   'fronts/roughness.c',
   'stepping/allowance.c',
+  'stepping/bounds.c',
   'stepping/control.c',
   'stepping/fields.c',
   'stepping/following.c',
@@ -95,7 +99,7 @@ ccdx_dep = declare_dependency(link_with: libccdx, include_directories: public_in
 meson.override_dependency('ccdx', ccdx_dep)
 
 if install_library
-  foreach header : ['burgers.h', 'ccdx.h', 'common.h', 'context.h', 'plan.h']
+  foreach header : ['burgers.h', 'ccdx.h', 'common.h', 'context.h', 'plan.h', 'solver.h']
     install_headers('../include/ccdx' / header, subdir: 'ccdx')
   endforeach
   pkgconfig.generate(libccdx, description: 'Sixth-order combined compact differences')

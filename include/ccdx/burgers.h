@@ -87,6 +87,10 @@ typedef struct ccdx_burgers_options {
     /* [axis][lower, upper][component]: the flow leaves there, so the wall takes no data, and its
      * points follow the equation. */
     bool outflow[3][2][3];
+
+    /* NULL, or another equation, as in <ccdx/solver.h>. `nu` must then be 0, and without `dt` the
+     * tolerance is 1e-6 by default. Only with `parallel_callbacks` does it use threads. */
+    const struct ccdx_equation *equation;
 } ccdx_burgers_options;
 
 static inline ccdx_burgers_options ccdx_burgers_defaults(void) {
@@ -185,6 +189,8 @@ typedef struct ccdx_burgers_state {
     double peak_size, peak_range;
 
     int64_t stages; /* computed by this solver, those of rejected attempts too */
+
+    const double *field_min, *field_max; /* like `min` and `max`, for any number of fields */
 } ccdx_burgers_state;
 
 CCDX_API const ccdx_burgers_state *ccdx_burgers_get_state(const ccdx_burgers *solver);

@@ -13,5 +13,6 @@
 #include <ccdx/common.h>
 #include <ccdx/context.h>
 #include <ccdx/plan.h>
+#include <ccdx/solver.h>
 
 #endif

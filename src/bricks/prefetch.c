@@ -28,14 +28,17 @@ static void add_inlets(struct list *list, const struct ccdx_stage *stage,
 }
 
 /* Memory is slowest when it is asked in bursts, so the list should last for the whole visit. */
-static void set_pace(struct list *list, const struct ccdx_shape *shape, int dimensions) {
-    /* How often the kernels pass each row of a typical brick, in sweeps and the like. */
-    static const double passes[] = {2, 5, 9};
+static void set_pace(struct list *list, const struct ccdx_stage *stage,
+                     const struct ccdx_shape *shape) {
+    /* How often the fused kernels pass each row of a typical brick, in sweeps and the like. The
+     * others count one pass for each axis and field. */
+    static const double fused_passes[] = {2, 5, 9};
+    const int dimensions = stage->scheme->grid.division.dimensions, fields = shape->format.fields;
+    const double passes = stage->rates ? dimensions * fields : fused_passes[dimensions - 1];
     uintptr_t bytes = 0;
     for (int k = 0; k < list->count; ++k)
         bytes += list->ranges[k].end - list->ranges[k].at;
-    const double rows =
-        passes[dimensions - 1] * (double)ccdx_brick_size(shape) / shape->format.fields;
+    const double rows = passes * (double)ccdx_brick_size(shape) / fields;
     for (int k = 0; k < list->count; ++k)
         list->ranges[k].pace = (uintptr_t)((double)bytes / rows);
 }
@@ -56,6 +59,6 @@ void ccdx_prefetch_plan(const struct ccdx_stage *stage, const struct ccdx_brick 
         add_range(&list, stage->last + following->values, ccdx_brick_bytes(&following->shape));
         add_inlets(&list, stage, following, 0);
     }
-    set_pace(&list, &brick->shape, stage->scheme->grid.division.dimensions);
+    set_pace(&list, stage, &brick->shape);
     ccdx_prefetch_start(prefetch, list.count);
 }

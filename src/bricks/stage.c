@@ -2,6 +2,7 @@
 
 #include "bricks/copy.h"
 #include "bricks/pieces.h"
+#include "bricks/rates.h"
 
 size_t ccdx_brick_scratch_bytes(const struct ccdx_grid *grid) {
     return (size_t)(grid->largest_bundle_bytes + grid->largest_brick_bytes);
@@ -46,34 +47,62 @@ static void find_inlet(struct ccdx_inlet *inlet, const struct visit *visit, int 
             source->weights};
 }
 
-static void sweep(const struct visit *visit, int axis) {
+/* A sweep, with what it points to. */
+struct axis_work {
+    struct ccdx_sweep job;
+    struct ccdx_update update;
+    struct ccdx_outlets own;
+    struct ccdx_own_outlets sums;
+};
+
+/* An initializer would clear all sources. */
+static const struct ccdx_sweep *prepare(struct axis_work *work, const struct visit *visit,
+                                        int axis) {
     const struct ccdx_stage *stage = visit->stage;
     const struct ccdx_brick *brick = visit->brick;
-    const struct ccdx_update update = {stage->base + brick->values, stage->next + brick->values,
-                                       stage->weight, stage->extrapolation, stage->dither};
-    struct ccdx_sweep job; /* an initializer would clear all sources */
-    job.shape = &brick->shape;
-    job.axis = ccdx_brick_axis(&brick->shape.format, axis);
-    job.factors = &stage->scheme->axes[axis].factors;
-    job.values = stage->last + brick->values;
-    job.forcing = stage->forcing ? stage->forcing + brick->values : NULL;
-    job.dt = stage->dt;
-    job.lanes = NULL;
-    job.stretch = ccdx_brick_stretch(stage->scheme, brick, axis);
-    job.update = &update;
-    struct ccdx_own_outlets sums;
-    const struct ccdx_outlets own = outlets_of(visit, axis, stage->last, &sums);
+    struct ccdx_sweep *job = &work->job;
+    work->update = (struct ccdx_update){stage->base + brick->values, stage->next + brick->values,
+                                        stage->weight, stage->extrapolation, stage->dither};
+    work->own = outlets_of(visit, axis, stage->last, &work->sums);
+    job->shape = &brick->shape;
+    job->axis = ccdx_brick_axis(&brick->shape.format, axis);
+    job->factors = &stage->scheme->axes[axis].factors;
+    job->values = stage->last + brick->values;
+    job->forcing = stage->forcing ? stage->forcing + brick->values : NULL;
+    job->dt = stage->dt;
+    job->lanes = NULL;
+    job->stretch = ccdx_brick_stretch(stage->scheme, brick, axis);
+    job->update = &work->update;
     const bool stored = stage->scheme->grid.has_outlets[axis];
-    job.own_outlets = stored ? NULL : &own;
+    job->own_outlets = stored ? NULL : &work->own;
     if (!stored)
-        ccdx_find_own_inlets(job.inlets, &stage->scheme->axes[axis], &sums);
+        ccdx_find_own_inlets(job->inlets, &stage->scheme->axes[axis], &work->sums);
     else if (ccdx_in_pieces(&brick->shape.format))
-        ccdx_sum_inlets_of_pieces(job.inlets, &sums, stage->scheme, stage->last_outlets, brick);
+        ccdx_sum_inlets_of_pieces(job->inlets, &work->sums, stage->scheme, stage->last_outlets,
+                                  brick);
     else
         for (int k = 0; k < 4; ++k)
-            find_inlet(&job.inlets[k / 2][k % 2], visit, axis, k / 2, k % 2);
-    stage->scheme->kernels->sweep(&job, visit->sum, visit->bundle, &visit->worker->prefetch.ahead);
-    ccdx_stopwatch_lap(visit->worker->watch, axis);
+            find_inlet(&job->inlets[k / 2][k % 2], visit, axis, k / 2, k % 2);
+    return job;
+}
+
+/* In the order x, z, y. */
+static void update_fused(const struct visit *visit, int dimensions) {
+    struct axis_work work;
+    for (int k = 0; k < dimensions; ++k) {
+        const int axis = k ? dimensions - k : 0;
+        visit->stage->scheme->kernels->sweep(prepare(&work, visit, axis), visit->sum, visit->bundle,
+                                             &visit->worker->prefetch.ahead);
+        ccdx_stopwatch_lap(visit->worker->watch, axis);
+    }
+}
+
+static CCDX_NOINLINE void update_by_rates(const struct visit *visit, int dimensions) {
+    struct axis_work work[3];
+    const struct ccdx_sweep *jobs[3] = {NULL};
+    for (int axis = 0; axis < dimensions; ++axis)
+        jobs[axis] = prepare(&work[axis], visit, axis);
+    ccdx_update_by_rates(visit->stage, visit->brick, jobs, visit->sum, visit->worker);
 }
 
 /* Gives the brick's wall points their data, or else zeros. */
@@ -93,9 +122,10 @@ static void advance(const struct visit *visit) {
     const struct ccdx_stage *stage = visit->stage;
     const int dimensions = stage->scheme->grid.division.dimensions;
     char *const next = stage->next + visit->brick->values;
-    sweep(visit, 0);
-    for (int axis = dimensions - 1; axis > 0; --axis)
-        sweep(visit, axis);
+    if (stage->rates)
+        update_by_rates(visit, dimensions);
+    else
+        update_fused(visit, dimensions);
     if (stage->final || stage->holds_walls)
         set_walls(visit, next, true);
     /* What the equation makes of a wall that is held is no error. */

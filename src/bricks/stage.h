@@ -4,12 +4,14 @@
 #define CCDX_BRICKS_STAGE_H
 
 #include "bricks/border.h"
+#include "equations/evaluator.h"
 #include "machine/stopwatch.h"
 
 /* Whole arrays, of values and of outlets. */
 struct ccdx_stage {
     const struct ccdx_brick_scheme *scheme;
-    const char *base, *last, *forcing; /* the forcing may be NULL */
+    const struct ccdx_rates_layout *rates; /* NULL for the fused sweeps */
+    const char *base, *last, *forcing;     /* the forcing may be NULL */
     char *next;
     const char *last_outlets;
     const struct ccdx_border *border; /* has those of other ranks */
@@ -25,6 +27,7 @@ struct ccdx_brick_worker {
     void *scratch;
     struct ccdx_stopwatch *watch;
     struct ccdx_findings *findings; /* the final stage widens them */
+    struct ccdx_evaluator evaluator;
     struct ccdx_prefetch prefetch;
 };
 

@@ -72,7 +72,7 @@ static void differentiate(const struct dense *self, const struct ccdx_operands *
         u = gathered;
         strides = (struct strides){1, n};
     }
-    const bool wanted[] = {operands->du || operands->sum, operands->d2u || operands->sum};
+    const bool wanted[] = {operands->du, operands->d2u};
     if (wanted[0] && wanted[1] && rows == n) {
         multiply(self, batch, u, strides, 0, 2 * n, batch->results[0]);
         return;
@@ -95,15 +95,12 @@ static void deliver(const struct dense *self, const struct ccdx_operands *operan
         const ptrdiff_t from = run * (by_lines ? batch->line_stride : batch->row_stride);
         const ptrdiff_t to = batch->at.out + batch->rows.begin * along.out +
                              run * (by_lines ? across.out : along.out);
-        if (operands->sum) { /* on packed arrays, where the stride is 1 */
-#pragma omp simd
-            for (ptrdiff_t k = 0; k < length; ++k)
-                operands->sum[to + k] += batch->results[1][from + k] -
-                                         operands->velocity[to + k] * batch->results[0][from + k];
-        }
         for (int d = 0; d < 2; ++d)
-            for (ptrdiff_t k = 0; outputs[d] && k < length; ++k)
-                outputs[d][to + k * stride] = batch->results[d][from + k];
+            if (outputs[d] && stride == 1)
+                memcpy(outputs[d] + to, batch->results[d] + from, sizeof(double) * (size_t)length);
+            else
+                for (ptrdiff_t k = 0; outputs[d] && k < length; ++k)
+                    outputs[d][to + k * stride] = batch->results[d][from + k];
     }
 }
 
@@ -172,8 +169,8 @@ static ccdx_status create(struct ccdx_operator **result, const ccdx_context *con
         .worthwhile_workers = self->batches * self->bands == 1
                                   ? 1
                                   : 4.0 * (double)(n * n) * (double)lines / FLOPS_PER_WORKER};
-    const ccdx_status status = ccdx_dense_matrix(&self->matrix, &spec->axis, spec->component,
-                                                 spec->for_solver ? spec->nu : 1, error);
+    const ccdx_status status =
+        ccdx_dense_matrix(&self->matrix, &spec->axis, spec->component, error);
     if (status != CCDX_OK) {
         free(self);
         return status;

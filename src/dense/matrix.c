@@ -66,7 +66,7 @@ static int invert(const struct system *system, int *pivots) {
 }
 
 ccdx_status ccdx_dense_matrix(double **matrix, const struct ccdx_axis *axis, int component,
-                              double second_scale, ccdx_error *error) {
+                              ccdx_error *error) {
     const ptrdiff_t n = axis->points;
     const size_t bytes = sizeof(double) * (size_t)(2 * n * (n + 2));
     CCDX_TRY(ccdx_memory_check(3.0 * (double)bytes, "building the dense matrix", error));
@@ -89,7 +89,7 @@ ccdx_status ccdx_dense_matrix(double **matrix, const struct ccdx_axis *axis, int
         const double *metric = axis->metric ? axis->metric + 3 * (k % n) : even;
         double *const first = system.b + k / n * 2 * n + k % n;
         first[0] *= metric[0];
-        first[n] = second_scale * (metric[1] * first[n] + metric[2] * first[0]);
+        first[n] = metric[1] * first[n] + metric[2] * first[0];
     }
     *matrix = system.b;
     return CCDX_OK;

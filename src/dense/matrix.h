@@ -4,9 +4,9 @@
 
 #include "scheme/scheme.h"
 
-/* 2n rows, all of u' and then all of second_scale u'', by n columns, stored by columns. Two more
+/* 2n rows, all of u' and then all of u'', by n columns, stored by columns. Two more
  * columns are for the slopes at the two walls. The caller frees it. */
 ccdx_status ccdx_dense_matrix(double **matrix, const struct ccdx_axis *axis, int component,
-                              double second_scale, ccdx_error *error);
+                              ccdx_error *error);
 
 #endif

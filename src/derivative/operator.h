@@ -11,20 +11,14 @@ struct ccdx_operator_spec {
     struct ccdx_axis axis;
     bool single_precision;
     /* Borrowed. An axis that is not even has one of the two, and a spacing of 1. */
-    void *metric; /* of scheme/stretch.h */
-    void *table;  /* of scheme/thomas.h */
-    /* A backend's operator may serve one component of a solver, on packed arrays of doubles. */
-    bool for_solver;
-    int component;
-    double nu;
+    void *metric;  /* of scheme/stretch.h */
+    void *table;   /* of scheme/thomas.h */
+    int component; /* whose walls a backend takes, for a solver */
 };
 
 struct ccdx_operands {
     const void *u;
     void *du, *d2u; /* either may be NULL */
-    /* For a solver, in place of the derivatives: sum += nu u'' - velocity u'. */
-    const double *velocity;
-    double *sum;
 };
 
 struct ccdx_operator {
@@ -34,7 +28,7 @@ struct ccdx_operator {
     void (*destroy)(struct ccdx_operator *self);
     size_t bytes, scratch_bytes;
     double worthwhile_workers;
-    /* For a solver, at each wall: all of u', and then all of nu u'', that a unit slope gives. */
+    /* For a solver, at each wall: all of u', and then all of u'', that a unit slope gives. */
     const double *slope_responses[2];
 };
 

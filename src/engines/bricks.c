@@ -3,6 +3,7 @@
  */
 #include "bricks/copy.h"
 #include "bricks/prefetch.h"
+#include "bricks/rates.h"
 #include "bricks/slopes.h"
 #include "engines/engine.h"
 #include "machine/runs.h"
@@ -14,6 +15,7 @@ struct brick_engine {
     struct ccdx_engine base;
     struct ccdx_brick_scheme scheme;
     struct ccdx_border border;
+    struct ccdx_rates_layout rates;
     struct ccdx_stage stage; /* the present one */
     struct ccdx_run *runs;
     char *arrays[CCDX_ARRAYS], *forcing; /* NULL if not needed */
@@ -77,6 +79,7 @@ static void visit_bricks(void *argument, struct ccdx_worker worker) {
     own.scratch = worker.scratch;
     own.watch = &report->watch;
     own.findings = &report->findings;
+    own.evaluator = ccdx_setup_evaluator(self->base.setup, worker, self->rates.evaluator);
     ccdx_prefetch_start(&own.prefetch, 0);
     ccdx_stopwatch_start(&report->watch);
     struct ccdx_cursor cursor = {
@@ -93,6 +96,7 @@ static void visit_bricks(void *argument, struct ccdx_worker worker) {
             ccdx_stopwatch_start(&report->watch); /* that counts as waiting */
         }
     }
+    ccdx_evaluator_finish(&own.evaluator);
 }
 
 /* Makes the last stage's outlets ready for their readers, here and on other ranks. */
@@ -193,7 +197,7 @@ static bool allocate_array(struct brick_engine *self, char **array, ptrdiff_t by
 ccdx_status ccdx_brick_engine_create(struct ccdx_engine **result, struct ccdx_setup *setup,
                                      ccdx_error *error) {
     const struct ccdx_problem *problem = &setup->problem;
-    const double values = ccdx_own_points(problem) * problem->dimensions;
+    const double values = ccdx_own_points(problem) * problem->equation.fields;
     const int arrays = ccdx_engine_arrays(problem);
     /* The first check keeps the sizes of the second from overflowing. */
     if (values > 1e12)
@@ -224,6 +228,11 @@ ccdx_status ccdx_brick_engine_create(struct ccdx_engine **result, struct ccdx_se
 
     ccdx_team_size(&setup->team, ccdx_brick_workers(problem, grid->count));
     ccdx_team_reserve(&setup->team, ccdx_brick_scratch_bytes(grid));
+    if (!problem->equation.is_burgers) {
+        self->rates = ccdx_rates_layout_of(grid, &setup->evaluation);
+        self->stage.rates = &self->rates;
+        ccdx_team_reserve(&setup->team, (size_t)self->rates.end);
+    }
     self->prefetch = bytes > setup->team.context->l2_bytes * (size_t)setup->team.workers;
     self->base.bytes =
         sizeof *self + self->scheme.bytes + sizeof(double) * (size_t)self->border.exchange.size;

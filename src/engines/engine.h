@@ -18,7 +18,23 @@ struct ccdx_setup {
     struct ccdx_method method;       /* of the present step */
     struct ccdx_walls walls, slopes; /* with the data for its present stage */
     struct ccdx_halos halos[3];
+    struct ccdx_evaluation evaluation; /* of the present stage */
+    struct ccdx_bounds bounds;         /* of the solution */
 };
+
+/* For a solution of this range. Other equations than Burgers have only their last probe. */
+static inline struct ccdx_bounds ccdx_setup_bounds(const struct ccdx_setup *setup,
+                                                   const struct ccdx_range *range) {
+    const struct ccdx_pde *equation = &setup->problem.equation;
+    return equation->is_burgers ? ccdx_burgers_bounds(equation, range) : setup->bounds;
+}
+
+static inline struct ccdx_evaluator
+ccdx_setup_evaluator(struct ccdx_setup *setup, struct ccdx_worker worker, ptrdiff_t offset) {
+    struct ccdx_report *report = &setup->reports[worker.index];
+    return (struct ccdx_evaluator){&setup->evaluation, &report->probe, &report->refusal,
+                                   (double *)((char *)worker.scratch + offset), 0};
+}
 
 /* What all workers of all ranks have found. The ranks call it together. */
 static inline struct ccdx_findings ccdx_setup_collect(struct ccdx_setup *setup, int workers) {
@@ -77,7 +93,8 @@ ccdx_status ccdx_packed_engine_create(struct ccdx_engine **result, struct ccdx_s
 /* How many workers so many bricks keep busy. On fewer values, a thread costs more than it gains. */
 static inline double ccdx_brick_workers(const struct ccdx_problem *problem, ptrdiff_t bricks) {
     enum { VALUES_PER_WORKER = 16000 };
-    return fmin(ccdx_own_points(problem) * problem->dimensions / VALUES_PER_WORKER, (double)bricks);
+    return fmin(ccdx_own_points(problem) * problem->equation.fields / VALUES_PER_WORKER,
+                (double)bricks);
 }
 
 static inline bool ccdx_engine_needs_array(const struct ccdx_problem *problem,

@@ -1,15 +1,18 @@
-/* The simple engine: each stage applies one derivative operator for each axis and component. */
+/* The simple engine: each stage applies one derivative operator for each axis and field, and then
+ * computes the equation's rates. */
 #include "derivative/operator.h"
 #include "engines/engine.h"
 
 #include <stdlib.h>
 
+enum { BLOCK = 1024 }; /* points whose rates are computed together */
+
 struct packed_engine {
     struct ccdx_engine base;
-    struct ccdx_operator *derivatives[3][3]; /* [axis][component]; NULL if it is the first one's */
-    ptrdiff_t pitch;                         /* from component to component */
-    double *memory, *arrays[CCDX_ARRAYS], *forcing; /* NULL if not needed */
-    double *sum; /* the right-hand side without the forcing; zero between stages */
+    struct ccdx_operator *operators[3][CCDX_MOST_FIELDS]; /* NULL if it is the first field's */
+    ptrdiff_t pitch;                                      /* from field to field */
+    double *memory, *arrays[CCDX_ARRAYS], *forcing;       /* NULL if not needed */
+    double *derivatives[CCDX_INPUTS][CCDX_MOST_FIELDS];
 };
 
 struct stage {
@@ -25,8 +28,13 @@ struct axis_of_stage {
     int axis;
 };
 
+/* Of one field each. */
 static int count_arrays(const struct ccdx_problem *problem) {
-    return ccdx_engine_arrays(problem) + 1;
+    int count = ccdx_engine_arrays(problem) * problem->equation.fields;
+    for (int input = CCDX_FIRST; input < CCDX_INPUTS; ++input)
+        for (int f = 0; f < problem->equation.fields; ++f)
+            count += problem->equation.uses[input][f];
+    return count;
 }
 
 /* Workers split the slowest axis, in which their boxes are contiguous. */
@@ -47,7 +55,7 @@ static void clear_slab(void *argument, struct ccdx_worker worker) {
     const struct ccdx_problem *problem = &self->base.setup->problem;
     ptrdiff_t offset;
     const struct ccdx_box slab = slab_of(problem, worker, &offset);
-    for (int k = 0; k < count_arrays(problem) * problem->dimensions; ++k)
+    for (int k = 0; k < count_arrays(problem); ++k)
         memset(self->memory + k * self->pitch + offset, 0,
                sizeof(double) * (size_t)ccdx_box_points(&slab));
 }
@@ -70,108 +78,158 @@ static void transfer(const struct ccdx_engine *base, enum ccdx_transfer kind, in
         ccdx_box_copy(values, &grid, packed, box);
 }
 
-static const struct ccdx_operator *derivative_of(const struct packed_engine *self, int axis,
-                                                 int component) {
-    return self->derivatives[axis][self->derivatives[axis][component] ? component : 0];
+static const struct ccdx_operator *operator_of(const struct packed_engine *self, int axis,
+                                               int field) {
+    return self->operators[axis][self->operators[axis][field] ? field : 0];
 }
 
-static void add_terms(void *argument, struct ccdx_worker worker) {
+static void differentiate(void *argument, struct ccdx_worker worker) {
     const struct axis_of_stage *task = argument;
     const struct packed_engine *self = task->stage->engine;
     struct ccdx_report *report = &self->base.setup->reports[worker.index];
     ccdx_stopwatch_start(&report->watch);
-    for (int c = 0; c < self->base.setup->problem.dimensions; ++c) {
-        const struct ccdx_operands operands = {.u = task->stage->last + c * self->pitch,
-                                               .velocity =
-                                                   task->stage->last + task->axis * self->pitch,
-                                               .sum = self->sum + c * self->pitch};
-        const struct ccdx_operator *derivative = derivative_of(self, task->axis, c);
-        derivative->apply(derivative, &operands, worker);
+    for (int f = 0; f < self->base.setup->problem.equation.fields; ++f) {
+        const struct ccdx_operands operands = {task->stage->last + f * self->pitch,
+                                               self->derivatives[CCDX_FIRST + task->axis][f],
+                                               self->derivatives[CCDX_SECOND + task->axis][f]};
+        const struct ccdx_operator *derivative = operator_of(self, task->axis, f);
+        if (operands.du || operands.d2u)
+            derivative->apply(derivative, &operands, worker);
     }
     ccdx_stopwatch_lap(&report->watch, task->axis);
 }
 
 /* The operators take a wall's slope as zero, and this adds what it gives. */
-static void add_slopes(void *argument, struct ccdx_worker worker) {
-    const struct stage *stage = argument;
+static void add_slopes(const struct packed_engine *self, const struct ccdx_face *face, int field,
+                       const struct ccdx_box *slab, ptrdiff_t offset) {
+    const int axis = face->number / 2;
+    const ptrdiff_t points = self->base.setup->problem.points[axis];
+    double *const derivatives[] = {self->derivatives[CCDX_FIRST + axis][field],
+                                   self->derivatives[CCDX_SECOND + axis][field]};
+    for (ptrdiff_t i = 0; face->applies[field] && i < ccdx_box_points(slab); ++i) {
+        ptrdiff_t point[3];
+        ccdx_box_point(slab, i, point);
+        const double *response =
+            operator_of(self, axis, field)->slope_responses[face->number % 2] + point[axis];
+        point[axis] = face->box.start[axis];
+        const double slope = ccdx_face_values(face, field)[ccdx_box_offset(&face->box, point)];
+        for (int order = 0; order < 2; ++order)
+            if (derivatives[order])
+                derivatives[order][offset + i] += slope * response[order * points];
+    }
+}
+
+/* `scratch` has room for their coordinates. */
+static ccdx_points points_at(const struct stage *stage, ptrdiff_t first, ptrdiff_t count,
+                             double *scratch) {
     const struct packed_engine *self = stage->engine;
     const struct ccdx_setup *setup = self->base.setup;
-    ptrdiff_t offset;
-    const struct ccdx_box slab = slab_of(&setup->problem, worker, &offset);
-    for (int k = 0; k < 3 * setup->slopes.count; ++k) {
-        const struct ccdx_face *face = &setup->slopes.faces[k / 3];
-        const int c = k % 3, axis = face->number / 2;
-        const ptrdiff_t points = setup->problem.points[axis];
-        for (ptrdiff_t i = 0; face->applies[c] && i < ccdx_box_points(&slab); ++i) {
-            ptrdiff_t point[3];
-            ccdx_box_point(&slab, i, point);
-            const double *response =
-                derivative_of(self, axis, c)->slope_responses[face->number % 2] + point[axis];
-            point[axis] = face->box.start[axis];
-            self->sum[c * self->pitch + offset + i] +=
-                ccdx_face_values(face, c)[ccdx_box_offset(&face->box, point)] *
-                (response[points] - stage->last[axis * self->pitch + offset + i] * response[0]);
-        }
+    ccdx_points points = {.count = count};
+    for (int f = 0; f < setup->problem.equation.fields; ++f) {
+        points.values[f] = stage->last + f * self->pitch + first;
+        for (int input = CCDX_FIRST; input < CCDX_INPUTS; ++input)
+            if (self->derivatives[input][f])
+                *ccdx_input(&points, input, f) = self->derivatives[input][f] + first;
     }
+    ptrdiff_t stride = 1;
+    for (int axis = 0;
+         axis < setup->problem.dimensions && ccdx_needs_coordinates(&setup->evaluation);
+         stride *= setup->problem.points[axis++], scratch += BLOCK) {
+        for (ptrdiff_t i = 0; i < count; ++i)
+            scratch[i] = setup->evaluation
+                             .coordinates[axis][(first + i) / stride % setup->problem.points[axis]];
+        points.coordinates[axis] = scratch;
+    }
+    return points;
 }
 
-/* Leaves the second-order result of the final stage in `sum`. */
-static void update_run(const struct stage *stage, ptrdiff_t first, ptrdiff_t count) {
+/* The final stage leaves the distance from its second-order result in place of the rates. */
+static void update_run(const struct stage *stage, ptrdiff_t first, ptrdiff_t count, double *rates) {
     const struct packed_engine *self = stage->engine;
     const struct ccdx_method_stage *rule = stage->rule;
-    const double *const base = self->arrays[rule->base], *const last = stage->last;
-    double *const next = self->arrays[rule->next], *const sum = self->sum;
+    const double *const base = self->arrays[rule->base] + first, *const last = stage->last + first;
+    double *const next = self->arrays[rule->next] + first;
     const double weight = rule->weight, dt = rule->rate * stage->dt;
     const double extrapolation = self->base.setup->method.extrapolation;
-    const bool final = stage->final;
-    for (ptrdiff_t i = first; self->forcing && i < first + count; ++i)
-        sum[i] += self->forcing[i];
+    for (ptrdiff_t i = 0; self->forcing && i < count; ++i)
+        rates[i] += self->forcing[first + i];
 #pragma omp simd
-    for (ptrdiff_t i = first; i < first + count; ++i) {
-        const double start = base[i], so_far = last[i] - start;
-        next[i] = start + (weight * so_far + dt * sum[i]);
-        sum[i] = final ? start + extrapolation * so_far : 0;
-    }
-}
-
-/* Clears `second_order`. */
-static double estimate_error(const double *next, double *second_order, ptrdiff_t count) {
-    double error = 0;
-#pragma omp simd reduction(max : error)
     for (ptrdiff_t i = 0; i < count; ++i) {
-        const double estimate = fabs(next[i] - second_order[i]);
-        second_order[i] = 0;
-        error = estimate > error ? estimate : error;
+        const double start = base[i], so_far = last[i] - start;
+        next[i] = start + (weight * so_far + dt * rates[i]);
+        rates[i] = next[i] - (start + extrapolation * so_far);
     }
-    return error;
 }
 
-static void update_slab(void *argument, struct ccdx_worker worker) {
+/* What the equation makes of a wall that is held is no error. */
+static bool is_held(const struct ccdx_setup *setup, int field, ptrdiff_t index) {
+    const struct ccdx_box grid = ccdx_box_of(setup->problem.points);
+    ptrdiff_t point[3];
+    ccdx_box_point(&grid, index, point);
+    bool held = false;
+    for (const struct ccdx_face *face = setup->walls.faces;
+         face < setup->walls.faces + setup->walls.count; ++face)
+        held |=
+            face->applies[field] && point[face->number / 2] == face->box.start[face->number / 2];
+    return held && setup->method.holds_walls;
+}
+
+/* Blocks start at multiples of their size, so a probe takes the same points on any threads. */
+static void update_blocks(void *argument, struct ccdx_worker worker) {
+    const struct stage *stage = argument;
+    struct ccdx_setup *setup = stage->engine->base.setup;
+    struct ccdx_report *report = &setup->reports[worker.index];
+    const int fields = setup->problem.equation.fields;
+    const ptrdiff_t all = (ptrdiff_t)setup->problem.total_points;
+    double *rates[CCDX_MOST_FIELDS] = {NULL}, *const coordinates = worker.scratch;
+    for (int f = 0; f < fields; ++f)
+        rates[f] = coordinates + (3L + f) * BLOCK;
+    struct ccdx_evaluator evaluator =
+        ccdx_setup_evaluator(setup, worker, (3L + fields) * (ptrdiff_t)sizeof(double[BLOCK]));
+    const struct ccdx_span mine = ccdx_share(worker, ccdx_ceil_div(all, BLOCK));
+    ccdx_stopwatch_start(&report->watch);
+    for (ptrdiff_t first = mine.begin * BLOCK; first < mine.end * BLOCK; first += BLOCK) {
+        const ccdx_points points =
+            points_at(stage, first, ccdx_min(BLOCK, all - first), coordinates);
+        ccdx_evaluate(&evaluator, &points, rates);
+        for (int f = 0; f < fields; ++f) {
+            double *const error = &report->findings.errors[f];
+            update_run(stage, f * stage->engine->pitch + first, points.count, rates[f]);
+            for (ptrdiff_t i = 0; stage->final && i < points.count; ++i)
+                if (fabs(rates[f][i]) > *error && !is_held(setup, f, first + i))
+                    *error = fabs(rates[f][i]);
+            report->findings.error = ccdx_larger(*error, report->findings.error);
+        }
+    }
+    ccdx_evaluator_finish(&evaluator);
+    ccdx_stopwatch_lap(&report->watch, setup->problem.dimensions - 1);
+}
+
+static void add_all_slopes(void *argument, struct ccdx_worker worker) {
+    const struct stage *stage = argument;
+    const struct ccdx_setup *setup = stage->engine->base.setup;
+    ptrdiff_t offset;
+    const struct ccdx_box slab = slab_of(&setup->problem, worker, &offset);
+    for (int k = 0; k < setup->slopes.count; ++k)
+        for (int f = 0; f < setup->problem.equation.fields; ++f)
+            add_slopes(stage->engine, &setup->slopes.faces[k], f, &slab, offset);
+}
+
+static void set_walls(void *argument, struct ccdx_worker worker) {
     const struct stage *stage = argument;
     const struct packed_engine *self = stage->engine;
     const struct ccdx_setup *setup = self->base.setup;
     struct ccdx_report *report = &setup->reports[worker.index];
     ptrdiff_t offset;
     const struct ccdx_box slab = slab_of(&setup->problem, worker, &offset);
-    const ptrdiff_t count = ccdx_box_points(&slab);
     ccdx_stopwatch_start(&report->watch);
-    for (int c = 0; c < setup->problem.dimensions; ++c, offset += self->pitch) {
-        double *const next = self->arrays[stage->rule->next] + offset, *const second_order =
-                                                                           self->sum + offset;
-        update_run(stage, offset, count);
-        ccdx_stopwatch_lap(&report->watch, setup->problem.dimensions - 1);
-        if (setup->method.holds_walls)
-            ccdx_walls_impose(&setup->walls, c, next, &slab);
-        if (!stage->final)
-            continue;
-        if (setup->method.holds_walls)
-            ccdx_walls_impose(&setup->walls, c, second_order, &slab);
-        report->findings.error =
-            fmax(report->findings.error, estimate_error(next, second_order, count));
-        ccdx_walls_impose(&setup->walls, c, next, &slab);
-        ccdx_range_include(&report->findings.range, c, next, count);
-        ccdx_stopwatch_lap(&report->watch, CCDX_BOUNDARY);
+    for (int f = 0; f < setup->problem.equation.fields; ++f) {
+        double *const next = self->arrays[stage->rule->next] + f * self->pitch + offset;
+        ccdx_walls_impose(&setup->walls, f, next, &slab);
+        if (stage->final)
+            ccdx_range_include(&report->findings.range, f, next, ccdx_box_points(&slab));
     }
+    ccdx_stopwatch_lap(&report->watch, CCDX_BOUNDARY);
 }
 
 static void run_stage(struct ccdx_engine *base, int number, double t, double dt) {
@@ -179,13 +237,16 @@ static void run_stage(struct ccdx_engine *base, int number, double t, double dt)
     const struct packed_engine *self = (struct packed_engine *)base;
     const struct ccdx_method *method = &base->setup->method;
     const struct ccdx_method_stage *rule = &method->stages[number];
+    struct ccdx_team *team = &base->setup->team;
     struct stage stage = {self, rule, number == method->stage_count - 1, dt,
                           self->arrays[rule->last]};
     for (int axis = 0; axis < base->setup->problem.dimensions; ++axis)
-        ccdx_team_run(&base->setup->team, add_terms, &(struct axis_of_stage){&stage, axis});
+        ccdx_team_run(team, differentiate, &(struct axis_of_stage){&stage, axis});
     if (base->setup->slopes.count > 0)
-        ccdx_team_run(&base->setup->team, add_slopes, &stage);
-    ccdx_team_run(&base->setup->team, update_slab, &stage);
+        ccdx_team_run(team, add_all_slopes, &stage);
+    ccdx_team_run(team, update_blocks, &stage);
+    if (stage.final || method->holds_walls)
+        ccdx_team_run(team, set_walls, &stage);
 }
 
 static void accept(struct ccdx_engine *base) {
@@ -197,9 +258,10 @@ static void accept(struct ccdx_engine *base) {
 
 static void destroy(struct ccdx_engine *base) {
     struct packed_engine *self = (struct packed_engine *)base;
-    for (int k = 0; k < 9; ++k)
-        if (self->derivatives[k / 3][k % 3])
-            self->derivatives[k / 3][k % 3]->destroy(self->derivatives[k / 3][k % 3]);
+    for (int axis = 0; axis < 3; ++axis)
+        for (int f = 0; f < CCDX_MOST_FIELDS; ++f)
+            if (self->operators[axis][f])
+                self->operators[axis][f]->destroy(self->operators[axis][f]);
     free(self->memory);
     free(self);
 }
@@ -209,14 +271,11 @@ static ccdx_status create_operator(struct packed_engine *self, int axis, int com
     struct ccdx_setup *setup = self->base.setup;
     const ptrdiff_t *points = setup->problem.points, shape[] = {points[2], points[1], points[0]};
     const ccdx_plan_options packed = {.rank = 3, .axis = 2 - axis, .shape = shape};
-    struct ccdx_operator_spec spec = {.axis = setup->problem.axes[axis],
-                                      .for_solver = true,
-                                      .nu = setup->problem.options.nu,
-                                      .component = component};
+    struct ccdx_operator_spec spec = {.axis = setup->problem.axes[axis], .component = component};
     if (component > 0 && spec.axis.walls[0][component] == spec.axis.walls[0][0] &&
         spec.axis.walls[1][component] == spec.axis.walls[1][0])
         return CCDX_OK;
-    struct ccdx_operator **const made = &self->derivatives[axis][component];
+    struct ccdx_operator **const made = &self->operators[axis][component];
     CCDX_TRY(ccdx_layout_create(&spec.layout, &packed, error));
     CCDX_TRY(ccdx_operator_create(made, setup->team.context, &spec, error));
     self->base.bytes += (*made)->bytes;
@@ -225,13 +284,16 @@ static ccdx_status create_operator(struct packed_engine *self, int axis, int com
     return CCDX_OK;
 }
 
+static double *take(double **end, bool needed, ptrdiff_t size) {
+    return needed ? (*end += size) - size : NULL;
+}
+
 ccdx_status ccdx_packed_engine_create(struct ccdx_engine **result, struct ccdx_setup *setup,
                                       ccdx_error *error) {
     const struct ccdx_problem *problem = &setup->problem;
-    const int components = problem->dimensions;
+    const int components = problem->equation.fields;
     CCDX_TRY(ccdx_engine_check_memory(
-        problem, sizeof(double) * problem->total_points * components * count_arrays(problem), 0,
-        error));
+        problem, sizeof(double) * problem->total_points * count_arrays(problem), 0, error));
     struct packed_engine *const self = ccdx_allocate_zeros(sizeof *self, error);
     if (!self)
         return CCDX_ERROR_MEMORY;
@@ -241,7 +303,7 @@ ccdx_status ccdx_packed_engine_create(struct ccdx_engine **result, struct ccdx_s
     const ptrdiff_t line = CCDX_CACHE_LINE / sizeof(double);
     self->pitch = (ccdx_ceil_div((ptrdiff_t)problem->total_points, line) | 1) * line;
     const ptrdiff_t size = components * self->pitch;
-    const size_t bytes = sizeof(double) * (size_t)(count_arrays(problem) * size);
+    const size_t bytes = sizeof(double) * (size_t)(count_arrays(problem) * self->pitch);
     self->base = (struct ccdx_engine){.setup = setup,
                                       .bytes = bytes,
                                       .steps_per_check = CCDX_STEPS_PER_CHECK,
@@ -250,13 +312,18 @@ ccdx_status ccdx_packed_engine_create(struct ccdx_engine **result, struct ccdx_s
                                       .stage = run_stage,
                                       .accept = accept,
                                       .destroy = destroy};
-    for (int k = 0; k < components * components; ++k)
+    for (int k = 0; k < problem->dimensions * components; ++k)
         CCDX_TRY(create_operator(self, k / components, k % components, error));
-    double *array = self->sum = self->memory = ccdx_allocate(bytes, error);
-    if (!array)
+    ccdx_team_reserve(&setup->team, sizeof(double[BLOCK]) * (size_t)(3 + components) +
+                                        ccdx_evaluator_scratch_bytes(&problem->equation));
+    double *end = self->memory = ccdx_allocate(bytes, error);
+    if (!end)
         return CCDX_ERROR_MEMORY;
     for (enum ccdx_array k = 0; k < CCDX_ARRAYS; ++k)
-        self->arrays[k] = ccdx_engine_needs_array(problem, k) ? (array += size) : NULL;
-    self->forcing = problem->options.forcing ? array + size : NULL;
+        self->arrays[k] = take(&end, ccdx_engine_needs_array(problem, k), size);
+    self->forcing = take(&end, problem->options.forcing, size);
+    for (int input = CCDX_FIRST; input < CCDX_INPUTS; ++input)
+        for (int f = 0; f < components; ++f)
+            self->derivatives[input][f] = take(&end, problem->equation.uses[input][f], self->pitch);
     return CCDX_OK;
 }

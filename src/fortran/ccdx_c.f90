@@ -50,6 +50,7 @@ module ccdx_c
         logical(c_bool) :: steady_boundary = .false., steady_forcing = .false.
         real(c_double) :: start_size = 0, start_range = 0, span(2) = 0
         logical(c_bool) :: outflow(3, 2, 3) = .false.
+        type(c_ptr) :: equation = c_null_ptr
     end type
 
     type, bind(c) :: c_warning

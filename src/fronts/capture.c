@@ -11,6 +11,7 @@ static const double most_share = 0.25, most_viscosity = 1, gain = 5.0 / 16;
 struct smoothing {
     const struct ccdx_engine *engine;
     const struct ccdx_range *range;
+    const struct ccdx_bounds *bounds;
     double dt;
     double dither; /* of single.h */
     bool damps;    /* short waves everywhere, and does not only smooth fronts */
@@ -45,7 +46,7 @@ static void find_fluxes(const struct smoothing *smoothing, const struct ccdx_pen
     const ptrdiff_t start = pencil->box.start[pencil->axis], w = pencil->width;
     const double width = range->max[pencil->component] - range->min[pencil->component];
     const double scale = width > 1e-300 ? gain / width : 0;
-    const double speed = ccdx_range_speed(range, pencil->axis);
+    const double speed = ccdx_bounds_speed(smoothing->bounds, pencil->axis);
     for (ptrdiff_t row = -1; row < pencil->box.count[pencil->axis]; ++row, sizes += w) {
         const ptrdiff_t i = start + row;
         if (!axis->periodic && (i < 0 || i == axis->points - 1)) {
@@ -54,7 +55,7 @@ static void find_fluxes(const struct smoothing *smoothing, const struct ccdx_pen
         }
         const double h = ccdx_smaller(ccdx_spacing_at(axis, i), ccdx_spacing_at(axis, i + 1));
         const double *u = values + row * w, courant = smoothing->dt * speed / h;
-        const double true_viscosity = problem->options.nu / (speed * h);
+        const double true_viscosity = smoothing->bounds->least_nu[pencil->axis] / (speed * h);
         for (ptrdiff_t l = 0; l < w; ++l) {
             const double size = ccdx_larger(sizes[l], ccdx_larger(sizes[l + w], sizes[l + 2 * w]));
             const double lacking =
@@ -106,10 +107,11 @@ static void smooth(void *argument, const struct ccdx_pencil *pencil, int worker)
                                 result);
 }
 
-static bool needs_smoothing(const struct ccdx_problem *problem, const struct ccdx_range *range,
+static bool needs_smoothing(const struct ccdx_problem *problem, const struct ccdx_bounds *bounds,
                             int axis) {
     return (problem->axes[axis].periodic || problem->points[axis] >= FEWEST_POINTS) &&
-           ccdx_range_speed(range, axis) * problem->spacings[axis].longest > problem->options.nu;
+           ccdx_bounds_speed(bounds, axis) * problem->spacings[axis].longest >
+               bounds->least_nu[axis];
 }
 
 /* A jump in the initial fields has no width yet, so the first steps smooth several times. */
@@ -117,16 +119,18 @@ void ccdx_capture_shocks(struct ccdx_engine *engine, const ccdx_burgers_state *s
                          struct ccdx_range *range, double changes[3]) {
     struct ccdx_setup *setup = engine->setup;
     const struct ccdx_range before = *range;
+    const struct ccdx_bounds bounds = ccdx_setup_bounds(setup, range);
     const int dimensions = setup->problem.dimensions,
               rounds = start->step < 3 ? 2 * (3 - (int)start->step) : 1;
     memset(changes, 0, sizeof(double[3]));
     for (int pass = 0; pass < rounds * dimensions; ++pass) {
         const int axis = pass % dimensions;
-        if (!needs_smoothing(&setup->problem, &before, axis))
+        if (!needs_smoothing(&setup->problem, &bounds, axis))
             continue;
         const double dither = ccdx_dither(start->precision, start->t, -1 - pass);
-        ccdx_visit_pencils(engine, axis, DEPTH, smooth,
-                           &(struct smoothing){engine, &before, dt, dither, pass < dimensions});
+        ccdx_visit_pencils(
+            engine, axis, DEPTH, smooth,
+            &(struct smoothing){engine, &before, &bounds, dt, dither, pass < dimensions});
         engine->accept(engine);
         engine->solution_changed = true;
         const struct ccdx_findings found = ccdx_setup_collect(setup, setup->team.workers);

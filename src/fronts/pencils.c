@@ -95,7 +95,7 @@ static void fill_halos(const struct ccdx_engine *engine, struct ccdx_halos *halo
 void ccdx_visit_pencils(const struct ccdx_engine *engine, int axis, int depth,
                         ccdx_pencil_visitor *visitor, void *argument) {
     struct ccdx_setup *setup = engine->setup;
-    const int all = setup->problem.dimensions;
+    const int all = setup->problem.equation.fields;
     const int at_once = setup->halos[axis].exchange.count > 0 ? 1 : all;
     for (int c = 0; c < all; c += at_once) {
         fill_halos(engine, &setup->halos[axis], c);

@@ -5,13 +5,13 @@ void ccdx_residue_start(struct ccdx_residue *residue, const struct ccdx_problem 
     const struct ccdx_axis *line = &problem->axes[axis];
     const double length = problem->options.upper[axis] - problem->options.lower[axis];
     const double shortest = problem->spacings[axis].shortest;
+    const int field = (int)ccdx_min(axis, line->fields - 1);
     const bool has_values =
-        line->walls[0][axis] == CCDX_GIVES_VALUE || line->walls[1][axis] == CCDX_GIVES_VALUE;
+        line->walls[0][field] == CCDX_GIVES_VALUE || line->walls[1][field] == CCDX_GIVES_VALUE;
     *residue = (struct ccdx_residue){
         .t = t,
         .count = 1 + (int)fmin(round(log2(length / shortest)), CCDX_OCTAVES - 1),
         .shortest = shortest,
-        .nu = problem->options.nu,
         .drains = has_values && !line->periodic};
 }
 
@@ -27,7 +27,8 @@ static double size_at(const struct ccdx_residue *residue, int octave, double t) 
     return size > 0 && foldings < 100 ? size * exp(-foldings) : 0;
 }
 
-void ccdx_residue_fade(struct ccdx_residue *residue, double t) {
+void ccdx_residue_fade(struct ccdx_residue *residue, double t, double nu) {
+    residue->nu = nu;
     for (int octave = 0; octave < residue->count; ++octave)
         residue->octaves[octave].size = size_at(residue, octave, t);
     residue->t = t;

@@ -34,8 +34,8 @@ struct ccdx_residue {
 void ccdx_residue_start(struct ccdx_residue *residue, const struct ccdx_problem *problem, int axis,
                         double t);
 
-/* To a later time. */
-void ccdx_residue_fade(struct ccdx_residue *residue, double t);
+/* To a later time, by a viscosity that then holds until the next. */
+void ccdx_residue_fade(struct ccdx_residue *residue, double t, double nu);
 
 /* The octaves from that of `wavenumber` on hold at least the error, each less by `falloff`. */
 void ccdx_residue_raise(struct ccdx_residue *residue, struct ccdx_remnant error, double wavenumber,

@@ -7,6 +7,7 @@ enum { HALF_STENCIL = 3 };
 struct request {
     const struct ccdx_setup *setup;
     double least;
+    const double *weights;
     bool initial, seeks_jumps;
 };
 
@@ -47,10 +48,11 @@ static void find_peak(const struct request *request, const struct ccdx_pencil *p
             pencil->values + sheet * pencil->to_next_sheet + (first - HALF_STENCIL) * width;
         const double height = request->setup->team.context->kernels->stencils->largest_difference(
             values, (end - first) * width, width, pencil->spare);
-        if (height < peak->height)
+        struct ccdx_peak found = {.height = request->weights[pencil->component] * height,
+                                  .component = pencil->component};
+        if (found.height < peak->height)
             continue;
-        struct ccdx_peak found = {.height = height, .component = pencil->component};
-        if (height >= request->least) {
+        if (found.height >= request->least) {
             ptrdiff_t at = 0;
             while (!(pencil->spare[at] == height))
                 ++at;
@@ -82,7 +84,7 @@ static void judge_wall(const struct ccdx_problem *problem, const struct ccdx_pen
     const struct ccdx_axis *axis = &problem->axes[pencil->axis];
     const ptrdiff_t wall = side * (axis->points - 1), row = wall - pencil->box.start[pencil->axis];
     const ptrdiff_t inwards = side ? -1 : 1, width = pencil->width;
-    const double nu = problem->options.nu, h = ccdx_spacing_at(axis, wall);
+    const double nu = problem->equation.nu, h = ccdx_spacing_at(axis, wall);
     const bool is_outflow = ccdx_wall_gives(axis, side, CCDX_GIVES_NOTHING);
     if (row < 0 || row >= pencil->box.count[pencil->axis])
         return;
@@ -120,9 +122,11 @@ static void visit(void *argument, const struct ccdx_pencil *pencil, int worker) 
     find_peak(request, pencil, first, first + count, &roughness->at_ends);
     find_peak(request, pencil, end - count, end, &roughness->at_ends);
     find_peak(request, pencil, first + count, end - count, &roughness->inside);
-    for (int side = 0; side < 2 && pencil->component == pencil->axis && !axis->periodic; ++side)
+    const bool is_velocity =
+        request->setup->problem.equation.is_burgers && pencil->component == pencil->axis;
+    for (int side = 0; side < 2 && is_velocity && !axis->periodic; ++side)
         judge_wall(&request->setup->problem, pencil, side, roughness);
-    if (pencil->component == pencil->axis && request->setup->problem.options.capture_shocks)
+    if (is_velocity && request->setup->problem.options.capture_shocks)
         find_expansion(pencil, axis, &roughness->expansion);
     if (request->initial && axis->periodic && pencil->box.start[pencil->axis] == 0)
         judge_seam(pencil, &roughness->seam);
@@ -156,11 +160,11 @@ static void share(struct ccdx_roughness *all, const struct ccdx_problem *problem
 }
 
 struct ccdx_roughness ccdx_measure_roughness(const struct ccdx_engine *engine, int axis,
-                                             double least, bool initial) {
+                                             double least, const double weights[], bool initial) {
     struct ccdx_setup *setup = engine->setup;
     const bool seeks_jumps = initial || setup->problem.options.forcing;
     ccdx_visit_pencils(engine, axis, seeks_jumps ? CCDX_SEAM_DEPTH : HALF_STENCIL, visit,
-                       &(struct request){setup, least, initial, seeks_jumps});
+                       &(struct request){setup, least, weights, initial, seeks_jumps});
     struct ccdx_roughness all = {0};
     for (int w = 0; w < setup->team.workers; ++w) {
         struct ccdx_roughness *part = &setup->reports[w].roughness;

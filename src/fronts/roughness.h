@@ -7,6 +7,6 @@
 /* Peaks of at least `least` are located. Seams are judged only in `initial` fields, and jumps also
  * under a forcing. */
 struct ccdx_roughness ccdx_measure_roughness(const struct ccdx_engine *engine, int axis,
-                                             double least, bool initial);
+                                             double least, const double weights[], bool initial);
 
 #endif

@@ -25,9 +25,9 @@ INLINE void add_rows(int count, int modes, vec sums[2][2][MOST_STREAMS], const v
 
 /* `row` is the wall's, and `step` leads inwards. */
 INLINE void reflect(vec sums[2][MOST_STREAMS], const struct ccdx_wall_outlet *wall, const vec *row,
-                    ptrdiff_t step, int fields) {
+                    ptrdiff_t step, int first_field, int fields) {
     UNROLLED (f, fields) {
-        const struct ccdx_wall_weights *weights = &wall->of[f];
+        const struct ccdx_wall_weights *weights = &wall->of[first_field + f];
         const vec rises[] = {sums[0][f] - row[f], sums[1][f] - row[f]};
         UNROLLED (m, 2)
             sums[m][f] =
@@ -38,8 +38,8 @@ INLINE void reflect(vec sums[2][MOST_STREAMS], const struct ccdx_wall_outlet *wa
         UNROLLED (f, fields) {
             const vec difference = row[step + f] - row[f];
             UNROLLED (m, 2)
-                sums[m][f] =
-                    multiply_add(splat((real)wall->of[f].taps[k][m]), difference, sums[m][f]);
+                sums[m][f] = multiply_add(splat((real)wall->of[first_field + f].taps[k][m]),
+                                          difference, sums[m][f]);
         }
 }
 
@@ -50,7 +50,7 @@ enum {
 
 /* What is known of the lines when compiling. */
 struct line_kind {
-    int fields;
+    int first_field, fields;
     bool is_short, may_have_walls;
 };
 
@@ -99,7 +99,7 @@ INLINE void sum_outlets_of(const struct ccdx_outlets *job, const vec *first, ptr
                 sums[side][m][f] = multiply_subtract(decay[m], sums[side][m][f], sums[side][m][f]);
         if (wall)
             reflect(sums[side], wall, rows[side] + CCDX_WALL_DEPTH * steps[side], -steps[side],
-                    fields);
+                    kind.first_field, fields);
         UNROLLED (m, 2)
             UNROLLED (f, fields)
                 outlets[(2 * side + m) * size + f] = sums[side][m][f];
@@ -107,30 +107,41 @@ INLINE void sum_outlets_of(const struct ccdx_outlets *job, const vec *first, ptr
 }
 
 INLINE void sum_outlets(const struct ccdx_outlets *job, const vec *first, ptrdiff_t stride,
-                        vec *outlets, ptrdiff_t size, struct ccdx_lookahead *ahead, int fields) {
+                        vec *outlets, ptrdiff_t size, struct ccdx_lookahead *ahead, int first_field,
+                        int fields) {
     if (job->shape->count[job->axis] < FAST_REACH + 2)
         sum_outlets_of(job, first, stride, outlets, size, ahead,
-                       (struct line_kind){fields, true, true});
+                       (struct line_kind){first_field, fields, true, true});
     else if (job->walls[0] || job->walls[1])
         sum_outlets_of(job, first, stride, outlets, size, ahead,
-                       (struct line_kind){fields, false, true});
+                       (struct line_kind){first_field, fields, false, true});
     else
         sum_outlets_of(job, first, stride, outlets, size, ahead,
-                       (struct line_kind){fields, false, false});
+                       (struct line_kind){first_field, fields, false, false});
 }
+
+/* `first` and `outlets` are that field's. */
+static __attribute__((noinline)) void sum_outlets_of_field(const struct ccdx_outlets *job,
+                                                           int field, const vec *first,
+                                                           ptrdiff_t stride, vec *outlets,
+                                                           ptrdiff_t size) {
+    sum_outlets(job, first, stride, outlets, size, NULL, field, 1);
+}
+
+enum { OWN_OUTLET_SIZE = sizeof(struct ccdx_own_outlets) / 4 / sizeof(vec) };
 
 static __attribute__((noinline)) void sum_own_outlets(const struct ccdx_outlets *job,
                                                       const vec *first, ptrdiff_t stride) {
-    const ptrdiff_t size = sizeof(struct ccdx_own_outlets) / 4 / sizeof(vec);
+    const ptrdiff_t size = OWN_OUTLET_SIZE;
     const int fields = job->shape->format.fields;
     if (fields == 3 && stride == 3)
-        sum_outlets(job, first, 3, job->sides, size, NULL, 3);
+        sum_outlets(job, first, 3, job->sides, size, NULL, 0, 3);
     else if (fields == 3)
-        sum_outlets(job, first, stride, job->sides, size, NULL, 3);
+        sum_outlets(job, first, stride, job->sides, size, NULL, 0, 3);
     else if (fields == 2)
-        sum_outlets(job, first, 2, job->sides, size, NULL, 2);
+        sum_outlets(job, first, 2, job->sides, size, NULL, 0, 2);
     else
-        sum_outlets(job, first, 1, job->sides, size, NULL, 1);
+        sum_outlets(job, first, 1, job->sides, size, NULL, 0, 1);
 }
 
 INLINE void write_outlets_along(int axis, const struct ccdx_outlets *given, vec *scratch,
@@ -144,13 +155,13 @@ INLINE void write_outlets_along(int axis, const struct ccdx_outlets *given, vec 
     for (ptrdiff_t bundle = 0; axis == 0 && bundle < bundles_along_x(&shape);
          ++bundle, outlets += fields) {
         take_bundle(&shape, job.values, bundle, scratch, ahead, fields);
-        sum_outlets(&job, scratch, fields, outlets, size, ahead, fields);
+        sum_outlets(&job, scratch, fields, outlets, size, ahead, 0, fields);
     }
     for (ptrdiff_t cell = 0; axis > 0 && cell < shape.cells; ++cell)
         for (ptrdiff_t across = 0; across < shape.count[3 - axis]; ++across, outlets += fields) {
             const struct lines lines = side_by_side(&shape, axis, cell, across, fields);
             sum_outlets(&job, (const vec *)job.values + lines.at, lines.stride, outlets, size,
-                        ahead, fields);
+                        ahead, 0, fields);
         }
 }
 
@@ -164,10 +175,32 @@ INLINE void write_outlets_of(const struct ccdx_outlets *job, vec *scratch,
         write_outlets_along(2, job, scratch, ahead, fields);
 }
 
+/* For more fields than the registers hold. */
+static void write_outlets_of_field(const struct ccdx_outlets *job, int field, vec *scratch) {
+    const struct ccdx_shape *shape = job->shape;
+    const int axis = job->axis, fields = shape->format.fields;
+    const ptrdiff_t size = ccdx_outlet_size(shape, axis);
+    const vec *const values = (const vec *)job->values + field;
+    vec *outlets = (vec *)job->sides + field;
+    for (ptrdiff_t bundle = 0; axis == 0 && bundle < bundles_along_x(shape);
+         ++bundle, outlets += fields) {
+        take_field_of_bundle(shape, values, bundle, scratch);
+        sum_outlets_of_field(job, field, scratch, 1, outlets, size);
+    }
+    for (ptrdiff_t cell = 0; axis > 0 && cell < shape->cells; ++cell)
+        for (ptrdiff_t across = 0; across < shape->count[3 - axis]; ++across, outlets += fields) {
+            const struct lines lines = side_by_side(shape, axis, cell, across, fields);
+            sum_outlets_of_field(job, field, values + lines.at, lines.stride, outlets, size);
+        }
+}
+
 static void write_outlets(const struct ccdx_outlets *job, void *scratch,
                           struct ccdx_lookahead *given) {
     struct ccdx_lookahead ahead = *given;
-    if (job->shape->format.fields == 3)
+    if (job->shape->format.fields > MOST_STREAMS)
+        for (int f = 0; f < job->shape->format.fields; ++f)
+            write_outlets_of_field(job, f, scratch);
+    else if (job->shape->format.fields == 3)
         write_outlets_of(job, scratch, &ahead, 3);
     else if (job->shape->format.fields == 2)
         write_outlets_of(job, scratch, &ahead, 2);

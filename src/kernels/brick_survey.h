@@ -18,8 +18,9 @@ INLINE void survey_row(struct survey *survey, const vec *values, const vec *erro
     }
 }
 
+/* Of the first `fields`, in rows of `pitch`. */
 INLINE struct survey survey_rows(ptrdiff_t rows, const vec *values, const vec *errors,
-                                 struct ccdx_lookahead *ahead, int fields) {
+                                 struct ccdx_lookahead *ahead, int fields, int pitch) {
     enum { ROWS = 4 };
     struct survey survey;
     UNROLLED (f, fields) {
@@ -29,46 +30,54 @@ INLINE struct survey survey_rows(ptrdiff_t rows, const vec *values, const vec *e
     for (; rows >= ROWS; rows -= ROWS) {
         UNROLLED (r, ROWS) {
             survey_row(&survey, values, errors, fields);
-            values += fields, errors += fields;
+            values += pitch, errors += pitch;
         }
         prefetch_block(ahead, ROWS / 2, fields);
     }
-    for (; rows > 0; --rows, values += fields, errors += fields)
+    for (; rows > 0; --rows, values += pitch, errors += pitch)
         survey_row(&survey, values, errors, fields);
     return survey;
 }
 
 INLINE void survey_of(const struct ccdx_shape *shape, const vec *values, const vec *errors,
-                      struct ccdx_findings *findings, struct ccdx_lookahead *ahead, int fields) {
+                      struct ccdx_findings *findings, struct ccdx_lookahead *ahead, int field,
+                      int fields, int pitch) {
     struct ccdx_range *range = &findings->range;
     for (ptrdiff_t cell = 0; cell < shape->cells; ++cell) {
-        const ptrdiff_t first = cell * shape->cell_size;
+        const ptrdiff_t first = cell * shape->cell_size + field;
         const struct survey found = survey_rows(shape->count[1] * shape->count[2], values + first,
-                                                errors + first, ahead, fields);
+                                                errors + first, ahead, fields, pitch);
         UNROLLED (f, fields)
             for (ptrdiff_t l = 0; l < ccdx_min(LANES, shape->count[0] - cell * LANES); ++l) {
-                range->min[f] = ccdx_smaller(found.low[f][l], range->min[f]);
-                range->max[f] = ccdx_larger(found.high[f][l], range->max[f]);
+                range->min[field + f] = ccdx_smaller(found.low[f][l], range->min[field + f]);
+                range->max[field + f] = ccdx_larger(found.high[f][l], range->max[field + f]);
                 range->finite &= found.poison[f][l] == 0;
-                findings->error = ccdx_larger(found.error[f][l], findings->error);
+                findings->errors[field + f] =
+                    ccdx_larger(found.error[f][l], findings->errors[field + f]);
             }
     }
 }
 
 static void survey(const struct ccdx_shape *shape, const void *values, const void *errors,
                    struct ccdx_findings *findings, struct ccdx_lookahead *ahead) {
-    if (shape->format.fields == 3)
-        survey_of(shape, values, errors, findings, ahead, 3);
-    else if (shape->format.fields == 2)
-        survey_of(shape, values, errors, findings, ahead, 2);
+    const int fields = shape->format.fields;
+    if (fields == 3)
+        survey_of(shape, values, errors, findings, ahead, 0, 3, 3);
+    else if (fields == 2)
+        survey_of(shape, values, errors, findings, ahead, 0, 2, 2);
+    else if (fields == 1)
+        survey_of(shape, values, errors, findings, ahead, 0, 1, 1);
     else
-        survey_of(shape, values, errors, findings, ahead, 1);
+        for (int f = 0; f < fields; ++f)
+            survey_of(shape, values, errors, findings, NULL, f, 1, fields);
+    for (int f = 0; f < fields; ++f)
+        findings->error = ccdx_larger(findings->errors[f], findings->error);
 }
 
 static void survey_lanes(ptrdiff_t rows, const void *values, const void *errors,
                          struct ccdx_lane_values *lanes) {
     struct ccdx_lookahead idle = ccdx_idle_lookahead();
-    const struct survey found = survey_rows(rows, values, errors ? errors : values, &idle, 1);
+    const struct survey found = survey_rows(rows, values, errors ? errors : values, &idle, 1, 1);
     for (ptrdiff_t l = 0; l < ccdx_min(LANES, CCDX_MOST_LANES); ++l) {
         lanes->min[l] = found.low[0][l];
         lanes->max[l] = found.high[0][l];

@@ -1,11 +1,8 @@
 /* The Burgers terms of one axis of a brick. The velocity components are the streams.
  * nu q'' - U q' is linear in the modes, so each sweep adds its own share to the right-hand side,
  * straight from registers. */
-#include "kernels/brick_copy.h"
-#include "kernels/brick_outlets.h"
+#include "kernels/brick_slices.h"
 #include "kernels/brick_survey.h"
-
-#include <float.h>
 
 /* Rows that a loop does at once. A sweep's first row stands alone, and 15 more often follow. */
 enum { BLOCK_ROWS = 5 };
@@ -15,8 +12,7 @@ enum action { WRITE, ADD, UPDATE, UPDATE_AND_ESTIMATE };
 
 struct coefficients {
     vec decay[2], slope[2], curvature[2];
-    vec to_base, to_estimate; /* the weights of last - base, in next - last and in the estimate */
-    vec dither;
+    struct update_weights update;
 };
 
 /* All of this stays the same for a whole brick. */
@@ -24,13 +20,6 @@ struct sweep {
     const struct coefficients *coefficients;
     int velocity, fields;
     bool stretched;
-};
-
-/* The arrays of a sweep, all at one row. */
-struct row {
-    const vec *values, *base;
-    vec *sum, *next;
-    const real *stretch;
 };
 
 /* The lanes beyond those of any problem stand still. */
@@ -46,11 +35,9 @@ INLINE vec times_dt(const struct ccdx_sweep *job, double factor, bool viscous) {
 
 /* With dt in the coefficients, nothing that is computed is far in size from the values. */
 INLINE struct coefficients coefficients_of(const struct ccdx_sweep *job) {
-    struct coefficients c = {.to_base = splat((real)(job->update->weight - 1)),
-                             .to_estimate = splat((real)(1 - job->update->extrapolation))};
-    c.dither = splat((real)job->update->dither * FLT_EPSILON);
+    struct coefficients c = {.update = update_weights_of(job->update)};
     for (ptrdiff_t l = 0; job->lanes && l < ccdx_min(LANES, CCDX_MOST_LANES); ++l)
-        c.dither[l] = (real)job->lanes->dither[l] * FLT_EPSILON;
+        c.update.dither[l] = (real)job->lanes->dither[l] * FLT_EPSILON;
     UNROLLED (m, 2) {
         c.decay[m] = splat((real)job->factors->decay[m]);
         c.slope[m] = times_dt(job, job->factors->slope[m], false);
@@ -109,17 +96,6 @@ INLINE struct row opaque_row(struct row row, enum action action) {
     return row;
 }
 
-/* Increments avoid the drift that rounded weights, such as 1/3 and 2/3, would cause. */
-INLINE void update_point(const struct sweep *sweep, struct row row, int field, vec last, vec terms,
-                         bool estimate) {
-    const vec so_far = last - row.base[field],
-              change = multiply_add(sweep->coefficients->to_base, so_far, terms);
-    row.next[field] = last + BY_PRECISION(change, multiply_add(sweep->coefficients->dither,
-                                                               binade(last), change));
-    if (estimate)
-        row.sum[field] = multiply_add(sweep->coefficients->to_estimate, so_far, change);
-}
-
 /* With one field, the Burgers equations are in 1D. */
 INLINE bool in_pieces(const struct sweep *sweep) {
     return sweep->fields == 1;
@@ -148,7 +124,8 @@ INLINE void add_terms(const struct sweep *sweep, const struct front *front, stru
         if (action < UPDATE)
             row.sum[f] = terms;
         else
-            update_point(sweep, row, f, front->last[f], terms, action == UPDATE_AND_ESTIMATE);
+            update_point(&sweep->coefficients->update, row, f, front->last[f], terms,
+                         action == UPDATE_AND_ESTIMATE);
     }
 }
 
@@ -289,5 +266,5 @@ static void sweep(const struct ccdx_sweep *job, void *sum, void *scratch,
         add_forcing(job, sum, false);
 }
 
-const struct ccdx_brick_kernels KERNEL_NAME(ccdx_bricks) = {LANES,  sweep,        write_outlets,
-                                                            survey, survey_lanes, copy_runs};
+const struct ccdx_brick_kernels KERNEL_NAME(ccdx_bricks) = {
+    LANES, sweep, write_outlets, survey, survey_lanes, copy_runs, differentiate, unpack, update};

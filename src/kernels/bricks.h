@@ -104,7 +104,8 @@ struct ccdx_range {
 
 struct ccdx_findings {
     struct ccdx_range range;
-    double error; /* the largest estimate */
+    double error;                    /* the largest estimate */
+    double errors[CCDX_MOST_FIELDS]; /* that of each field, in a stage */
 };
 
 /* Planes of rows of `length` neighbours, no more than a vector holds. Strides count elements, and
@@ -121,6 +122,20 @@ static inline ptrdiff_t ccdx_bundle_bytes(const struct ccdx_shape *shape) {
     return 2 * shape->cells * format->lanes * format->fields * ccdx_vector_bytes(format);
 }
 
+/* One field of some cells of a brick, for an equation without a fused sweep. Its arrays hold
+ * doubles, in the order [cell][z][y][lane]. */
+struct ccdx_slice {
+    int field;
+    struct ccdx_span cells;
+};
+
+/* Of the scratch memory for one line's derivatives. */
+static inline ptrdiff_t ccdx_line_bytes(const struct ccdx_shape *shape) {
+    const ptrdiff_t longest =
+        ccdx_max(shape->cells * shape->format.lanes, ccdx_max(shape->count[1], shape->count[2]));
+    return 3 * longest * ccdx_vector_bytes(&shape->format);
+}
+
 struct ccdx_brick_kernels {
     int lanes;
     /* `sum` is a scratch brick. */
@@ -135,6 +150,15 @@ struct ccdx_brick_kernels {
     void (*survey_lanes)(ptrdiff_t rows, const void *values, const void *errors,
                          struct ccdx_lane_values *lanes);
     void (*copy_runs)(const struct ccdx_runs *runs, bool to_brick);
+
+    /* The sweep's factors are those for nu = 1. Either result may be NULL. Along x the slice has
+     * all cells, and the results need room for a vector of rows more. */
+    void (*differentiate)(const struct ccdx_sweep *job, struct ccdx_slice slice, double *first,
+                          double *second, void *line, struct ccdx_lookahead *ahead);
+    void (*unpack)(const struct ccdx_sweep *job, struct ccdx_slice slice, double *values);
+    /* Adds the forcing, and makes the sweep's update. */
+    void (*update)(const struct ccdx_sweep *job, struct ccdx_slice slice, const double *rates,
+                   void *sum);
 };
 
 #endif

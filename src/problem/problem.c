@@ -45,7 +45,7 @@ static double advection_rate(const struct ccdx_stable_region *region, double spe
 static void measure_axis(struct ccdx_problem *problem, int axis) {
     const struct ccdx_axis *line = &problem->axes[axis];
     struct ccdx_spacings *spacings = &problem->spacings[axis];
-    const double nu = problem->options.nu, stiffness = ccdx_axis_stiffness(line);
+    const double nu = ccdx_scheme_nu(problem), stiffness = ccdx_axis_stiffness(line);
     *spacings = (struct ccdx_spacings){
         INFINITY, 0, fmax(ccdx_spacing_at(line, 0), ccdx_spacing_at(line, line->points - 1))};
     for (ptrdiff_t i = 0; i < (line->metric ? line->points : 1); ++i) {
@@ -59,23 +59,14 @@ static void measure_axis(struct ccdx_problem *problem, int axis) {
     }
 }
 
-static ccdx_status read_walls(struct ccdx_axis *line, const ccdx_burgers_options *options, int axis,
+static ccdx_status read_walls(struct ccdx_axis *line, const struct ccdx_pde *equation, int axis,
                               ccdx_error *error) {
-    for (int k = 0; k < 2 * options->dimensions; ++k) {
-        const int side = k % 2, c = k / 2;
-        const bool slope = options->neumann[axis][side][c],
-                   outflow = options->outflow[axis][side][c];
-        if (line->periodic && (slope || outflow))
-            return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT, "periodic axis %c has no wall to %s",
-                             'x' + axis, slope ? "take a slope" : "flow out of");
-        if (slope && outflow)
-            return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT,
-                             "%c.%c%s is both neumann and outflow: give one", 'u' + c, 'x' + axis,
-                             side ? "max" : "min");
-        line->walls[side][c] = slope     ? CCDX_GIVES_SLOPE
-                               : outflow ? CCDX_GIVES_NOTHING
-                                         : CCDX_GIVES_VALUE;
-    }
+    line->fields = equation->fields;
+    memcpy(line->walls, equation->walls[axis], sizeof line->walls);
+    const bool slope = ccdx_axis_gives(line, CCDX_GIVES_SLOPE);
+    if (line->periodic && (slope || ccdx_axis_gives(line, CCDX_GIVES_NOTHING)))
+        return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT, "periodic axis %c has no wall to %s",
+                         'x' + axis, slope ? "take a slope" : "flow out of");
     return CCDX_OK;
 }
 
@@ -99,7 +90,7 @@ static ccdx_status read_axis(struct ccdx_problem *problem, int axis, const ccdx_
     problem->total_points *= (double)points;
     if (options->coordinates[axis])
         CCDX_TRY(read_coordinates(problem, axis, name, context, error));
-    CCDX_TRY(read_walls(line, options, axis, error));
+    CCDX_TRY(read_walls(line, &problem->equation, axis, error));
 
     const double lower = options->lower[axis], upper = options->upper[axis];
     if (!isfinite(lower) || !isfinite(upper) || !(lower < upper))
@@ -176,6 +167,10 @@ ccdx_status ccdx_problem_read(struct ccdx_problem *problem, const ccdx_burgers_o
         return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT,
                          "nu is %g: it must be finite and positive, or 0", options->nu);
     options->nu += 0.0; /* never -0 */
+    CCDX_TRY(ccdx_pde_read(&problem->equation, options, error));
+    if (options->equation && options->dt == 0 && options->tolerance == 0)
+        options->tolerance = 1e-6;
+    options->equation = NULL; /* it is the caller's */
     if (context->backend || ccdx_problem_suits_implicit(problem))
         options->precision = CCDX_DOUBLE;
     CCDX_TRY(check_steps(options, error));
@@ -224,36 +219,58 @@ bool ccdx_problem_suits_large_steps(const struct ccdx_problem *problem) {
     for (int axis = 0; axis < problem->dimensions; ++axis)
         if (!problem->axes[axis].periodic && options->closure == CCDX_CLOSURE_SIXTH)
             return false;
-    return problem->dimensions > 1 && options->tolerance > 0 && options->nu > 0;
+    return options->tolerance > 0 &&
+           (!problem->equation.is_burgers || (problem->dimensions > 1 && options->nu > 0));
 }
 
-double ccdx_problem_diffusion_speed(const struct ccdx_problem *problem) {
+double ccdx_problem_diffusion_speed(const struct ccdx_problem *problem,
+                                    const struct ccdx_bounds *bounds) {
     double speed = 0;
     for (int axis = 0; axis < problem->dimensions; ++axis)
-        speed = fmax(speed, problem->options.nu / problem->spacings[axis].shortest);
+        speed = fmax(speed, (bounds->most_nu[axis] + bounds->cross_nu[axis]) /
+                                problem->spacings[axis].shortest);
     return speed;
 }
 
-/* The eigenvalues of nu q'' - U q' lie within the parabola Im^2 = -(U^2 / nu) Re. */
+static double diffusion_rate(const struct ccdx_problem *problem, int axis, double nu) {
+    return nu > 0 ? problem->diffusion_rates[axis] * (nu / ccdx_scheme_nu(problem)) : 0;
+}
+
+/* The eigenvalues of nu q'' - U q' lie within the parabola Im^2 = -(U^2 / nu) Re. Another field's
+ * second derivative may act like a velocity. */
 static double limit_of_parabola(const struct ccdx_problem *problem,
-                                const struct ccdx_stable_region *region, const double speed[3]) {
-    double stiffness = 0, squares = 0;
+                                const struct ccdx_stable_region *region,
+                                const struct ccdx_bounds *bounds) {
+    double stiffness = bounds->reaction, squares = 0, least_nu = INFINITY;
     for (int axis = 0; axis < problem->dimensions; ++axis) {
-        stiffness += ccdx_rk3_region.real * problem->diffusion_rates[axis];
-        squares += speed[axis] * speed[axis];
+        const double speed = ccdx_bounds_speed(bounds, axis), cross_nu = bounds->cross_nu[axis];
+        const double cross_stiffness =
+            ccdx_rk3_region.real * diffusion_rate(problem, axis, cross_nu);
+        stiffness += ccdx_rk3_region.real * diffusion_rate(problem, axis, bounds->most_nu[axis]) +
+                     cross_stiffness;
+        squares += speed * speed + cross_nu * cross_stiffness;
+        if (speed > 0 || cross_nu > 0)
+            least_nu = ccdx_smaller(bounds->least_nu[axis], least_nu);
     }
-    return ccdx_smaller(region->real / stiffness, region->parabola * problem->options.nu / squares);
+    return ccdx_smaller(region->real / stiffness, region->parabola * least_nu / squares);
 }
 
 double ccdx_problem_dt_limit(const struct ccdx_problem *problem,
-                             const struct ccdx_stable_region *region, const double speed[3]) {
+                             const struct ccdx_stable_region *region,
+                             const struct ccdx_bounds *bounds) {
     if (region->imaginary == 0)
-        return limit_of_parabola(problem, region, speed);
+        return limit_of_parabola(problem, region, bounds);
     /* A captured shock stays in bounds only if it moves half as far in a step. */
     const double caution = problem->options.capture_shocks ? 2 : 1;
-    double rate = 0;
-    for (int axis = 0; axis < problem->dimensions; ++axis)
-        rate += problem->diffusion_rates[axis] * (ccdx_rk3_region.real / region->real) +
-                advection_rate(region, caution * speed[axis], problem->spacings[axis].shortest);
+    /* Terms that couple the fields may oscillate. */
+    double rate = bounds->reaction / region->imaginary;
+    for (int axis = 0; axis < problem->dimensions; ++axis) {
+        rate += diffusion_rate(problem, axis, bounds->most_nu[axis]) *
+                    (ccdx_rk3_region.real / region->real) +
+                advection_rate(region, caution * ccdx_bounds_speed(bounds, axis),
+                               problem->spacings[axis].shortest);
+        rate += diffusion_rate(problem, axis, bounds->cross_nu[axis]) *
+                (ccdx_rk3_region.real / region->imaginary);
+    }
     return 1 / rate;
 }

@@ -4,19 +4,22 @@
 
 #include "bricks/partition.h"
 #include "bricks/scheme.h"
+#include "equations/equation.h"
 #include "methods/method.h"
 
 #include <ccdx/burgers.h>
 
 struct ccdx_problem {
     ccdx_burgers_options options;
+    struct ccdx_pde equation;
     int dimensions;
     ptrdiff_t points[3]; /* 1 along an axis that the problem lacks */
     struct ccdx_axis axes[3];
     struct ccdx_spacings {
         double shortest, longest, at_walls;
     } spacings[3];
-    double diffusion_rates[3]; /* the reciprocal of RK3's stable step along each axis, at rest */
+    /* The reciprocal of RK3's stable step along each axis, at rest, for the scheme's nu. */
+    double diffusion_rates[3];
     double total_points;
     char name[96];            /* "a grid of 5x7 points" */
     struct ccdx_ranks *ranks; /* NULL unless the grid is split */
@@ -28,11 +31,16 @@ static inline double ccdx_own_points(const struct ccdx_problem *problem) {
     return (double)count[0] * (double)count[1] * (double)count[2];
 }
 
+/* The fused kernels have nu in their factors. */
+static inline double ccdx_scheme_nu(const struct ccdx_problem *problem) {
+    return problem->equation.is_burgers ? problem->equation.nu : 1;
+}
+
 static inline struct ccdx_brick_spec ccdx_problem_bricks(const struct ccdx_problem *problem) {
     return (struct ccdx_brick_spec){.dimensions = problem->dimensions,
-                                    .fields = problem->dimensions,
+                                    .fields = problem->equation.fields,
                                     .precision = problem->options.precision,
-                                    .nu = problem->options.nu,
+                                    .nu = ccdx_scheme_nu(problem),
                                     .axes = problem->axes,
                                     .rows = problem->partition.rows};
 }
@@ -49,8 +57,8 @@ void ccdx_problem_destroy(struct ccdx_problem *problem);
 /* Whether the viscosity is best taken implicitly, where the backend can. */
 static inline bool ccdx_problem_suits_implicit(const struct ccdx_problem *problem) {
     const ccdx_burgers_options *options = &problem->options;
-    return options->dimensions == 1 && options->tolerance > 0 && options->nu > 0 &&
-           !options->capture_shocks;
+    return problem->equation.is_burgers && options->dimensions == 1 && options->tolerance > 0 &&
+           options->nu > 0 && !options->capture_shocks;
 }
 
 static inline bool ccdx_problem_has_fixed_steps(const struct ccdx_problem *problem) {
@@ -61,7 +69,8 @@ static inline bool ccdx_problem_has_fixed_steps(const struct ccdx_problem *probl
 bool ccdx_problem_suits_large_steps(const struct ccdx_problem *problem);
 
 /* nu over the shortest spacing. */
-double ccdx_problem_diffusion_speed(const struct ccdx_problem *problem);
+double ccdx_problem_diffusion_speed(const struct ccdx_problem *problem,
+                                    const struct ccdx_bounds *bounds);
 
 /* Of the time and the step's number at which a run starts. */
 ccdx_status ccdx_check_start(double t, int64_t step, ccdx_error *error);
@@ -77,8 +86,9 @@ struct ccdx_place {
 struct ccdx_place ccdx_place_of(int dimensions, const double *const coordinates[3],
                                 const ptrdiff_t point[3]);
 
-/* The longest stable step, where component c is at most speed[c] in size. */
+/* The longest stable step. */
 double ccdx_problem_dt_limit(const struct ccdx_problem *problem,
-                             const struct ccdx_stable_region *region, const double speed[3]);
+                             const struct ccdx_stable_region *region,
+                             const struct ccdx_bounds *bounds);
 
 #endif

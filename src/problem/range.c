@@ -3,12 +3,16 @@
 #include <math.h>
 
 struct ccdx_range ccdx_range_empty(void) {
-    return (struct ccdx_range){
-        {INFINITY, INFINITY, INFINITY}, {-INFINITY, -INFINITY, -INFINITY}, true};
+    struct ccdx_range range = {.finite = true};
+    for (int f = 0; f < CCDX_MOST_FIELDS; ++f) {
+        range.min[f] = INFINITY;
+        range.max[f] = -INFINITY;
+    }
+    return range;
 }
 
 void ccdx_range_merge(struct ccdx_range *range, const struct ccdx_range *other) {
-    for (int c = 0; c < 3; ++c) {
+    for (int c = 0; c < CCDX_MOST_FIELDS; ++c) {
         range->min[c] = other->min[c] < range->min[c] ? other->min[c] : range->min[c];
         range->max[c] = other->max[c] > range->max[c] ? other->max[c] : range->max[c];
     }
@@ -31,7 +35,7 @@ void ccdx_range_include(struct ccdx_range *range, int component, const double *v
 
 double ccdx_range_size(const struct ccdx_range *range) {
     double size = 0;
-    for (int c = 0; c < 3; ++c)
+    for (int c = 0; c < CCDX_MOST_FIELDS; ++c)
         size = ccdx_larger(ccdx_larger(-range->min[c], range->max[c]), size);
     return size;
 }

@@ -12,7 +12,7 @@ void ccdx_range_include(struct ccdx_range *range, int component, const double *v
 /* The largest size of any value; 0 for an empty range. */
 double ccdx_range_size(const struct ccdx_range *range);
 
-static inline double ccdx_range_speed(const struct ccdx_range *range, int component) {
+static inline double ccdx_range_size_of(const struct ccdx_range *range, int component) {
     return ccdx_larger(-range->min[component], range->max[component]);
 }
 

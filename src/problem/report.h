@@ -2,6 +2,7 @@
 #ifndef CCDX_REPORT_H
 #define CCDX_REPORT_H
 
+#include "equations/evaluator.h"
 #include "machine/memory.h"
 #include "machine/stopwatch.h"
 #include "problem/range.h"
@@ -26,6 +27,8 @@ struct ccdx_roughness {
 struct ccdx_report {
     _Alignas(CCDX_CACHE_LINE) struct ccdx_findings findings;
     struct ccdx_roughness roughness;
+    struct ccdx_probe probe;
+    int refusal; /* what the rates callback has returned, unless that was 0 */
     struct ccdx_stopwatch watch;
     ptrdiff_t failed_block; /* the callback's block that `failure` describes, or -1 */
     ccdx_error failure;
@@ -33,11 +36,13 @@ struct ccdx_report {
 
 /* Merges the workers' findings, and empties them. */
 static inline struct ccdx_findings ccdx_report_collect(struct ccdx_report *reports, int workers) {
-    const struct ccdx_findings none = {ccdx_range_empty(), 0};
+    const struct ccdx_findings none = {.range = ccdx_range_empty()};
     struct ccdx_findings all = none;
     for (int w = 0; w < workers; ++w) {
         ccdx_range_merge(&all.range, &reports[w].findings.range);
         all.error = ccdx_larger(reports[w].findings.error, all.error);
+        for (int f = 0; f < CCDX_MOST_FIELDS; ++f)
+            all.errors[f] = ccdx_larger(reports[w].findings.errors[f], all.errors[f]);
         reports[w].findings = none;
     }
     return all;

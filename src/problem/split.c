@@ -70,6 +70,9 @@ ccdx_status ccdx_problem_check_same(const struct ccdx_problem *problem, ccdx_err
     const ccdx_burgers_options *options = &problem->options;
     struct ccdx_setting settings[CCDX_MOST_SETTINGS] = {
         {"dimensions", options->dimensions},
+        {"the number of fields", problem->equation.fields},
+        {"the number of equations", !problem->equation.is_burgers},
+        {"skips_time", !problem->equation.uses_time},
         {"closure", options->closure},
         {"precision", options->precision},
         {"nu", options->nu},
@@ -94,10 +97,9 @@ ccdx_status ccdx_problem_check_same(const struct ccdx_problem *problem, ccdx_err
     for (int axis = 0; axis < 3 && problem->ranks; ++axis) {
         const struct ccdx_axis *line = &problem->axes[axis];
         const bool exists = axis < problem->dimensions;
-        int walls = 0;
-        double sum = 0;
-        for (int k = 0; k < 6; ++k)
-            walls = 10 * walls + (int)line->walls[k / 3][k % 3];
+        double walls = 0, sum = 0;
+        for (int k = 0; k < 2 * line->fields; ++k)
+            walls = 10 * walls + (int)line->walls[k / line->fields][k % line->fields];
         for (ptrdiff_t i = 0; line->metric && i < line->points; ++i)
             sum += options->coordinates[axis][i];
         const struct ccdx_setting of_axis[] = {
@@ -117,16 +119,19 @@ void ccdx_findings_share(struct ccdx_findings *findings, struct ccdx_ranks *rank
     if (!ranks)
         return;
     struct ccdx_range *range = &findings->range;
-    double values[8] = {[6] = !range->finite, findings->error};
-    for (int c = 0; c < 3; ++c) {
-        values[c] = -range->min[c];
-        values[3 + c] = range->max[c];
+    enum { MAX = CCDX_MOST_FIELDS, ERRORS = 2 * MAX, ERROR = 3 * MAX, NOT_FINITE, COUNT };
+    double values[COUNT] = {[ERROR] = findings->error, !range->finite};
+    for (int f = 0; f < CCDX_MOST_FIELDS; ++f) {
+        values[f] = -range->min[f];
+        values[MAX + f] = range->max[f];
+        values[ERRORS + f] = findings->errors[f];
     }
-    ccdx_ranks_keep_largest(ranks, values, 8);
-    for (int c = 0; c < 3; ++c) {
-        range->min[c] = -values[c];
-        range->max[c] = values[3 + c];
+    ccdx_ranks_keep_largest(ranks, values, COUNT);
+    for (int f = 0; f < CCDX_MOST_FIELDS; ++f) {
+        range->min[f] = -values[f];
+        range->max[f] = values[MAX + f];
+        findings->errors[f] = values[ERRORS + f];
     }
-    range->finite = values[6] == 0;
-    findings->error = values[7];
+    range->finite = values[NOT_FINITE] == 0;
+    findings->error = values[ERROR];
 }

@@ -1,7 +1,7 @@
 #include "problem/walls.h"
 
 struct ccdx_walls ccdx_walls_of(const struct ccdx_problem *problem, enum ccdx_wall_kind kind) {
-    struct ccdx_walls walls = {.components = problem->dimensions};
+    struct ccdx_walls walls = {.components = problem->equation.fields};
     const ptrdiff_t *points = problem->points;
     for (int number = 0; number < 2 * problem->dimensions; ++number) {
         const int axis = number / 2;

@@ -59,8 +59,10 @@ static const struct {
 };
 
 bool ccdx_wall_gives(const struct ccdx_axis *axis, int side, enum ccdx_wall_kind kind) {
-    const enum ccdx_wall_kind *kinds = axis->walls[side];
-    return kinds[0] == kind || kinds[1] == kind || kinds[2] == kind;
+    bool gives = false;
+    for (int f = 0; f < axis->fields; ++f)
+        gives |= axis->walls[side][f] == kind;
+    return gives;
 }
 
 bool ccdx_axis_gives(const struct ccdx_axis *axis, enum ccdx_wall_kind kind) {

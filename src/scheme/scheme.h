@@ -33,7 +33,8 @@ struct ccdx_axis {
     bool periodic;
     ccdx_closure closure;
     /* Only for a solver. */
-    enum ccdx_wall_kind walls[2][3]; /* [side][component] */
+    int fields;
+    enum ccdx_wall_kind walls[2][CCDX_MOST_FIELDS]; /* [side][field] */
     const double *metric; /* borrowed, as in stretch.h, and the spacing is then 1; or NULL */
 };
 

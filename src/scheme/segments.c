@@ -9,6 +9,7 @@ struct builder {
     const struct ccdx_segments *segments;
     bool periodic;
     ccdx_precision precision;
+    int fields;
     struct ccdx_modes modes;
     struct ccdx_wall_start walls[2][CCDX_MOST_FIELDS];
 };
@@ -99,7 +100,7 @@ static void add_wall(const struct builder *builder, struct inlet *inlet, int sid
 static void find_inlet(const struct builder *builder, struct inlet *inlet, ptrdiff_t segment,
                        int side) {
     inlet->count = 0;
-    for (int c = 0; c < CCDX_MOST_FIELDS; ++c) {
+    for (int c = 0; c < builder->fields; ++c) {
         const ccdx_matrix left = add_neighbours(builder, inlet, segment, side, c, identity());
         if (matters(builder, left))
             add_wall(builder, inlet, side, c, left);
@@ -114,7 +115,7 @@ static ptrdiff_t list_sources(const struct builder *builder, const struct inlet 
         for (int from = 0; from < 2; ++from) {
             struct ccdx_source source = {share->segment, share->side, from, {{0}}};
             bool needed = false;
-            for (int c = 0; c < CCDX_MOST_FIELDS; ++c) {
+            for (int c = 0; c < builder->fields; ++c) {
                 const double weight = (double)share->weight[c].at[mode][from];
                 ccdx_set_element(builder->precision, &source.weights, c, weight);
                 needed |= fabs(weight) > largest_negligible(builder);
@@ -144,7 +145,7 @@ static ptrdiff_t list_inlets(const struct builder *builder, struct ccdx_segments
 static void set_wall_outlet(const struct builder *builder, int side,
                             struct ccdx_wall_outlet *outlet) {
     outlet->count = CCDX_WALL_DEPTH - 1;
-    for (int c = 0; c < CCDX_MOST_FIELDS; ++c) {
+    for (int c = 0; c < builder->fields; ++c) {
         const struct ccdx_wall_start *wall = &builder->walls[side][c];
         const ccdx_matrix echo = reflection(builder, side, c, CCDX_WALL_DEPTH);
         const ccdx_matrix of_last_point = product(echo, column(1, 1));
@@ -170,8 +171,9 @@ ccdx_status ccdx_segments_create(struct ccdx_segments *segments, const struct cc
                                  double nu, ccdx_precision precision, const ptrdiff_t *starts,
                                  ptrdiff_t count, ccdx_error *error) {
     *segments = (struct ccdx_segments){.count = count, .starts = starts};
-    struct builder builder = {segments, axis->periodic, precision, .modes = ccdx_modes_find()};
-    for (int c = 0; c < CCDX_MOST_FIELDS; ++c)
+    struct builder builder = {segments, axis->periodic, precision,
+                              axis->fields > 0 ? axis->fields : 1, .modes = ccdx_modes_find()};
+    for (int c = 0; c < builder.fields; ++c)
         ccdx_set_element(precision, &segments->ones, c, 1);
     const long double h = axis->spacing;
     for (int m = 0; m < 2; ++m) {
@@ -182,7 +184,7 @@ ccdx_status ccdx_segments_create(struct ccdx_segments *segments, const struct cc
         segments->factors.curvature[m] = (double)(builder.modes.shapes.at[1][m] * nu / (h * h));
     }
     for (int side = 0; side < 2 && !axis->periodic; ++side) {
-        for (int c = 0; c < CCDX_MOST_FIELDS; ++c) {
+        for (int c = 0; c < builder.fields; ++c) {
             const struct ccdx_wall_rows rows = ccdx_axis_wall(axis, side, c, false);
             builder.walls[side][c] = ccdx_wall_start(&rows, &builder.modes);
         }

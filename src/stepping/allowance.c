@@ -13,11 +13,12 @@ double ccdx_effect_of(const ccdx_burgers *solver, enum ccdx_data kind, double du
     if (kind != CCDX_WALL_SLOPES)
         return kind == CCDX_FORCING ? duration : 1;
     const ccdx_burgers_options *options = &solver->setup.problem.options;
+    const struct ccdx_bounds *bounds = &solver->setup.bounds;
     /* A wall's rows weigh a slope by up to 8 nu / h. Later it has diffused to some depth. */
     const double by_diffusion =
-        ccdx_smaller(8 * ccdx_problem_diffusion_speed(&solver->setup.problem) * duration,
-                     4 * sqrt(options->nu * duration));
-    const double depth = by_diffusion + ccdx_range_size(&solver->range) * duration;
+        ccdx_smaller(8 * ccdx_problem_diffusion_speed(&solver->setup.problem, bounds) * duration,
+                     4 * sqrt(ccdx_bounds_most_nu(bounds) * duration));
+    const double depth = by_diffusion + ccdx_bounds_fastest(bounds) * duration;
     double longest_side = 0;
     for (int axis = 0; axis < options->dimensions; ++axis)
         longest_side = ccdx_larger(options->upper[axis] - options->lower[axis], longest_side);
@@ -65,6 +66,10 @@ ccdx_status ccdx_allowance_set(ccdx_burgers *solver, double size, ccdx_error *er
     attempt->allowance = (struct ccdx_allowance){
         .share = tolerance > 0 ? tolerance : share_without_tolerance,
         .size = ccdx_larger(ccdx_larger(size, so_far), ccdx_smallest_size(state->precision))};
+    /* The rates have no outlook. From rest, a first step that is short enough cannot matter. */
+    if (!solver->setup.problem.equation.is_burgers && state->peak_size == 0 &&
+        attempt->dt < 1e-3 * ccdx_look_spacing(attempt))
+        attempt->allowance.size /= attempt->allowance.share;
     return tolerance > 0 ? find_noise(solver, error) : CCDX_OK;
 }
 

@@ -138,8 +138,9 @@ static void bound_by_data(ccdx_burgers *solver) {
     if (!series[CCDX_WALL_SLOPES].exists)
         return;
     /* A slope feeds the solution by diffusion, at up to 8 nu / h, and by what flows in. */
-    const double speed =
-        8 * ccdx_problem_diffusion_speed(&solver->setup.problem) + ccdx_range_size(&solver->range);
+    const struct ccdx_bounds *bounds = &solver->setup.bounds;
+    const double speed = 8 * ccdx_problem_diffusion_speed(&solver->setup.problem, bounds) +
+                         ccdx_bounds_fastest(bounds);
     attempt->forced += attempt->dt * ccdx_range_size(&series[CCDX_WALL_SLOPES].range) * speed;
 }
 
@@ -168,7 +169,9 @@ ccdx_status ccdx_attempt_judge(ccdx_burgers *solver, ccdx_error *error) {
     const struct ccdx_range *range = &attempt->found.range;
     bound_by_data(solver);
     const double size = ccdx_range_size(range);
-    const double bound = ccdx_range_size(&attempt->data) + attempt->forced;
+    const double bound = solver->setup.problem.equation.has_maximum_principle
+                             ? ccdx_range_size(&attempt->data) + attempt->forced
+                             : INFINITY;
     if (!ccdx_problem_has_fixed_steps(&solver->setup.problem))
         CCDX_TRY(judge_length(solver, ccdx_smaller(size, bound), error));
     const double credible =

@@ -8,9 +8,9 @@ ccdx_status ccdx_burgers_get_field(const ccdx_burgers *solver, int component,
     if (!solver || !values)
         return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT, "%s is NULL", solver ? "values" : "solver");
     const struct ccdx_problem *problem = &solver->setup.problem;
-    if (component < 0 || component >= problem->dimensions)
+    if (component < 0 || component >= problem->equation.fields)
         return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT, "component is %d: it must be from 0 to %d",
-                         component, problem->dimensions - 1);
+                         component, problem->equation.fields - 1);
     if (!start != !count)
         return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT, "only one of start and count is NULL");
     struct ccdx_box box = problem->partition.box;
@@ -36,7 +36,7 @@ static ccdx_status find_range(struct ccdx_range *range, const struct ccdx_proble
                               const double *const fields[], ccdx_error *error) {
     if (!fields)
         return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT, "fields is NULL");
-    for (int c = 0; c < problem->dimensions; ++c) {
+    for (int c = 0; c < problem->equation.fields; ++c) {
         if (!fields[c])
             return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT, "fields[%d] is NULL", c);
         ccdx_range_include(range, c, fields[c], ccdx_box_points(&problem->partition.box));
@@ -46,8 +46,9 @@ static ccdx_status find_range(struct ccdx_range *range, const struct ccdx_proble
         ptrdiff_t i = 0;
         while (!ccdx_objection_to(fields[c][i], precision))
             ++i;
-        return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT, "element %td of field %c is %g: %s", i,
-                         'u' + c, fields[c][i], ccdx_objection_to(fields[c][i], precision));
+        return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT, "element %td of field %s is %g: %s", i,
+                         problem->equation.names[c], fields[c][i],
+                         ccdx_objection_to(fields[c][i], precision));
     }
     return CCDX_OK;
 }
@@ -56,7 +57,7 @@ static CCDX_NOINLINE ccdx_status set_fields(ccdx_burgers *solver, const double *
                                             double t, int64_t step, ccdx_error *error) {
     const struct ccdx_problem *problem = &solver->setup.problem;
     const struct ccdx_setting settings[] = {{"t", t}, {"step", (double)step}};
-    struct ccdx_findings found = {ccdx_range_empty(), 0};
+    struct ccdx_findings found = {.range = ccdx_range_empty()};
     ccdx_status status = ccdx_check_start(t, step, error);
     if (status == CCDX_OK)
         status = find_range(&found.range, problem, fields, error);
@@ -64,7 +65,7 @@ static CCDX_NOINLINE ccdx_status set_fields(ccdx_burgers *solver, const double *
     CCDX_TRY(ccdx_ranks_check_same(problem->ranks, settings, 2, error));
     ccdx_findings_share(&found, problem->ranks);
     CCDX_TRY(ccdx_check_size_at_start(&found.range, step, problem->options.precision, error));
-    for (int c = 0; c < problem->dimensions; ++c)
+    for (int c = 0; c < problem->equation.fields; ++c)
         solver->engine->transfer(solver->engine, CCDX_WRITE_SOLUTION, c, &problem->partition.box,
                                  (double *)fields[c]);
     ccdx_solver_start_from(solver, &found.range, t, step);

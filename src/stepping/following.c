@@ -144,7 +144,7 @@ static double draining_time(const struct ccdx_setup *setup) {
     for (int f = 0; f < setup->walls.count; ++f) {
         const int axis = setup->walls.faces[f].number / 2;
         const double length = options->upper[axis] - options->lower[axis];
-        time = ccdx_smaller(length * length / (M_PI * M_PI * options->nu), time);
+        time = ccdx_smaller(length * length / (M_PI * M_PI * setup->bounds.least_nu[axis]), time);
     }
     return time;
 }

@@ -1,5 +1,7 @@
 #include "stepping/length.h"
 
+#include "stepping/allowance.h"
+
 #include <float.h>
 
 double ccdx_shortest_step(double t) {
@@ -38,7 +40,11 @@ static double longest_step(const ccdx_burgers *solver) {
                           : solver->setup.method.implicit
                               ? first_implicit_step(solver)
                               : ccdx_rk3_region.safety * state->dt_limit;
-    const double measurable = ccdx_larger(wanted, ccdx_shortest_step(state->t));
+    /* The rates are not looked at between the stages, so the steps themselves must be the looks. */
+    const double followed = solver->setup.problem.equation.uses_time
+                                ? ccdx_smaller(wanted, ccdx_look_spacing(&solver->attempt))
+                                : wanted;
+    const double measurable = ccdx_larger(followed, ccdx_shortest_step(state->t));
     return given > 0 ? ccdx_smaller(given, measurable) : measurable;
 }
 
@@ -107,12 +113,13 @@ ccdx_status ccdx_attempt_begin(ccdx_burgers *solver, double t_end, ccdx_error *e
     if (given > 0 && given <= hopeless)
         return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT, "dt is %g: too short ever to reach t = %g",
                          given, t_end);
-    if (!(stable > hopeless))
+    if (!(stable > hopeless) && solver->has_bounds)
         return CCDX_FAIL(error, solver->state.step == 0 ? CCDX_ERROR_ARGUMENT : CCDX_ERROR_BLOW_UP,
-                         "the stable step is %g at t = %.6g: too short ever to reach t = %g",
-                         stable, t, t_end);
-    attempt->step =
-        (struct ccdx_interval){t, next_time(t, t_end, ccdx_smaller(attempt->longest, stable))};
+                         "the stable step is %g at t = %.6g: too short ever to reach t = %g%s",
+                         stable, t, t_end,
+                         solver->state.step > 0 ? "; the solution is likely singular there" : "");
+    attempt->step = (struct ccdx_interval){
+        t, next_time(t, t_end, ccdx_smaller(attempt->longest, ccdx_larger(stable, hopeless)))};
     attempt->dt = attempt->step.end - t;
     return CCDX_OK;
 }

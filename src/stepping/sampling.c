@@ -28,7 +28,7 @@ static ptrdiff_t block_limit(const struct ccdx_problem *problem) {
 }
 
 size_t ccdx_sampling_scratch_bytes(const struct ccdx_problem *problem) {
-    return sizeof(double) * (size_t)problem->dimensions *
+    return sizeof(double) * (size_t)problem->equation.fields *
            (size_t)fmin((double)block_limit(problem), problem->total_points);
 }
 
@@ -68,9 +68,10 @@ static void describe_bad_value(const struct request *request, const ccdx_block *
     const struct ccdx_place place = ccdx_place_of(
         request->sampler->setup->problem.dimensions, block->coordinates,
         (ptrdiff_t[]){index % count[0], index / count[0] % count[1], index / count[0] / count[1]});
-    ccdx_describe(error, "the %s value of %c is %g at %st = %.9g%s%s", request->name,
-                  'u' + component, isnan(value) ? fabs(value) : value, place.text,
-                  request->order->t, isfinite(value) ? ": " : "",
+    ccdx_describe(error, "the %s value of %s is %g at %st = %.9g%s%s", request->name,
+                  request->sampler->setup->problem.equation.names[component],
+                  isnan(value) ? fabs(value) : value, place.text, request->order->t,
+                  isfinite(value) ? ": " : "",
                   isfinite(value) ? ccdx_objection_to(value, precision) : "");
 }
 
@@ -85,7 +86,7 @@ static bool call_back(const struct request *request, const struct ccdx_box *box,
         block.count[axis] = box->count[axis];
         block.coordinates[axis] = sampler->coordinates[axis] + box->start[axis];
     }
-    ccdx_float_mode_set(sampler->host_mode);
+    ccdx_float_mode_set(sampler->setup->evaluation.host_mode);
     const int result = request->callback(problem->options.user, request->order->t, &block, values);
     ccdx_float_mode_enter();
     if (result != 0) {
@@ -93,7 +94,7 @@ static bool call_back(const struct request *request, const struct ccdx_box *box,
                       result, request->order->t);
         return false;
     }
-    for (int c = 0; c < problem->dimensions; ++c) {
+    for (int c = 0; c < problem->equation.fields; ++c) {
         if (face && !face->applies[c])
             continue;
         ccdx_range_include(&report->findings.range, c, values[c], ccdx_box_points(box));
@@ -123,7 +124,7 @@ static struct ccdx_box thinned(const struct ccdx_box *box, ptrdiff_t stride) {
 
 ptrdiff_t ccdx_kept_forcing_size(const struct ccdx_problem *problem) {
     const struct ccdx_box own = thinned(&problem->partition.box, kept_stride(problem));
-    return problem->dimensions * ccdx_box_points(&own);
+    return problem->equation.fields * ccdx_box_points(&own);
 }
 
 /* `at` is the place of the first value in the order's arrays. */
@@ -175,13 +176,13 @@ static bool sample_block(const struct request *request, const struct ccdx_face *
     struct ccdx_report *report = &setup->reports[worker.index];
     struct ccdx_box box;
     const ptrdiff_t offset = find_block(tiling, index, &box), points = ccdx_box_points(&box);
-    double *values[3] = {NULL};
-    for (int c = 0; c < setup->problem.dimensions; ++c)
+    double *values[CCDX_MOST_FIELDS] = {NULL};
+    for (int c = 0; c < setup->problem.equation.fields; ++c)
         values[c] =
             face ? ccdx_face_values(face, c) + offset : (double *)worker.scratch + c * points;
     if (!call_back(request, &box, face, values, report))
         return false;
-    for (int c = 0; c < setup->problem.dimensions; ++c) {
+    for (int c = 0; c < setup->problem.equation.fields; ++c) {
         double difference = 0;
         if (face && face->applies[c])
             difference = compare_run(order, values[c] - order->kept, values[c], 1, points);

@@ -3,13 +3,11 @@
 #define CCDX_SAMPLING_H
 
 #include "engines/engine.h"
-#include "machine/float_mode.h"
 
 struct ccdx_sampler {
     struct ccdx_setup *setup;
     const struct ccdx_engine *engine;
     const double *coordinates[3];
-    ccdx_float_mode host_mode; /* in which the callbacks run */
 };
 
 size_t ccdx_sampling_scratch_bytes(const struct ccdx_problem *problem);

@@ -9,30 +9,44 @@
 
 double ccdx_solver_dt_limit(const ccdx_burgers *solver, const struct ccdx_stable_region *region,
                             const struct ccdx_range *range) {
-    const double speed[] = {ccdx_range_speed(range, 0), ccdx_range_speed(range, 1),
-                            ccdx_range_speed(range, 2)};
-    return ccdx_problem_dt_limit(&solver->setup.problem, region, speed);
+    const struct ccdx_bounds bounds = ccdx_setup_bounds(&solver->setup, range);
+    return ccdx_problem_dt_limit(&solver->setup.problem, region, &bounds);
+}
+
+void ccdx_solver_publish_bounds(ccdx_burgers *solver) {
+    const struct ccdx_problem *problem = &solver->setup.problem;
+    ccdx_burgers_state *state = &solver->state;
+    state->dt_limit = ccdx_problem_dt_limit(problem, &ccdx_rk3_region, &solver->setup.bounds);
+    state->peclet = 0;
+    for (int axis = 0; axis < problem->dimensions; ++axis)
+        if (!problem->axes[axis].periodic)
+            state->peclet = ccdx_larger(ccdx_peclet(solver, axis, ccdx_speed(solver, axis),
+                                                    problem->spacings[axis].at_walls),
+                                        state->peclet);
 }
 
 void ccdx_solver_publish(ccdx_burgers *solver, const struct ccdx_range *range) {
-    const struct ccdx_problem *problem = &solver->setup.problem;
+    const struct ccdx_pde *equation = &solver->setup.problem.equation;
     ccdx_burgers_state *state = &solver->state;
-    state->dt_limit = ccdx_solver_dt_limit(solver, &ccdx_rk3_region, range);
-    state->peclet = 0;
     solver->range = *range;
+    solver->setup.bounds = ccdx_setup_bounds(&solver->setup, range);
+    solver->has_bounds = equation->is_burgers;
+    ccdx_solver_publish_bounds(solver);
     state->peak_size = ccdx_larger(ccdx_range_size(range), state->peak_size);
     state->peak_range = ccdx_larger(ccdx_range_width(range), state->peak_range);
     state->threads = solver->setup.team.workers;
-    for (int c = 0; c < problem->dimensions; ++c) {
+    state->field_min = solver->published[0];
+    state->field_max = solver->published[1];
+    for (int f = 0; f < equation->fields; ++f) {
         /* Adding zero gives -0 and +0 one sign, whichever a thread met first. */
-        state->min[c] = range->min[c] + 0.0;
-        state->max[c] = range->max[c] + 0.0;
-        state->data_min[c] = solver->data.min[c] + 0.0;
-        state->data_max[c] = solver->data.max[c] + 0.0;
-        if (!problem->axes[c].periodic)
-            state->peclet = ccdx_larger(ccdx_range_speed(range, c) * problem->spacings[c].at_walls /
-                                            problem->options.nu,
-                                        state->peclet);
+        solver->published[0][f] = range->min[f] + 0.0;
+        solver->published[1][f] = range->max[f] + 0.0;
+    }
+    for (int f = 0; f < equation->fields && f < 3; ++f) {
+        state->min[f] = state->field_min[f];
+        state->max[f] = state->field_max[f];
+        state->data_min[f] = solver->data.min[f] + 0.0;
+        state->data_max[f] = solver->data.max[f] + 0.0;
     }
 }
 
@@ -53,12 +67,16 @@ void ccdx_solver_start_from(ccdx_burgers *solver, const struct ccdx_range *range
     for (enum ccdx_data kind = 0; kind < CCDX_KINDS_OF_DATA; ++kind)
         ccdx_series_forget(&solver->series[kind]);
     struct ccdx_range held = *range;
-    for (int c = 0; c < options->dimensions; ++c) {
+    for (int c = 0; c < solver->setup.problem.equation.fields; ++c) {
         held.min[c] = ccdx_rounded(options->precision, range->min[c]);
         held.max[c] = ccdx_rounded(options->precision, range->max[c]);
     }
+    solver->setup.bounds = (struct ccdx_bounds){0};
     ccdx_solver_publish(solver, &held);
-    ccdx_warn_at_start(solver);
+    ccdx_warnings_start(solver);
+    solver->has_looked = solver->has_bounds;
+    if (solver->has_looked)
+        ccdx_warn_at_start(solver);
 }
 
 static ccdx_status create_coordinates(ccdx_burgers *solver, ccdx_error *error) {
@@ -87,7 +105,8 @@ struct company {
 static bool suits_lanes(const struct ccdx_problem *problem) {
     enum { LONGEST_IN_LANES = 2048 };
     const struct ccdx_axis *axis = &problem->axes[0];
-    return problem->dimensions == 1 && axis->points <= LONGEST_IN_LANES && !axis->metric &&
+    return problem->equation.is_burgers && problem->dimensions == 1 &&
+           axis->points <= LONGEST_IN_LANES && !axis->metric &&
            axis->walls[0][0] == CCDX_GIVES_VALUE && axis->walls[1][0] == CCDX_GIVES_VALUE &&
            !problem->options.capture_shocks && (axis->periodic || problem->options.tolerance == 0);
 }
@@ -145,8 +164,14 @@ static CCDX_NOINLINE ccdx_status allocate(ccdx_burgers *solver, ccdx_context *co
     struct ccdx_setup *setup = &solver->setup;
     struct ccdx_team *team = &setup->team;
     CCDX_TRY(ccdx_team_create(team, context, error));
-    team->alone = company.in_batch;
     CCDX_TRY(ccdx_problem_read(&setup->problem, options, team->context, error));
+    /* Rates are computed in the middle of a stage, so serial ones leave no work to share. */
+    const bool serial_rates =
+        !setup->problem.equation.is_burgers && !setup->problem.options.parallel_callbacks;
+    team->alone = company.in_batch || serial_rates;
+    setup->evaluation = (struct ccdx_evaluation){.pde = &setup->problem.equation,
+                                                 .coordinates = solver->state.coordinates,
+                                                 .few_calls = serial_rates};
     CCDX_TRY(ccdx_problem_split(&setup->problem, company.ranks, error));
     CCDX_TRY(create_engine(solver, company, error));
     ccdx_team_reserve(team, ccdx_sampling_scratch_bytes(&setup->problem));
@@ -201,9 +226,9 @@ static ccdx_status create(ccdx_burgers **result, ccdx_context *context,
     if (status == CCDX_OK) {
         /* This may start OpenMP's threads, which must inherit the host's floating-point mode. */
         solver->engine->clear(solver->engine);
-        solver->sampler.host_mode = ccdx_float_mode_enter();
+        solver->setup.evaluation.host_mode = ccdx_float_mode_enter();
         status = initialise(solver, error);
-        ccdx_float_mode_set(solver->sampler.host_mode);
+        ccdx_float_mode_set(solver->setup.evaluation.host_mode);
     }
     if (status == CCDX_OK)
         *result = solver;

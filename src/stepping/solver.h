@@ -54,11 +54,46 @@ struct ccdx_burgers {
     struct ccdx_range data;  /* of the initial fields and the boundary values */
     double forced;  /* about the most that forcing and slopes can have added to any value */
     double seconds; /* of all steps, when profiling */
+    double published[2][CCDX_MOST_FIELDS]; /* the state's field_min and field_max */
+    bool has_bounds, has_looked;           /* at the present solution; at any since the start */
+    struct ccdx_extremes of_all_points;    /* the last such probe */
 };
+
+static inline const char *ccdx_name(const ccdx_burgers *solver, int field) {
+    return solver->setup.problem.equation.names[field];
+}
+
+/* The solution's bounds along an axis. */
+
+static inline double ccdx_speed(const ccdx_burgers *solver, int axis) {
+    return ccdx_bounds_speed(&solver->setup.bounds, axis);
+}
+
+static inline double ccdx_speed_at(const ccdx_burgers *solver, const struct ccdx_range *range,
+                                   int axis) {
+    const struct ccdx_bounds bounds = ccdx_setup_bounds(&solver->setup, range);
+    return ccdx_bounds_speed(&bounds, axis);
+}
+
+static inline double ccdx_velocity_range(const ccdx_burgers *solver, int axis) {
+    return solver->setup.bounds.highest[axis] - solver->setup.bounds.lowest[axis];
+}
+
+static inline double ccdx_nu(const ccdx_burgers *solver, int axis) {
+    return solver->setup.bounds.least_nu[axis];
+}
+
+/* Infinite without viscosity, unless nothing moves. */
+static inline double ccdx_peclet(const ccdx_burgers *solver, int axis, double speed, double h) {
+    return speed > 0 ? speed * h / ccdx_nu(solver, axis) : 0;
+}
 
 /* The longest stable step for a solution of this range. */
 double ccdx_solver_dt_limit(const ccdx_burgers *solver, const struct ccdx_stable_region *region,
                             const struct ccdx_range *range);
+
+/* Brings what follows from the bounds up to date. */
+void ccdx_solver_publish_bounds(ccdx_burgers *solver);
 
 /* Brings the public state up to date with a solution of this range. */
 void ccdx_solver_publish(ccdx_burgers *solver, const struct ccdx_range *range);

@@ -1,5 +1,6 @@
 /* Time steps, of one solver or of several in step with one another. */
 #include "fronts/capture.h"
+#include "stepping/bounds.h"
 #include "stepping/control.h"
 #include "stepping/length.h"
 #include "stepping/warnings/warnings.h"
@@ -25,8 +26,33 @@ static ccdx_status run_stage(ccdx_burgers *solver, int stage, ccdx_error *error)
         if (solver->series[kind].exists)
             CCDX_TRY(
                 ccdx_series_serve(&solver->series[kind], attempt->step, continues, stage, error));
+    solver->setup.evaluation.t =
+        ccdx_time_within(attempt->step, solver->setup.method.stages[stage].time);
     solver->engine->stage(solver->engine, stage, attempt->step.begin, attempt->dt);
     ++solver->state.stages;
+    return CCDX_OK;
+}
+
+/* The step was chosen by the bounds of the one before. If the new ones choose another, the stage is
+ * made again. That is not counted, so that a resumed run counts as an unbroken one does. */
+static ccdx_status run_first_stage(ccdx_burgers *solver, ccdx_error *error) {
+    if (solver->has_bounds)
+        return run_stage(solver, 0, error);
+    const int64_t stages = solver->state.stages + 1;
+    const double guess = solver->attempt.dt;
+    const int guessed_stages = solver->setup.method.stage_count;
+    for (bool in_full = false; !solver->has_bounds; in_full = true) {
+        ccdx_probe_begin(solver, in_full);
+        CCDX_TRY(run_stage(solver, 0, error));
+        CCDX_TRY(ccdx_probe_end(solver, error));
+    }
+    if (!solver->has_looked)
+        ccdx_warn_at_start(solver);
+    solver->has_looked = true;
+    CCDX_TRY(ccdx_attempt_begin(solver, solver->attempt.t_end, error));
+    if (solver->attempt.dt != guess || solver->setup.method.stage_count != guessed_stages)
+        CCDX_TRY(run_stage(solver, 0, error));
+    solver->state.stages = stages;
     return CCDX_OK;
 }
 
@@ -35,6 +61,10 @@ static ccdx_status conclude(ccdx_burgers *solver, ccdx_error *error) {
     ccdx_burgers_state *state = &solver->state;
     attempt->found = ccdx_setup_collect(&solver->setup, solver->setup.team.workers);
     CCDX_TRY(ccdx_ranks_status(solver->setup.problem.ranks, error));
+    if (!solver->setup.problem.equation.is_burgers) {
+        CCDX_TRY(ccdx_check_refusals(solver, error));
+        attempt->found.error = ccdx_weighted_error(solver, &attempt->found);
+    }
     CCDX_TRY(ccdx_attempt_judge(solver, error));
     state->rejected += attempt->again;
     solver->watch.estimates.since.eventful |= attempt->again;
@@ -72,7 +102,9 @@ static bool attempt_steps(const struct call *call, bool finishing) {
     for (int stage = 0; stage < first->setup->method.stage_count && any; ++stage) {
         for (int k = 0; k < call->count; ++k)
             if (active[k] && call->statuses[k] == CCDX_OK)
-                call->statuses[k] = run_stage(call->solvers[k], stage, error_of(call, k));
+                call->statuses[k] = stage == 0
+                                        ? run_first_stage(call->solvers[k], error_of(call, k))
+                                        : run_stage(call->solvers[k], stage, error_of(call, k));
         if (first->run_lanes)
             first->run_lanes(first, stage);
     }
@@ -144,7 +176,9 @@ static ccdx_status check_call_on_all_ranks(const struct call *call, int k) {
 /* The solvers share their lanes, or there is only one. */
 static CCDX_NOINLINE void advance_group(struct call call, ccdx_float_mode host_mode) {
     for (int k = 0; k < call.count; ++k) {
-        call.solvers[k]->sampler.host_mode = host_mode;
+        call.solvers[k]->setup.evaluation.host_mode = host_mode;
+        for (int w = 0; w < call.solvers[k]->setup.team.capacity; ++w)
+            call.solvers[k]->setup.reports[w].refusal = 0;
         call.solvers[k]->attempt.again = false;
         if (call.statuses[k] == CCDX_OK)
             call.statuses[k] = check_call_on_all_ranks(&call, k);

@@ -59,8 +59,8 @@ static inline void ccdx_box_copy(double *to, const struct ccdx_box *to_box, cons
 
 /* The values on one wall of a grid. */
 struct ccdx_face {
-    int number;      /* as in ccdx_block */
-    bool applies[3]; /* to each component */
+    int number;                     /* as in ccdx_block */
+    bool applies[CCDX_MOST_FIELDS]; /* to each component */
     struct ccdx_box box;
     double *values; /* [component][point of the box] */
 };

@@ -22,7 +22,7 @@ __attribute__((format(printf, 2, 3))) void ccdx_describe(ccdx_error *error, cons
 ccdx_status ccdx_copy_options(void *ours, size_t size, size_t oldest, const void *theirs,
                               const char *defaults_name, ccdx_error *error);
 
-enum { CCDX_MOST_FIELDS = 3 };
+enum { CCDX_MOST_FIELDS = 8 };
 
 struct ccdx_span {
     ptrdiff_t begin, end;

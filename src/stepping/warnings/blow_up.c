@@ -10,8 +10,8 @@ static double peclet_reached(const ccdx_burgers *solver) {
     const struct ccdx_problem *problem = &solver->setup.problem;
     double peclet = solver->watch.estimates.peclet;
     for (int axis = 0; axis < problem->dimensions; ++axis)
-        peclet = fmax(peclet, ccdx_range_speed(&solver->data, axis) *
-                                  problem->spacings[axis].longest / problem->options.nu);
+        peclet = fmax(peclet, ccdx_peclet(solver, axis, ccdx_speed_at(solver, &solver->data, axis),
+                                          problem->spacings[axis].longest));
     return peclet;
 }
 
@@ -31,7 +31,7 @@ static const char *cause_without_viscosity(const ccdx_burgers *solver, ccdx_advi
 static const char *cause(const ccdx_burgers *solver, double peclet, bool vanishing_step,
                          ccdx_advice *advice) {
     const struct ccdx_problem *problem = &solver->setup.problem;
-    for (int axis = 0; axis < problem->dimensions && problem->options.nu > 0; ++axis)
+    for (int axis = 0; axis < problem->dimensions && ccdx_nu(solver, axis) > 0; ++axis)
         advice->neumann |= ccdx_axis_gives(&problem->axes[axis], CCDX_GIVES_NOTHING) &&
                            (peclet < 3 || problem->options.capture_shocks ||
                             ccdx_has_warned(solver, CCDX_INFLOW_AT_OUTFLOW));
@@ -45,7 +45,9 @@ static const char *cause(const ccdx_burgers *solver, double peclet, bool vanishi
     if (advice->robust_closure)
         return "the grid is likely too coarse for the sixth closure; use more points or the robust "
                "closure";
-    if (problem->options.nu == 0)
+    if (!problem->equation.is_burgers && !(peclet > 1))
+        return "the solution may well be singular there, or the equation not finite or ill-posed";
+    if (!isfinite(peclet) || (problem->equation.is_burgers && problem->equation.nu == 0))
         return cause_without_viscosity(solver, advice);
     if (vanishing_step && peclet < 2)
         return "the step has shrunk to nothing, so the data or the solution are likely singular";
@@ -76,7 +78,7 @@ ccdx_status ccdx_blow_up(ccdx_burgers *solver, bool vanishing_step, ccdx_error *
     }
     const double peclet = peclet_reached(solver);
     char reached[48] = "";
-    if (problem->options.nu > 0)
+    if (isfinite(peclet) && (peclet > 0 || problem->equation.nu > 0))
         snprintf(reached, sizeof reached, ", cell Peclet number %.3g", peclet);
     return CCDX_FAIL(error, CCDX_ERROR_BLOW_UP, "the solution blew up at step %lld (t = %s%s): %s",
                      step, t.text, reached, cause(solver, peclet, vanishing_step, advice));

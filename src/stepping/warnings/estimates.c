@@ -1,5 +1,7 @@
 #include "stepping/warnings/estimates.h"
 
+#include "stepping/bounds.h"
+
 void ccdx_estimates_start(ccdx_burgers *solver) {
     struct ccdx_estimates *estimates = &solver->watch.estimates;
     const struct ccdx_problem *problem = &solver->setup.problem;
@@ -8,6 +10,20 @@ void ccdx_estimates_start(ccdx_burgers *solver) {
     for (int axis = 0; axis < problem->dimensions; ++axis)
         for (enum ccdx_error_source source = 0; source < CCDX_ERROR_SOURCES; ++source)
             ccdx_residue_start(&estimates->residues[axis][source], problem, axis, estimates->t);
+}
+
+void ccdx_estimates_weigh_fields(ccdx_burgers *solver, bool at_output) {
+    struct ccdx_estimates *estimates = &solver->watch.estimates;
+    const struct ccdx_pde *equation = &solver->setup.problem.equation;
+    const double least = ccdx_least_field_share(solver) * solver->state.peak_size;
+    for (int f = 0; f < equation->fields; ++f) {
+        estimates->ranges[f] =
+            fmax(estimates->ranges[f], solver->range.max[f] - solver->range.min[f]);
+        const double scale =
+            fmax(fmax(estimates->ranges[f], 0.01 * ccdx_range_size_of(&solver->range, f)), least);
+        const bool own_scale = at_output && !equation->is_burgers && scale > 0;
+        estimates->weights[f] = own_scale ? fmax(solver->state.peak_range / scale, 1) : 1;
+    }
 }
 
 void ccdx_estimates_note_step(ccdx_burgers *solver) {
@@ -25,8 +41,8 @@ void ccdx_estimates_note_step(ccdx_burgers *solver) {
     since->eventful |= error > 1e-5 * state->peak_range;
     for (int axis = 0; axis < problem->dimensions; ++axis) {
         since->smoothed[axis] += attempt->smoothed[axis];
-        since->cells += state->dt * (state->max[axis] - state->min[axis]) /
-                        (2 * problem->spacings[axis].shortest);
+        since->cells +=
+            state->dt * ccdx_velocity_range(solver, axis) / (2 * problem->spacings[axis].shortest);
     }
 }
 
@@ -35,9 +51,8 @@ static struct ccdx_origin origin_of(const ccdx_burgers *solver, int axis,
     const struct ccdx_problem *problem = &solver->setup.problem;
     const ccdx_burgers_state *state = &solver->state;
     const double h = ccdx_spacing_at(&problem->axes[axis], peak->point[axis]);
-    const double travel = (state->max[axis] - state->min[axis]) / 2 * h;
-    return (struct ccdx_origin){
-        state->t, state->dt, *peak, travel > 0 ? travel / problem->options.nu : 0, false, 0};
+    const double peclet = ccdx_peclet(solver, axis, ccdx_velocity_range(solver, axis) / 2, h);
+    return (struct ccdx_origin){state->t, state->dt, *peak, peclet, false, 0};
 }
 
 /* Roughness, a sixth difference over 64, shows an error of about its own size. That is less inside
@@ -73,7 +88,7 @@ static void note_kink(ccdx_burgers *solver, int axis, const struct ccdx_peak *pe
     if (!problem->options.forcing || peak->smooth_sides == 0 || (!line->periodic && from_wall < 7))
         return;
     const double h = ccdx_spacing_at(line, point), duration = solver->state.t - estimates->t;
-    const double rate = (problem->options.nu / h + ccdx_range_speed(&solver->range, axis) / 2) / h;
+    const double rate = (ccdx_nu(solver, axis) / h + ccdx_speed(solver, axis) / 2) / h;
     const struct ccdx_remnant error = {peak->height * rate * duration / 6,
                                        origin_of(solver, axis, peak)};
     ccdx_residue_add(&estimates->residues[axis][CCDX_OF_JUMPS], error, M_PI / h, 0.5, duration);
@@ -87,13 +102,15 @@ static void note_waves(ccdx_burgers *solver, int axis, const struct ccdx_peak *p
     struct ccdx_estimates *estimates = &solver->watch.estimates;
     const struct ccdx_since_look *since = &estimates->since;
     struct ccdx_residue *residues = estimates->residues[axis];
-    const double amplitude = (state->max[peak->component] - state->min[peak->component]) / 2;
+    const double amplitude =
+        estimates->weights[peak->component] *
+        (state->field_max[peak->component] - state->field_min[peak->component]) / 2;
     if (!(peak->height > 0 && amplitude > 0))
         return;
     const double h = ccdx_spacing_at(&problem->axes[axis], peak->point[axis]);
     const double roughness = peak->height / 64, duration = state->t - estimates->t;
     const double angle = 2 * asin(pow(fmin(roughness / amplitude, 1), 1. / 6)), k = angle / h;
-    const double speed = ccdx_range_speed(&solver->range, axis);
+    const double speed = ccdx_speed(solver, axis);
     struct ccdx_origin origin = origin_of(solver, axis, peak);
 
     const double dispersion = 0.01 * angle * roughness * speed * duration / h;
@@ -103,7 +120,7 @@ static void note_waves(ccdx_burgers *solver, int axis, const struct ccdx_peak *p
                      (struct ccdx_remnant){since->smoothed[axis], origin}, M_PI / h, 0.5, duration);
 
     /* A step errs by less than its estimate, which is of a lower order. */
-    const double turn = fmin(since->error_dt * k * (speed + problem->options.nu * k), 1);
+    const double turn = fmin(since->error_dt * k * (speed + ccdx_nu(solver, axis) * k), 1);
     const double share = solver->setup.method.implicit ? 0.6 : 0.3;
     origin.t = since->error_t;
     origin.dt = since->error_dt;
@@ -134,8 +151,8 @@ static void note_peclet(ccdx_burgers *solver, int axis, const struct ccdx_peak *
     const struct ccdx_problem *problem = &solver->setup.problem;
     double *const peclet = &solver->watch.estimates.peclet;
     if (roughest->height <= ccdx_range_width(&solver->range))
-        *peclet = fmax(*peclet, ccdx_range_speed(&solver->range, axis) *
-                                    problem->spacings[axis].longest / problem->options.nu);
+        *peclet = fmax(*peclet, ccdx_peclet(solver, axis, ccdx_speed(solver, axis),
+                                            problem->spacings[axis].longest));
 }
 
 void ccdx_estimates_note_look(ccdx_burgers *solver, const struct ccdx_roughness roughness[3]) {
@@ -146,10 +163,11 @@ void ccdx_estimates_note_look(ccdx_burgers *solver, const struct ccdx_roughness 
         const struct ccdx_peak *at_ends = &roughness[axis].at_ends;
         const struct ccdx_peak *roughest = at_ends->height > inside->height ? at_ends : inside;
         for (enum ccdx_error_source source = 0; source < CCDX_ERROR_SOURCES; ++source)
-            ccdx_residue_fade(&estimates->residues[axis][source], solver->state.t);
-        const double travel =
-            ccdx_range_speed(&solver->range, axis) * problem->spacings[axis].longest;
-        if (travel == 0 && problem->options.nu == 0)
+            ccdx_residue_fade(&estimates->residues[axis][source], solver->state.t,
+                              ccdx_nu(solver, axis));
+        const double travel = ccdx_speed(solver, axis) * problem->spacings[axis].longest;
+        if (travel == 0 &&
+            solver->setup.bounds.most_nu[axis] + solver->setup.bounds.cross_nu[axis] == 0)
             continue; /* the derivatives along this axis play no part */
         note_kink(solver, axis, inside);
         note_roughness(solver, axis, inside, NULL);
@@ -158,7 +176,7 @@ void ccdx_estimates_note_look(ccdx_burgers *solver, const struct ccdx_roughness 
         note_waves(solver, axis, roughest);
         note_peclet(solver, axis, roughest);
         /* The smoothing may flatten a wave before any output time. */
-        const bool damps = travel > 2 * problem->options.nu;
+        const bool damps = travel > 2 * ccdx_nu(solver, axis);
         estimates->expansions[axis] =
             fmax(roughness[axis].expansion, damps ? estimates->expansions[axis] : 0);
     }

@@ -9,6 +9,10 @@ static const double ccdx_error_limit = 2e-3;
 
 void ccdx_estimates_start(ccdx_burgers *solver);
 
+/* Before a look. Fields of other kinds than a velocity's components have scales of their own, and
+ * at an output time each is judged by that. */
+void ccdx_estimates_weigh_fields(ccdx_burgers *solver, bool at_output);
+
 /* Once the attempt has become the solver's state. */
 void ccdx_estimates_note_step(ccdx_burgers *solver);
 

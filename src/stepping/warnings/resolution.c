@@ -61,10 +61,11 @@ static bool is_at_neumann_outlet(const ccdx_burgers *solver, int axis,
     const struct ccdx_axis *line = &solver->setup.problem.axes[axis];
     const ptrdiff_t point = origin->peak.point[axis], near = 6;
     const int side = 2 * point >= line->points;
-    const double outwards = side ? solver->state.max[axis] : -solver->state.min[axis];
+    const double outwards =
+        side ? solver->setup.bounds.highest[axis] : -solver->setup.bounds.lowest[axis];
     return line->walls[side][origin->peak.component] == CCDX_GIVES_SLOPE &&
            ccdx_min(point, line->points - 1 - point) <= near &&
-           outwards * ccdx_spacing_at(line, point) > 2 * solver->setup.problem.options.nu;
+           outwards * ccdx_spacing_at(line, point) > 2 * ccdx_nu(solver, axis);
 }
 
 static const char *const outflow_hint = "; where the flow leaves, use outflow in place of neumann";
@@ -111,17 +112,18 @@ static void warn_of_grid(ccdx_burgers *solver, double limit) {
     for (int axis = 0; axis < options->dimensions; ++axis)
         advice.points[axis] = enough_points(solver, axis, limit);
     const char *const hint = advice.outflow ? outflow_hint : "";
-    if (options->nu == 0 && advice.capture_shocks)
+    if (ccdx_nu(solver, worst) == 0 && advice.capture_shocks)
         ccdx_warn(solver, CCDX_COARSE_GRID, advice,
-                  "a front in %c is about to break, or is thinner than the grid, near %st = %s: "
+                  "a front in %s is about to break, or is thinner than the grid, near %st = %s: "
                   "capture shocks, or if it does not break use about %s%s",
-                  'u' + origin->peak.component, place_of(solver, origin).text,
+                  ccdx_name(solver, origin->peak.component), place_of(solver, origin).text,
                   ccdx_time_text(solver, origin->t).text, points_text(advice.points).text, hint);
     else
         ccdx_warn(solver, CCDX_COARSE_GRID, advice,
-                  "the grid is too coarse for %c near %st = %s: use about %s, or a larger nu%s%s",
-                  'u' + origin->peak.component, place_of(solver, origin).text,
+                  "the grid is too coarse for %s near %st = %s: use about %s%s%s%s",
+                  ccdx_name(solver, origin->peak.component), place_of(solver, origin).text,
                   ccdx_time_text(solver, origin->t).text, points_text(advice.points).text,
+                  solver->setup.problem.equation.is_burgers ? ", or a larger nu" : "",
                   advice.capture_shocks ? ", or capture shocks" : "", hint);
 }
 
@@ -163,10 +165,12 @@ static void check_smoothing(ccdx_burgers *solver) {
             return;
     }
     ccdx_advice advice = {.outflow = is_at_neumann_outlet(solver, axis, origin)};
-    for (int along = 0; along < problem->dimensions && problem->options.nu > 0; ++along) {
+    for (int along = 0; along < problem->dimensions; ++along) {
+        if (ccdx_nu(solver, along) == 0)
+            continue;
         const double speed =
-            fmax(ccdx_range_speed(&solver->range, along), ccdx_range_speed(&solver->data, along));
-        const double peclet = speed * problem->spacings[along].longest / problem->options.nu;
+            fmax(ccdx_speed(solver, along), ccdx_speed_at(solver, &solver->data, along));
+        const double peclet = ccdx_peclet(solver, along, speed, problem->spacings[along].longest);
         const double for_peclet =
             peclet > 1 ? ccdx_two_digits_up((double)problem->points[along] * peclet) : 0;
         advice.points[along] =
@@ -174,11 +178,15 @@ static void check_smoothing(ccdx_burgers *solver) {
     }
     const struct points_text points = points_text(advice.points);
     ccdx_warn(solver, CCDX_SMOOTHED_FRONTS, advice,
-              "captured fronts have the grid's thickness, such as that in %c near %st = %s%s%s%s",
-              'u' + origin->peak.component, place_of(solver, origin).text,
+              "captured fronts have the grid's thickness, such as that in %s near %st = %s%s%s%s",
+              ccdx_name(solver, origin->peak.component), place_of(solver, origin).text,
               ccdx_time_text(solver, origin->t).text,
               *points.text ? "; to resolve them, use about " : "", points.text,
               advice.outflow ? outflow_hint : "");
+    if (!problem->equation.is_burgers && ccdx_nu(solver, axis) == 0)
+        ccdx_warn(solver, CCDX_SPEED_OF_JUMPS, (ccdx_advice){0},
+                  "without viscosity, a captured jump has its right speed only if the flux is at "
+                  "most quadratic: for another flux, add a viscosity that the grid resolves");
 }
 
 static void check_grid(ccdx_burgers *solver) {
@@ -232,9 +240,9 @@ static void check_overshoot(ccdx_burgers *solver) {
         !ccdx_has_warned(solver, CCDX_BAD_SEAM))
         ccdx_warn(
             solver, CCDX_OVERSHOOT, (ccdx_advice){.capture_shocks = !captures && !unstable},
-            "%c reaches %.4g at t = %s, outside the range of its data (%.4g to %.4g): %s",
-            'u' + overshoot->component, overshoot->value, ccdx_time_text(solver, overshoot->t).text,
-            overshoot->min, overshoot->max,
+            "%s reaches %.4g at t = %s, outside the range of its data (%.4g to %.4g): %s",
+            ccdx_name(solver, overshoot->component), overshoot->value,
+            ccdx_time_text(solver, overshoot->t).text, overshoot->min, overshoot->max,
             unstable ? "use a shorter step"
             : captures
                 ? "use more points or a larger nu"
@@ -247,10 +255,10 @@ static void note_overshoot(ccdx_burgers *solver) {
     const struct ccdx_problem *problem = &solver->setup.problem;
     const ccdx_burgers_state *state = &solver->state;
     struct ccdx_overshoot *overshoot = &solver->watch.verdict.overshoot;
-    bool bounded = solver->forced == 0;
-    for (int axis = 0; axis < problem->dimensions && problem->options.nu > 0; ++axis)
+    bool bounded = problem->equation.has_maximum_principle && solver->forced == 0;
+    for (int axis = 0; axis < problem->dimensions && ccdx_nu(solver, axis) > 0; ++axis)
         bounded &= !ccdx_axis_gives(&problem->axes[axis], CCDX_GIVES_NOTHING);
-    for (int c = 0; c < problem->dimensions && bounded; ++c) {
+    for (int c = 0; c < problem->equation.fields && bounded; ++c) {
         const double above = state->max[c] - state->data_max[c];
         const double below = state->data_min[c] - state->min[c];
         if (fmax(above, below) > overshoot->size)
@@ -275,8 +283,9 @@ static void note_errors_at(ccdx_burgers *solver, double t) {
 }
 
 static bool is_driven(const ccdx_burgers *solver) {
-    return solver->forced > 0 || solver->series[CCDX_FORCING].varies ||
-           solver->series[CCDX_WALL_SLOPES].varies || solver->series[CCDX_WALL_VALUES].varies;
+    return !solver->setup.problem.equation.has_maximum_principle || solver->forced > 0 ||
+           solver->series[CCDX_FORCING].varies || solver->series[CCDX_WALL_SLOPES].varies ||
+           solver->series[CCDX_WALL_VALUES].varies;
 }
 
 /* Errors count against the whole run, so the verdict waits while data make the solution grow. */

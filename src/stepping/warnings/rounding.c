@@ -15,6 +15,9 @@ static void check_underflow(ccdx_burgers *solver) {
     const double bound = rounding->data_size + solver->forced;
     const double cells_moved =
         bound * (state->t - solver->watch.first_t) / solver->setup.problem.spacings[0].shortest;
+    if (state->peak_size > ccdx_smallest_single &&
+        !solver->setup.problem.equation.has_maximum_principle)
+        return;
     if (solver->watch.first_step > 0 || bound == 0 || (rounding->data_rise && cells_moved < 1e-15))
         return;
     const bool of_forcing = rounding->forcing_size > 0 &&
@@ -59,9 +62,9 @@ static void note_data(ccdx_burgers *solver) {
     rounding->forcing_size = ccdx_larger(forcing_size, rounding->forcing_size);
     const double stirring =
         solver->setup.walls.count > 0 ? forcing_size : ccdx_range_width(forcing);
-    rounding->uneven |= stirring > 0 ||
-                        ccdx_range_size(&solver->series[CCDX_WALL_SLOPES].range) > 0 ||
-                        ccdx_range_width(&solver->data) > 0;
+    rounding->uneven |=
+        stirring > 0 || ccdx_range_size(&solver->series[CCDX_WALL_SLOPES].range) > 0 ||
+        ccdx_range_width(&solver->data) > 0 || solver->setup.problem.equation.uses_coordinates;
 }
 
 /* Steps that are let pass err alike, and noise errs at random. Without forcing, the former is the

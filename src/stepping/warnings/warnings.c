@@ -22,27 +22,29 @@ static void check_seam(ccdx_burgers *solver, int axis, const struct ccdx_roughne
              !options->capture_shocks)
         ccdx_warn(
             solver, CCDX_BAD_SEAM, (ccdx_advice){0},
-            "the initial %c is not periodic: it has a jump or a kink at the seam, where %c = %.6g "
+            "the initial %s is not periodic: it has a jump or a kink at the seam, where %c = %.6g "
             "meets %c = %.6g; change the data or the box, or use walls",
-            'u' + roughness->at_ends.component, 'x' + axis, options->upper[axis], 'x' + axis,
-            options->lower[axis]);
+            ccdx_name(solver, roughness->at_ends.component), 'x' + axis, options->upper[axis],
+            'x' + axis, options->lower[axis]);
 }
 
 static void check_inflow(ccdx_burgers *solver, int axis, int side, double speed) {
     const struct ccdx_problem *problem = &solver->setup.problem;
     const struct ccdx_axis *line = &problem->axes[axis];
-    if (!(speed > ccdx_error_limit * solver->state.peak_size))
+    const double typical =
+        problem->equation.is_burgers ? solver->state.peak_size : ccdx_speed(solver, axis);
+    if (!(speed > ccdx_error_limit * typical))
         return;
     const char *const name = side ? "max" : "min";
     const double peclet =
-        speed * ccdx_spacing_at(line, side * (line->points - 1)) / problem->options.nu;
+        ccdx_peclet(solver, axis, speed, ccdx_spacing_at(line, side * (line->points - 1)));
     if (ccdx_wall_gives(line, side, CCDX_GIVES_NOTHING))
-        ccdx_warn(solver, CCDX_INFLOW_AT_OUTFLOW, (ccdx_advice){.neumann = problem->options.nu > 0},
-                  "the flow enters through the outflow wall %c%s, at a speed of %.3g (t = %s), so "
-                  "the problem has no one solution: give values on that wall%s",
-                  'x' + axis, name, speed, ccdx_time_text(solver, solver->state.t).text,
-                  problem->options.nu > 0 ? ", or use neumann if a viscous front leaves there"
-                                          : "");
+        ccdx_warn(
+            solver, CCDX_INFLOW_AT_OUTFLOW, (ccdx_advice){.neumann = ccdx_nu(solver, axis) > 0},
+            "the flow enters through the outflow wall %c%s, at a speed of %.3g (t = %s), so "
+            "the problem has no one solution: give values on that wall%s",
+            'x' + axis, name, speed, ccdx_time_text(solver, solver->state.t).text,
+            ccdx_nu(solver, axis) > 0 ? ", or use neumann if a viscous front leaves there" : "");
     if (!ccdx_wall_gives(line, side, CCDX_GIVES_SLOPE) || !(peclet > inflow_peclet_limit))
         return;
     ccdx_advice advice = {0};
@@ -67,19 +69,34 @@ static void check_stalling(ccdx_burgers *solver, int axis, int side, double beyo
             'x' + axis, side ? "max" : "min", ccdx_time_text(solver, state->t).text);
 }
 
-static void look_at_grid(ccdx_burgers *solver) {
+/* Where the velocity is no field, a probe has found it. */
+static void check_probed_wall(ccdx_burgers *solver, int axis, int side) {
+    const struct ccdx_axis_extremes *found = &solver->of_all_points.axes[axis];
+    check_inflow(solver, axis, side, found->entering[side]);
+    if (found->stagnant_nu[side] > 0 && ccdx_speed(solver, axis) == 0 && solver->state.step > 0)
+        ccdx_warn(
+            solver, CCDX_STAGNANT_OUTFLOW, (ccdx_advice){.neumann = true},
+            "nothing flows out through the outflow wall %c%s, and diffusion needs data there: "
+            "use neumann, or give values",
+            'x' + axis, side ? "max" : "min");
+}
+
+static void look_at_grid(ccdx_burgers *solver, bool at_output) {
     const struct ccdx_problem *problem = &solver->setup.problem;
     /* Finding a peak's place takes time, and those below this cannot matter. */
     const double least = 1e-9 * ccdx_range_width(&solver->range);
     struct ccdx_roughness roughness[3];
+    ccdx_estimates_weigh_fields(solver, at_output);
     for (int axis = 0; axis < problem->dimensions; ++axis) {
         const bool periodic = problem->axes[axis].periodic;
         const bool initial = solver->state.step == 0;
-        roughness[axis] = ccdx_measure_roughness(solver->engine, axis, least, initial);
+        roughness[axis] = ccdx_measure_roughness(solver->engine, axis, least,
+                                                 solver->watch.estimates.weights, initial);
         if (initial && periodic)
             check_seam(solver, axis, &roughness[axis]);
         for (int side = 0; side < 2 && !periodic; ++side) {
             check_inflow(solver, axis, side, roughness[axis].inflow[side]);
+            check_probed_wall(solver, axis, side);
             check_stalling(solver, axis, side, roughness[axis].stalling[side]);
         }
     }
@@ -93,10 +110,10 @@ double ccdx_peclet_past_sixth(const ccdx_burgers *solver, const struct ccdx_rang
     for (int axis = 0; axis < problem->dimensions && problem->options.closure == CCDX_CLOSURE_SIXTH;
          ++axis) {
         const struct ccdx_axis *line = &problem->axes[axis];
-        for (int k = 0; k < 2 * problem->dimensions && !line->periodic; ++k)
+        for (int k = 0; k < 2 * line->fields && !line->periodic; ++k)
             if (line->walls[k % 2][k / 2] != CCDX_GIVES_SLOPE)
-                peclet = fmax(peclet, ccdx_range_speed(range, axis) *
-                                          problem->spacings[axis].at_walls / problem->options.nu);
+                peclet = fmax(peclet, ccdx_peclet(solver, axis, ccdx_speed_at(solver, range, axis),
+                                                  problem->spacings[axis].at_walls));
     }
     return peclet > sixth_peclet_limit ? peclet : 0;
 }
@@ -124,15 +141,18 @@ static void check_limits(ccdx_burgers *solver) {
             peclet, sixth_peclet_limit);
 }
 
-void ccdx_warn_at_start(ccdx_burgers *solver) {
+void ccdx_warnings_start(ccdx_burgers *solver) {
     solver->watch = (struct ccdx_watch){.first_t = solver->state.t,
                                         .first_step = solver->state.step,
                                         .rounding.data_size = ccdx_range_size(&solver->data)};
     solver->state.warnings = solver->watch.notices.warnings;
     solver->state.warning_count = 0;
     ccdx_estimates_start(solver);
+}
+
+void ccdx_warn_at_start(ccdx_burgers *solver) {
     check_limits(solver);
-    look_at_grid(solver);
+    look_at_grid(solver, false);
 }
 
 /* A look at the grid costs about half a step. Calm output times get as many as the regular ones. */
@@ -159,7 +179,7 @@ void ccdx_warn_after_step(ccdx_burgers *solver) {
     check_limits(solver);
     const bool looks = is_look_due(solver, at_output);
     if (looks)
-        look_at_grid(solver);
+        look_at_grid(solver, at_output);
     if (at_output) {
         ccdx_judge_resolution(solver);
         ccdx_judge_rounding(solver);

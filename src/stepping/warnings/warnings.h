@@ -5,6 +5,8 @@
 #include "stepping/solver.h"
 
 /* Forgets all warnings, and looks at a solution that was just given. */
+/* The second needs the bounds. */
+void ccdx_warnings_start(ccdx_burgers *solver);
 void ccdx_warn_at_start(ccdx_burgers *solver);
 
 /* Once the attempt has become the solver's state. */

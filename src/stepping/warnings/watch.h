@@ -18,6 +18,8 @@ enum ccdx_cause {
     CCDX_UNDERFLOW,
     CCDX_COARSE_FLOATS,
     CCDX_SMOOTHED_FRONTS,
+    CCDX_SPEED_OF_JUMPS,
+    CCDX_STAGNANT_OUTFLOW,
     CCDX_CAUSES
 };
 
@@ -41,6 +43,9 @@ struct ccdx_estimates {
     double peclet;        /* the largest that a solution had while it was still smooth */
     double t, range;      /* of the last look, and the run's widest range then */
     int64_t step;
+    /* Of each field: its widest range so far, and what its roughness counts for in the last look.
+     */
+    double ranges[CCDX_MOST_FIELDS], weights[CCDX_MOST_FIELDS];
     struct ccdx_since_look {
         double cells; /* that a front can have moved */
         double error_sum, smoothed[3];

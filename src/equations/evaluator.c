@@ -1,0 +1,219 @@
+#include "equations/evaluator.h"
+
+#include <float.h>
+#include <math.h>
+
+/* Points that are probed together, and the room for an array of them. */
+enum { BATCH = 512, PITCH = BATCH + 8 };
+
+/* A probe's arrays. Each field has its rates as they are and with one input changed, and the
+ * weights that it gives to its own input and to those of the others. */
+struct batch {
+    ccdx_points points;
+    double *changed_input, *rates[CCDX_MOST_FIELDS], *changed[CCDX_MOST_FIELDS];
+    struct weights {
+        double *own[CCDX_MOST_FIELDS], *others[CCDX_MOST_FIELDS];
+    } of[2];
+    double *end;
+};
+
+static double *take(struct batch *batch) {
+    return (batch->end += PITCH) - PITCH;
+}
+
+static struct batch batch_in(double *scratch, const struct ccdx_evaluation *evaluation) {
+    const struct ccdx_pde *pde = evaluation->pde;
+    struct batch batch = {.end = scratch};
+    batch.changed_input = take(&batch);
+    for (int axis = 0; axis < pde->dimensions && ccdx_needs_coordinates(evaluation); ++axis)
+        batch.points.coordinates[axis] = take(&batch);
+    for (int f = 0; f < pde->fields; ++f) {
+        for (int input = 0; input < CCDX_INPUTS; ++input)
+            *ccdx_input(&batch.points, input, f) = pde->uses[input][f] ? take(&batch) : NULL;
+        batch.rates[f] = take(&batch);
+        batch.changed[f] = take(&batch);
+        for (int k = 0; k < 2; ++k) {
+            batch.of[k].own[f] = take(&batch);
+            batch.of[k].others[f] = take(&batch);
+        }
+    }
+    return batch;
+}
+
+size_t ccdx_evaluator_scratch_bytes(const struct ccdx_pde *pde) {
+    const int arrays = 1 + pde->dimensions + pde->fields * (1 + 2 * pde->dimensions + 6);
+    return pde->is_burgers ? 0 : sizeof(double[PITCH]) * (size_t)arrays;
+}
+
+struct ccdx_probe ccdx_probe_empty(void) {
+    const struct ccdx_axis_extremes none = {-INFINITY, -INFINITY, .minus_nu = -INFINITY};
+    return (struct ccdx_probe){.extremes.axes = {none, none, none}};
+}
+
+static void call(const struct ccdx_evaluator *evaluator, const ccdx_points *points,
+                 double *const rates[]) {
+    const struct ccdx_evaluation *evaluation = evaluator->evaluation;
+    const struct ccdx_pde *pde = evaluation->pde;
+    if (*evaluator->refusal == 0) {
+        if (!pde->is_burgers)
+            ccdx_float_mode_set(evaluation->host_mode);
+        *evaluator->refusal = pde->rates(pde->user, evaluation->t, points, rates);
+        ccdx_float_mode_enter();
+    }
+    for (int f = 0; f < pde->fields && *evaluator->refusal != 0; ++f)
+        memset(rates[f], 0, sizeof(double) * (size_t)points->count);
+}
+
+/* A difference that is rounding, or that leaves a function's domain, counts as none. */
+static void add_weights(struct batch *batch, const struct weights *weights, int fields,
+                        const double *input, int changed_field) {
+    for (int f = 0; f < fields; ++f) {
+        const double *before = batch->rates[f], *after = batch->changed[f];
+        const double *changed = batch->changed_input;
+        const bool own = f == changed_field;
+        double *const sum = own ? weights->own[f] : weights->others[f];
+#pragma omp simd
+        for (ptrdiff_t i = 0; i < batch->points.count; ++i) {
+            const double difference = after[i] - before[i];
+            const double quotient = difference / (changed[i] - input[i]);
+            const double weight = own ? quotient : fabs(quotient);
+            const bool counts = (fabs(difference) > 8 * DBL_EPSILON * fabs(before[i])) &
+                                (fabs(quotient) <= DBL_MAX);
+            sum[i] += counts ? weight : 0;
+        }
+    }
+}
+
+static void find_weights(const struct ccdx_evaluator *evaluator, struct batch *batch, int input,
+                         const struct weights *weights) {
+    const struct ccdx_evaluation *evaluation = evaluator->evaluation;
+    const int fields = evaluation->pde->fields;
+    const ptrdiff_t count = batch->points.count;
+    for (int f = 0; f < fields; ++f) {
+        memset(weights->own[f], 0, sizeof(double) * (size_t)count);
+        memset(weights->others[f], 0, sizeof(double) * (size_t)count);
+    }
+    for (int f = 0; f < fields; ++f) {
+        const double **const place = ccdx_input(&batch->points, input, f), *const values = *place;
+        if (!values)
+            continue;
+        for (ptrdiff_t i = 0; i < count; ++i)
+            batch->changed_input[i] =
+                values[i] + ccdx_larger(1e-6 * fabs(values[i]), evaluation->steps[input][f]);
+        *place = batch->changed_input;
+        call(evaluator, &batch->points, batch->changed);
+        *place = values;
+        add_weights(batch, weights, fields, values, f);
+    }
+}
+
+static struct ccdx_spot spot_of(const struct batch *batch, int field, ptrdiff_t i) {
+    struct ccdx_spot spot = {field, {0}};
+    for (int axis = 0; axis < 3 && batch->points.coordinates[axis]; ++axis)
+        spot.coordinates[axis] = batch->points.coordinates[axis][i];
+    return spot;
+}
+
+static void keep_larger(double *kept, double value) {
+    *kept = ccdx_larger(value, *kept);
+}
+
+static void note_walls(const struct ccdx_evaluator *evaluator, const struct batch *batch, int axis,
+                       int f) {
+    const struct ccdx_evaluation *evaluation = evaluator->evaluation;
+    struct ccdx_axis_extremes *extremes = &evaluator->probe->extremes.axes[axis];
+    for (int side = 0; side < 2; ++side) {
+        const enum ccdx_wall_kind kind = evaluation->pde->walls[axis][side][f];
+        for (ptrdiff_t i = 0; kind != CCDX_GIVES_VALUE && i < batch->points.count; ++i) {
+            if (batch->points.coordinates[axis][i] != evaluation->ends[axis][side])
+                continue;
+            const double velocity = -batch->of[0].own[f][i];
+            keep_larger(&extremes->entering[side], side ? -velocity : velocity);
+            if (kind == CCDX_GIVES_NOTHING && velocity == 0)
+                keep_larger(&extremes->stagnant_nu[side], batch->of[1].own[f][i]);
+        }
+    }
+}
+
+/* A rate that takes no derivative along the axis neither moves nor diffuses there. */
+static void note_axis(const struct ccdx_evaluator *evaluator, const struct batch *batch, int axis,
+                      int f) {
+    struct ccdx_axis_extremes extremes = evaluator->probe->extremes.axes[axis];
+    const struct weights *first = &batch->of[0], *second = &batch->of[1];
+    for (ptrdiff_t i = 0; i < batch->points.count; ++i) {
+        const double velocity = -first->own[f][i], nu = second->own[f][i];
+        const double cross_speed = first->others[f][i], cross_nu = second->others[f][i];
+        keep_larger(&extremes.forwards, cross_speed + velocity);
+        keep_larger(&extremes.backwards, cross_speed - velocity);
+        keep_larger(&extremes.nu, nu);
+        keep_larger(&extremes.cross_nu, cross_nu);
+        if (-nu > extremes.minus_nu && fabs(velocity) + cross_speed + fabs(nu) + cross_nu > 0) {
+            extremes.minus_nu = -nu;
+            evaluator->probe->least_nu[axis] = spot_of(batch, f, i);
+        }
+    }
+    evaluator->probe->extremes.axes[axis] = extremes;
+    if (evaluator->evaluation->probe_stride == 1)
+        note_walls(evaluator, batch, axis, f);
+}
+
+void ccdx_evaluator_finish(struct ccdx_evaluator *evaluator) {
+    if (evaluator->waiting == 0)
+        return;
+    const struct ccdx_pde *pde = evaluator->evaluation->pde;
+    struct ccdx_probe *probe = evaluator->probe;
+    struct batch batch = batch_in(evaluator->scratch, evaluator->evaluation);
+    batch.points.count = evaluator->waiting;
+    evaluator->waiting = 0;
+    call(evaluator, &batch.points, batch.rates);
+    find_weights(evaluator, &batch, CCDX_VALUE, &batch.of[0]);
+    for (int f = 0; f < pde->fields; ++f)
+        for (ptrdiff_t i = 0; i < batch.points.count; ++i) {
+            keep_larger(&probe->extremes.reaction,
+                        fabs(batch.of[0].own[f][i]) + batch.of[0].others[f][i]);
+            if (!isfinite(batch.rates[f][i]) && probe->extremes.not_finite == 0) {
+                probe->extremes.not_finite = 1;
+                probe->not_finite = spot_of(&batch, f, i);
+            }
+        }
+    for (int axis = 0; axis < pde->dimensions; ++axis) {
+        find_weights(evaluator, &batch, CCDX_FIRST + axis, &batch.of[0]);
+        find_weights(evaluator, &batch, CCDX_SECOND + axis, &batch.of[1]);
+        for (int f = 0; f < pde->fields; ++f)
+            note_axis(evaluator, &batch, axis, f);
+    }
+}
+
+static void pick(const double *to, const double *from, ptrdiff_t first, ptrdiff_t stride,
+                 struct ccdx_span places) {
+    for (ptrdiff_t k = places.begin; to && k < places.end; ++k, first += stride)
+        ((double *)to)[k] = from[first];
+}
+
+/* Points wait for a whole batch, so that calls are few. */
+static void gather(struct ccdx_evaluator *evaluator, ccdx_points points) {
+    const struct ccdx_evaluation *evaluation = evaluator->evaluation;
+    const ptrdiff_t stride = evaluation->probe_stride;
+    struct batch batch = batch_in(evaluator->scratch, evaluation);
+    for (ptrdiff_t first = 0; first < points.count;) {
+        const ptrdiff_t count =
+            ccdx_min(ccdx_ceil_div(points.count - first, stride), BATCH - evaluator->waiting);
+        const struct ccdx_span places = {evaluator->waiting, evaluator->waiting + count};
+        for (int axis = 0; axis < 3; ++axis)
+            pick(batch.points.coordinates[axis], points.coordinates[axis], first, stride, places);
+        for (int f = 0; f < evaluation->pde->fields; ++f)
+            for (int input = 0; input < CCDX_INPUTS; ++input)
+                pick(*ccdx_input(&batch.points, input, f), *ccdx_input(&points, input, f), first,
+                     stride, places);
+        first += count * stride;
+        if ((evaluator->waiting = places.end) == BATCH)
+            ccdx_evaluator_finish(evaluator);
+    }
+}
+
+void ccdx_evaluate(struct ccdx_evaluator *evaluator, const ccdx_points *points,
+                   double *const rates[]) {
+    call(evaluator, points, rates);
+    if (evaluator->evaluation->probe_stride > 0)
+        gather(evaluator, *points);
+}

@@ -1,0 +1,66 @@
+/* Calls an equation's rates for an engine. On request it also probes them: differences of the rates
+ * give the bounds. */
+#ifndef CCDX_EVALUATOR_H
+#define CCDX_EVALUATOR_H
+
+#include "equations/equation.h"
+#include "machine/float_mode.h"
+
+/* What all workers of a stage share. */
+struct ccdx_evaluation {
+    const struct ccdx_pde *pde;
+    const double *const *coordinates; /* of the whole grid */
+    double t;
+    ccdx_float_mode host_mode; /* in which callbacks run */
+    bool few_calls;            /* each is dear, so blocks should be large */
+    ptrdiff_t probe_stride;    /* every so many points of a block are probed; 0 for none */
+    double steps[CCDX_INPUTS][CCDX_MOST_FIELDS]; /* the least change of each input in a probe */
+    double ends[3][2];
+};
+
+/* Only a probe of all points says where it found something. */
+static inline bool ccdx_needs_coordinates(const struct ccdx_evaluation *evaluation) {
+    return evaluation->pde->uses_coordinates || evaluation->probe_stride == 1;
+}
+
+/* What a probe keeps the largest of. */
+struct ccdx_extremes {
+    struct ccdx_axis_extremes {
+        double backwards, forwards; /* velocities, in either direction */
+        double nu, cross_nu, minus_nu;
+        /* At each wall: the velocity inwards of a field that takes no values there, and the nu of
+         * one that takes nothing and does not move. */
+        double entering[2], stagnant_nu[2];
+    } axes[3];
+    double reaction, not_finite;
+};
+
+struct ccdx_spot {
+    int field;
+    double coordinates[3];
+};
+
+/* One worker's findings. */
+struct ccdx_probe {
+    struct ccdx_extremes extremes;
+    struct ccdx_spot least_nu[3], not_finite;
+};
+
+struct ccdx_probe ccdx_probe_empty(void);
+
+/* One worker's. Its scratch memory must last until it is finished. */
+struct ccdx_evaluator {
+    const struct ccdx_evaluation *evaluation;
+    struct ccdx_probe *probe;
+    int *refusal; /* gets what the callback returns, unless that is 0 */
+    double *scratch;
+    ptrdiff_t waiting; /* points that are still to be probed */
+};
+
+size_t ccdx_evaluator_scratch_bytes(const struct ccdx_pde *pde);
+
+void ccdx_evaluate(struct ccdx_evaluator *evaluator, const ccdx_points *points,
+                   double *const rates[]);
+void ccdx_evaluator_finish(struct ccdx_evaluator *evaluator);
+
+#endif

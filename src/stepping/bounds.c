@@ -1,0 +1,162 @@
+#include "stepping/bounds.h"
+
+#include "problem/single.h"
+#include "stepping/warnings/notices.h"
+
+#include <float.h>
+
+enum { POINTS_PER_STRIDE = 512, LONGEST_STRIDE = 61, STEPS_PER_FULL_PROBE = 64 };
+enum { EXTREMES = sizeof(struct ccdx_extremes) / sizeof(double) };
+
+void ccdx_probe_begin(ccdx_burgers *solver, bool in_full) {
+    struct ccdx_setup *setup = &solver->setup;
+    struct ccdx_evaluation *evaluation = &setup->evaluation;
+    const struct ccdx_problem *problem = &setup->problem;
+    /* An odd stride visits all lanes. */
+    const ptrdiff_t stride =
+        (ptrdiff_t)fmin(problem->total_points / POINTS_PER_STRIDE, LONGEST_STRIDE) | 1;
+    evaluation->probe_stride =
+        in_full || solver->state.step % STEPS_PER_FULL_PROBE == 0 ? 1 : stride;
+    const double largest = ccdx_range_size(&solver->range);
+    for (int f = 0; f < problem->equation.fields; ++f) {
+        const double size = fmax(ccdx_range_size_of(&solver->range, f), 1e-6 * largest);
+        const double step = evaluation->steps[CCDX_VALUE][f] = 1e-6 * (size > 1e-280 ? size : 1);
+        for (int axis = 0; axis < problem->dimensions; ++axis) {
+            const double h = problem->spacings[axis].shortest;
+            evaluation->steps[CCDX_FIRST + axis][f] = step / h;
+            evaluation->steps[CCDX_SECOND + axis][f] = step / (h * h);
+            evaluation->ends[axis][0] = problem->options.lower[axis];
+            evaluation->ends[axis][1] = problem->options.upper[axis];
+        }
+    }
+    for (int w = 0; w < setup->team.capacity; ++w)
+        setup->reports[w].probe = ccdx_probe_empty();
+}
+
+static struct ccdx_extremes collect(const struct ccdx_setup *setup) {
+    struct ccdx_extremes all = setup->reports[0].probe.extremes;
+    double largest[EXTREMES], own[EXTREMES];
+    memcpy(largest, &all, sizeof all);
+    for (int w = 1; w < setup->team.capacity; ++w) {
+        memcpy(own, &setup->reports[w].probe.extremes, sizeof own);
+        for (int k = 0; k < EXTREMES; ++k)
+            largest[k] = ccdx_larger(own[k], largest[k]);
+    }
+    ccdx_ranks_keep_largest(setup->problem.ranks, largest, EXTREMES);
+    memcpy(&all, largest, sizeof all);
+    return all;
+}
+
+/* Up, by at most 3%. Bounds then stay the same for many steps, and the guess at a step is right. */
+static double coarsened(double value) {
+    int exponent;
+    const double mantissa = frexp(value, &exponent);
+    return ldexp(ceil(64 * mantissa - 0.01), exponent - 6) + 0.0;
+}
+
+static struct ccdx_bounds bounds_of(const struct ccdx_extremes *extremes, int dimensions) {
+    struct ccdx_bounds bounds = {.reaction = coarsened(extremes->reaction)};
+    for (int axis = 0; axis < dimensions; ++axis) {
+        const struct ccdx_axis_extremes *along = &extremes->axes[axis];
+        bounds.lowest[axis] = -coarsened(along->backwards);
+        bounds.highest[axis] = coarsened(along->forwards);
+        bounds.least_nu[axis] =
+            isfinite(along->minus_nu) && along->minus_nu < 0 ? -coarsened(along->minus_nu) : 0;
+        bounds.most_nu[axis] = coarsened(along->nu);
+        bounds.cross_nu[axis] = coarsened(along->cross_nu);
+    }
+    return bounds;
+}
+
+/* Where diffusion vanishes with a field, the scheme's error alone can make it slightly negative. */
+static int axis_of_negative_nu(const ccdx_burgers *solver, const struct ccdx_extremes *extremes) {
+    const double share = solver->state.step == 0 ? 1e-6 : 0.05;
+    for (int axis = 0; axis < solver->setup.problem.dimensions; ++axis)
+        if (extremes->axes[axis].minus_nu > share * extremes->axes[axis].nu)
+            return axis;
+    return -1;
+}
+
+static struct ccdx_place place_of(const ccdx_burgers *solver, const struct ccdx_spot *spot) {
+    const double *x = spot->coordinates;
+    return ccdx_place_of(solver->setup.problem.dimensions, (const double *[]){x, x + 1, x + 2},
+                         (ptrdiff_t[3]){0});
+}
+
+/* Only the ranks that found the fault can describe it. */
+static ccdx_status describe_fault(const ccdx_burgers *solver, const struct ccdx_extremes *all,
+                                  int axis, ccdx_error *error) {
+    const ccdx_status status = solver->state.step == 0 ? CCDX_ERROR_ARGUMENT : CCDX_ERROR_BLOW_UP;
+    const struct ccdx_time_text t = ccdx_time_text(solver, solver->state.t);
+    for (int w = 0; w < solver->setup.team.capacity; ++w) {
+        const struct ccdx_probe *probe = &solver->setup.reports[w].probe;
+        if (probe->extremes.not_finite != 0)
+            return CCDX_FAIL(
+                error, status,
+                "the equation for %s is not finite at %st = %s: look for a division by "
+                "zero, an overflow, or a root or logarithm of a negative number",
+                ccdx_name(solver, probe->not_finite.field),
+                place_of(solver, &probe->not_finite).text, t.text);
+        if (all->not_finite == 0 && probe->extremes.axes[axis].minus_nu == all->axes[axis].minus_nu)
+            return CCDX_FAIL(error, status,
+                             "the diffusion of %s along %c is negative (%.3g) at %st = %s, so the "
+                             "problem is ill-posed: check its sign%s",
+                             ccdx_name(solver, probe->least_nu[axis].field), 'x' + axis,
+                             -all->axes[axis].minus_nu,
+                             place_of(solver, &probe->least_nu[axis]).text, t.text,
+                             solver->state.step > 0 ? ", and that the grid is fine enough" : "");
+    }
+    return CCDX_OK;
+}
+
+ccdx_status ccdx_probe_end(ccdx_burgers *solver, ccdx_error *error) {
+    struct ccdx_setup *setup = &solver->setup;
+    const bool in_full = setup->evaluation.probe_stride == 1;
+    setup->evaluation.probe_stride = 0;
+    CCDX_TRY(ccdx_check_refusals(solver, error));
+    const struct ccdx_extremes all = collect(setup);
+    const int axis = axis_of_negative_nu(solver, &all);
+    if (all.not_finite != 0 || axis >= 0)
+        return in_full ? ccdx_ranks_agree(setup->problem.ranks,
+                                          describe_fault(solver, &all, axis, error), error)
+                       : CCDX_OK;
+    if (in_full)
+        solver->of_all_points = all;
+    setup->bounds = bounds_of(&all, setup->problem.dimensions);
+    solver->has_bounds = true;
+    ccdx_solver_publish_bounds(solver);
+    return CCDX_OK;
+}
+
+ccdx_status ccdx_check_refusals(ccdx_burgers *solver, ccdx_error *error) {
+    struct ccdx_setup *setup = &solver->setup;
+    ccdx_status status = CCDX_OK;
+    for (struct ccdx_report *report = setup->reports;
+         report < setup->reports + setup->team.capacity; ++report) {
+        if (report->refusal != 0)
+            status = CCDX_FAIL(error, CCDX_ERROR_CALLBACK,
+                               "the rates callback returned %d in the step from t = %.9g",
+                               report->refusal, solver->state.t);
+        report->refusal = 0;
+    }
+    return ccdx_ranks_agree(setup->problem.ranks, status, error);
+}
+
+double ccdx_least_field_share(const ccdx_burgers *solver) {
+    const double tolerance = solver->setup.problem.options.tolerance;
+    const double rounding =
+        100 * (solver->state.precision == CCDX_FLOAT ? FLT_EPSILON : DBL_EPSILON);
+    return fmin(fmax(rounding / (tolerance > 0 ? tolerance : 1e-4), 1e-6), 1);
+}
+
+double ccdx_weighted_error(const ccdx_burgers *solver, const struct ccdx_findings *found) {
+    struct ccdx_range range = solver->range;
+    ccdx_range_merge(&range, &found->range);
+    const double largest = ccdx_range_size(&range),
+                 least = ccdx_least_field_share(solver) * largest;
+    double error = found->error;
+    for (int f = 0; f < solver->setup.problem.equation.fields && least > 0; ++f)
+        error =
+            fmax(error, found->errors[f] * (largest / fmax(ccdx_range_size_of(&range, f), least)));
+    return error;
+}

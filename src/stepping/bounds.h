@@ -1,0 +1,25 @@
+/* The bounds of an equation other than Burgers. The first stage of a step probes them, since it
+ * computes the rates of the solution itself. So a step depends on nothing but its start. */
+#ifndef CCDX_STEPPING_BOUNDS_H
+#define CCDX_STEPPING_BOUNDS_H
+
+#include "stepping/solver.h"
+
+/* Before that stage. A large grid is probed at all points only now and then, or `in_full`. */
+void ccdx_probe_begin(ccdx_burgers *solver, bool in_full);
+
+/* After it. If a probe of some points finds a fault, the solver still has no bounds, and a probe in
+ * full can say where it is. */
+ccdx_status ccdx_probe_end(ccdx_burgers *solver, ccdx_error *error);
+
+/* Fails if the rates callback has, on any rank. */
+ccdx_status ccdx_check_refusals(ccdx_burgers *solver, ccdx_error *error);
+
+/* A field counts as no smaller than this share of the largest, where rounding would take over. */
+double ccdx_least_field_share(const ccdx_burgers *solver);
+
+/* Each field's error counts against its own size. This gives the worst, as the largest field would
+ * have it. */
+double ccdx_weighted_error(const ccdx_burgers *solver, const struct ccdx_findings *found);
+
+#endif
