@@ -4,8 +4,8 @@
 
 #include "engines/engine.h"
 
-/* Peaks of at least `least` are located. Seams are judged only in `initial` fields, and jumps also
- * under a forcing. */
+/* Each field's count times its weight. Peaks of at least `least` are located. Seams are judged only
+ * in `initial` fields, and jumps also under a forcing. */
 struct ccdx_roughness ccdx_measure_roughness(const struct ccdx_engine *engine, int axis,
                                              double least, const double weights[], bool initial);
 

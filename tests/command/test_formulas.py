@@ -61,6 +61,7 @@ u = 0
     ("g = x - 3\nu = g/max(abs(g)) + min(g)", "(x - 3)/4 - 4"),
     ("u = sum(x) + ifelse(2) + randint(3)\n[constants]\nsum = 2\nifelse = 3\nrandint = 4",
      "2*x + 18"),
+    ("u = np.sum([j*x for j in range(3)], axis=0)", "3*x"), ("u = sin(x)! cos(x)", "sin(x)"),
     ("u = x!a remark", "x"), ("u = x ! + 1", "x"), ("u = x + 2\u00b710^-1", "x + 0.2"),
 ])
 def test_formulas_mean_what_they_mean_at_home(text, expected, tmp_path):
@@ -84,6 +85,10 @@ def test_formulas_mean_what_they_mean_at_home(text, expected, tmp_path):
     ("!x > 0", "!(a > b)"), ("np.max(x, 0)", "maximum(a, 0)"), ("2d-1\n[constants]\nd = 3", "0.2 or 2*d-1"),
     ("sum(x)", "range(1, 6)"), ("sum(j for j in range(x))", "whole numbers"),
     ("sum(j for j in range(1e9))", "2000 terms"), ("np.randint(1, 3)", "upper end"),
+    ("x/1.5\u00d710^-3", "(x/1.5)*10^-3 or x/(1.5*10^-3)"), ("x % -1", "mod(a, b)"),
+    ("sum(exp(1j*x), j, 1, 2)", "imaginary"), ("x/3!! + 1", "factorial(n)"),
+    ("sum(g, j, 1, 3)\ng = j*x\nj = 1", "cannot see the index"),
+    ("sum(x^n/n!, n, 0, 4)", "factorial(n)"), ("sum(x*(j % 2) for j in range(4))", "mod(a, b)"),
     ("-" * 3000 + "x", "too deeply"),
 ], ids=lambda _: "")
 def test_what_is_ambiguous_or_wrong_is_refused(formula, words, tmp_path):
@@ -171,8 +176,9 @@ def test_an_array_that_holds_both_ends(tmp_path):
 
 
 def test_the_viscosity_among_the_parameters(tmp_path):
-    text = edited("[equation]\nnu = 0.25", "[parameters]\nRe = 10_000", LINE) + "u = 0"
-    assert result("run", write(tmp_path, text))["nu"] == 1e-4
+    text = edited("[equation]\nnu = 0.25", "[parameters]\nRe = 10_000\nnu = 1/Re\nN = 2", LINE)
+    run = result("run", write(tmp_path, text + "u = sum(0*n, n, 1, N)"))
+    assert run["nu"] == 1e-4 and not run["warnings"]
 
 
 def test_constants_that_nothing_uses_get_a_warning(tmp_path):

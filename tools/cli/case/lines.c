@@ -66,7 +66,7 @@ size_t key_length(const char *text) {
     return text[length] == ':' || (text[length] == '=' && text[length + 1] != '=') ? length : 0;
 }
 
-static int excess(const char *text, char opening, char closing) {
+int excess(const char *text, char opening, char closing) {
     int count = 0;
     for (; *text; ++text)
         count += (*text == opening) - (*text == closing);

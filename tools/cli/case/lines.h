@@ -17,6 +17,9 @@ struct line line_of(char *text, int number);
 /* The length of the key that a line starts with, up to its '=' or ':'; 0 if it is no setting. */
 size_t key_length(const char *text);
 
+/* How many more of one character there are than of the other. */
+int excess(const char *text, char opening, char closing);
+
 /* Whether a line is a heading even where a value could go on. */
 bool is_heading(const char *text);
 

@@ -69,28 +69,39 @@ static bool reads_as_formula(const struct reader *reader, const char *text) {
     return token.start != token_at(text).start;
 }
 
+static bool ends_in_count(const char *text) {
+    struct token last = token_at(text);
+    for (struct token token = last; token.kind != TOKEN_END; token = token_after(&token))
+        last = token;
+    return is_whole_number(&last) || last.kind == TOKEN_NAME;
+}
+
 /* What may be Python's a % b, a percentage or a factorial. */
 static bool check_mark(const struct reader *reader, const struct entry *entry,
                        const struct line *line) {
+    if (line->mark != '%' && line->mark != '!')
+        return true;
     const size_t length = strlen(line->text);
     const bool glued = line->comment == line->text + length + 1;
-    const struct token first = token_at(line->comment);
+    const struct token first = token_at(line->comment), second = token_at(first.end);
     const bool operand = first.kind != TOKEN_SYMBOL || is_symbol(&first, "(");
-    const bool goes_on = operand || is_among(first.text, "+ - * / ^ ) ,");
-    if (!goes_on || !strchr("%!", line->mark) || !reads_as_formula(reader, line->comment))
+    const bool signed_count = is_among(first.text, "+ -") && is_whole_number(&second) &&
+                              !second.after_space && token_at(second.end).kind == TOKEN_END;
+    const bool goes_on = is_among(first.text, "+ - * / ^ ) , !");
+    const bool closes = excess(line->comment, ')', '(') > 0 && excess(line->text, '(', ')') > 0;
+    if (!closes && !((operand || goes_on) && reads_as_formula(reader, line->comment)))
         return true;
-    if (line->mark == '%' && (operand || glued))
-        return REFUSE_AT(entry,
+    if (line->mark == '%')
+        return !(operand || glued || signed_count) ||
+               REFUSE_AT(entry,
                          "'%%%.40s' is ambiguous: write mod(a, b) for a remainder, /100 for a "
                          "percentage, or # for a comment",
                          line->comment);
-    size_t digits = 0;
-    while (digits < length && isdigit((unsigned char)line->text[length - 1 - digits]))
-        ++digits;
-    const bool after_decimals = digits < length && line->text[length - 1 - digits] == '.';
+    const bool factorial = ends_in_count(line->text) ? first.kind != TOKEN_NUMBER
+                                                     : line->text[length - 1] == ')' && goes_on;
     const bool in_formula =
         reader->section && !is_among(reader->section, "grid time output random");
-    return line->mark == '%' || !glued || after_decimals || !in_formula ||
+    return !(glued && factorial && in_formula) ||
            REFUSE_AT(entry, "'!%.40s' is ambiguous: write factorial(n) for n!, or # for a comment",
                      line->comment);
 }
@@ -198,6 +209,15 @@ static bool check_unique(const struct entries *entries, const struct entry *entr
     return !rival || REFUSE_AT(entry, "both %s and %s are given: give one", rival->key, entry->key);
 }
 
+/* As in nu = 1/Re, which programs have beside Re, and which says nothing here. */
+static bool restates_viscosity(const struct entry *entry) {
+    const struct token one = token_at(entry->value), sign = token_at(one.end),
+                       other = token_at(sign.end);
+    return equal(entry->section, "equation") && is_among(entry->key, "nu re") && one.number == 1 &&
+           is_symbol(&sign, "/") && is_among(other.lower, "nu re") &&
+           !equal(other.lower, entry->key) && token_at(other.end).kind == TOKEN_END;
+}
+
 static bool read_setting(struct reader *reader, struct entry *entry, const char *text) {
     const size_t length = key_length(text);
     if (length == 0 && strchr(text, '=') && strchr(text, '(') < strchr(text, '=') &&
@@ -219,8 +239,9 @@ static bool read_setting(struct reader *reader, struct entry *entry, const char 
     const bool ok = reader->section && entry->value &&
                     (strlen(lower) <= LONGEST_NAME ||
                      REFUSE_AT(entry, "a name has at most %d characters", LONGEST_NAME)) &&
-                    check_key(reader, entry, lower) && check_unique(reader->entries, entry);
-    if (ok)
+                    check_key(reader, entry, lower) &&
+                    (restates_viscosity(entry) || check_unique(reader->entries, entry));
+    if (ok && !restates_viscosity(entry))
         entries_add(reader->entries, entry);
     free(entry->value);
     free(lower);

@@ -63,6 +63,7 @@ static const struct {
     const char *sections, *guesses, *advice;
 } wishes[] = {
     {"grid", "dx dy dz h spacing", "the spacing follows from points and the ends of the axis"},
+    {"random", "samples n count", "give their number to 'ccdx dataset', as --samples N"},
     {"equation initial", "source force forcing f rhs reaction", "a source goes under [forcing]"},
     {"equation", "flux convection advection speed velocity",
      "ccdx solves the Burgers equations, and takes no other flux"},

@@ -120,6 +120,10 @@ const struct entry *inputs_find_changed(hid_t file, int64_t samples,
         if (recorded ? digest != digest_of(typical, input, samples)
                      : !shows_input(file, input, samples, plan, typical))
             return input_of(plan->problem, input);
+        if (!recorded && plan->stride > 1)
+            warn("the file has no digest of %s, so only the points that it keeps could be checked: "
+                 "if that input has changed, start again",
+                 input_of(plan->problem, input)->value);
     }
     return NULL;
 }

@@ -82,6 +82,11 @@ static int read_viscosity(struct parser *parser, const char *wanted) {
 
 static int read_own_name(struct parser *parser, struct name *name, const char *typed) {
     name->used = true;
+    for (const struct index *index = parser->index; index; index = index->outer)
+        if (takes_index_for_constant(name, index->name) && name->state != FAULTY)
+            return STOP(parser,
+                        "%s uses %s, but cannot see the index of the sum: write it out there",
+                        typed, index->name);
     const int value = parse_name(parser->compilation, name);
     if (name->state == HELPER && is_symbol(&parser->token, "(") && !parser->token.after_space)
         return STOP(parser, "%s is a formula, and no function: write %s alone, or %s*(...)", typed,

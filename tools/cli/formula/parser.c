@@ -174,13 +174,21 @@ static int read_factor(struct parser *parser) {
 }
 
 /* `inner` starts the divisor or the exponent that the unwritten product may belong to. */
-static int refuse_ambiguous(struct parser *parser, const char *start, const char *inner) {
-    const char *const end = parser->last_end, *const next = parser->token.start;
+static int refuse_ambiguous(struct parser *parser, const char *start, const char *inner,
+                            const char *end) {
+    const char *const next = parser->token.start;
     read_level(parser, SIGNED);
     const int length = (int)(parser->last_end - next);
     return STOP(parser, "%.*s is ambiguous: write (%.*s)*%.*s or %.*s(%.*s*%.*s)",
                 (int)(parser->last_end - start), start, (int)(end - start), start, length, next,
                 (int)(inner - start), start, (int)(end - inner), inner, length, next);
+}
+
+/* As in print's 1.5 x 10^-3, which is one number. */
+static bool scales_number(const struct parser *parser) {
+    const struct token ten = token_at(parser->token.end), sign = token_at(ten.end);
+    return is_symbol(&parser->token, "*") && (unsigned char)*parser->token.start >= 0x80 &&
+           is_typed_as(&ten, "10") && is_among(sign.text, "^ ^2 ^3");
 }
 
 static int read_product(struct parser *parser) {
@@ -189,7 +197,13 @@ static int read_product(struct parser *parser) {
         const bool unwritten = is_symbol(&parser->token, "(") ||
                                (parser->token.kind == TOKEN_NAME && !at_keyword(parser, keywords));
         if (unwritten && (divisor || parser->open_exponent))
-            return refuse_ambiguous(parser, start, divisor ? divisor : parser->open_exponent);
+            return refuse_ambiguous(parser, start, divisor ? divisor : parser->open_exponent,
+                                    parser->last_end);
+        if (divisor && token_at(divisor).end == parser->last_end && scales_number(parser) &&
+            is_strict(parser)) {
+            advance(parser);
+            return refuse_ambiguous(parser, start, divisor, token_at(divisor).end);
+        }
         const bool divides = take(parser, "/");
         if (!divides && !unwritten && !take(parser, "*"))
             return value;

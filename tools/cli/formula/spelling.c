@@ -5,6 +5,7 @@
 #include <ctype.h>
 #include <math.h>
 #include <stdlib.h>
+#include <strings.h>
 
 static bool is_known(struct scope *scope, const struct entry *entry, const char *name) {
     return is_among(name, "x y z t pi nu") || scope_find(scope, entry, name);
@@ -35,6 +36,36 @@ enum wall_word wall_word_named(const char *name) {
 static bool names_a_field(const char *name) {
     return strchr("uvw", *name) &&
            (!name[1] || (name[1] == '_' && !name[2 + strspn(name + 2, "xyzt")]));
+}
+
+/* Whether a sum in the text runs over this name, in any letter case. */
+static bool is_index_in(const char *text, const char *name) {
+    bool in_sum = false;
+    struct token before = {0};
+    for (struct token token = token_at(text); token.kind != TOKEN_END;
+         before = token, token = token_after(&token)) {
+        in_sum |= equal(token.lower, "sum");
+        if (in_sum && strcasecmp(token.text, name) == 0 &&
+            (equal(before.lower, "for") ||
+             (is_symbol(&before, ",") && *token_at(token.end).text == ',')))
+            return true;
+    }
+    return false;
+}
+
+static bool is_index_somewhere(const struct scope *scope, const char *name) {
+    bool found = false;
+    for (int k = 0; k < scope->entry_count; ++k)
+        found |= is_index_in(scope->entries[k].value, name);
+    return found;
+}
+
+bool takes_index_for_constant(const struct name *helper, const char *index) {
+    const char *text = helper->entry->value;
+    for (struct token token = token_at(text); token.kind != TOKEN_END; token = token_after(&token))
+        if (equal(token.text, index))
+            return !is_index_in(text, index);
+    return false;
 }
 
 void refuse_unknown(struct scope *scope, const struct entry *entry, const struct token *token,
@@ -70,6 +101,9 @@ void refuse_unknown(struct scope *scope, const struct entry *entry, const struct
     if (called && function_meant_by(name))
         snprintf(suggestion.hint, sizeof suggestion.hint, "; did you mean '%s'?",
                  function_meant_by(name));
+    else if (!called && is_index_somewhere(scope, name))
+        snprintf(suggestion.hint, sizeof suggestion.hint,
+                 "; an index is known only inside its sum");
     else if (split)
         snprintf(suggestion.hint, sizeof suggestion.hint, "; for a product, write %.*s*%s", split,
                  token->text, token->text + split);
@@ -96,6 +130,10 @@ struct doubt doubt_of_number(struct scope *scope, const struct entry *entry,
                  "%.*s is ambiguous: write %.*se%s%g or %.*s*e %s %g",
                  (int)(power.end - number->start), number->start, length, number->start, sign.text,
                  power.number, length, number->start, sign.text, power.number);
+    else if (is_typed_as(number, "1") && is_among(next.text, "i j") && !next.after_space)
+        snprintf(doubt.text, sizeof doubt.text,
+                 "1%c is ambiguous: write %c, since nothing is imaginary here", *next.text,
+                 *next.text);
     /* Print has raised decimal points. */
     else if (is_whole_number(number) && is_typed_as(&next, "\u00b7") && !next.after_space &&
              is_whole_number(&sign) && !sign.after_space && !is_symbol(&power, "^"))
@@ -123,7 +161,8 @@ bool is_fortran(const char *text) {
         const bool number = token.kind == TOKEN_NUMBER && strcspn(token.start, "dD_") < length &&
                             !has_grouped_digits(&token);
         const bool word = token.kind == TOKEN_SYMBOL && *token.start == '.' && length > 2;
-        if (number || word || (*token.lower == 'd' && function_named(token.lower + 1)))
+        if (number || word || equal(token.text, "MOD") ||
+            (*token.lower == 'd' && function_named(token.lower + 1)))
             return true;
     }
     return false;
@@ -179,7 +218,7 @@ void warn_of_letter_case(struct scope *scope, const struct entry *entry) {
     for (struct token token = next_name(entry->value); token.kind != TOKEN_END && !scope->stored;
          token = next_name(token.end)) {
         const struct name *name = scope_find(scope, entry, token.text);
-        if ((name || is_among(token.lower, "x y z t")) &&
+        if ((name || is_among(token.lower, "x y z t")) && !is_index_in(entry->value, token.lower) &&
             warn_of_two_spellings(scope, entry, &token, name))
             return;
         if (equal(token.text, "T") && small_letters)

@@ -24,6 +24,9 @@ struct doubt doubt_of_number(struct scope *scope, const struct entry *entry,
 bool is_matlab(const char *text);
 bool is_fortran(const char *text);
 
+/* Whether a name's formula has the index of a sum that uses the name. It cannot see that index. */
+bool takes_index_for_constant(const struct name *helper, const char *index);
+
 /* After all formulas have been read. */
 void warn_of_unused_constants(const struct scope *scope);
 

@@ -49,6 +49,18 @@ static bool read_range(struct parser *parser, struct range *range) {
     return range->step != 0;
 }
 
+/* NumPy's sum needs axis=0. */
+static bool take_end_of_list(struct parser *parser) {
+    if (!take(parser, ")"))
+        return false;
+    if (!take(parser, ","))
+        return true;
+    const bool first_axis =
+        take_keyword(parser, "axis") && take(parser, "=") && is_typed_as(&parser->token, "0");
+    advance(parser);
+    return first_axis;
+}
+
 /* A range without terms still has its term checked. */
 static int read_terms(struct parser *parser, const struct range *range, const struct token *start,
                       const char *end) {
@@ -80,7 +92,7 @@ int read_sum_over_index(struct parser *parser) {
     parser->token = end;
     ++parser->parentheses;
     struct range range;
-    if (!read_range(parser, &range) || (in_list && !take(parser, ")")) ||
+    if (!read_range(parser, &range) || (in_list && !take_end_of_list(parser)) ||
         !is_symbol(&parser->token, ")"))
         return STOP(parser,
                     "a sum in %s must read sum(f for j in range(1, 6)) or sum(f, j, 1, 5), with "

@@ -49,8 +49,19 @@ static double tick_step(struct scale scale, double room) {
 static void draw_ticks(cairo_t *cairo, struct rectangle area, struct scale scale, enum side side) {
     const double step = tick_step(scale, side == BELOW ? area.width / 75 : area.height / 55);
     const double size = fmax(fabs(scale.low), fabs(scale.high));
-    const int digits = (int)fmin(fmax(ceil(log10(size / step)) + 1, 4), 15);
     const double first = ceil(scale.low / step - 1e-6);
+    /* Labels with many digits would not fit, so they count from the first. */
+    const bool counts_on = size > 1e4 * step;
+    if (counts_on)
+        draw_label(cairo,
+                   area.x + (side == BELOW   ? area.width
+                             : side == RIGHT ? area.width + 48
+                                             : -60),
+                   area.y + area.height +
+                       (side == LEFT    ? 34
+                        : side == BELOW ? 34
+                                        : 16),
+                   side != LEFT, NUMBER_SIZE, "%c from %.14g", scale.name, first * step);
     for (int k = 0; k < 30 && (first + k) * step <= scale.high + 1e-6 * step; ++k) {
         const double value = (first + k) * step + 0.0, along = fraction_of(scale, value);
         const double x = area.x + (side == BELOW ? along : side == RIGHT) * area.width;
@@ -61,7 +72,7 @@ static void draw_ticks(cairo_t *cairo, struct rectangle area, struct scale scale
                      dy = side == BELOW ? TICK : 0;
         draw_line(cairo, x, y, dx, dy);
         draw_label(cairo, x + 1.8 * dx, y + 3 * dy, side == BELOW ? 0.5 : side == LEFT, NUMBER_SIZE,
-                   "%.*g", digits, value);
+                   counts_on ? "%+.5g" : "%.5g", counts_on ? k * step : value);
     }
 }
 
