@@ -6,8 +6,8 @@ foreach name : ['hdf5', 'libpng', 'cairo', 'zlib']
   output_dependencies += found
 endforeach
 iconv = dependency('iconv', required: wants['command'])
-case_dependencies = [math, openmp, iconv]
-has_command = has_command and iconv.found() and add_languages('cpp', required: wants['command'], native: false)
+sleef = dependency('sleef', required: wants['command'], include_type: 'system')
+has_command = has_command and iconv.found() and sleef.found() and add_languages('cpp', required: wants['command'], native: false)
 has_command = has_command and meson.get_compiler('cpp').has_header('kissfft/kissfft.hh',
   required: wants['command'])
 if not has_command
@@ -16,11 +16,22 @@ endif
 
 gallery = []
 foreach name : ['sine-1d', 'shock-1d', 'decay-2d', 'linear-2d', 'swirl-2d', 'front-2d', 'linear-3d',
-                'cole-hopf-3d', 'periodic-3d']
+                'cole-hopf-3d', 'periodic-3d', 'fisher-1d', 'esipov-1d', 'scalar-2d']
   gallery += files('gallery' / name + '.ini')
 endforeach
 gallery_texts = custom_target(input: gallery, output: 'gallery_texts.h',
   command: [find_program('python3'), files('gallery/embed.py'), '@OUTPUT@', '@INPUT@'])
+
+arithmetic_flags = {'plain': []}
+if host_machine.cpu_family() in ['x86_64', 'aarch64']
+  arithmetic_flags += {'simd': ['-DWITH_SLEEF', host_machine.cpu_family() == 'x86_64' ? ['-mavx2', '-mfma'] : []]}
+endif
+arithmetic = []
+foreach name, flags : arithmetic_flags
+  arithmetic += static_library('arithmetic-' + name, 'formula/arithmetic.c', c_args: [flags, '-fno-math-errno'],
+    include_directories: public_include, dependencies: sleef)
+endforeach
+case_dependencies = [math, openmp, iconv, sleef, declare_dependency(link_with: arithmetic)]
 
 # The readers, which the fuzzer builds too.
 case_include = include_directories('.')
@@ -30,6 +41,7 @@ case_sources = [gallery_texts, files(
   'base/words.c',
   'case/decode.c',
   'case/entries.c',
+  'case/equation.c',
   'case/gallery.c',
   'case/interpret.c',
   'case/lines.c',
@@ -40,12 +52,14 @@ case_sources = [gallery_texts, files(
   'case/reader.c',
   'case/schema.c',
   'case/sources.c',
+  'formula/calculus.c',
   'formula/draws.c',
   'formula/formula.c',
   'formula/functions.c',
   'formula/names.c',
   'formula/parser.c',
   'formula/program.c',
+  'formula/routine.c',
   'formula/scope.c',
   'formula/spelling.c',
   'formula/sums.c',

@@ -16,6 +16,17 @@ struct entry {
     bool capitals; /* the key was typed without a small letter */
 };
 
+/* Those of a case's own equations, as it spells them. Without any, they are Burgers' u, v and w. */
+struct field_names {
+    int count;
+    char of[CCDX_MAX_FIELDS][CCDX_MAX_NAME + 1];
+};
+
+const char *name_of_field(const struct field_names *names, int field);
+
+/* Of the first `length` characters, in any letter case; -1 for no field. */
+int field_named(const struct field_names *names, const char *name, size_t length);
+
 /* A case may have many mistakes, and all are kept. */
 PRINTF(2) void record_refusal_at(const struct entry *entry, const char *format, ...);
 #define REFUSE_AT(...) (record_refusal_at(__VA_ARGS__), false)

@@ -56,7 +56,7 @@ void entries_add(struct entries *entries, const struct entry *entry) {
 }
 
 void entries_copy(struct entries *to, const struct entries *from) {
-    *to = (struct entries){.name = text_of("%s", from->name)};
+    *to = (struct entries){.name = text_of("%s", from->name), .fields = from->fields};
     for (int k = 0; k < from->count; ++k)
         entries_add(to, &from->items[k]);
 }

@@ -6,6 +6,7 @@
 
 struct entries {
     char *name; /* of the file */
+    struct field_names fields;
     struct entry *items;
     int count;
     int headings[SECTIONS], last_line; /* a heading's line is 0 if there is none */

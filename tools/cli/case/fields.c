@@ -20,14 +20,15 @@ static bool open_array(struct source *source, const struct problem *problem, int
     if (!npy_open(array, entry))
         return false;
     const int dimensions = problem->dimensions;
-    /* In 1D a file's first axis is the component's, or else the sample's. */
+    const int count = problem->field_count;
+    /* With one field, a file's first axis is that field's, or else the sample's. */
     const bool is_file = equal(entry->key, "file");
-    const bool sampled = problem_is_sample(problem) &&
-                         array->rank > dimensions + (is_file && dimensions > 1) &&
-                         !(is_file && dimensions == 1 && array->rank == 2 && array->shape[0] == 1);
-    const bool stacked = is_file && (dimensions > 1 || array->rank > 1 + sampled);
+    const bool sampled =
+        problem_is_sample(problem) && array->rank > dimensions + (is_file && count > 1) &&
+        !(is_file && count == 1 && array->rank == dimensions + 1 && array->shape[0] == 1);
+    const bool stacked = is_file && (count > 1 || array->rank > dimensions + sampled);
     ptrdiff_t shape[NPY_MAX_RANK] = {array->shape[0]};
-    shape[sampled] = dimensions;
+    shape[sampled] = count;
     for (int axis = 0; axis < dimensions; ++axis)
         shape[sampled + stacked + dimensions - 1 - axis] = problem->points[axis];
     char found[128], needed[128];
@@ -132,11 +133,19 @@ static bool compile(const struct fields *fields, struct source *source, const st
             (source->formula.program.field_count == 0 || draw_fields(fields, source)));
 }
 
+static int fields_rates(void *user, double t, const ccdx_points *points, double *const rates[]) {
+    routine_run(&((const struct fields *)user)->rates, t, points, rates);
+    return 0;
+}
+
 bool fields_create(struct fields *fields, struct problem *problem, const ccdx_burgers_part *part,
                    double *const stretched[3], int threads, bool with_initial) {
     *fields = (struct fields){.problem = problem, .part = *part, .threads = threads};
-    const int components = problem->built_in ? 0 : problem->dimensions;
-    bool ok = true;
+    const int components = problem->built_in ? 0 : problem->field_count;
+    fields->equation = outline_of_equation(problem);
+    fields->equation.rates = fields_rates;
+    bool ok =
+        !problem->has_own_equation || compile_equation(&fields->rates, &fields->equation, problem);
     for (int c = 0; ok && c < components; ++c) {
         if (with_initial && !names_array_file(problem->initial[c]))
             ok = compile(fields, &fields->initial[c], problem->initial[c]);
@@ -164,7 +173,8 @@ static void free_source(struct source *source) {
 }
 
 void fields_free(struct fields *fields) {
-    for (int c = 0; c < 3; ++c) {
+    routine_free(&fields->rates);
+    for (int c = 0; c < CCDX_MAX_FIELDS; ++c) {
         free_source(&fields->initial[c]);
         free_source(&fields->exact[c]);
         free_source(&fields->forcing[c]);
@@ -173,9 +183,11 @@ void fields_free(struct fields *fields) {
     }
 }
 
-static bool are_steady(const struct source sources[3]) {
-    return !sources[0].formula.uses_time && !sources[1].formula.uses_time &&
-           !sources[2].formula.uses_time;
+static bool are_steady(const struct source sources[]) {
+    bool steady = true;
+    for (int f = 0; f < CCDX_MAX_FIELDS; ++f)
+        steady &= !sources[f].formula.uses_time;
+    return steady;
 }
 
 bool fields_have_steady_boundary(const struct fields *fields) {
@@ -209,7 +221,7 @@ bool fields_keep_steady(struct fields *fields, const double *const coordinates[3
     const int first = fields_have_steady_forcing(fields) ? 0 : -1;
     const int end = fields_have_steady_boundary(fields) ? 0 : 6;
     bool ok = true;
-    for (int c = 0; c < 3; ++c)
+    for (int c = 0; c < fields->problem->field_count; ++c)
         for (int face = first; ok && face < end; ++face)
             ok = keep_if_steady(
                 face < 0 ? &fields->forcing[c] : &fields->boundary[face][c],
@@ -249,16 +261,16 @@ static bool copy_array(const struct fields *fields, int component, const ccdx_bl
             char place[128];
             locate_point(at, block, problem->dimensions, n);
             write_shape(place, at, problem->dimensions);
-            return REFUSE("%s: %c[%s] in %s is not finite", entry->origin, 'u' + component, place,
-                          entry->value);
+            return REFUSE("%s: %s[%s] in %s is not finite", entry->origin,
+                          field_name(problem, component), place, entry->value);
         }
     return true;
 }
 
-static int fill(const struct fields *fields, const struct source sources[3], double t,
+static int fill(const struct fields *fields, const struct source sources[], double t,
                 const ccdx_block *block, double *const values[]) {
     bool ok = true;
-    for (int c = 0; ok && c < fields->problem->dimensions; ++c) {
+    for (int c = 0; ok && c < fields->problem->field_count; ++c) {
         const struct source *source = &sources[c];
         if (source->kept)
             copy_block(block, &source->domain, source->kept, block, values[c]);
@@ -272,7 +284,7 @@ static int fill(const struct fields *fields, const struct source sources[3], dou
     return !ok;
 }
 
-static int fill_solution(const struct fields *fields, const struct source sources[3], double t,
+static int fill_solution(const struct fields *fields, const struct source sources[], double t,
                          const ccdx_block *block, double *const values[]) {
     const struct problem *problem = fields->problem;
     if (!problem->built_in)

@@ -2,8 +2,8 @@
 #ifndef CLI_FIELDS_H
 #define CLI_FIELDS_H
 
+#include "case/equation.h"
 #include "case/npy.h"
-#include "case/problem.h"
 
 struct source {
     struct formula formula;  /* without an entry, the source is zero */
@@ -18,7 +18,10 @@ struct fields {
     struct problem *problem;
     ccdx_burgers_part part; /* the box in which values may be asked for */
     int threads;
-    struct source initial[3], exact[3], forcing[3], boundary[6][3];
+    struct source initial[CCDX_MAX_FIELDS], exact[CCDX_MAX_FIELDS], forcing[CCDX_MAX_FIELDS];
+    struct source boundary[6][CCDX_MAX_FIELDS];
+    struct routine rates; /* of a case's own equation, as is the next */
+    ccdx_equation equation;
 };
 
 /* The ranks that have the other parts call this too. `stretched` has the coordinates of the axes

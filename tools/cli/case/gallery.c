@@ -133,6 +133,9 @@ const struct built_in gallery[] = {
     {"linear-3d", linear_3d_text, linear_3d},
     {"cole-hopf-3d", cole_hopf_3d_text, cole_hopf_3d},
     {"periodic-3d", periodic_3d_text, periodic_3d},
+    {"fisher-1d", fisher_1d_text, NULL},
+    {"esipov-1d", esipov_1d_text, NULL},
+    {"scalar-2d", scalar_2d_text, NULL},
     {NULL, NULL, NULL},
 };
 
@@ -141,6 +144,11 @@ const struct built_in *built_in_named(const char *name) {
         if (equal(built_in->name, name))
             return built_in;
     return NULL;
+}
+
+const struct built_in *built_in_with_code(const char *name) {
+    const struct built_in *built_in = built_in_named(name);
+    return built_in && built_in->exact ? built_in : NULL;
 }
 
 bool refuse_unknown_case(const char *name) {

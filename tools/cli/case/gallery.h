@@ -1,5 +1,5 @@
 /* The built-in cases. Each takes its settings from a case file, and its values from an exact
- * solution in C. */
+ * solution, which is in C unless the file's formulas serve. */
 #ifndef CLI_GALLERY_H
 #define CLI_GALLERY_H
 
@@ -14,6 +14,7 @@ struct built_in {
 extern const struct built_in gallery[];
 
 const struct built_in *built_in_named(const char *name);
+const struct built_in *built_in_with_code(const char *name); /* only if it has `exact` */
 bool refuse_unknown_case(const char *name);
 
 #endif

@@ -1,5 +1,6 @@
 #include "case/interpret.h"
 
+#include "case/equation.h"
 #include "case/lists.h"
 #include "case/sources.h"
 #include "case/times.h"
@@ -46,7 +47,7 @@ static bool read_box(struct problem *problem) {
         return refuse_missing(entries, "grid", "the ends of each axis, as in x = 0, 1");
     /* A faulty line may have held the next axis. */
     const char next[] = {(char)('u' + problem->dimensions), '\0'};
-    if (entries->incomplete[section_index("grid")] &&
+    if (entries->incomplete[section_index("grid")] && entries->fields.count == 0 &&
         (entries_find(entries, "initial", next) || entries_find(entries, "exact", next)))
         problem->dimensions = 0;
     return ok && problem->dimensions > 0;
@@ -167,11 +168,15 @@ static bool read_probes(struct problem *problem) {
 
 static bool read_viscosity(struct problem *problem) {
     struct name *name = problem->scope.viscosity;
+    problem->nu = NAN;
     if (!name)
-        return refuse_missing(&problem->entries, "equation", "nu or re");
+        return problem->entries.fields.count > 0 ||
+               refuse_missing(&problem->entries, "equation", "nu or re");
+    if (name->state == HELPER && !problem->built_in)
+        return true;
     const struct entry *entry = name->entry;
     double value;
-    if (name->state == FAULTY || !evaluate_constant(entry, entry->key, &problem->scope, &value))
+    if (name->state == FAULTY || !evaluate_constant(entry, entry->value, &problem->scope, &value))
         return false;
     problem->nu = equal(entry->key, "nu") ? value : 1 / value;
     if ((value >= 1e-300 && value <= 1e300) || (value == 0 && equal(entry->key, "nu")))
@@ -187,7 +192,7 @@ static bool read_viscosity(struct problem *problem) {
 static void read_names(struct problem *problem) {
     struct entries *entries = &problem->entries;
     struct scope *scope = &problem->scope;
-    scope_create(scope, entries->items, entries->count);
+    scope_create(scope, entries->items, entries->count, &entries->fields);
     scope->stored = problem->stored;
     scope->centred = problem->centred;
     read_whole_number(problem, "seed", &scope->seed);
@@ -195,16 +200,18 @@ static void read_names(struct problem *problem) {
     scope->incomplete = entries->incomplete[section_index("constants")];
     for (struct name *name = scope->names; name < scope->names + scope->count; ++name) {
         const char *section;
-        if (!holds_fields(name->entry->section) || scope_mentions(scope, name->entry, false))
+        if (!name->entry->is_name || equal(name->entry->section, "constants") ||
+            scope_mentions(scope, name->entry, false))
             continue;
-        refuse_key(name->entry, &section);
+        refuse_key(&entries->fields, name->entry, &section, (char[LONGEST_NAME + 1]){0});
         entries->incomplete[section_index(section)] = true;
         name->state = FAULTY;
     }
     resolve_names(scope);
     for (const struct entry *entry = entries->items; entry < entries->items + entries->count;
          ++entry)
-        if ((entry->is_name || holds_fields(entry->section)) && !names_array_file(entry))
+        if ((entry->is_name || holds_fields(entry->section) || strstr(entry->key, "_t")) &&
+            !names_array_file(entry))
             warn_of_letter_case(scope, entry);
 }
 
@@ -222,7 +229,10 @@ bool problem_interpret(struct problem *problem) {
     read_grid_points(problem);
     read_closure(problem);
     read_precision(problem);
+    problem->field_count =
+        problem->entries.fields.count ? problem->entries.fields.count : problem->dimensions;
     find_sources(problem, read_periodic(problem));
+    check_equations(problem);
     read_shocks(problem);
     for (int axis = 0; axis < 3; ++axis)
         read_stretch(problem, axis);

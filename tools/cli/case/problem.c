@@ -34,11 +34,10 @@ static void anchor_array_files(struct entries *entries, const char *path) {
 }
 
 bool problem_load(struct problem *problem, const char *name) {
-    *problem = (struct problem){.built_in = built_in_named(name)};
-    if (problem->built_in) {
-        const char *text = problem->built_in->text;
-        return entries_parse(&problem->entries, name, text, strlen(text));
-    }
+    const struct built_in *built_in = built_in_named(name);
+    *problem = (struct problem){.built_in = built_in_with_code(name)};
+    if (built_in)
+        return entries_parse(&problem->entries, name, built_in->text, strlen(built_in->text));
     if (!strpbrk(name, "./") && access(name, F_OK) != 0)
         return refuse_unknown_case(name);
     if (!entries_load(&problem->entries, name))
@@ -56,6 +55,16 @@ struct grid_name grid_name(const struct problem *problem) {
     for (int axis = 0; axis < problem->dimensions; ++axis)
         snprintf(name.text + strlen(name.text), sizeof name.text - strlen(name.text), "%s%td",
                  axis ? "x" : "", problem->points[axis]);
+    return name;
+}
+
+struct equation_name equation_name(const struct problem *problem, int digits) {
+    struct equation_name name = {"nu varies"};
+    if (problem->entries.fields.count > 0)
+        snprintf(name.text, sizeof name.text, "%d equation%s", problem->field_count,
+                 problem->field_count > 1 ? "s" : "");
+    else if (!isnan(problem->nu))
+        snprintf(name.text, sizeof name.text, "nu = %.*g", digits, problem->nu);
     return name;
 }
 

@@ -10,21 +10,24 @@ enum { MOST_PROBES = 100, MOST_TIMES = 1000, MOST_SNAPSHOTS = 1000000 };
 
 struct problem {
     struct entries entries;
-    const struct built_in *built_in; /* NULL for a file */
+    const struct built_in *built_in; /* NULL, unless its exact solution is in C */
     bool stored;                     /* it was read before, and has had its warnings */
     bool centred;                    /* random constants take their central values */
 
     /* Set by problem_interpret. */
     struct scope scope;
-    int dimensions;
-    ptrdiff_t points[3]; /* 1 along an axis that the case lacks */
+    int dimensions, field_count;
+    bool has_own_equation; /* typed out, or Burgers with a nu that varies or a forcing by the fields
+                            */
+    ptrdiff_t points[3];   /* 1 along an axis that the case lacks */
     double lower[3], upper[3];
     bool periodic[3];
     bool capture_shocks;
     ccdx_closure closure;
     ccdx_precision precision;       /* that is asked for */
     const struct entry *stretch[3]; /* NULL for an even axis */
-    double nu, t_start, t_end;
+    double nu;                      /* NaN unless it is a constant */
+    double t_start, t_end;
     double tolerance; /* 0: none */
     double dt;        /* 0: automatic */
     double every;     /* 0: output only at the start, the listed times and the end */
@@ -32,9 +35,12 @@ struct problem {
     double times[MOST_TIMES];
     double probes[MOST_PROBES][3];
 
-    /* Where each component comes from; NULL for none. */
-    const struct entry *initial[3], *exact[3], *forcing[3], *boundary[6][3];
-    bool neumann[6][3], outflow[6][3];
+    /* Where each field's values come from; NULL for none. A forcing that uses the solution is
+     * `feedback`, and belongs to the equation. */
+    const struct entry *initial[CCDX_MAX_FIELDS], *exact[CCDX_MAX_FIELDS];
+    const struct entry *forcing[CCDX_MAX_FIELDS], *feedback[CCDX_MAX_FIELDS];
+    const struct entry *boundary[6][CCDX_MAX_FIELDS];
+    bool neumann[6][CCDX_MAX_FIELDS], outflow[6][CCDX_MAX_FIELDS];
 };
 
 /* A built-in case or a file. Change its entries at will, then interpret them. */
@@ -46,7 +52,14 @@ static inline bool problem_has_exact(const struct problem *problem) {
 }
 
 static inline bool problem_has_forcing(const struct problem *problem) {
-    return problem->forcing[0] || problem->forcing[1] || problem->forcing[2];
+    bool has = false;
+    for (int f = 0; f < problem->field_count; ++f)
+        has |= problem->forcing[f] != NULL;
+    return has;
+}
+
+static inline const char *field_name(const struct problem *problem, int field) {
+    return name_of_field(&problem->entries.fields, field);
 }
 
 static inline ptrdiff_t problem_points(const struct problem *problem) {
@@ -55,7 +68,8 @@ static inline ptrdiff_t problem_points(const struct problem *problem) {
 
 /* Whether the banded backend would step it implicitly, given a tolerance. */
 static inline bool problem_suits_implicit(const struct problem *problem) {
-    return problem->dimensions == 1 && problem->nu > 0 && !problem->capture_shocks;
+    return !problem->has_own_equation && problem->dimensions == 1 && problem->nu > 0 &&
+           !problem->capture_shocks;
 }
 
 static inline const char *closure_name(ccdx_closure closure) {
@@ -82,6 +96,13 @@ struct grid_name {
 };
 
 struct grid_name grid_name(const struct problem *problem);
+
+/* "nu = 0.01", "3 equations", or what else tells of the equation. */
+struct equation_name {
+    char text[48];
+};
+
+struct equation_name equation_name(const struct problem *problem, int digits);
 
 /* Times this close to t are the same output time, but for their rounding. */
 double problem_time_sliver(const struct problem *problem, double t);

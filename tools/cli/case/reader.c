@@ -8,11 +8,13 @@
 #include <ctype.h>
 #include <errno.h>
 #include <stdlib.h>
+#include <strings.h>
 
 struct reader {
     struct entries *entries;
     struct line *lines; /* those that hold more than a comment */
     int count, next, names;
+    char key[LONGEST_NAME + 1];   /* in place of the one that was typed */
     char keys[4 * LONGEST_VALUE]; /* of the first lines, in lower case and with spaces between */
     const char *section;          /* NULL before the first heading, and under an unknown one */
     bool lost;                    /* the lack of a section was reported */
@@ -48,7 +50,8 @@ static void read_heading(struct reader *reader, struct entry *entry, char *text)
 
 static bool is_defined(const struct reader *reader, const char *name) {
     return is_among(name, "x y z t pi e nu re and or not if else") || function_named(name) ||
-           is_among(name, reader->keys);
+           is_among(name, reader->keys) ||
+           field_named(&reader->entries->fields, name, stem_length(name)) >= 0;
 }
 
 static void list_keys(struct reader *reader) {
@@ -119,7 +122,7 @@ static bool check_comment(const struct reader *reader, const struct entry *entry
     lower_case(name);
     bool known = equal(entry->section, "constants");
     for (int s = 0; s < SECTIONS; ++s)
-        known |= is_key_of(section_name(s), name);
+        known |= is_key_of(&reader->entries->fields, section_name(s), name);
     if (is_setting && known)
         warn("%s: '%.60s' is ignored, since ';' starts a comment; give it a line of its own",
              entry->origin, after);
@@ -175,29 +178,78 @@ static bool check_name(struct reader *reader, const struct entry *entry, const c
     if (is_among(lower, "x y z t nu re pi") || function_name_is_reserved(lower))
         return REFUSE_AT(entry, "the name '%s' is taken (in any letter case): choose another",
                          entry->key);
+    const struct field_names *fields = &reader->entries->fields;
+    for (int f = 0; f < fields->count; ++f)
+        if (equal(entry->key, fields->of[f]))
+            return REFUSE_AT(
+                entry, "'%s' is a field: give its start under [initial], and constants other names",
+                entry->key);
     return ++reader->names <= MOST_NAMES ||
            (reader->names == MOST_NAMES + 1 &&
             REFUSE_AT(entry, "too many constants: the limit is %d", MOST_NAMES));
 }
 
+/* Of a key such as u_t, the length of its field's name; else 0. */
+static size_t field_length(const char *key) {
+    const size_t length = strlen(key);
+    return length > 2 && strcasecmp(key + length - 2, "_t") == 0 ? length - 2 : 0;
+}
+
+/* The other sections' keys follow from them, wherever [equation] stands. */
+static void list_fields(struct reader *reader) {
+    struct field_names *fields = &reader->entries->fields;
+    bool in_equation = false;
+    for (const struct line *line = reader->lines; line < reader->lines + reader->count; ++line) {
+        if (is_heading(line->text))
+            in_equation = equal(token_at(line->text + 1).lower, "equation");
+        char typed[LONGEST_NAME + 2];
+        snprintf(typed, sizeof typed, "%.*s", in_equation ? (int)key_length(line->text) : 0,
+                 line->text);
+        char *name = unquote(typed);
+        name[field_length(name)] = '\0';
+        if (*name && !objection_to_field(name) && fields->count < CCDX_MAX_FIELDS &&
+            (fields->count == 0 || field_named(fields, name, strlen(name)) < 0))
+            stpcpy(fields->of[fields->count++], name);
+    }
+}
+
+static bool check_field(struct reader *reader, struct entry *entry) {
+    const struct field_names *fields = &reader->entries->fields;
+    char *const name = reader->key;
+    snprintf(name, sizeof reader->key, "%.*s", (int)field_length(entry->key), entry->key);
+    const char *objection = objection_to_field(name);
+    const int field = objection ? -1 : field_named(fields, name, strlen(name));
+    if (field < 0) {
+        mark_incomplete(reader, NULL);
+        return objection ? REFUSE_AT(entry, "a field cannot be named '%s': %s", name, objection)
+                         : REFUSE_AT(entry, "too many fields: the limit is %d", CCDX_MAX_FIELDS);
+    }
+    snprintf(entry->key = reader->key, sizeof reader->key, "%s_t", fields->of[field]);
+    return true;
+}
+
 /* Decides whether the key is one of the schema or a name of the user's. */
 static bool check_key(struct reader *reader, struct entry *entry, char *lower) {
-    const bool beside_fields = holds_fields(entry->section) && is_plain_name(entry->key) &&
-                               !is_among(lower, "nu re x y z");
+    const struct field_names *fields = &reader->entries->fields;
+    const bool in_equation = equal(entry->section, "equation");
     entry->capitals = !strpbrk(entry->key, "abcdefghijklmnopqrstuvwxyz");
-    entry->is_name =
-        !is_key_of(entry->section, lower) && (beside_fields || equal(entry->section, "constants"));
-    if (entry->is_name)
-        return check_name(reader, entry, lower);
-    if (is_key_of(entry->section, lower)) {
+    if (in_equation && field_length(entry->key))
+        return check_field(reader, entry);
+    if (is_key_of(fields, entry->section, lower)) {
         entry->key = lower;
         return true;
     }
+    const bool beside_formulas =
+        (holds_fields(entry->section) || (in_equation && fields->count > 0)) &&
+        is_plain_name(entry->key) && !is_among(lower, "nu re x y z");
+    entry->is_name = beside_formulas || equal(entry->section, "constants");
+    if (entry->is_name)
+        return check_name(reader, entry, lower);
     const char *section;
-    const char *meant = refuse_key(entry, &section);
+    const bool has_stand_in = refuse_key(fields, entry, &section, reader->key);
     mark_incomplete(reader, section);
-    entry->key = (char *)meant;
-    return meant && !entries_find(reader->entries, entry->section, meant);
+    entry->key = reader->key;
+    return has_stand_in && !entries_find(reader->entries, entry->section, entry->key);
 }
 
 static bool check_unique(const struct entries *entries, const struct entry *entry) {
@@ -220,6 +272,13 @@ static bool restates_viscosity(const struct entry *entry) {
 
 static bool read_setting(struct reader *reader, struct entry *entry, const char *text) {
     const size_t length = key_length(text);
+    if (length == 0 && strchr(text, '=') && reader->section && equal(reader->section, "equation")) {
+        mark_incomplete(reader, NULL);
+        return REFUSE_AT(entry,
+                         "an equation has one derivative in time alone on its left, as in u_t = "
+                         "u_xx - u*u_x: '%.60s'",
+                         text);
+    }
     if (length == 0 && strchr(text, '=') && strchr(text, '(') < strchr(text, '=') &&
         strchr(text, '('))
         return REFUSE_AT(entry, "a key takes no arguments, as in u = sin(x): '%.60s'", text);
@@ -286,6 +345,7 @@ bool entries_parse(struct entries *entries, const char *name, const void *bytes,
         reader.count += *reader.lines[reader.count].text != '\0';
     }
     list_keys(&reader);
+    list_fields(&reader);
     read_lines(&reader);
     free(reader.lines);
     free(text);

@@ -1,16 +1,17 @@
 #include "case/schema.h"
 
+#include "formula/functions.h"
+#include "formula/spelling.h"
+
 #include <ctype.h>
 
-const char *const axis_names[3] = {"x", "y", "z"}, *const component_names[3] = {"u", "v", "w"};
+const char *const axis_names[3] = {"x", "y", "z"};
 const char *const face_names[6] = {"xmin", "xmax", "ymin", "ymax", "zmin", "zmax"};
-
-#define ON_FACES(q) q, q ".xmin", q ".xmax", q ".ymin", q ".ymax", q ".zmin", q ".zmax"
 
 static const struct section {
     const char *name;
     const char *guesses;  /* other words for it */
-    const char *keys[22]; /* up to a NULL */
+    const char *keys[11]; /* up to a NULL, and apart from those that are named after the fields */
 } sections[SECTIONS] = {
     {"constants", "const params variables", {NULL}},
     {"grid",
@@ -18,10 +19,10 @@ static const struct section {
      {"points", "x", "y", "z", "periodic", "closure", "precision", "x.stretch", "y.stretch",
       "z.stretch"}},
     {"equation", "physics pde model", {"nu", "re", "shocks"}},
-    {"exact", "solution analytic analytical", {"u", "v", "w"}},
-    {"initial", "ic init initial_condition", {"u", "v", "w", "file"}},
-    {"boundary", "bc boundaries walls", {ON_FACES("u"), ON_FACES("v"), ON_FACES("w")}},
-    {"forcing", "source force", {"u", "v", "w"}},
+    {"exact", "solution analytic analytical", {NULL}},
+    {"initial", "ic init initial_condition", {"file"}},
+    {"boundary", "bc boundaries walls", {NULL}},
+    {"forcing", "source force", {NULL}},
     {"time", "", {"start", "end", "dt", "steps", "tolerance"}},
     {"output", "", {"every", "times", "probes"}},
     {"random", "", {"seed", "sample"}},
@@ -63,17 +64,23 @@ static const struct {
     const char *sections, *guesses, *advice;
 } wishes[] = {
     {"grid", "dx dy dz h spacing", "the spacing follows from points and the ends of the axis"},
+    {"equation", "u_tt v_tt", "make the first derivative a field, as in u_t = v and v_t = u_xx"},
+    {"equation", "u ut dudt du_dt pde equation", "an equation is written u_t = ..."},
     {"random", "samples n count", "give their number to 'ccdx dataset', as --samples N"},
     {"equation initial", "source force forcing f rhs reaction", "a source goes under [forcing]"},
     {"equation", "flux convection advection speed velocity",
-     "ccdx solves the Burgers equations, and takes no other flux"},
+     "for another flux, write the equation out, as in u_t = nu*u_xx - (u^3)_x"},
 };
 
 /* As in u_x.xmax or dudx.left. */
-static bool names_derivative(const char *key) {
-    const char *field = key + (*key == 'd');
-    const size_t stem = strcspn(field, ".");
-    return *field && strchr("uvw", *field) && stem > 1 && strspn(field + 1, "_dnxyz") == stem - 1;
+static bool names_derivative(const struct field_names *fields, const char *key) {
+    const size_t stem = strcspn(key, ".");
+    for (size_t skipped = 0; skipped <= (*key == 'd'); ++skipped)
+        for (size_t end = skipped + 1; end < stem; ++end)
+            if (field_named(fields, key + skipped, end - skipped) >= 0 &&
+                end + strspn(key + end, "_dnxyz") == stem)
+                return true;
+    return false;
 }
 
 const char *section_name(int index) {
@@ -102,11 +109,57 @@ const char *section_meant(const struct entry *heading) {
     return suggestion.word;
 }
 
-bool is_key_of(const char *section, const char *key) {
+/* Each is in lower case. */
+struct keys {
+    int count;
+    char of[7 * CCDX_MAX_FIELDS][CCDX_MAX_NAME + 8];
+};
+
+static void add_key(struct keys *keys, const char *start, const char *end) {
+    char *key = keys->of[keys->count++];
+    snprintf(key, sizeof keys->of[0], "%s%s", start, end);
+    for (; *key; ++key)
+        *key = (char)tolower((unsigned char)*key);
+}
+
+static void list_keys(struct keys *keys, const struct field_names *fields, const char *section) {
+    keys->count = 0;
+    for (int f = 0; holds_fields(section) && f < (fields->count ? fields->count : 3); ++f) {
+        add_key(keys, name_of_field(fields, f), "");
+        for (int face = 0; face < 6 && equal(section, "boundary"); ++face)
+            add_key(keys, name_of_field(fields, f),
+                    (const char *[]){".xmin", ".xmax", ".ymin", ".ymax", ".zmin", ".zmax"}[face]);
+    }
+    for (int f = 0; equal(section, "equation") && f < fields->count; ++f)
+        add_key(keys, fields->of[f], "_t");
     for (const char *const *known = sections[section_index(section)].keys; *known; ++known)
-        if (equal(*known, key))
+        add_key(keys, *known, "");
+}
+
+bool is_key_of(const struct field_names *fields, const char *section, const char *key) {
+    struct keys keys;
+    list_keys(&keys, fields, section);
+    for (int k = 0; k < keys.count; ++k)
+        if (equal(keys.of[k], key))
             return true;
     return false;
+}
+
+const char *objection_to_field(const char *name) {
+    const struct token token = token_at(name);
+    if (token.kind != TOKEN_NAME || !equal(token.text, name) || *name == '_')
+        return "use letters, digits and _, and a letter first";
+    if (strlen(name) > CCDX_MAX_NAME)
+        return "it may have 31 characters";
+    if (token.lower[stem_length(token.lower)])
+        return "it reads as a derivative";
+    if (is_among(name, "x y z t sample status captured") || is_among(token.lower, "nu file"))
+        return "the output files have that name for something else";
+    const bool taken = equal(name, "e") || function_named(token.lower) ||
+                       wall_word_named(token.lower) ||
+                       is_among(token.lower, "pi re and or not else for sum laplace laplacian grf "
+                                             "uniform loguniform normal randint");
+    return taken ? "formulas have that name for something else" : NULL;
 }
 
 bool holds_fields(const char *section) {
@@ -124,18 +177,20 @@ bool are_rivals(const char *section, const char *a, const char *b) {
     return false;
 }
 
-const char *refuse_key(const struct entry *entry, const char **section) {
+bool refuse_key(const struct field_names *fields, const struct entry *entry, const char **section,
+                char meant[static LONGEST_NAME + 1]) {
     char key[LONGEST_NAME + 1] = "";
     for (int k = 0; entry->key[k] && k < LONGEST_NAME; ++k)
         key[k] = (char)tolower((unsigned char)entry->key[k]);
     *section = entry->section;
     for (int k = 0; k < COUNT(synonyms); ++k)
-        if (equal(synonyms[k].section, entry->section) && is_among(key, synonyms[k].guesses)) {
+        if (equal(synonyms[k].section, entry->section) && is_among(key, synonyms[k].guesses) &&
+            is_key_of(fields, entry->section, synonyms[k].key)) {
             record_refusal_at(entry, "unknown key '%s' in [%s]; did you mean '%s'?", entry->key,
                               entry->section, synonyms[k].key);
-            return NULL;
+            return false;
         }
-    const char *advice = equal(entry->section, "boundary") && names_derivative(key)
+    const char *advice = equal(entry->section, "boundary") && names_derivative(fields, key)
                              ? "give the outward derivative, as in u.xmax = neumann(g)"
                              : NULL;
     for (int k = 0; k < COUNT(wishes); ++k)
@@ -144,23 +199,29 @@ const char *refuse_key(const struct entry *entry, const char **section) {
     if (advice) {
         record_refusal_at(entry, "unknown key '%s' in [%s]; %s", entry->key, entry->section,
                           advice);
-        return NULL;
+        return false;
     }
     for (int s = 0; s < SECTIONS; ++s)
-        if (is_key_of(sections[s].name, key) && strlen(key) > 1) {
+        if (is_key_of(fields, sections[s].name, key) && strlen(key) > 1 &&
+            field_named(fields, key, strlen(key)) < 0) {
             record_refusal_at(entry, "unknown key '%s' in [%s]; it belongs in [%s]", entry->key,
                               entry->section, *section = sections[s].name);
-            return NULL;
+            return false;
         }
     struct suggestion suggestion = {.typed = key};
     char list[256] = "";
-    for (const char *const *known = sections[section_index(entry->section)].keys; *known; ++known) {
-        if (!strchr(*known, '.') || (key[0] == **known && key[1] == '.')) /* u.xmin is not p.xmin */
-            suggest(&suggestion, *known);
+    struct keys keys;
+    list_keys(&keys, fields, entry->section);
+    for (int k = 0; k < keys.count; ++k) {
+        const char *known = keys.of[k];
+        const size_t stem = strcspn(known, ".");
+        if (!known[stem] || strncmp(key, known, stem + 1) == 0) /* u.xmin is not p.xmin */
+            suggest(&suggestion, known);
         snprintf(list + strlen(list), sizeof list - strlen(list), "%s%s",
-                 *list ? ", " : "; its keys are ", *known);
+                 *list ? ", " : "; its keys are ", known);
     }
     record_refusal_at(entry, "unknown key '%s' in [%s]%s", entry->key, entry->section,
                       *suggestion.hint ? suggestion.hint : list);
-    return suggestion.distance == 1 ? suggestion.word : NULL;
+    snprintf(meant, LONGEST_NAME + 1, "%s", suggestion.word ? suggestion.word : "");
+    return suggestion.word && suggestion.distance == 1;
 }

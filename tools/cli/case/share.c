@@ -18,7 +18,7 @@ static void share_entries(struct entries *entries) {
 }
 
 bool problem_load_shared(struct problem *problem, const char *name) {
-    *problem = (struct problem){.built_in = built_in_named(name)};
+    *problem = (struct problem){.built_in = built_in_with_code(name)};
     if (!ranks_agree(own_rank() > 0 || problem_load(problem, name)))
         return false;
     share_entries(&problem->entries);

@@ -83,6 +83,8 @@ bool read_times(struct problem *problem) {
         return REFUSE_AT(dt, "dt is %g: that makes more than 1e14 steps", problem->dt);
     if (steps)
         problem->dt = span / count;
+    if (problem->has_own_equation && !steps && !dt && problem->tolerance == 0)
+        problem->tolerance = 1e-6;
     if (every && span / problem->every >= MOST_SNAPSHOTS - 1)
         return REFUSE_AT(every, "every is %g: up to t = %g that passes the limit of %d snapshots",
                          problem->every, problem->t_end, MOST_SNAPSHOTS);

@@ -34,7 +34,7 @@ static void report(const struct trial trials[2], bool as_json) {
     const struct problem *problem = banded->problem;
     const double speedup = ns_per_point_step(dense) / ns_per_point_step(banded);
     double difference = 0;
-    for (int c = 0; c < problem->dimensions; ++c)
+    for (int c = 0; c < problem->field_count; ++c)
         difference = fmax(difference, largest_difference(dense, banded, 1, c));
     if (as_json) {
         struct json json = {0};

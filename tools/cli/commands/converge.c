@@ -5,19 +5,21 @@
 #include <math.h>
 #include <stdlib.h>
 
-enum { MOST_LEVELS = 12, COARSEST_INTERVALS = 8 };
+enum { MOST_LEVELS = 12, COARSEST_INTERVALS = 8, FEWEST_STEPS = 16 };
 
 struct study {
     struct arguments arguments;
     struct execution execution;
-    int dimensions, levels;
+    int dimensions, field_count, levels;
+    struct field_names names;
     bool exact;
     ptrdiff_t intervals[3]; /* of the coarsest grid */
     bool periodic[3];
     struct level {
         ptrdiff_t points[3];
         struct grid_name name;
-        double steps, miss[3], order[3]; /* `miss` is the error, or the change from the last grid */
+        double steps, miss[CCDX_MAX_FIELDS],
+            order[CCDX_MAX_FIELDS]; /* `miss` is the error, or the change from the last grid */
     } results[MOST_LEVELS];
 };
 
@@ -33,15 +35,17 @@ static bool plan_study(struct study *study) {
     bool ok = trial_load(&trial, &study->arguments);
     const struct problem *problem = &trial.problem;
     study->dimensions = problem->dimensions;
+    study->field_count = problem->field_count;
+    study->names = problem->entries.fields;
     study->exact = problem_has_exact(problem);
     study->levels = problem->dimensions == 3 ? 3 : 4;
     for (int axis = 0; axis < problem->dimensions; ++axis) {
         study->periodic[axis] = problem->periodic[axis];
         study->intervals[axis] = problem->points[axis] - !problem->periodic[axis];
-        if (ok && names_array_file(problem->initial[axis]))
-            ok = REFUSE_AT(problem->initial[axis],
-                           "converge needs formulas: an array fits one grid");
     }
+    for (int f = 0; ok && f < problem->field_count; ++f)
+        if (names_array_file(problem->initial[f]))
+            ok = REFUSE_AT(problem->initial[f], "converge needs formulas: an array fits one grid");
     ok = ok &&
          (problem->t_end > problem->t_start ||
           REFUSE("converge needs an end time after the start")) &&
@@ -83,7 +87,7 @@ static void note_level(struct study *study, int level, const struct trial *trial
     memcpy(result->points, trial->problem.points, sizeof result->points);
     result->name = grid_name(&trial->problem);
     result->steps = (double)trial->simulation.state->step;
-    for (int c = 0; c < study->dimensions; ++c) {
+    for (int c = 0; c < study->field_count; ++c) {
         result->miss[c] = study->exact ? trial->measures.error[c]
                           : level > 0
                               ? largest_difference(&coarser->simulation, &trial->simulation, 2, c)
@@ -96,12 +100,14 @@ static void print_level(const struct study *study, int level) {
     const struct level *result = &study->results[level];
     if (level == 0) {
         printf("%14s %9s", "points", "steps");
-        for (int c = 0; c < study->dimensions; ++c)
-            printf(" %9s %c %6s", study->exact ? "error" : "change", 'u' + c, "order");
+        for (int c = 0; c < study->field_count; ++c)
+            printf(" %*s %s %6s",
+                   (int)fmax(10 - (double)strlen(name_of_field(&study->names, c)), 0),
+                   study->exact ? "error" : "change", name_of_field(&study->names, c), "order");
         putchar('\n');
     }
     printf("%14s %9.0f", result->name.text, result->steps);
-    for (int c = 0; c < study->dimensions; ++c) {
+    for (int c = 0; c < study->field_count; ++c) {
         if (isfinite(result->miss[c]))
             printf(" %11.3e", result->miss[c]);
         else
@@ -126,8 +132,8 @@ static void write_study(const struct study *study) {
         json_counts(&json, "points", level->points, study->dimensions);
         json_number(&json, "steps", level->steps);
         json_numbers(&json, study->exact ? "error_max" : "difference_max", level->miss,
-                     study->dimensions);
-        json_numbers(&json, "order", level->order, study->dimensions);
+                     study->field_count);
+        json_numbers(&json, "order", level->order, study->field_count);
         json_close(&json, '}');
     }
     json_close(&json, ']');
@@ -145,6 +151,11 @@ static bool converge(const struct arguments *arguments) {
     double steps = ok ? ceil((trials[0].problem.t_end - trials[0].problem.t_start) /
                              trials[0].simulation.shortest_dt * (1 - 1e-9))
                       : 0;
+    if (trials[0].problem.has_own_equation && !arguments->values[FLAG_DT] &&
+        !arguments->values[FLAG_STEPS])
+        steps = fmax(steps, FEWEST_STEPS);
+    else if (ok && trials[0].problem.dt > 0)
+        steps = (double)trials[0].simulation.state->step;
     for (int level = 0; ok && level < study.levels; ++level) {
         struct trial *trial = &trials[level % 2];
         trial_free(trial);

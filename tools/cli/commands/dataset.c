@@ -48,7 +48,7 @@ static bool read_case(struct job *job, const struct arguments *arguments) {
                           job->plan.stride, intervals, 'x' + axis);
     }
     bool varies = problem->scope.draws;
-    for (int c = 0; c < problem->dimensions; ++c)
+    for (int c = 0; c < problem->field_count; ++c)
         varies |= names_array_file(problem->initial[c]);
     if (!varies && job->plan.samples > 1)
         warn("%s has nothing random, so all its samples are the same", problem->entries.name);

@@ -125,8 +125,9 @@ static bool examine_grid(ccdx_context *context, const struct arguments *argument
     bool ok = arguments->operand
                   ? trial_load(&trial, arguments)
                   : options_of_periodic_box(&options, arguments->values[FLAG_POINTS]);
+    const ccdx_equation outline = outline_of_equation(&trial.problem);
     if (ok && arguments->operand)
-        options = problem_options(&trial.problem);
+        options = problem_options(&trial.problem, &outline);
     ccdx_error error;
     ccdx_burgers_part part = {0};
     ok = ok &&

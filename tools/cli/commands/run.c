@@ -143,6 +143,7 @@ static bool recall_problem(struct problem *problem, const struct snapshot *snaps
         !problem_interpret(problem))
         return false;
     if (problem->dimensions != snapshot->dimensions ||
+        problem->field_count != snapshot->field_count ||
         memcmp(problem->points, snapshot->points, sizeof problem->points) != 0)
         return REFUSE("the fields in %s do not have the %s points of their case",
                       arguments->operand, grid_name(problem).text);

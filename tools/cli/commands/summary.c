@@ -32,17 +32,18 @@ static void print_ranks(const struct simulation *simulation, const struct measur
 void print_summary(const struct simulation *simulation, const struct measures *measures) {
     const struct problem *problem = simulation->problem;
     const ccdx_burgers_state *state = simulation->state;
-    printf("case     %s, %s points, nu = %.6g, %s closure\n", problem->entries.name,
-           grid_name(problem).text, problem->nu, closure_name(problem->closure));
+    printf("case     %s, %s points, %s, %s closure\n", problem->entries.name,
+           grid_name(problem).text, equation_name(problem, 6).text, closure_name(problem->closure));
     printf("reached  t = %.15g in %lld steps", state->t, (long long)state->step);
     if (problem->tolerance > 0)
         printf(", and %lld rejected; %lld stages", (long long)rejected_steps(simulation),
                (long long)all_stages(simulation));
     printf("\nrange   ");
-    for (int c = 0; c < problem->dimensions; ++c)
-        printf("%s %c %.6g to %.6g", c ? "," : "", 'u' + c, state->min[c], state->max[c]);
-    for (int c = 0; c < problem->dimensions && problem_has_exact(problem); ++c)
-        printf("%s %c %.3e", c ? "," : "\nerror   ", 'u' + c, measures->error[c]);
+    for (int c = 0; c < problem->field_count; ++c)
+        printf("%s %s %.6g to %.6g", c ? "," : "", field_name(problem, c), state->field_min[c],
+               state->field_max[c]);
+    for (int c = 0; c < problem->field_count && problem_has_exact(problem); ++c)
+        printf("%s %s %.3e", c ? "," : "\nerror   ", field_name(problem, c), measures->error[c]);
     printf("\nengine   %s, %s, %s%.0f thread%s, %.1f MiB%s\n", backend_name(&simulation->execution),
            isa_of(simulation), state->precision == CCDX_FLOAT ? "single precision, " : "",
            measures->threads, measures->threads == 1 ? "" : "s", measures->memory_bytes / (1 << 20),
@@ -66,6 +67,10 @@ void write_summary(struct json *json, const struct simulation *simulation,
     const int dimensions = problem->dimensions;
     json_text(json, "case", problem->entries.name);
     json_counts(json, "points", problem->points, dimensions);
+    json_open(json, "fields", '[');
+    for (int f = 0; f < problem->field_count; ++f)
+        json_text(json, NULL, field_name(problem, f));
+    json_close(json, ']');
     json_number(json, "nu", problem->nu);
     json_text(json, "closure", closure_name(problem->closure));
     json_number(json, "steps", (double)state->step);
@@ -73,9 +78,9 @@ void write_summary(struct json *json, const struct simulation *simulation,
     json_number(json, "stages", (double)all_stages(simulation));
     json_number(json, "t", state->t);
     json_numbers(json, "error_max", problem_has_exact(problem) ? measures->error : NULL,
-                 dimensions);
-    json_numbers(json, "min", state->min, dimensions);
-    json_numbers(json, "max", state->max, dimensions);
+                 problem->field_count);
+    json_numbers(json, "min", state->field_min, problem->field_count);
+    json_numbers(json, "max", state->field_max, problem->field_count);
     json_number(json, "energy", measures->energy);
     json_text(json, "backend", backend_name(&simulation->execution));
     json_text(json, "precision", precision_name(state->precision));

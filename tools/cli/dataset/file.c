@@ -131,8 +131,8 @@ static bool open_datasets(struct dataset_file *file) {
     const struct problem *problem = file->plan->problem;
     bool ok = (file->file = hdf5_open_file(file->path, true)) >= 0 &&
               (file->status = H5Dopen2(file->file, "status", H5P_DEFAULT)) >= 0;
-    for (int c = 0; ok && c < problem->dimensions; ++c)
-        ok = (file->fields[c] = H5Dopen2(file->file, component_names[c], H5P_DEFAULT)) >= 0;
+    for (int c = 0; ok && c < problem->field_count; ++c)
+        ok = (file->fields[c] = H5Dopen2(file->file, field_name(problem, c), H5P_DEFAULT)) >= 0;
     for (int k = 0; ok && k < problem->scope.count; ++k) {
         const struct constant_name name = constant_name(&problem->scope, &problem->scope.names[k]);
         ok =
@@ -187,7 +187,7 @@ bool dataset_sync(struct dataset_file *file) {
 
 static bool close_datasets(struct dataset_file *file) {
     bool written = dataset_sync(file);
-    hid_t open[MOST_NAMES + 6];
+    hid_t open[MOST_NAMES + CCDX_MAX_FIELDS + 3];
     for (ssize_t k = H5Fget_obj_ids(file->file, H5F_OBJ_DATASET, COUNT(open), open); k > 0; --k)
         written &= H5Dclose(open[k - 1]) >= 0;
     return check_written(file, H5Fclose(file->file) >= 0 && written);

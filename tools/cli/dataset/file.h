@@ -13,7 +13,7 @@ struct dataset_file {
     const struct dataset_plan *plan;
     const char *path;
     struct lock lock;
-    hid_t file, fields[3], status, constants[MOST_NAMES + 1];
+    hid_t file, fields[CCDX_MAX_FIELDS], status, constants[MOST_NAMES + 1];
     hid_t captured; /* 0 in a file that was begun by release 1.2 */
     struct mark {
         int64_t sample;

@@ -9,16 +9,17 @@
 #include <zlib.h>
 
 static const struct entry *input_of(const struct problem *problem, int input) {
-    const struct entry *entry = input < 3 ? problem->initial[input] : problem->stretch[input - 3];
+    const struct entry *entry =
+        input < FIRST_AXIS ? problem->initial[input] : problem->stretch[input - FIRST_AXIS];
     return entry && names_array_file(entry) ? entry : NULL;
 }
 
-static const char *name_of(int input) {
-    return input < 3 ? component_names[input] : axis_names[input - 3];
+static const char *name_of(const struct problem *problem, int input) {
+    return input < FIRST_AXIS ? field_name(problem, input) : axis_names[input - FIRST_AXIS];
 }
 
-static char *attribute_of(int input) {
-    return text_of("crc32_%s", name_of(input));
+static char *attribute_of(const struct problem *problem, int input) {
+    return text_of("crc32_%s", name_of(problem, input));
 }
 
 static uLong with_values(uLong digest, const double *values, ptrdiff_t count) {
@@ -28,8 +29,9 @@ static uLong with_values(uLong digest, const double *values, ptrdiff_t count) {
 /* Of the values as doubles in C order, so that an array may be saved again with more samples. */
 static int64_t digest_of(const struct simulation *typical, int input, int64_t samples) {
     const struct problem *problem = typical->problem;
-    if (input >= 3)
-        return (int64_t)with_values(0, typical->coordinates[input - 3], problem->points[input - 3]);
+    if (input >= FIRST_AXIS)
+        return (int64_t)with_values(0, typical->coordinates[input - FIRST_AXIS],
+                                    problem->points[input - FIRST_AXIS]);
     const ccdx_block grid = grid_block(problem, typical->state->coordinates, -1);
     const int64_t count = typical->fields.initial[input].sample_stride ? samples : 1;
     double values[PIECE_POINTS];
@@ -47,7 +49,7 @@ bool inputs_record(hid_t file, const struct dataset_plan *plan, const struct sim
     bool written = true;
     for (int input = 0; written && input < INPUTS; ++input)
         if (input_of(plan->problem, input)) {
-            char *attribute = attribute_of(input);
+            char *attribute = attribute_of(plan->problem, input);
             const int64_t digest = digest_of(typical, input, plan->samples);
             written = hdf5_put(file, attribute, H5T_NATIVE_INT64, 0, &digest);
             free(attribute);
@@ -92,16 +94,17 @@ static bool starts_from_array(hid_t field, int component, int64_t sample,
 /* Release 1.2 recorded no digests, but its files show what they started from. */
 static bool shows_input(hid_t file, int input, int64_t samples, const struct dataset_plan *plan,
                         const struct simulation *typical) {
-    const hid_t dataset = H5Dopen2(file, name_of(input), H5P_DEFAULT);
+    const hid_t dataset = H5Dopen2(file, name_of(plan->problem, input), H5P_DEFAULT);
     const hid_t statuses = H5Dopen2(file, "status", H5P_DEFAULT);
     bool same = true;
     double value;
-    for (int64_t sample = 0; same && input < 3 && sample < samples; ++sample)
+    for (int64_t sample = 0; same && input < FIRST_AXIS && sample < samples; ++sample)
         same = read_value(statuses, sample, &value) &&
                (value == PENDING || starts_from_array(dataset, input, sample, plan, typical));
-    for (ptrdiff_t i = 0; same && input >= 3 && i < thinned_grid(plan).count[input - 3]; ++i)
+    for (ptrdiff_t i = 0;
+         same && input >= FIRST_AXIS && i < thinned_grid(plan).count[input - FIRST_AXIS]; ++i)
         same = read_value(dataset, i, &value) &&
-               value == typical->state->coordinates[input - 3][i * plan->stride];
+               value == typical->state->coordinates[input - FIRST_AXIS][i * plan->stride];
     H5Dclose(statuses);
     H5Dclose(dataset);
     return same;
@@ -113,7 +116,7 @@ const struct entry *inputs_find_changed(hid_t file, int64_t samples,
     for (int input = 0; input < INPUTS; ++input) {
         if (!input_of(plan->problem, input))
             continue;
-        char *attribute = attribute_of(input);
+        char *attribute = attribute_of(plan->problem, input);
         int64_t digest;
         const bool recorded = hdf5_get(file, attribute, H5T_NATIVE_INT64, 0, &digest);
         free(attribute);

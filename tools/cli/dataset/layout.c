@@ -15,7 +15,7 @@ ccdx_block thinned_grid(const struct dataset_plan *plan) {
 double dataset_bytes(const struct dataset_plan *plan) {
     const ccdx_block grid = thinned_grid(plan);
     const double values = (double)grid.count[0] * (double)grid.count[1] * (double)grid.count[2] *
-                          plan->problem->dimensions * (double)plan->time_count;
+                          plan->problem->field_count * (double)plan->time_count;
     return (double)plan->samples *
            (values * (plan->stores_floats ? 4 : 8) + 8 * (plan->problem->scope.count + 2));
 }
@@ -25,7 +25,7 @@ struct constant_name constant_name(const struct scope *scope, const struct name 
     const struct entry *entry = name->entry;
     const bool plain =
         equal(entry->section, "constants") && !is_among(entry->key, "u v w sample status");
-    if (name == scope->viscosity)
+    if (name->state == CONSTANT && name == scope->viscosity)
         strcpy(result.text, "nu");
     else if (name->state == CONSTANT)
         snprintf(result.text, sizeof result.text, "%s%s%s", plain ? "" : entry->section,
@@ -36,6 +36,10 @@ struct constant_name constant_name(const struct scope *scope, const struct name 
 bool check_constant_names(const struct scope *scope) {
     for (const struct name *a = scope->names; a < scope->names + scope->count; ++a) {
         const struct constant_name stored = constant_name(scope, a);
+        for (int f = 0; f < scope->fields->count; ++f)
+            if (equal(stored.text, scope->fields->of[f]))
+                return REFUSE_AT(a->entry, "%s would be stored as %s, which is a field: rename one",
+                                 a->entry->key, stored.text);
         for (const struct name *b = scope->names; *stored.text && b < a; ++b)
             if (equal(stored.text, constant_name(scope, b).text))
                 return REFUSE_AT(a->entry, "%s and %s would both be stored as %s: rename one",
@@ -126,6 +130,7 @@ bool dataset_lay_out(hid_t file, const struct dataset_plan *plan, const struct s
                    hdf5_put_text(file, "precision", precision_name(typical->state->precision)) &&
                    hdf5_put_text(file, "isa", isa_of(typical)) &&
                    hdf5_put_text(file, "ccdx_version", ccdx_version()) &&
+                   hdf5_put_field_names(file, &problem->entries.fields) &&
                    hdf5_put(file, "samples", H5T_NATIVE_INT64, 0, &plan->samples);
     for (int k = 0; written && k < SETTINGS; ++k)
         written = hdf5_put(file, settings[k].name, H5T_NATIVE_INT64, 0, &settings[k].value);
@@ -142,8 +147,8 @@ bool dataset_lay_out(hid_t file, const struct dataset_plan *plan, const struct s
     struct slab shape = slab_of(&grid, problem->dimensions, 2);
     shape.count[0] = (hsize_t)plan->samples;
     shape.count[1] = (hsize_t)plan->time_count;
-    for (int c = 0; written && c < problem->dimensions; ++c)
-        written = put_array(file, component_names[c],
+    for (int c = 0; written && c < problem->field_count; ++c)
+        written = put_array(file, field_name(problem, c),
                             plan->stores_floats ? H5T_IEEE_F32LE : H5T_IEEE_F64LE, &shape);
     return written;
 }

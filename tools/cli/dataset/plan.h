@@ -7,7 +7,7 @@
 enum sample_status { PENDING, RESOLVED, UNRESOLVED, FAILED, STATUSES };
 
 /* What may come from a file: the initial fields, and then the axes. */
-enum { INPUTS = 6 };
+enum { FIRST_AXIS = CCDX_MAX_FIELDS, INPUTS = FIRST_AXIS + 3 };
 
 struct dataset_plan {
     const struct problem *problem; /* of a typical sample */

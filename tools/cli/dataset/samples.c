@@ -83,9 +83,9 @@ static void set_initial_fields(struct group *group, int k) {
         return;
     const ccdx_block grid = grid_block(problem, simulation->state->coordinates, -1);
     const ptrdiff_t points = block_points(&grid);
-    double *const all = resize(NULL, (size_t)(problem->dimensions * points), sizeof *all);
-    double *fields[3] = {NULL};
-    for (int c = 0; c < problem->dimensions; ++c)
+    double *const all = resize(NULL, (size_t)(problem->field_count * points), sizeof *all);
+    double *fields[CCDX_MAX_FIELDS] = {NULL};
+    for (int c = 0; c < problem->field_count; ++c)
         fields[c] = all + c * points;
     ccdx_error error;
     if (fields_initial(&simulation->fields, problem->t_start, &grid, fields) != 0 ||
@@ -137,13 +137,13 @@ static void read_thinned(const struct simulation *simulation, int component, int
 static bool store_fields(const struct campaign *campaign, const struct group *group, int k,
                          ptrdiff_t time) {
     const struct dataset_plan *plan = campaign->plan;
-    const int dimensions = plan->problem->dimensions;
+    const int dimensions = plan->problem->dimensions, count = plan->problem->field_count;
     const ccdx_block grid = thinned_grid(plan), largest = piece_of(&grid, MOST_RESULT_VALUES, 0);
     double *const values = resize(NULL, (size_t)block_points(&largest), sizeof *values);
     bool ok = true;
-    for (ptrdiff_t n = 0; ok && n < dimensions * piece_count(&grid, MOST_RESULT_VALUES); ++n) {
-        const ccdx_block piece = piece_of(&grid, MOST_RESULT_VALUES, n / dimensions);
-        struct result result = {group->first + k, block_points(&piece), (int)(n % dimensions),
+    for (ptrdiff_t n = 0; ok && n < count * piece_count(&grid, MOST_RESULT_VALUES); ++n) {
+        const ccdx_block piece = piece_of(&grid, MOST_RESULT_VALUES, n / count);
+        struct result result = {group->first + k, block_points(&piece), (int)(n % count),
                                 slab_of(&piece, dimensions, 2), .status = PENDING};
         result.slab.start[0] = (hsize_t)result.sample;
         result.slab.start[1] = (hsize_t)time;
@@ -221,9 +221,9 @@ static void solve_claims(const struct dataset_plan *plan, const struct simulatio
         .in_turn = can_share && (samples < threads ||
                                  (double)problem_points(problem) >= points_for_all_threads)};
     const int64_t share = (samples + threads - 1) / threads;
-    const int size = problem->dimensions > 1 || campaign.in_turn ? 1
-                     : share < GROUP                             ? (int)share
-                                                                 : GROUP;
+    const int size = problem->dimensions > 1 || problem->has_own_equation || campaign.in_turn ? 1
+                     : share < GROUP ? (int)share
+                                     : GROUP;
 #pragma omp parallel num_threads(campaign.in_turn ? 1 : threads)
     {
         struct group *group = allocate(1, sizeof *group);

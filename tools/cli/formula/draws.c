@@ -20,7 +20,8 @@ static uint64_t key_of_setting(const struct scope *scope, const struct entry *en
 static uint64_t next_key(struct parser *parser) {
     uint64_t key = key_of_setting(parser->compilation->scope, parser->entry);
     for (const struct index *index = parser->index; index; index = index->outer)
-        key = key_with(key_with_text(key, "term"), (uint64_t)(int64_t)index->value);
+        key = key_with(key_with_text(key, "term"),
+                       (uint64_t)(int64_t)node_at(parser, index->place)->number);
     return key_with(key, (uint64_t)parser->draws++);
 }
 

@@ -29,6 +29,8 @@ bool evaluate_constant(const struct entry *entry, const char *text, struct scope
     const unsigned uses = place < 0 ? 0 : program.nodes[place].uses;
     *value = place < 0 ? NAN : program.nodes[place].number;
     free(program.nodes);
+    if (uses & USES_SOLUTION)
+        return REFUSE_AT(entry, "%s must be a constant, but it uses the solution", entry->key);
     if (uses)
         return REFUSE_AT(entry, "%s must be a constant, but it uses %c", entry->key,
                          "xyzt"[__builtin_ctz(uses)]);
@@ -66,6 +68,14 @@ bool formula_compile(struct formula *formula, const struct entry *entry, struct 
                          "%s has max or min of one argument, which is over the grid, and for "
                          "[initial] alone",
                          entry->key);
+    formula->uses_solution = formula->program.nodes[formula->result].uses & USES_SOLUTION;
+    if (formula->uses_solution && !is_among(entry->section, "equation forcing"))
+        return REFUSE_AT(
+            entry,
+            equal(entry->section, "boundary")
+                ? "%s depends on the solution, which a wall's data cannot"
+                : "%s cannot use the solution: give what the fields share a name in [constants]",
+            entry->key);
     formula->uses_time = formula->program.nodes[formula->result].uses & USES_TIME;
     formula->uses_space = formula->program.nodes[formula->result].uses & USES_SPACE;
     return true;

@@ -16,7 +16,7 @@ bool evaluate_constant(const struct entry *entry, const char *text, struct scope
 struct formula {
     const struct entry *entry;
     int dimensions;
-    bool uses_time, uses_space;
+    bool uses_time, uses_space, uses_solution;
     struct program program;
     int result;
     struct program_fields fields; /* for the caller to set, if the program has random fields */

@@ -57,30 +57,6 @@ static double unit_step(double x) {
     return step_through(x, 1);
 }
 
-static double sech(double x) {
-    return 1 / cosh(x);
-}
-
-static double csch(double x) {
-    return 1 / sinh(x);
-}
-
-static double coth(double x) {
-    return 1 / tanh(x);
-}
-
-static double sec(double x) {
-    return 1 / cos(x);
-}
-
-static double csc(double x) {
-    return 1 / sin(x);
-}
-
-static double cot(double x) {
-    return 1 / tan(x);
-}
-
 static double where(double test, double a, double b) {
     return test != 0 ? a : b;
 }
@@ -94,45 +70,46 @@ static double same(double x) {
 }
 
 static const struct function functions[] = {
-    {"sin dsin", .of_one = sin},
-    {"cos dcos", .of_one = cos},
-    {"tan dtan", .of_one = tan},
-    {"sec", .of_one = sec},
-    {"csc", .of_one = csc},
-    {"cot", .of_one = cot},
-    {"asin arcsin dasin", .of_one = asin},
-    {"acos arccos dacos", .of_one = acos},
-    {"atan arctan datan", .of_one = atan},
-    {"atan2 arctan2 datan2", .of_two = atan2},
-    {"sinh dsinh", .of_one = sinh},
-    {"cosh dcosh", .of_one = cosh},
-    {"tanh dtanh", .of_one = tanh},
-    {"sech", .of_one = sech},
-    {"csch", .of_one = csch},
-    {"coth", .of_one = coth},
-    {"asinh arcsinh dasinh", .of_one = asinh},
-    {"acosh arccosh dacosh", .of_one = acosh},
-    {"atanh arctanh datanh", .of_one = atanh},
-    {"exp dexp", .of_one = exp},
-    {"expm1", .of_one = expm1},
-    {"log ln dlog alog", .of_one = log},
-    {"log1p", .of_one = log1p},
-    {"log2", .of_one = log2},
-    {"log10 dlog10 alog10", .of_one = log10},
-    {"sqrt dsqrt", .of_one = sqrt},
-    {"cbrt", .of_one = cbrt},
-    {"pow power", .of_two = pow},
-    {"hypot", .of_two = hypot},
-    {"abs dabs fabs absolute", .of_one = fabs},
+    {"sin dsin", .of_one = sin, .simd = SIMD_SIN, .derivatives = {"cos(a)"}},
+    {"cos dcos", .of_one = cos, .simd = SIMD_COS, .derivatives = {"-sin(a)"}},
+    {"tan dtan", .of_one = tan, .simd = SIMD_TAN, .derivatives = {"1 + tan(a)^2"}},
+    {"sec", .reciprocal_of = "cos"},
+    {"csc", .reciprocal_of = "sin"},
+    {"cot", .reciprocal_of = "tan"},
+    {"asin arcsin dasin", .of_one = asin, .simd = SIMD_ASIN, .derivatives = {"1/sqrt(1 - a^2)"}},
+    {"acos arccos dacos", .of_one = acos, .simd = SIMD_ACOS, .derivatives = {"-1/sqrt(1 - a^2)"}},
+    {"atan arctan datan", .of_one = atan, .simd = SIMD_ATAN, .derivatives = {"1/(1 + a^2)"}},
+    {"atan2 arctan2 datan2", .of_two = atan2, .simd = SIMD_ATAN2,
+     .derivatives = {"b/(a^2 + b^2)", "-a/(a^2 + b^2)"}},
+    {"sinh dsinh", .of_one = sinh, .simd = SIMD_SINH, .derivatives = {"cosh(a)"}},
+    {"cosh dcosh", .of_one = cosh, .simd = SIMD_COSH, .derivatives = {"sinh(a)"}},
+    {"tanh dtanh", .of_one = tanh, .simd = SIMD_TANH, .derivatives = {"1 - tanh(a)^2"}},
+    {"sech", .reciprocal_of = "cosh"},
+    {"csch", .reciprocal_of = "sinh"},
+    {"coth", .reciprocal_of = "tanh"},
+    {"asinh arcsinh dasinh", .of_one = asinh, .derivatives = {"1/sqrt(a^2 + 1)"}},
+    {"acosh arccosh dacosh", .of_one = acosh, .derivatives = {"1/sqrt(a^2 - 1)"}},
+    {"atanh arctanh datanh", .of_one = atanh, .derivatives = {"1/(1 - a^2)"}},
+    {"exp dexp", .of_one = exp, .simd = SIMD_EXP, .derivatives = {"exp(a)"}},
+    {"expm1", .of_one = expm1, .simd = SIMD_EXPM1, .derivatives = {"exp(a)"}},
+    {"log ln dlog alog", .of_one = log, .simd = SIMD_LOG, .derivatives = {"1/a"}},
+    {"log1p", .of_one = log1p, .simd = SIMD_LOG1P, .derivatives = {"1/(1 + a)"}},
+    {"log2", .of_one = log2, .simd = SIMD_LOG2, .derivatives = {"1/(a*log(2))"}},
+    {"log10 dlog10 alog10", .of_one = log10, .simd = SIMD_LOG10, .derivatives = {"1/(a*log(10))"}},
+    {"sqrt dsqrt", .of_one = sqrt, .derivatives = {"0.5/sqrt(a)"}},
+    {"cbrt", .of_one = cbrt, .simd = SIMD_CBRT, .derivatives = {"1/(3*cbrt(a)^2)"}},
+    {"pow power", .of_two = pow, .simd = SIMD_POW, .derivatives = {"b*a^(b - 1)", "a^b*log(a)"}},
+    {"hypot", .of_two = hypot, .derivatives = {"a/hypot(a, b)", "b/hypot(a, b)"}},
+    {"abs dabs fabs absolute", .of_one = fabs, .derivatives = {"sign(a)"}},
     {"sign sgn", .of_one = sign, .of_two = copysign},
     {"dsign copysign", .of_two = copysign},
     {"floor", .of_one = floor},
     {"ceil ceiling", .of_one = ceil},
-    {"erf derf", .of_one = erf},
-    {"erfc derfc", .of_one = erfc},
-    {"min minimum dmin1", .of_two = smaller},
-    {"max maximum dmax1", .of_two = larger},
-    {"clip", .of_three = clip},
+    {"erf derf", .of_one = erf, .simd = SIMD_ERF, .derivatives = {"2/sqrt(pi)*exp(-a^2)"}},
+    {"erfc derfc", .of_one = erfc, .derivatives = {"-2/sqrt(pi)*exp(-a^2)"}},
+    {"min minimum dmin1", .of_two = smaller, .derivatives = {"a < b", "a >= b"}},
+    {"max maximum dmax1", .of_two = larger, .derivatives = {"a > b", "a <= b"}},
+    {"clip", .of_three = clip, .derivatives = {"b < a < c", "a <= b", "a >= c"}},
     {"mod modulo", .of_two = modulo},
     {"fmod rem dmod", .of_two = fmod},
     {"heaviside", .of_one = heaviside, .of_two = step_through},
@@ -141,7 +118,7 @@ static const struct function functions[] = {
     {"unitstep", .of_one = unit_step, .yields = true},
     {"factorial", .of_one = factorial, .yields = true},
     {"merge", .of_three = merge},
-    {"dble double float", .of_one = same},
+    {"dble double float", .of_one = same, .derivatives = {"1"}},
 };
 
 const struct function *function_named(const char *name) {

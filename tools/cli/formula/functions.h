@@ -4,11 +4,39 @@
 
 #include <stdbool.h>
 
+/* Those that SLEEF computes. */
+enum simd_function {
+    NO_SIMD,
+    SIMD_SIN,
+    SIMD_COS,
+    SIMD_TAN,
+    SIMD_ASIN,
+    SIMD_ACOS,
+    SIMD_ATAN,
+    SIMD_SINH,
+    SIMD_COSH,
+    SIMD_TANH,
+    SIMD_EXP,
+    SIMD_EXPM1,
+    SIMD_LOG,
+    SIMD_LOG1P,
+    SIMD_LOG2,
+    SIMD_LOG10,
+    SIMD_CBRT,
+    SIMD_ERF,
+    SIMD_ATAN2,
+    SIMD_POW
+};
+
 struct function {
     const char *names; /* with spaces between them */
     double (*of_one)(double);
     double (*of_two)(double, double);
     double (*of_three)(double, double, double);
+    enum simd_function simd;
+    const char *reciprocal_of; /* another function, in place of all the above */
+    /* Formulas in the arguments a, b and c: the derivative by each. NULL if the function jumps. */
+    const char *derivatives[3];
     bool yields; /* to a name of the user's even before a '(', since older files may have one */
 };
 

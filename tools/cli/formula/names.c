@@ -23,6 +23,10 @@ static int read_call(struct parser *parser, const struct token *name) {
         refuse_unknown(parser->compilation->scope, parser->entry, name, true);
     if ((node.count = read_parentheses(parser, node.operands, 3)) < 0 || !function)
         return -1;
+    if (function->reciprocal_of && node.count == 1) {
+        node.function = function_named(function->reciprocal_of);
+        return binary(parser, DIVIDE, number(parser, 1), add(parser, node));
+    }
     const bool extreme = is_among(name->lower, "min max");
     if (extreme && node.count == 1)
         return over_grid(parser, equal(name->lower, "max"), node.operands[0]);
@@ -74,6 +78,11 @@ static bool looks_indexed(const struct parser *parser, const struct token *name)
 
 static int read_viscosity(struct parser *parser, const char *wanted) {
     struct name *viscosity = parser->compilation->scope->viscosity;
+    if (viscosity)
+        viscosity->used = true;
+    else if (parser->compilation->scope->fields && parser->compilation->scope->fields->count > 0)
+        record_refusal_at(parser->entry, "%s uses %s, but the case gives neither nu nor re",
+                          parser->entry->key, wanted);
     const int given = viscosity ? parse_name(parser->compilation, viscosity) : -1;
     return given < 0 || equal(viscosity->entry->key, wanted)
                ? given
@@ -94,13 +103,55 @@ static int read_own_name(struct parser *parser, struct name *name, const char *t
     return value;
 }
 
+static int read_field(struct parser *parser, int field, const char *typed) {
+    const struct compilation *compilation = parser->compilation;
+    if (compilation->scope->fields->count == 0 && field >= compilation->dimensions)
+        return STOP(parser, "%s uses %s, which the case lacks", parser->entry->key, typed);
+    if (is_symbol(&parser->token, "(") && !parser->token.after_space &&
+        is_among(token_at(parser->token.end).text, "x y z t 0"))
+        return STOP(parser, "%s(...) in %s is ambiguous: write %s alone, or %s*(...)", typed,
+                    parser->entry->key, typed, typed);
+    return add(parser, (struct node){SOLUTION, .index = field, .uses = USES_SOLUTION});
+}
+
+/* As in u_xx, or flux_x for a helper. Sets `*value` if the name is such. */
+static bool read_derivative(struct parser *parser, const struct token *token, int *value) {
+    struct scope *scope = parser->compilation->scope;
+    char stem[sizeof token->text];
+    const size_t length = stem_length(token->lower);
+    snprintf(stem, sizeof stem, "%.*s", (int)length, token->text);
+    const int field = scope_find_field(scope, parser->entry, stem);
+    struct name *name =
+        equal(stem, "nu") ? scope->viscosity : scope_find(scope, parser->entry, stem);
+    if (!token->text[length] || (field < 0 && !name))
+        return false;
+    const int whole = field >= 0          ? read_field(parser, field, stem)
+                      : equal(stem, "nu") ? read_viscosity(parser, stem)
+                                          : read_own_name(parser, name, stem);
+    /* With a constant k, k_x is likelier a name that was forgotten. */
+    if (whole >= 0 && !node_at(parser, whole)->uses)
+        return false;
+    *value = differentiate(parser, whole, token->lower + length + 1);
+    return true;
+}
+
+static int read_laplacian(struct parser *parser) {
+    int operand = -1;
+    return read_parentheses(parser, &operand, 1) < 0 || operand < 0 ? -1
+                                                                    : laplacian_of(parser, operand);
+}
+
 int read_name(struct parser *parser) {
     struct scope *scope = parser->compilation->scope;
     const struct token token = parser->token;
     struct name *name = scope_find(scope, parser->entry, token.text);
     const struct index *index = index_named(parser, token.text);
     const struct function *function = function_named(token.lower);
-    const bool is_value = name || index || is_among(token.lower, "x y z t pi e nu re");
+    const int field = scope_find_field(scope, parser->entry, token.text);
+    char stem[sizeof token.text];
+    snprintf(stem, sizeof stem, "%.*s", (int)stem_length(token.lower), token.text);
+    const bool is_value = name || index || scope_find_field(scope, parser->entry, stem) >= 0 ||
+                          is_among(token.lower, "x y z t pi e nu re");
     advance(parser);
     if (parser->compilation->in_s && !parser->entry->is_name && equal(token.lower, "s") && !index)
         return add(parser, (struct node){VARIABLE, .uses = 1});
@@ -110,6 +161,8 @@ int read_name(struct parser *parser) {
             return read_draw(parser, &token);
         if (equal(token.lower, "sum") && !is_value)
             return read_sum_over_index(parser);
+        if (is_among(token.lower, "laplace laplacian") && !is_value)
+            return read_laplacian(parser);
         if (!is_value || (function && !function->yields))
             return read_call(parser, &token);
     }
@@ -119,7 +172,9 @@ int read_name(struct parser *parser) {
                     "and z, and a product is %s*(...)",
                     token.text, *parser->token.start, parser->entry->key, token.text);
     if (index)
-        return number(parser, index->value);
+        return index->place;
+    if (field >= 0)
+        return read_field(parser, field, token.text);
     if (name && !means_euler(scope, name, &token))
         return read_own_name(parser, name, token.text);
     if (is_among(token.lower, "x y z t"))
@@ -131,6 +186,8 @@ int read_name(struct parser *parser) {
     if (function)
         return STOP(parser, "the function %s needs parentheses, as in %s(x)", token.lower,
                     token.lower);
-    refuse_unknown(scope, parser->entry, &token, false);
-    return -1;
+    int value = -1;
+    if (!read_derivative(parser, &token, &value))
+        refuse_unknown(scope, parser->entry, &token, false);
+    return value;
 }

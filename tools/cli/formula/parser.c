@@ -164,7 +164,14 @@ static int read_factor(struct parser *parser) {
     if (take(parser, "+"))
         return read_level(parser, SIGNED);
     const bool exponential = equal(parser->token.lower, "e");
-    const int base = read_operand(parser);
+    int base = read_operand(parser);
+    const struct token next = parser->token;
+    if (next.kind == TOKEN_NAME && stem_length(next.lower) == 0 &&
+        strchr(")]", parser->last_end[-1]) &&
+        !scope_find(parser->compilation->scope, parser->entry, next.text)) {
+        advance(parser);
+        base = differentiate(parser, base, next.lower + 1);
+    }
     parser->open_exponent = parser->last_power = NULL;
     const int superscript = take(parser, "^2") ? 2 : take(parser, "^3") ? 3 : 0;
     if (superscript)

@@ -8,70 +8,26 @@
 /* Points of a row that go through the program together. */
 enum { RUN = 160 };
 
-static void call(const struct node *node, double *restrict to, const double *const from[3],
-                 ptrdiff_t count) {
-    const struct function *function = node->function;
-    for (ptrdiff_t i = 0; i < count; ++i)
-        to[i] = node->count == 1   ? function->of_one(from[0][i])
-                : node->count == 2 ? function->of_two(from[0][i], from[1][i])
-                                   : function->of_three(from[0][i], from[1][i], from[2][i]);
-}
-
-static inline double apply(enum operation operation, double a, double b, double c) {
-    switch (operation) {
-    case NEGATE:
-        return -a;
-    case ADD:
-        return a + b;
-    case SUBTRACT:
-        return a - b;
-    case MULTIPLY:
-        return a * b;
-    case DIVIDE:
-        return a / b;
-    case POWER:
-        return pow(a, b);
-    case LESS:
-        return a < b;
-    case AT_MOST:
-        return a <= b;
-    case EQUAL:
-        return a == b;
-    default:
-        return a != 0 ? b : c;
-    }
-}
-
-static inline void apply_to_run(enum operation operation, double *restrict to,
-                                const double *const from[3], ptrdiff_t count) {
-    const double *a = from[0], *b = from[1], *c = from[2];
-    for (ptrdiff_t i = 0; i < count; ++i)
-        to[i] = apply(operation, a[i], b[i], c[i]);
-}
-
-/* The common operations get loops of their own, which the compiler turns into SIMD. */
-static void compute(const struct node *node, double *to, const double *const from[3],
-                    ptrdiff_t count) {
-    if (node->operation == MULTIPLY)
-        apply_to_run(MULTIPLY, to, from, count);
-    else if (node->operation == ADD)
-        apply_to_run(ADD, to, from, count);
-    else if (node->operation == SUBTRACT)
-        apply_to_run(SUBTRACT, to, from, count);
-    else if (node->operation == DIVIDE)
-        apply_to_run(DIVIDE, to, from, count);
-    else if (node->operation == CALL)
-        call(node, to, from, count);
+void node_compute(const struct node *node, double *to, const double *const from[3],
+                  ptrdiff_t count) {
+#if defined(__x86_64__)
+    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"))
+        node_compute_in_simd(node, to, from, count);
     else
-        apply_to_run(node->operation, to, from, count);
+        node_compute_plainly(node, to, from, count);
+#elif defined(__aarch64__)
+    node_compute_in_simd(node, to, from, count);
+#else
+    node_compute_plainly(node, to, from, count);
+#endif
 }
 
 static bool same_node(const struct node *a, const struct node *b) {
     return a->operation == b->operation && a->operands[0] == b->operands[0] &&
            a->operands[1] == b->operands[1] && a->operands[2] == b->operands[2] &&
            a->count == b->count && a->key == b->key && a->index == b->index &&
-           a->function == b->function && a->number == b->number &&
-           signbit(a->number) == signbit(b->number);
+           a->order == b->order && a->axis == b->axis && a->function == b->function &&
+           a->number == b->number && signbit(a->number) == signbit(b->number);
 }
 
 static bool gives_test(const struct program *program, const struct node *node) {
@@ -94,7 +50,7 @@ int program_add(struct program *program, struct node node) {
     }
     if (node.count > 0 && !node.uses) {
         double value;
-        compute(&node, &value, numbers, 1);
+        node_compute_plainly(&node, &value, numbers, 1);
         node = (struct node){NUMBER, .number = value};
     }
     node.is_test = gives_test(program, &node);
@@ -155,7 +111,7 @@ static void compute_row(const struct walk *walk, unsigned moved) {
         if (node->operation <= FIELD)
             load(walk, node, to, count);
         else
-            compute(node, to, from, count);
+            node_compute(node, to, from, count);
         for (ptrdiff_t i = 1; walk->spread[k] && i < walk->count; ++i)
             to[i] = *to;
     }

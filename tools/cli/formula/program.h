@@ -3,40 +3,9 @@
 #ifndef CLI_PROGRAM_H
 #define CLI_PROGRAM_H
 
-#include "formula/functions.h"
+#include "formula/node.h"
 
-#include <ccdx/ccdx.h>
-
-enum { TIME = 3, USES_TIME = 1 << TIME, USES_SPACE = USES_TIME - 1, MOST_NODES = 20000 };
-
-enum operation {
-    NUMBER,
-    VARIABLE, /* x, y, z or t, by `index` */
-    FIELD,    /* values on the grid, by `index`; the operands and the key describe them */
-    LARGEST,  /* value of the operand on the grid, until `program_settle` makes it a number */
-    NEGATE,
-    ADD,
-    SUBTRACT,
-    MULTIPLY,
-    DIVIDE,
-    POWER,
-    LESS,
-    AT_MOST,
-    EQUAL,
-    CHOOSE, /* the second operand if the first is not zero, and else the third */
-    CALL,
-};
-
-struct node {
-    enum operation operation;
-    int count, operands[3];
-    int index;
-    double number;
-    uint64_t key;
-    const struct function *function;
-    unsigned uses; /* a bit for each variable */
-    bool is_test;  /* its values are 0 and 1 */
-};
+enum { MOST_NODES = 20000 };
 
 struct program {
     struct node *nodes;

@@ -7,10 +7,10 @@
 /* How tightly operators bind. */
 enum level { ANY, OR, AND, NOT, COMPARISON, SUM, PRODUCT, SIGNED };
 
-/* The index of a sum, while one of its terms is read. */
+/* A name that is bound for a while: the index of a sum, or the argument of a function. */
 struct index {
     const char *name;
-    double value;
+    int place;
     const struct index *outer;
 };
 
@@ -97,6 +97,12 @@ int unexpected(struct parser *parser);
 /* names.c has variables, constants and calls. */
 
 int read_name(struct parser *parser);
+
+/* calculus.c has the solution, and derivatives. */
+
+/* Along each of `axes`, which are letters. */
+int differentiate(struct parser *parser, int place, const char *axes);
+int laplacian_of(struct parser *parser, int place);
 
 /* sums.c and draws.c start at the '(' after the name. */
 

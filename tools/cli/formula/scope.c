@@ -2,8 +2,9 @@
 
 #include <strings.h>
 
-void scope_create(struct scope *scope, const struct entry *entries, int count) {
-    *scope = (struct scope){.entries = entries, .entry_count = count};
+void scope_create(struct scope *scope, const struct entry *entries, int count,
+                  const struct field_names *fields) {
+    *scope = (struct scope){.entries = entries, .fields = fields, .entry_count = count};
     for (const struct entry *entry = entries; entry < entries + count; ++entry) {
         const bool viscosity = !entry->is_name && is_among(entry->key, "nu re");
         if ((!entry->is_name && !viscosity) || scope->count == COUNT(scope->names))
@@ -30,13 +31,24 @@ struct name *scope_find(struct scope *scope, const struct entry *user, const cha
     return best;
 }
 
+int scope_find_field(struct scope *scope, const struct entry *user, const char *spelling) {
+    const int field = scope->fields ? field_named(scope->fields, spelling, strlen(spelling)) : -1;
+    if (field < 0 || equal(scope->fields->of[field], spelling))
+        return field;
+    return scope_find(scope, user, spelling) || is_among(token_at(spelling).lower, "x y z t e")
+               ? -1
+               : field;
+}
+
 bool scope_mentions(const struct scope *scope, const struct entry *name, bool exactly) {
     for (const struct entry *entry = scope->entries; entry < scope->entries + scope->entry_count;
          ++entry)
         for (struct token token = token_at(entry->value); token.kind != TOKEN_END && entry != name;
              token = token_after(&token))
             if (token.kind == TOKEN_NAME &&
-                (exactly ? strcmp : strcasecmp)(token.text, name->key) == 0)
+                ((exactly ? strcmp : strcasecmp)(token.text, name->key) == 0 ||
+                 (stem_length(token.lower) == strlen(name->key) &&
+                  strncasecmp(token.text, name->key, strlen(name->key)) == 0)))
                 return true;
     return false;
 }

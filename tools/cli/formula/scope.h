@@ -18,6 +18,7 @@ struct name {
 
 struct scope {
     const struct entry *entries;
+    const struct field_names *fields; /* NULL where a formula can have none */
     int entry_count;
     int count;
     struct name names[MOST_NAMES + 1];
@@ -31,11 +32,16 @@ struct scope {
 };
 
 /* The entries must outlive the scope, and it must not move. */
-void scope_create(struct scope *scope, const struct entry *entries, int count);
+void scope_create(struct scope *scope, const struct entry *entries, int count,
+                  const struct field_names *fields);
 
 /* The name as `user` spells it, or else in another letter case. A name of the user's own section
  * comes before a constant. NULL if there is none. */
 struct name *scope_find(struct scope *scope, const struct entry *user, const char *spelling);
+
+/* The field that a name stands for, or -1. A case's own field comes first if its letter case fits,
+ * and otherwise after all else. */
+int scope_find_field(struct scope *scope, const struct entry *user, const char *spelling);
 
 /* Whether any other entry's formula has this name, in just this letter case or in any. */
 bool scope_mentions(const struct scope *scope, const struct entry *name, bool exactly);

@@ -8,7 +8,8 @@
 #include <strings.h>
 
 static bool is_known(struct scope *scope, const struct entry *entry, const char *name) {
-    return is_among(name, "x y z t pi nu") || scope_find(scope, entry, name);
+    return is_among(name, "x y z t pi nu") || scope_find(scope, entry, name) ||
+           scope_find_field(scope, entry, name) >= 0;
 }
 
 /* As in pix, or xy. */
@@ -32,10 +33,16 @@ enum wall_word wall_word_named(const char *name) {
     return word;
 }
 
-/* Or one of its derivatives. */
-static bool names_a_field(const char *name) {
-    return strchr("uvw", *name) &&
-           (!name[1] || (name[1] == '_' && !name[2 + strspn(name + 2, "xyzt")]));
+/* As in ux, uxx or dudx. */
+static bool differentiates_field(const struct scope *scope, const char *name) {
+    for (size_t skipped = 0; scope->fields && skipped <= (*name == 'd'); ++skipped)
+        for (size_t length = 1; name[skipped + length]; ++length) {
+            const int field = field_named(scope->fields, name + skipped, length);
+            const char *rest = name + skipped + length;
+            if (field >= 0 && !rest[strspn(rest, skipped ? "_dxyz" : "_xyz")])
+                return true;
+        }
+    return false;
 }
 
 /* Whether a sum in the text runs over this name, in any letter case. */
@@ -87,20 +94,15 @@ void refuse_unknown(struct scope *scope, const struct entry *entry, const struct
         record_refusal_at(entry, "%s is %s: it must be finite", entry->key, name);
         return;
     }
-    if (!called && names_a_field(name)) {
-        record_refusal_at(entry,
-                          equal(entry->section, "boundary")
-                              ? "%s depends on the solution (%s), which a wall's data cannot"
-                              : "%s uses %s, and formulas here cannot use the solution: give what "
-                                "they share a name in [constants]",
-                          entry->key, token->text);
-        return;
-    }
     struct suggestion suggestion = {.typed = token->text};
     const int split = length_of_first_factor(scope, entry, name);
     if (called && function_meant_by(name))
         snprintf(suggestion.hint, sizeof suggestion.hint, "; did you mean '%s'?",
                  function_meant_by(name));
+    else if (differentiates_field(scope, name) ||
+             is_among(name, "d diff dx dy dz grad div d_dx del2 nabla"))
+        snprintf(suggestion.hint, sizeof suggestion.hint,
+                 "; derivatives are written u_x, u_xx, (u*v)_x and laplace(u)");
     else if (!called && is_index_somewhere(scope, name))
         snprintf(suggestion.hint, sizeof suggestion.hint,
                  "; an index is known only inside its sum");
@@ -172,7 +174,9 @@ void warn_of_unused_constants(const struct scope *scope) {
     const struct entry *first = NULL;
     char list[256] = "";
     for (const struct name *name = scope->names; name < scope->names + scope->count; ++name) {
-        if (name->used || !equal(name->entry->section, "constants"))
+        const bool needs_use = name == scope->viscosity ? scope->fields->count > 0
+                                                        : equal(name->entry->section, "constants");
+        if (name->used || !needs_use)
             continue;
         snprintf(list + strlen(list), sizeof list - strlen(list), "%s%s", first ? ", " : "",
                  name->entry->key);
@@ -218,6 +222,9 @@ void warn_of_letter_case(struct scope *scope, const struct entry *entry) {
     for (struct token token = next_name(entry->value); token.kind != TOKEN_END && !scope->stored;
          token = next_name(token.end)) {
         const struct name *name = scope_find(scope, entry, token.text);
+        if (scope->fields->count > 0 &&
+            field_named(scope->fields, token.text, strlen(token.text)) >= 0)
+            continue;
         if ((name || is_among(token.lower, "x y z t")) && !is_index_in(entry->value, token.lower) &&
             warn_of_two_spellings(scope, entry, &token, name))
             return;

@@ -69,7 +69,8 @@ static int read_terms(struct parser *parser, const struct range *range, const st
     int sum = -1;
     parser->index = &index;
     for (int k = 0; k == 0 || (k < range->count && sum >= 0); ++k) {
-        index.value = range->first + k * range->step;
+        if ((index.place = number(parser, range->first + k * range->step)) < 0)
+            break;
         parser->token = *start;
         parser->draws = draws_before;
         const int term = read_level(parser, ANY);

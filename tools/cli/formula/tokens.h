@@ -41,6 +41,13 @@ static inline bool is_whole_number(const struct token *token) {
            token->start + strspn(token->start, "0123456789") == token->end;
 }
 
+/* The length of a name without an ending such as _xx, which makes it a derivative. */
+static inline size_t stem_length(const char *name) {
+    const char *mark = strrchr(name, '_');
+    return mark && mark[1] && !mark[1 + strspn(mark + 1, "xyzt")] ? (size_t)(mark - name)
+                                                                  : strlen(name);
+}
+
 /* Whether it is a number such as 10_000. */
 bool has_grouped_digits(const struct token *token);
 

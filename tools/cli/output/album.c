@@ -17,13 +17,13 @@ bool album_add(struct album *album, const char *folder, const struct series *ser
                const struct simulation *simulation) {
     const struct frame_source source = source_of(simulation);
     const ccdx_burgers_state *state = simulation->state;
-    if (view_widen(&album->view, source.problem->dimensions, state->min, state->max)) {
+    if (view_widen(&album->view, source.problem->field_count, state->field_min, state->field_max)) {
         album->stale = series->count - 1;
         view_choose_slices(&album->view, source.problem, source.reader);
     }
     if (!album_observe(album, simulation))
         return false;
-    space_time_keep(&album->space_time, folder);
+    space_time_keep(&album->space_time, source.problem, folder);
     return frame_write(&source, &album->view, folder,
                        snapshot_name(series->frames[series->count - 1].index, "png").text);
 }
@@ -60,10 +60,11 @@ bool album_recall(struct album *album, const char *folder, const struct series *
     const struct problem *problem = simulation->problem;
     int widened = -1;
     bool ok = true;
-    space_time_recall(&album->space_time, folder, series->frames[0].t, simulation->state->t);
+    space_time_recall(&album->space_time, problem, folder, series->frames[0].t,
+                      simulation->state->t);
     for (int k = 0; ok && k < series->count - 1; ++k) {
         const struct frame *frame = &series->frames[k];
-        if (view_widen(&album->view, problem->dimensions, frame->min, frame->max))
+        if (view_widen(&album->view, problem->field_count, frame->min, frame->max))
             album->stale = widened = k;
         if (frame->own_scale)
             album->stale = k + 1;

@@ -127,6 +127,22 @@ bool hdf5_get_text(hid_t object, const char *name, char **text) {
     return read;
 }
 
+bool hdf5_put_field_names(hid_t file, const struct field_names *names) {
+    char list[sizeof names->of] = "", *end = list;
+    for (int f = 0; f < names->count; ++f)
+        end = stpcpy(stpcpy(end, f ? " " : ""), names->of[f]);
+    return names->count == 0 || hdf5_put_text(file, "fields", list);
+}
+
+bool hdf5_get_field_names(hid_t file, struct field_names *names) {
+    char *list;
+    const bool read = hdf5_get_text(file, "fields", &list);
+    for (char *rest = list; read && rest && names->count < CCDX_MAX_FIELDS; ++names->count)
+        snprintf(names->of[names->count], sizeof names->of[0], "%s", strsep(&rest, " "));
+    free(list);
+    return read;
+}
+
 hid_t hdf5_create_dataset(hid_t file, const char *name, hid_t type, const struct slab *shape,
                           const struct slab *chunk) {
     const hid_t space = H5Screate_simple(shape->rank, shape->count, NULL);

@@ -2,7 +2,7 @@
 #ifndef CLI_HDF5_H
 #define CLI_HDF5_H
 
-#include "base/base.h"
+#include "base/entry.h"
 
 #include <hdf5.h>
 
@@ -30,6 +30,10 @@ bool hdf5_put(hid_t object, const char *name, hid_t type, hsize_t count, const v
 bool hdf5_get(hid_t object, const char *name, hid_t type, hsize_t count, void *values);
 bool hdf5_put_text(hid_t object, const char *name, const char *text);
 bool hdf5_get_text(hid_t object, const char *name, char **text); /* allocates even on failure */
+
+/* The attribute `fields`, with spaces between the names. Burgers' own are not written. */
+bool hdf5_put_field_names(hid_t file, const struct field_names *names);
+bool hdf5_get_field_names(hid_t file, struct field_names *names);
 
 /* Chunks carry checksums, so that damage shows when they are read. With a NULL `chunk` the dataset
  * is contiguous, and takes its whole room at once. */

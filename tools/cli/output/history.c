@@ -8,13 +8,13 @@
 
 static void write_heading(FILE *stream, const struct problem *problem) {
     fputs("time,step,energy", stream);
-    for (int c = 0; c < problem->dimensions; ++c)
-        fprintf(stream, ",%c_min,%c_max", 'u' + c, 'u' + c);
-    for (int c = 0; c < problem->dimensions && problem_has_exact(problem); ++c)
-        fprintf(stream, ",%c_error", 'u' + c);
+    for (int c = 0; c < problem->field_count; ++c)
+        fprintf(stream, ",%s_min,%s_max", field_name(problem, c), field_name(problem, c));
+    for (int c = 0; c < problem->field_count && problem_has_exact(problem); ++c)
+        fprintf(stream, ",%s_error", field_name(problem, c));
     for (int p = 0; p < problem->probe_count; ++p)
-        for (int c = 0; c < problem->dimensions; ++c)
-            fprintf(stream, ",%c_probe%d", 'u' + c, p + 1);
+        for (int c = 0; c < problem->field_count; ++c)
+            fprintf(stream, ",%s_probe%d", field_name(problem, c), p + 1);
     fputc('\n', stream);
 }
 
@@ -24,12 +24,13 @@ static void write_row(FILE *stream, const struct simulation *simulation,
     const ccdx_burgers_state *state = simulation->state;
     fprintf(stream, "%s,%lld,%s", decimal_of(state->t).text, (long long)state->step,
             decimal_of(measures->energy).text);
-    for (int c = 0; c < problem->dimensions; ++c)
-        fprintf(stream, ",%s,%s", decimal_of(state->min[c]).text, decimal_of(state->max[c]).text);
-    for (int c = 0; c < problem->dimensions && problem_has_exact(problem); ++c)
+    for (int c = 0; c < problem->field_count; ++c)
+        fprintf(stream, ",%s,%s", decimal_of(state->field_min[c]).text,
+                decimal_of(state->field_max[c]).text);
+    for (int c = 0; c < problem->field_count && problem_has_exact(problem); ++c)
         fprintf(stream, ",%s", decimal_of(measures->error[c]).text);
     for (int p = 0; p < problem->probe_count; ++p)
-        for (int c = 0; c < problem->dimensions; ++c)
+        for (int c = 0; c < problem->field_count; ++c)
             fprintf(stream, ",%s", decimal_of(value_at(simulation, c, problem->probes[p])).text);
     fputc('\n', stream);
 }

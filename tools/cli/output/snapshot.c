@@ -19,7 +19,9 @@ static bool put_attributes(hid_t file, const struct simulation *simulation) {
     const ccdx_burgers_state *state = simulation->state;
     char *text = entries_text(&problem->entries);
     const bool written =
-        hdf5_put(file, "format_version", H5T_NATIVE_INT64, 0, &(int64_t){SNAPSHOT_FORMAT}) &&
+        hdf5_put(file, "format_version", H5T_NATIVE_INT64, 0,
+                 &(int64_t){problem->entries.fields.count ? 2 : 1}) &&
+        hdf5_put_field_names(file, &problem->entries.fields) &&
         hdf5_put(file, "t", H5T_NATIVE_DOUBLE, 0, &state->t) &&
         hdf5_put(file, "step", H5T_NATIVE_INT64, 0, &state->step) &&
         hdf5_put(file, "nu", H5T_NATIVE_DOUBLE, 0, &problem->nu) &&
@@ -57,11 +59,11 @@ static bool put_field(hid_t file, const struct simulation *simulation, int compo
     const ccdx_block whole = grid_block(simulation->problem, state->coordinates, -1);
     const ccdx_block first = piece_of(&whole, CHUNK_POINTS, 0);
     const struct slab shape = slab_of(&whole, rank, 0), chunk = slab_of(&first, rank, 0);
-    const hid_t dataset =
-        hdf5_create_dataset(file, component_names[component], H5T_IEEE_F64LE, &shape, &chunk);
+    const hid_t dataset = hdf5_create_dataset(file, field_name(simulation->problem, component),
+                                              H5T_IEEE_F64LE, &shape, &chunk);
     bool written = hdf5_put_text(dataset, "coordinates", "t") &&
                    hdf5_put(dataset, "actual_range", H5T_NATIVE_DOUBLE, 2,
-                            (double[]){state->min[component], state->max[component]});
+                            (double[]){state->field_min[component], state->field_max[component]});
     for (int axis = 0; written && axis < rank; ++axis)
         written = hdf5_attach_scale(file, axis_names[axis], dataset, rank - 1 - axis);
     double *values = allocate((size_t)block_points(&first), sizeof *values);
@@ -80,7 +82,7 @@ bool snapshot_write(const struct simulation *simulation, const char *folder, int
     const hid_t file = hdf5_create_file(draft.temporary);
     bool written =
         file >= 0 && put_attributes(file, simulation) && put_coordinates(file, simulation);
-    for (int c = 0; written && c < simulation->problem->dimensions; ++c)
+    for (int c = 0; written && c < simulation->problem->field_count; ++c)
         written = put_field(file, simulation, c);
     return draft_end(&draft, file >= 0 && H5Fclose(file) >= 0 && written);
 }
@@ -90,7 +92,7 @@ static bool open_field(struct snapshot *snapshot, int c) {
     const hid_t access = H5Pcreate(H5P_DATASET_ACCESS);
     H5Pset_chunk_cache(access, 101, sizeof(double) * CHUNK_POINTS * 2, 0);
     const hid_t dataset = snapshot->fields[c] =
-        H5Dopen2(snapshot->file, component_names[c], access);
+        H5Dopen2(snapshot->file, name_of_field(&snapshot->names, c), access);
     H5Pclose(access);
     const hid_t space = H5Dget_space(dataset);
     const int rank = H5Sget_simple_extent_ndims(space);
@@ -129,8 +131,8 @@ static bool read_field(const void *source, int component, const ccdx_block *bloc
 #pragma omp critical(hdf5)
     read = hdf5_read(snapshot->fields[component], &slab, values);
     const char *obstacle = read ? NULL : hdf5_obstacle();
-    return read || FAIL("cannot read %c from %s: %s", 'u' + component, snapshot->path,
-                        obstacle ? obstacle : "it is damaged");
+    return read || FAIL("cannot read %s from %s: %s", name_of_field(&snapshot->names, component),
+                        snapshot->path, obstacle ? obstacle : "it is damaged");
 }
 
 static bool check_system(const struct snapshot *snapshot) {
@@ -147,7 +149,7 @@ static bool read_contents(struct snapshot *snapshot) {
         return REFUSE("%s has format_version %lld, and this ccdx reads up to %d: use a newer one",
                       snapshot->path, (long long)version, SNAPSHOT_FORMAT);
     struct restart *restart = &snapshot->restart;
-    bool read = version == SNAPSHOT_FORMAT &&
+    bool read = (version == 1 || (version == 2 && hdf5_get_field_names(file, &snapshot->names))) &&
                 hdf5_get(file, "t", H5T_NATIVE_DOUBLE, 0, &restart->t) && isfinite(restart->t) &&
                 hdf5_get(file, "step", H5T_NATIVE_INT64, 0, &restart->step) &&
                 hdf5_get_text(file, "case", &snapshot->case_text) &&
@@ -155,8 +157,12 @@ static bool read_contents(struct snapshot *snapshot) {
                 hdf5_get_text(file, "built_in", &snapshot->built_in) &&
                 hdf5_get_text(file, "backend", &snapshot->backend) &&
                 hdf5_get_text(file, "isa", &snapshot->isa);
-    for (int c = 0; read && c < snapshot->dimensions && c < 3; ++c)
-        read = open_field(snapshot, c) && read_axis(snapshot, c);
+    read = read && open_field(snapshot, 0);
+    snapshot->field_count = snapshot->names.count ? snapshot->names.count : snapshot->dimensions;
+    for (int f = 1; read && f < snapshot->field_count; ++f)
+        read = open_field(snapshot, f);
+    for (int axis = 0; read && axis < snapshot->dimensions && axis < 3; ++axis)
+        read = read_axis(snapshot, axis);
     /* Older snapshots lack these, and have no need of them. */
     hdf5_get(file, "peak_size", H5T_NATIVE_DOUBLE, 0, &restart->peak_size);
     hdf5_get(file, "peak_range", H5T_NATIVE_DOUBLE, 0, &restart->peak_range);
@@ -181,7 +187,7 @@ bool snapshot_scan(struct snapshot *snapshot) {
     const ccdx_block whole = {.count = {points[0], points[1], points[2]}};
     double *values = allocate(CHUNK_POINTS, sizeof *values);
     bool read = true;
-    for (int c = 0; c < snapshot->dimensions; ++c) {
+    for (int c = 0; c < snapshot->field_count; ++c) {
         snapshot->min[c] = INFINITY;
         snapshot->max[c] = -INFINITY;
         for (ptrdiff_t k = 0; read && k < piece_count(&whole, CHUNK_POINTS); ++k) {
@@ -199,11 +205,11 @@ bool snapshot_scan(struct snapshot *snapshot) {
 }
 
 void snapshot_close(struct snapshot *snapshot) {
-    for (int c = 0; c < 3; ++c) {
-        if (snapshot->fields[c] > 0)
-            H5Dclose(snapshot->fields[c]);
-        free(snapshot->restart.coordinates[c]);
-    }
+    for (int f = 0; f < CCDX_MAX_FIELDS; ++f)
+        if (snapshot->fields[f] > 0)
+            H5Dclose(snapshot->fields[f]);
+    for (int axis = 0; axis < 3; ++axis)
+        free(snapshot->restart.coordinates[axis]);
     if (snapshot->file > 0)
         H5Fclose(snapshot->file);
     free(snapshot->path);

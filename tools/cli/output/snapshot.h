@@ -5,7 +5,8 @@
 #include "output/hdf5.h"
 #include "run/simulation.h"
 
-enum { SNAPSHOT_FORMAT = 1 };
+/* Format 2 is format 1 with fields of other names and numbers, and is written only for those. */
+enum { SNAPSHOT_FORMAT = 2 };
 
 /* "snapshot-000012" and an extension. */
 struct snapshot_name {
@@ -20,12 +21,13 @@ bool snapshot_write(const struct simulation *simulation, const char *folder, int
 struct snapshot {
     char *path, *case_text, *case_name, *built_in, *backend, *isa;
     struct restart restart; /* whose reader takes blocks from the file, on any thread */
-    int dimensions;
+    int dimensions, field_count;
+    struct field_names names;
     ptrdiff_t points[3];
     bool before_1_3; /* the release that wrote it */
     bool has_range;  /* the oldest snapshots lack it, until they are scanned */
-    double min[3], max[3];
-    hid_t file, fields[3];
+    double min[CCDX_MAX_FIELDS], max[CCDX_MAX_FIELDS];
+    hid_t file, fields[CCDX_MAX_FIELDS];
 };
 
 /* False for a file that is damaged. If it cannot be read for another reason, that is also recorded.

@@ -25,12 +25,12 @@ static void write_frame(FILE *stream, const struct problem *problem, struct fram
             fputs(" Format=\"XML\">0</DataItem>\n", stream);
     }
     fputs("   </Geometry>\n", stream);
-    for (int c = 0; c < problem->dimensions; ++c)
+    for (int c = 0; c < problem->field_count; ++c)
         fprintf(stream,
-                "   <Attribute Name=\"%c\" AttributeType=\"Scalar\" Center=\"Node\">\n"
-                "    <DataItem Dimensions=\"%s\" " DOUBLES " Format=\"HDF\">%s:/%c</DataItem>\n"
+                "   <Attribute Name=\"%s\" AttributeType=\"Scalar\" Center=\"Node\">\n"
+                "    <DataItem Dimensions=\"%s\" " DOUBLES " Format=\"HDF\">%s:/%s</DataItem>\n"
                 "   </Attribute>\n",
-                'u' + c, shape, file.text, 'u' + c);
+                field_name(problem, c), shape, file.text, field_name(problem, c));
     fputs("  </Grid>\n", stream);
 }
 

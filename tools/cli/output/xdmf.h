@@ -10,7 +10,7 @@ struct series {
     int count;
     struct frame {
         int index;
-        double t, min[3], max[3];
+        double t, min[CCDX_MAX_FIELDS], max[CCDX_MAX_FIELDS];
         bool own_scale; /* its picture is from a release that gave each frame its own */
     } * frames;
 };

@@ -57,11 +57,8 @@ static void draw_ticks(cairo_t *cairo, struct rectangle area, struct scale scale
                    area.x + (side == BELOW   ? area.width
                              : side == RIGHT ? area.width + 48
                                              : -60),
-                   area.y + area.height +
-                       (side == LEFT    ? 34
-                        : side == BELOW ? 34
-                                        : 16),
-                   side != LEFT, NUMBER_SIZE, "%c from %.14g", scale.name, first * step);
+                   area.y + area.height + (side == BELOW ? 30 : 44), side != LEFT, NUMBER_SIZE,
+                   "%.8s from %.14g", scale.name, first * step);
     for (int k = 0; k < 30 && (first + k) * step <= scale.high + 1e-6 * step; ++k) {
         const double value = (first + k) * step + 0.0, along = fraction_of(scale, value);
         const double x = area.x + (side == BELOW ? along : side == RIGHT) * area.width;
@@ -87,9 +84,12 @@ void draw_axes(cairo_t *cairo, struct rectangle area, struct scale across, struc
     draw_frame(cairo, area);
     draw_ticks(cairo, area, across, BELOW);
     draw_ticks(cairo, area, up, LEFT);
-    draw_label(cairo, area.x + area.width / 2, area.y + area.height + 34, 0.5, NAME_SIZE, "%c",
+    draw_label(cairo, area.x + area.width / 2, area.y + area.height + 34, 0.5, NAME_SIZE, "%.8s",
                across.name);
-    draw_label(cairo, area.x - 58, area.y + area.height / 2, 0.5, NAME_SIZE, "%c", up.name);
+    if (strlen(up.name) == 1)
+        draw_label(cairo, area.x - 58, area.y + area.height / 2, 0.5, NAME_SIZE, "%s", up.name);
+    else
+        draw_label(cairo, area.x + 8, area.y + 14, 0, NAME_SIZE, "%s", up.name);
 }
 
 void draw_colour_bar(cairo_t *cairo, struct rectangle area, struct scale values) {
@@ -103,10 +103,10 @@ void draw_colour_bar(cairo_t *cairo, struct rectangle area, struct scale values)
     }
     draw_frame(cairo, area);
     draw_ticks(cairo, area, values, RIGHT);
-    draw_label(cairo, area.x + area.width / 2, area.y - 14, 0.5, NAME_SIZE, "%c", values.name);
+    draw_label(cairo, area.x + area.width / 2, area.y - 14, 0.5, NAME_SIZE, "%.8s", values.name);
 }
 
-struct scale scale_around(double low, double high, char name) {
+struct scale scale_around(double low, double high, const char *name) {
     const double size = fmax(fabs(low), fabs(high));
     const double margin = size < 1e-300 ? 1 : high - low < 1e-9 * size ? 0.1 * size : 0;
     return (struct scale){low - margin, high + margin, name};

@@ -12,7 +12,7 @@ struct rectangle {
 
 struct scale {
     double low, high;
-    char name;
+    const char *name;
 };
 
 /* `align` is 0 for text that starts at x, 0.5 for centred text and 1 for text that ends there. */
@@ -25,7 +25,7 @@ void draw_axes(cairo_t *cairo, struct rectangle area, struct scale across, struc
 void draw_colour_bar(cairo_t *cairo, struct rectangle area, struct scale values);
 
 /* A scale that holds [low, high] and has some width, even for a constant field. */
-struct scale scale_around(double low, double high, char name);
+struct scale scale_around(double low, double high, const char *name);
 
 /* As 0xRRGGBB: blue through white to red if the scale spans zero, else dark blue to yellow. */
 uint32_t colour_of(struct scale values, double value);

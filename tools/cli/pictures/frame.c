@@ -7,7 +7,6 @@
 #include <stdlib.h>
 
 enum { CURVE_WIDTH = 760, CURVE_HEIGHT = 400, MAP_2D = 400, MAP_3D = 250 };
-static const struct rectangle panel_1d = {LEFT_ROOM, TITLE_ROOM + 10, CURVE_WIDTH, CURVE_HEIGHT};
 
 /* A peak that moves between grid points should not have every frame drawn again. */
 bool view_widen(struct view *view, int components, const double min[], const double max[]) {
@@ -63,26 +62,27 @@ static bool choose_slice(ptrdiff_t *slice, const struct problem *problem,
 bool view_choose_slices(struct view *view, const struct problem *problem,
                         struct field_reader reader) {
     bool ok = true;
-    for (int k = 0; ok && k < 9 && problem->dimensions == 3; ++k)
+    for (int k = 0; ok && k < 3 * problem->field_count && problem->dimensions == 3; ++k)
         ok = choose_slice(&view->slices[k / 3][k % 3], problem, reader, k / 3, k % 3);
     return ok;
 }
 
-static struct scale value_scale(const struct view *view, int c) {
-    return scale_around(view->min[c], view->max[c], (char)('u' + c));
+static struct scale value_scale(const struct view *view, const struct problem *problem, int c) {
+    return scale_around(view->min[c], view->max[c], field_name(problem, c));
 }
 
 /* Points that share a column of pixels are drawn as their extremes. */
-static bool draw_curve(cairo_t *cairo, const struct frame_source *source, const struct view *view) {
-    const struct rectangle area = panel_1d;
+static bool draw_curve(cairo_t *cairo, const struct frame_source *source, const struct view *view,
+                       int field, struct rectangle area) {
     const struct scale across = axis_scale(source->problem, 0);
-    struct scale up = value_scale(view, 0);
+    struct scale up = value_scale(view, source->problem, field);
     const double margin = 0.05 * (up.high - up.low);
     up = (struct scale){up.low - margin, up.high + margin, up.name};
 
     const ptrdiff_t points = source->problem->points[0];
     double *values = allocate((size_t)points, sizeof *values);
-    const bool read = read_from(source->reader, 0, &(ccdx_block){.count = {points, 1, 1}}, values);
+    const bool read =
+        read_from(source->reader, field, &(ccdx_block){.count = {points, 1, 1}}, values);
     const double *const x = source->coordinates[0];
     for (ptrdiff_t i = 0; i < points;) {
         const double column = area.width * fraction_of(across, x[i]);
@@ -114,7 +114,7 @@ static struct between locate_on(const struct frame_source *source, int axis, dou
 static bool draw_map(cairo_t *cairo, const struct frame_source *source, const struct view *view,
                      int c, int across, int up, struct rectangle area) {
     const struct problem *problem = source->problem;
-    const struct scale colours = value_scale(view, c);
+    const struct scale colours = value_scale(view, problem, c);
     const int normal = 3 - across - up;
     const ptrdiff_t length = problem->points[across];
     ccdx_block line = {.count = {1, 1, 1}};
@@ -146,16 +146,27 @@ static bool draw_map(cairo_t *cairo, const struct frame_source *source, const st
 
     draw_axes(cairo, area, axis_scale(problem, across), axis_scale(problem, up));
     if (problem->dimensions == 3)
-        draw_label(cairo, area.x + area.width / 2, area.y - 14, 0.5, 15, "%c at %c = %.4g", 'u' + c,
-                   'x' + normal, source->coordinates[normal][line.start[normal]]);
+        draw_label(cairo, area.x + area.width / 2, area.y - 14, 0.5, 15, "%s at %c = %.4g",
+                   field_name(problem, c), 'x' + normal,
+                   source->coordinates[normal][line.start[normal]]);
     else
-        draw_label(cairo, area.x + area.width / 2, area.y - 14, 0.5, 15, "%c", 'u' + c);
+        draw_label(cairo, area.x + area.width / 2, area.y - 14, 0.5, 15, "%s",
+                   field_name(problem, c));
     return read;
+}
+
+static int maps_in_row(const struct problem *problem) {
+    return problem->field_count == 4 ? 2 : problem->field_count < 3 ? problem->field_count : 3;
 }
 
 /* In 2D a panel is true to the box's shape, unless that would make a sliver. */
 static struct rectangle panel_of(const struct problem *problem, int c, int plane) {
     const double top = TITLE_ROOM + TOP_ROOM;
+    if (problem->dimensions == 1) {
+        const double height = problem->field_count > 1 ? CURVE_HEIGHT / 2.0 : CURVE_HEIGHT;
+        return (struct rectangle){LEFT_ROOM, TITLE_ROOM + 10 + c * (height + BOTTOM_ROOM),
+                                  CURVE_WIDTH, height};
+    }
     if (problem->dimensions == 3)
         return (struct rectangle){LEFT_ROOM + plane * (LEFT_ROOM + 14 + MAP_3D),
                                   top + c * (TOP_ROOM + MAP_3D + BOTTOM_ROOM), MAP_3D, MAP_3D};
@@ -163,7 +174,9 @@ static struct rectangle panel_of(const struct problem *problem, int c, int plane
         (problem->upper[1] - problem->lower[1]) / (problem->upper[0] - problem->lower[0]);
     const double width = round(MAP_2D * fmin(1, fmax(1 / ratio, 0.45)));
     const double height = round(MAP_2D * fmin(1, fmax(ratio, 0.45)));
-    return (struct rectangle){LEFT_ROOM + c * (LEFT_ROOM + width + BAR_ROOM), top, width, height};
+    const int column = c % maps_in_row(problem), row = c / maps_in_row(problem);
+    return (struct rectangle){LEFT_ROOM + column * (LEFT_ROOM + width + BAR_ROOM),
+                              top + row * (TOP_ROOM + height + BOTTOM_ROOM), width, height};
 }
 
 bool frame_write(const struct frame_source *source, const struct view *view, const char *folder,
@@ -172,15 +185,18 @@ bool frame_write(const struct frame_source *source, const struct view *view, con
     const int dimensions = problem->dimensions, planes = dimensions == 3 ? 3 : 1;
     char when[48];
     snprintf(when, sizeof when, "t = %.14g    ", source->t);
-    cairo_t *cairo = canvas_create(
-        problem, when, dimensions == 1 ? panel_1d : panel_of(problem, dimensions - 1, planes - 1),
-        dimensions > 1);
-    bool drawn = dimensions > 1 || draw_curve(cairo, source, view);
-    for (int c = 0; c < dimensions && dimensions > 1; ++c) {
+    struct rectangle corner = panel_of(problem, problem->field_count - 1, planes - 1);
+    corner.x = panel_of(problem, maps_in_row(problem) - 1, planes - 1).x;
+    cairo_t *cairo = canvas_create(problem, when, corner, dimensions > 1);
+    bool drawn = true;
+    for (int c = 0; c < problem->field_count && dimensions == 1; ++c)
+        drawn &= draw_curve(cairo, source, view, c, panel_of(problem, c, 0));
+    for (int c = 0; c < problem->field_count && dimensions > 1; ++c) {
         for (int plane = 0; plane < planes; ++plane)
             drawn &= draw_map(cairo, source, view, c, plane == 2, plane == 0 ? 1 : 2,
                               panel_of(problem, c, plane));
-        draw_colour_bar(cairo, bar_beside(panel_of(problem, c, planes - 1)), value_scale(view, c));
+        draw_colour_bar(cairo, bar_beside(panel_of(problem, c, planes - 1)),
+                        value_scale(view, problem, c));
     }
     if (drawn)
         return canvas_save(cairo, folder, name);

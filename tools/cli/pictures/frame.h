@@ -7,8 +7,9 @@
 /* What all frames of a run share. Starts as zeros. */
 struct view {
     bool has_range;
-    double min[3], max[3];
-    ptrdiff_t slices[3][3]; /* in 3D, for each component: the index of the plane across each axis */
+    double min[CCDX_MAX_FIELDS], max[CCDX_MAX_FIELDS];
+    ptrdiff_t slices[CCDX_MAX_FIELDS]
+                    [3]; /* in 3D, for each component: the index of the plane across each axis */
 };
 
 /* Takes in a snapshot's range. True if the view changed, so that earlier frames are out of date. */

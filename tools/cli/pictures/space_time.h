@@ -8,7 +8,7 @@
 /* Keeps the rows between snapshots for a resume: each time and its row, as doubles. */
 #define SPACE_TIME_ROWS ".space-time.rows"
 
-/* The solution at some times, at each column of the picture. Starts as zeros. */
+/* The solution at some times, at each column of each field's picture. Starts as zeros. */
 struct space_time {
     ptrdiff_t count, kept; /* the first rows are kept in the folder */
     double *times, *rows;
@@ -20,8 +20,9 @@ bool space_time_wants(const struct space_time *picture, const struct problem *pr
 bool space_time_add(struct space_time *picture, const struct frame_source *source);
 
 /* Neither can fail, since the snapshots give a coarser picture. */
-void space_time_keep(struct space_time *picture, const char *folder);
-void space_time_recall(struct space_time *picture, const char *folder, double first, double last);
+void space_time_keep(struct space_time *picture, const struct problem *problem, const char *folder);
+void space_time_recall(struct space_time *picture, const struct problem *problem,
+                       const char *folder, double first, double last);
 
 /* Writes nothing for fewer than two rows. */
 bool space_time_write(const struct space_time *picture, const struct problem *problem,

@@ -42,7 +42,7 @@ static void merge(struct tally *tally, const struct tally *other) {
     struct measures *a = &tally->measures;
     const struct measures *b = &other->measures;
     fixed_sum_merge(&tally->squares, &other->squares);
-    for (int c = 0; c < 3; ++c)
+    for (int c = 0; c < CCDX_MAX_FIELDS; ++c)
         a->error[c] = worse(a->error[c], b->error[c]);
     a->threads = fmax(a->threads, b->threads);
     a->memory_bytes = fmax(a->memory_bytes, b->memory_bytes);
@@ -60,20 +60,23 @@ static double find_scale(const struct simulation *simulation) {
              simulation->coordinates[axis] && i < simulation->problem->points[axis]; ++i)
             heaviest = fmax(heaviest, trapezoid_weight(simulation, axis, i));
         weight *= heaviest;
-        size = fmax(size, fmax(state->max[axis], -state->min[axis]));
     }
+    for (int f = 0; f < simulation->problem->field_count; ++f)
+        size = fmax(size, fmax(state->field_max[f], -state->field_min[f]));
     return ldexp(0.25, -ilogb(size) - ilogb(sqrt(weight)));
 }
 
 static bool measure_piece(struct simulation *simulation, const ccdx_block *piece, double scale,
                           struct tally *tally) {
     const struct problem *problem = simulation->problem;
-    double values[PIECE_POINTS], exact[3][PIECE_POINTS], *const error = tally->measures.error;
+    double values[PIECE_POINTS], room[CCDX_MAX_FIELDS][PIECE_POINTS], *exact[CCDX_MAX_FIELDS];
+    double *const error = tally->measures.error;
+    for (int f = 0; f < CCDX_MAX_FIELDS; ++f)
+        exact[f] = room[f];
     const bool has_exact = problem_has_exact(problem);
-    if (has_exact && fields_exact(&simulation->fields, simulation->state->t, piece,
-                                  (double *[]){exact[0], exact[1], exact[2]}) != 0)
+    if (has_exact && fields_exact(&simulation->fields, simulation->state->t, piece, exact) != 0)
         return false;
-    for (int c = 0; c < problem->dimensions; ++c) {
+    for (int c = 0; c < problem->field_count; ++c) {
         ccdx_burgers_get_field(simulation->solver, c, piece->start, piece->count, values, NULL);
         for (ptrdiff_t k = 0, at = 0; k < piece->count[2]; ++k)
             for (ptrdiff_t j = 0; j < piece->count[1]; ++j) {

@@ -5,8 +5,8 @@
 #include "run/simulation.h"
 
 struct measures {
-    double energy;   /* half the integral of |U|^2, by the trapezoidal rule */
-    double error[3]; /* in the max norm, where there is an exact solution */
+    double energy; /* half the integral of the fields' squares, by the trapezoidal rule */
+    double error[CCDX_MAX_FIELDS]; /* in the max norm, where there is an exact solution */
 
     double threads, memory_bytes, bytes_sent, messages_sent; /* the most that any rank has */
 };

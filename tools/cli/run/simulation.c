@@ -37,12 +37,14 @@ bool create_context(ccdx_context **context, const struct execution *execution) {
 #endif
 }
 
-ccdx_burgers_options problem_options(const struct problem *problem) {
+ccdx_burgers_options problem_options(const struct problem *problem, const ccdx_equation *equation) {
     ccdx_burgers_options options = ccdx_burgers_defaults();
     options.dimensions = problem->dimensions;
     options.closure = problem->closure;
     options.precision = problem->precision;
-    options.nu = problem->nu;
+    options.equation = problem->has_own_equation ? equation : NULL;
+    options.nu = problem->has_own_equation ? 0 : problem->nu;
+    options.parallel_callbacks = true;
     options.dt = problem->dt;
     options.tolerance = problem->tolerance;
     options.capture_shocks = problem->capture_shocks;
@@ -51,8 +53,10 @@ ccdx_burgers_options problem_options(const struct problem *problem) {
     options.span[0] =
         problem->built_in ? fmin(problem->t_start, problem->t_end - 1) : problem->t_start;
     options.span[1] = problem->t_end;
-    memcpy(options.neumann, problem->neumann, sizeof options.neumann);
-    memcpy(options.outflow, problem->outflow, sizeof options.outflow);
+    for (int face = 0; face < 6 && !problem->has_own_equation; ++face) {
+        memcpy(options.neumann[face / 2][face % 2], problem->neumann[face], sizeof(bool[3]));
+        memcpy(options.outflow[face / 2][face % 2], problem->outflow[face], sizeof(bool[3]));
+    }
     for (int axis = 0; axis < problem->dimensions; ++axis) {
         options.points[axis] = problem->points[axis];
         options.lower[axis] = problem->lower[axis];
@@ -68,7 +72,7 @@ static int read_restart(void *user, double t, const ccdx_block *block, double *c
     const struct simulation *simulation =
         (struct simulation *)((char *)user - offsetof(struct simulation, fields));
     bool ok = true;
-    for (int c = 0; ok && c < simulation->problem->dimensions; ++c)
+    for (int c = 0; ok && c < simulation->problem->field_count; ++c)
         ok = read_from(simulation->restart->reader, c, block, values[c]);
     return !ok;
 }
@@ -76,9 +80,8 @@ static int read_restart(void *user, double t, const ccdx_block *block, double *c
 ccdx_burgers_options simulation_options(const struct simulation *simulation) {
     const struct problem *problem = simulation->problem;
     const struct restart *restart = simulation->restart;
-    ccdx_burgers_options options = problem_options(problem);
+    ccdx_burgers_options options = problem_options(problem, &simulation->fields.equation);
     options.profile = simulation->execution.profile;
-    options.parallel_callbacks = true;
     options.initial = restart ? read_restart : fields_initial;
     options.boundary = fields_boundary;
     options.user = (void *)&simulation->fields;
@@ -123,7 +126,7 @@ bool on_all_ranks(const struct simulation *simulation, bool ok) {
 }
 
 static ccdx_burgers_part own_part(const struct simulation *simulation) {
-    const ccdx_burgers_options options = problem_options(simulation->problem);
+    const ccdx_burgers_options options = problem_options(simulation->problem, NULL);
     ccdx_burgers_part part = {.ranks = 1, .parts = {1, 1, 1}};
     memcpy(part.count, simulation->problem->points, sizeof part.count);
     if (simulation->execution.split)
@@ -231,7 +234,8 @@ static bool check_grid(const struct simulation *simulation) {
     }
     if (!prepares || points < 1 << 20)
         return true;
-    ccdx_burgers_options options = problem_options(problem);
+    const ccdx_equation outline = outline_of_equation(problem);
+    ccdx_burgers_options options = problem_options(problem, &outline);
     options.initial = give_up;
     options.forcing = problem_has_forcing(problem) ? give_up : NULL;
     ccdx_burgers *solver;
@@ -303,7 +307,10 @@ bool simulation_proceed(struct simulation *simulation, double t) {
     if (state->step > first_step) {
         simulation->seconds += end - start;
         simulation->steps_timed += state->step - first_step;
-        simulation->shortest_dt = fmin(simulation->shortest_dt, state->dt);
+        /* Large steps say nothing of the length that RK3 needs. */
+        simulation->shortest_dt =
+            fmin(simulation->shortest_dt,
+                 simulation->problem->has_own_equation ? 0.8 * state->dt_limit : state->dt);
         progress_update(&simulation->progress, state->t, end);
     }
     tell_warnings(simulation);

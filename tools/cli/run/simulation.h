@@ -77,8 +77,8 @@ bool isa_named(const char *name, ccdx_isa *isa);
 
 bool create_context(ccdx_context **context, const struct execution *execution);
 
-/* The grid and the equation, without callbacks. */
-ccdx_burgers_options problem_options(const struct problem *problem);
+/* The grid and the equation, without callbacks. `equation` serves if the case has its own. */
+ccdx_burgers_options problem_options(const struct problem *problem, const ccdx_equation *equation);
 
 /* A NULL `restart` starts from the case's initial fields. Free the simulation even after a failure.
  */
@@ -109,7 +109,7 @@ bool simulation_advance(struct simulation *simulation, double t);
 
 /* Large steps count as one for every three stages, so that their cost compares with RK3's. */
 static inline bool counts_by_stages(const struct problem *problem) {
-    return problem->dimensions > 1 && problem->tolerance > 0;
+    return (problem->dimensions > 1 || problem->has_own_equation) && problem->tolerance > 0;
 }
 
 /* NaN before the first step. */

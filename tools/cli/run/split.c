@@ -5,7 +5,7 @@
 #include "run/orders.h"
 
 static int usable_ranks(const struct problem *problem, const struct execution *execution) {
-    const ccdx_burgers_options options = problem_options(problem);
+    const ccdx_burgers_options options = problem_options(problem, NULL);
     ccdx_burgers_part part;
     if (problem->dimensions == 1 || execution->dense) {
         tell("note: %s uses one rank of the %d",

@@ -7,7 +7,7 @@
 #include <stdlib.h>
 
 struct mismatch {
-    double sizes[3];  /* by component */
+    double sizes[CCDX_MAX_FIELDS];
     double later;     /* the largest size of a value there, at some times of the run */
     double undefined; /* not 0 if a wall value is not finite */
 };
@@ -33,7 +33,7 @@ static double size_later(struct fields *fields, const ccdx_block *block, double 
         const double t = problem->t_start + (problem->t_end - problem->t_start) * k / TIMES;
         const bool defined = fields_boundary(fields, t, block, walls) == 0;
         take_failure();
-        for (ptrdiff_t i = 0; defined && i < problem->dimensions * block_points(block); ++i)
+        for (ptrdiff_t i = 0; defined && i < problem->field_count * block_points(block); ++i)
             size = fmax(size, fabs(walls[0][i]));
     }
     return size;
@@ -47,12 +47,15 @@ static struct mismatch compare_face(struct fields *fields, const ccdx_burgers *s
     struct mismatch mismatch = {0};
     if (count == 0)
         return mismatch;
-    double *const initial = allocate(4 * (size_t)count, sizeof *initial);
-    double *const walls[] = {initial + count, initial + 2 * count, initial + 3 * count};
+    const int field_count = fields->problem->field_count;
+    double *const initial = allocate((size_t)((1 + field_count) * count), sizeof *initial);
+    double *walls[CCDX_MAX_FIELDS] = {initial + count};
+    for (int f = 1; f < field_count; ++f)
+        walls[f] = walls[f - 1] + count;
     /* The solver never asks for walls at the start, so they need not be finite there. */
     mismatch.undefined = fields_boundary(fields, state->t, &block, walls) != 0;
     take_failure();
-    for (int c = 0; mismatch.undefined == 0 && c < fields->problem->dimensions; ++c) {
+    for (int c = 0; mismatch.undefined == 0 && c < fields->problem->field_count; ++c) {
         if (fields->problem->neumann[face][c] || fields->problem->outflow[face][c])
             continue;
         const double *given = walls[0] + c * count;
@@ -77,20 +80,21 @@ void tell_if_walls_disagree(struct fields *fields, const ccdx_burgers *solver) {
         ranks_keep_largest((double *)found, (int)(bytes / sizeof(double)));
     double size = 0, worst = 0;
     int face = 0, component = 0;
-    for (int k = 0; k < 6 * 3; ++k)
-        if (found[k / 3].undefined == 0 && found[k / 3].sizes[k % 3] > worst) {
-            face = k / 3;
-            component = k % 3;
-            worst = found[face].sizes[component];
-        }
-    for (int c = 0; c < problem->dimensions; ++c)
-        size = fmax(size, fmax(state->max[c], -state->min[c]));
+    for (int k = 0; k < 6; ++k)
+        for (int f = 0; found[k].undefined == 0 && f < problem->field_count; ++f)
+            if (found[k].sizes[f] > worst) {
+                face = k;
+                component = f;
+                worst = found[k].sizes[f];
+            }
+    for (int c = 0; c < problem->field_count; ++c)
+        size = fmax(size, fmax(state->field_max[c], -state->field_min[c]));
     for (int k = 0; k < 6; ++k)
         size = fmax(size, found[k].later);
     /* The solver warns if that leaves an error. This is for a mistake in the case. */
     if (worst > 1e-3 * size)
-        tell("note: %s: the initial and boundary values of %c disagree at t = %g, by %.3g on wall "
+        tell("note: %s: the initial and boundary values of %s disagree at t = %g, by %.3g on wall "
              "%s",
-             problem->boundary[face][component]->origin, 'u' + component, state->t, worst,
-             face_names[face]);
+             problem->boundary[face][component]->origin, field_name(problem, component), state->t,
+             worst, face_names[face]);
 }
