@@ -63,14 +63,17 @@ static double *array_at(const struct work *work, ptrdiff_t offset) {
 
 static void differentiate(const struct work *work, int axis, struct ccdx_span cells) {
     const struct ccdx_rates_layout *layout = work->stage->rates;
+    double *results[CCDX_MOST_FIELDS][2];
+    bool wanted = false;
     for (int f = 0; f < work->evaluation->pde->fields; ++f) {
-        double *const first = array_at(work, layout->inputs[CCDX_FIRST + axis][f]);
-        double *const second = array_at(work, layout->inputs[CCDX_SECOND + axis][f]);
-        if (first || second)
-            work->stage->scheme->kernels->differentiate(
-                work->jobs[axis], (struct ccdx_slice){f, cells}, first, second,
-                array_at(work, layout->line), &work->worker->prefetch.ahead);
+        results[f][0] = array_at(work, layout->inputs[CCDX_FIRST + axis][f]);
+        results[f][1] = array_at(work, layout->inputs[CCDX_SECOND + axis][f]);
+        wanted |= results[f][0] || results[f][1];
     }
+    if (wanted)
+        work->stage->scheme->kernels->differentiate(
+            work->jobs[axis], cells, (double *const(*)[2])results, array_at(work, layout->line),
+            &work->worker->prefetch.ahead);
     ccdx_stopwatch_lap(work->worker->watch, axis);
 }
 

@@ -70,19 +70,20 @@ INLINE void take_bundle(const struct ccdx_shape *shape, const vec *brick, ptrdif
     transpose_cells(to, tile, brick + bundle * tile, shape->cell_size, shape->cells, ahead, fields);
 }
 
-/* `brick` starts at that field. */
-INLINE void take_field_of_bundle(const struct ccdx_shape *shape, const vec *brick, ptrdiff_t bundle,
-                                 vec *to) {
+/* For any number of fields, which come out `pitch` apart. */
+INLINE void take_fields_of_bundle(const struct ccdx_shape *shape, const vec *brick,
+                                  ptrdiff_t bundle, vec *to, ptrdiff_t pitch) {
     const ptrdiff_t fields = shape->format.fields, cells = shape->cells, size = shape->cell_size;
     const vec *from = brick + bundle * LANES * fields;
-    for (ptrdiff_t cell = 0; cell < cells; ++cell, from += size, to += LANES) {
-        vec tile[LANES];
-        UNROLLED (l, LANES)
-            tile[l] = from[l * fields];
-        transpose(tile);
-        UNROLLED (l, LANES)
-            to[l] = tile[l];
-    }
+    for (ptrdiff_t cell = 0; cell < cells; ++cell, from += size, to += LANES)
+        for (ptrdiff_t f = 0; f < fields; ++f) {
+            vec tile[LANES];
+            UNROLLED (l, LANES)
+                tile[l] = from[l * fields + f];
+            transpose(tile);
+            UNROLLED (l, LANES)
+                to[f * pitch + l] = tile[l];
+        }
 }
 
 INLINE void put_bundle(const struct ccdx_shape *shape, vec *brick, ptrdiff_t bundle,

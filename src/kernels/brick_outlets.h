@@ -176,21 +176,22 @@ INLINE void write_outlets_of(const struct ccdx_outlets *job, vec *scratch,
 }
 
 /* For more fields than the registers hold. */
-static void write_outlets_of_field(const struct ccdx_outlets *job, int field, vec *scratch) {
+static void write_outlets_in_turn(const struct ccdx_outlets *job, vec *scratch) {
     const struct ccdx_shape *shape = job->shape;
     const int axis = job->axis, fields = shape->format.fields;
-    const ptrdiff_t size = ccdx_outlet_size(shape, axis);
-    const vec *const values = (const vec *)job->values + field;
-    vec *outlets = (vec *)job->sides + field;
-    for (ptrdiff_t bundle = 0; axis == 0 && bundle < bundles_along_x(shape);
-         ++bundle, outlets += fields) {
-        take_field_of_bundle(shape, values, bundle, scratch);
-        sum_outlets_of_field(job, field, scratch, 1, outlets, size);
+    const ptrdiff_t size = ccdx_outlet_size(shape, axis), padded = shape->cells * LANES;
+    vec *outlets = job->sides;
+    for (ptrdiff_t bundle = 0; axis == 0 && bundle < bundles_along_x(shape); ++bundle) {
+        take_fields_of_bundle(shape, job->values, bundle, scratch, padded);
+        for (int f = 0; f < fields; ++f)
+            sum_outlets_of_field(job, f, scratch + f * padded, 1, outlets++, size);
     }
     for (ptrdiff_t cell = 0; axis > 0 && cell < shape->cells; ++cell)
-        for (ptrdiff_t across = 0; across < shape->count[3 - axis]; ++across, outlets += fields) {
+        for (ptrdiff_t across = 0; across < shape->count[3 - axis]; ++across) {
             const struct lines lines = side_by_side(shape, axis, cell, across, fields);
-            sum_outlets_of_field(job, field, values + lines.at, lines.stride, outlets, size);
+            for (int f = 0; f < fields; ++f)
+                sum_outlets_of_field(job, f, (const vec *)job->values + lines.at + f, lines.stride,
+                                     outlets++, size);
         }
 }
 
@@ -198,8 +199,7 @@ static void write_outlets(const struct ccdx_outlets *job, void *scratch,
                           struct ccdx_lookahead *given) {
     struct ccdx_lookahead ahead = *given;
     if (job->shape->format.fields > MOST_STREAMS)
-        for (int f = 0; f < job->shape->format.fields; ++f)
-            write_outlets_of_field(job, f, scratch);
+        write_outlets_in_turn(job, scratch);
     else if (job->shape->format.fields == 3)
         write_outlets_of(job, scratch, &ahead, 3);
     else if (job->shape->format.fields == 2)

@@ -133,7 +133,7 @@ struct ccdx_slice {
 static inline ptrdiff_t ccdx_line_bytes(const struct ccdx_shape *shape) {
     const ptrdiff_t longest =
         ccdx_max(shape->cells * shape->format.lanes, ccdx_max(shape->count[1], shape->count[2]));
-    return 3 * longest * ccdx_vector_bytes(&shape->format);
+    return (2 + shape->format.fields) * longest * ccdx_vector_bytes(&shape->format);
 }
 
 struct ccdx_brick_kernels {
@@ -151,10 +151,11 @@ struct ccdx_brick_kernels {
                          struct ccdx_lane_values *lanes);
     void (*copy_runs)(const struct ccdx_runs *runs, bool to_brick);
 
-    /* The sweep's factors are those for nu = 1. Either result may be NULL. Along x the slice has
-     * all cells, and the results need room for a vector of rows more. */
-    void (*differentiate)(const struct ccdx_sweep *job, struct ccdx_slice slice, double *first,
-                          double *second, void *line, struct ccdx_lookahead *ahead);
+    /* Gives the first and second derivative of each field's slice, unless the result is NULL. The
+     * sweep's factors are those for nu = 1. Along x it takes all cells, and the results need room
+     * for a vector of rows more. */
+    void (*differentiate)(const struct ccdx_sweep *job, struct ccdx_span cells,
+                          double *const results[][2], void *line, struct ccdx_lookahead *ahead);
     void (*unpack)(const struct ccdx_sweep *job, struct ccdx_slice slice, double *values);
     /* Adds the forcing, and makes the sweep's update. */
     void (*update)(const struct ccdx_sweep *job, struct ccdx_slice slice, const double *rates,

@@ -61,10 +61,12 @@ ccdx_status ccdx_allowance_set(ccdx_burgers *solver, double size, ccdx_error *er
     struct ccdx_attempt *attempt = &solver->attempt;
     const ccdx_burgers_state *state = &solver->state;
     const double tolerance = solver->setup.problem.options.tolerance;
+    /* Without a maximum principle, an error may grow after it is made. */
+    const double margin = solver->setup.problem.equation.has_maximum_principle ? 1 : 0.75;
     const double so_far = ccdx_larger(ccdx_range_size(&solver->range),
                                       (tolerance > 0 ? least_of_peak : 1) * state->peak_size);
     attempt->allowance = (struct ccdx_allowance){
-        .share = tolerance > 0 ? tolerance : share_without_tolerance,
+        .share = tolerance > 0 ? margin * tolerance : share_without_tolerance,
         .size = ccdx_larger(ccdx_larger(size, so_far), ccdx_smallest_size(state->precision))};
     /* The rates have no outlook. From rest, a first step that is short enough cannot matter. */
     if (!solver->setup.problem.equation.is_burgers && state->peak_size == 0 &&

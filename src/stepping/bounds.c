@@ -5,7 +5,7 @@
 
 #include <float.h>
 
-enum { POINTS_PER_STRIDE = 512, LONGEST_STRIDE = 61, STEPS_PER_FULL_PROBE = 64 };
+enum { POINTS_PER_STRIDE = 512, LONGEST_STRIDE = 127, STEPS_PER_FULL_PROBE = 128 };
 enum { EXTREMES = sizeof(struct ccdx_extremes) / sizeof(double) };
 
 void ccdx_probe_begin(ccdx_burgers *solver, bool in_full) {

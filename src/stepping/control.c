@@ -92,7 +92,7 @@ static ccdx_status meet_tolerance(ccdx_burgers *solver, ccdx_error *error) {
                      "no step meets the tolerance %g at t = %.6g, where the clock measures none "
                      "below %.2g: the data or the solution are singular or noisy there, or the "
                      "clock must start nearer to 0",
-                     attempt->allowance.share, solver->state.t, shortest);
+                     solver->setup.problem.options.tolerance, solver->state.t, shortest);
 }
 
 /* Without a tolerance, only the data can shorten a stable step. */

@@ -5,7 +5,7 @@
 #include <stdlib.h>
 
 /* Points that go through the steps together, in L1. */
-enum { RUN = 128, PITCH = RUN + 8, SLOTS_ON_STACK = 96 };
+enum { RUN = 256, PITCH = RUN + 8, SLOTS_ON_STACK = 64 };
 
 enum phase { UNIFORM, FETCHED, COMPUTED };
 
@@ -116,23 +116,30 @@ static void run_in(const struct routine *routine, double *slots[], double t,
                    const ccdx_points *points, double *const results[]) {
     const struct step *const fetches = routine->steps + routine->uniform_count;
     const struct step *const computed = fetches + routine->fetch_count;
+    const ptrdiff_t longest = points->count < RUN ? points->count : RUN;
     for (const struct step *step = routine->steps; step < fetches; ++step) {
         double *const values = slots[step->slot];
         if (step->node.count > 0)
             take_step(step, slots, 1);
         else
             *values = step->node.operation == NUMBER ? step->node.number : t;
-        for (ptrdiff_t i = 1; step->spread && i < RUN; ++i)
-            values[i] = *values;
+        const double value = *values;
+        for (ptrdiff_t i = 1; step->spread && i < longest; ++i)
+            values[i] = value;
     }
     for (ptrdiff_t first = 0; first < points->count; first += RUN) {
         const ptrdiff_t count = points->count - first < RUN ? points->count - first : RUN;
         for (const struct step *step = fetches; step < computed; ++step)
             slots[step->slot] = (double *)array_of(&step->node, points) + first;
+        for (int f = 0; f < routine->result_count; ++f)
+            if (routine->results[f] >= routine->uniform_count + routine->fetch_count)
+                slots[routine->results[f]] = results[f] + first; /* computed in place */
         for (const struct step *step = computed; step < routine->steps + routine->count; ++step)
             take_step(step, slots, count);
         for (int f = 0; f < routine->result_count; ++f)
-            memcpy(results[f] + first, slots[routine->results[f]], sizeof(double) * (size_t)count);
+            if (slots[routine->results[f]] != results[f] + first)
+                memcpy(results[f] + first, slots[routine->results[f]],
+                       sizeof(double) * (size_t)count);
     }
 }
 
