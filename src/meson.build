@@ -25,7 +25,7 @@ library_sources = shared_sources + files(
   'machine/fork.c',
   'machine/team.c',
   'machine/topology.c',
-  'ranks/crossings.c',
+  'ranks/shared_outlets.c',
   'ranks/exchange.c',
   'ranks/ranks.c',
   'derivative/banded.c',

@@ -3,18 +3,18 @@
 #define CCDX_BRICKS_BORDER_H
 
 #include "bricks/scheme.h"
-#include "ranks/crossings.h"
+#include "ranks/shared_outlets.h"
 
 /* Starts as zeros, and stays so for a grid that is not split. Floats travel in pairs, as the bits
  * of doubles. */
 struct ccdx_border {
     struct ccdx_exchange exchange;
-    struct ccdx_crossings crossings[3];
+    struct ccdx_shared_outlets shared_outlets[3];
 };
 
 /* Destroy the border even after a failure. */
 ccdx_status ccdx_border_create(struct ccdx_border *border, const struct ccdx_brick_scheme *scheme,
-                               const struct ccdx_row rows[3], struct ccdx_ranks *ranks,
+                               const struct ccdx_chain chains[3], struct ccdx_ranks *ranks,
                                ccdx_error *error);
 void ccdx_border_destroy(struct ccdx_border *border);
 
@@ -29,7 +29,7 @@ static inline const char *ccdx_source_values(const struct ccdx_border *border,
                                              const struct ccdx_source *source) {
     if (!ccdx_span_holds(ccdx_box_span(&grid->places, axis), source->segment))
         return (const char *)(border->exchange.values +
-                              border->crossings[axis].received[ccdx_outlet_number(source)]) +
+                              border->shared_outlets[axis].received[ccdx_outlet_number(source)]) +
                brick->in_sheet[axis];
     return outlets + ccdx_source_brick(grid, brick, axis, source)->outlets[axis] +
            (2 * source->side + source->mode) * ccdx_outlet_bytes(&brick->shape, axis);

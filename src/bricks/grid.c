@@ -74,13 +74,13 @@ static void lay_out_sheet(struct ccdx_grid *grid, int axis) {
 
 ccdx_status ccdx_grid_create(struct ccdx_grid *grid, const struct ccdx_division *division,
                              struct ccdx_format format, const struct ccdx_axis axes[],
-                             const struct ccdx_row rows[3], ccdx_error *error) {
+                             const struct ccdx_chain chains[3], ccdx_error *error) {
     *grid = (struct ccdx_grid){*division, format,
                                .segments_per_brick = ccdx_segments_per_brick(division)};
     double bricks = 1, starts = 0;
     for (int axis = 0; axis < 3; ++axis) {
         const ptrdiff_t segments = division->segments[axis];
-        const struct ccdx_span own = ccdx_row_share(&rows[axis], rows[axis].own, segments);
+        const struct ccdx_span own = ccdx_chain_share(&chains[axis], chains[axis].own, segments);
         grid->places.start[axis] = own.begin;
         grid->places.count[axis] = own.end - own.begin;
         grid->has_outlets[axis] = segments > 1 || (axis < division->dimensions &&

@@ -37,7 +37,7 @@ struct ccdx_grid {
 /* Cuts the axes, but adds no brick yet. Destroy the grid even after a failure. */
 ccdx_status ccdx_grid_create(struct ccdx_grid *grid, const struct ccdx_division *division,
                              struct ccdx_format format, const struct ccdx_axis axes[],
-                             const struct ccdx_row rows[3], ccdx_error *error);
+                             const struct ccdx_chain chains[3], ccdx_error *error);
 void ccdx_grid_add_bricks(struct ccdx_grid *grid, const struct ccdx_box *inner_places);
 void ccdx_grid_destroy(struct ccdx_grid *grid);
 

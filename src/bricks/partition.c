@@ -10,7 +10,7 @@ struct choice {
 static struct ccdx_span points_of(const struct ccdx_division *division, int axis, int part,
                                   int parts) {
     const struct ccdx_span segments =
-        ccdx_row_share(&(struct ccdx_row){.parts = parts}, part, division->segments[axis]);
+        ccdx_chain_share(&(struct ccdx_chain){.parts = parts}, part, division->segments[axis]);
     return (struct ccdx_span){ccdx_segment_start(division, axis, segments.begin),
                               ccdx_segment_start(division, axis, segments.end)};
 }
@@ -64,7 +64,7 @@ int ccdx_partition_find(struct ccdx_partition *partition, const struct ccdx_divi
     for (int axis = 0, stride = 1; axis < 3; stride *= choice.parts[axis++]) {
         const int parts = choice.parts[axis], own = rank / stride % parts;
         const struct ccdx_span span = points_of(division, axis, own, parts);
-        partition->rows[axis] = (struct ccdx_row){parts, own, rank - own * stride, stride};
+        partition->chains[axis] = (struct ccdx_chain){parts, own, rank - own * stride, stride};
         if (rank < ranks) {
             partition->box.start[axis] = span.begin;
             partition->box.count[axis] = span.end - span.begin;

@@ -8,7 +8,7 @@
 
 /* One rank's view. Ranks count with x varying fastest. */
 struct ccdx_partition {
-    struct ccdx_row rows[3];
+    struct ccdx_chain chains[3];
     struct ccdx_box box; /* of its points */
 };
 

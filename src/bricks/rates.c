@@ -74,7 +74,7 @@ static void differentiate(const struct work *work, int axis, struct ccdx_span ce
         work->stage->scheme->kernels->differentiate(
             work->jobs[axis], cells, (double *const(*)[2])results, array_at(work, layout->line),
             &work->worker->prefetch.ahead);
-    ccdx_stopwatch_lap(work->worker->watch, axis);
+    ccdx_stopwatch_lap(work->worker->stopwatch, axis);
 }
 
 static void fill_coordinates(const struct work *work, int axis, struct ccdx_span cells,
@@ -148,6 +148,6 @@ void ccdx_update_by_rates(const struct ccdx_stage *stage, const struct ccdx_bric
         ccdx_evaluate(&worker->evaluator, &points, rates);
         for (int f = 0; f < pde->fields; ++f)
             stage->scheme->kernels->update(jobs[0], (struct ccdx_slice){f, cells}, rates[f], sum);
-        ccdx_stopwatch_lap(worker->watch, CCDX_CALLBACKS);
+        ccdx_stopwatch_lap(worker->stopwatch, CCDX_CALLBACKS);
     }
 }

@@ -51,8 +51,8 @@ static ccdx_status create_stretch(struct ccdx_brick_scheme *scheme, int axis,
     scheme->bytes += bytes;
     const double unit = unit_of(&spec->axes[axis]);
     for (int m = 0; m < 2; ++m) {
-        scheme->axes[axis].factors.slope[m] /= unit;
-        scheme->axes[axis].factors.curvature[m] /= unit * unit;
+        scheme->axes[axis].factors.of_first[m] /= unit;
+        scheme->axes[axis].factors.of_second[m] /= unit * unit;
     }
     for (ptrdiff_t i = 0; i < points && !in_pieces; ++i)
         put_stretch(scheme->stretch[axis], 3 * i, 1, i, axis, spec);
@@ -117,7 +117,7 @@ ccdx_status ccdx_brick_scheme_create(struct ccdx_brick_scheme *scheme,
     const struct ccdx_division division = ccdx_divide(dimensions, spec->precision, points);
     const struct ccdx_format format = {dimensions == 1 ? CCDX_PIECES_IN_LANES : CCDX_AXES_IN_ORDER,
                                        spec->precision, spec->fields, scheme->kernels->lanes};
-    CCDX_TRY(ccdx_grid_create(&scheme->grid, &division, format, axes, spec->rows, error));
+    CCDX_TRY(ccdx_grid_create(&scheme->grid, &division, format, axes, spec->chains, error));
     struct ccdx_box inner = grid->places;
     scheme->bytes = grid->bytes;
     for (int axis = 0; axis < dimensions; ++axis) {
@@ -125,7 +125,7 @@ ccdx_status ccdx_brick_scheme_create(struct ccdx_brick_scheme *scheme,
         CCDX_TRY(ccdx_segments_create(&scheme->axes[axis], &axes[axis], spec->nu, spec->precision,
                                       grid->starts[axis], division.segments[axis], error));
         scheme->bytes += scheme->axes[axis].bytes;
-        if (spec->rows[axis].parts > 1)
+        if (spec->chains[axis].parts > 1)
             keep_inner(&inner, &scheme->axes[axis], axis);
     }
     ccdx_grid_add_bricks(&scheme->grid, &inner);

@@ -22,7 +22,7 @@ struct ccdx_brick_spec {
     ccdx_precision precision;
     double nu;
     const struct ccdx_axis *axes;
-    const struct ccdx_row *rows; /* of ranks, along each of three axes */
+    const struct ccdx_chain *chains; /* of ranks, along each of three axes */
 };
 
 /* Destroy the scheme even after a failure. */

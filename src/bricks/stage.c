@@ -93,7 +93,7 @@ static void update_fused(const struct visit *visit, int dimensions) {
         const int axis = k ? dimensions - k : 0;
         visit->stage->scheme->kernels->sweep(prepare(&work, visit, axis), visit->sum, visit->bundle,
                                              &visit->worker->prefetch.ahead);
-        ccdx_stopwatch_lap(visit->worker->watch, axis);
+        ccdx_stopwatch_lap(visit->worker->stopwatch, axis);
     }
 }
 
@@ -134,7 +134,7 @@ static void advance(const struct visit *visit) {
     if (stage->final)
         stage->scheme->kernels->survey(&visit->brick->shape, next, visit->sum,
                                        visit->worker->findings, &visit->worker->prefetch.ahead);
-    ccdx_stopwatch_lap(visit->worker->watch, CCDX_BOUNDARY);
+    ccdx_stopwatch_lap(visit->worker->stopwatch, CCDX_BOUNDARY);
 }
 
 static void write_outlets(const struct visit *visit, int axis) {
@@ -145,7 +145,7 @@ static void write_outlets(const struct visit *visit, int axis) {
     if (ccdx_in_pieces(&job.shape->format) && job.shape->count[0] > 1 &&
         (job.walls[0] || job.walls[1]))
         ccdx_rewrite_inner_pieces(stage->scheme->kernels, job);
-    ccdx_stopwatch_lap(visit->worker->watch, axis);
+    ccdx_stopwatch_lap(visit->worker->stopwatch, axis);
 }
 
 void ccdx_stage_brick(const struct ccdx_stage *stage, const struct ccdx_brick *brick,

@@ -25,7 +25,7 @@ struct ccdx_stage {
 /* What belongs to one worker. */
 struct ccdx_brick_worker {
     void *scratch;
-    struct ccdx_stopwatch *watch;
+    struct ccdx_stopwatch *stopwatch;
     struct ccdx_findings *findings; /* the final stage widens them */
     struct ccdx_evaluator evaluator;
     struct ccdx_prefetch prefetch;

@@ -71,7 +71,7 @@ static ptrdiff_t lead_at(const struct banded *self, const struct ccdx_operands *
 /* Whether all lines start at one place in their cache lines. */
 static bool lines_start_alike(const struct banded *self) {
     bool alike = true;
-    for (int d = 1; d < self->layout.crossings; ++d)
+    for (int d = 1; d < self->layout.across_count; ++d)
         alike &= is_whole_cache_lines(self, self->layout.across[d].out);
     return alike;
 }
@@ -326,7 +326,7 @@ ccdx_status ccdx_banded_once(const ccdx_context *context, const struct ccdx_oper
     const ptrdiff_t points = spec->axis.points;
     struct ccdx_operator_spec packed = *spec;
     packed.layout = (struct ccdx_layout){.along = {points, 1, 1},
-                                         .crossings = 1,
+                                         .across_count = 1,
                                          .across = {{lines, points, points}},
                                          .lines = lines};
     struct banded self = {0};

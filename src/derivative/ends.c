@@ -59,10 +59,10 @@ void ccdx_ends_factor(struct ccdx_ends *ends, const struct ccdx_segments *segmen
                     stretch[j] = element(metric, 3 * (side ? points - 1 - k : k) + j,
                                          ends->single_precision);
                 const double left = pow(factors->decay[m], (double)k);
-                const double slope = (side ? -left : left) * factors->slope[m] * stretch[0];
-                ends->gains[side][0][m][k] = slope;
+                const double of_first = (side ? -left : left) * factors->of_first[m] * stretch[0];
+                ends->gains[side][0][m][k] = of_first;
                 ends->gains[side][1][m][k] =
-                    stretch[2] * slope - stretch[1] * left * factors->curvature[m];
+                    stretch[2] * of_first - stretch[1] * left * factors->of_second[m];
             }
         }
 }

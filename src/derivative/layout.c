@@ -14,7 +14,7 @@ static void insert(struct ccdx_layout *layout, struct ccdx_extent extent) {
         extent.in = -extent.in;
         extent.out = -extent.out;
     }
-    int d = layout->crossings++;
+    int d = layout->across_count++;
     for (; d > 0 && distance(layout->across[d - 1]) > distance(extent); --d)
         layout->across[d] = layout->across[d - 1];
     layout->across[d] = extent;
@@ -22,7 +22,7 @@ static void insert(struct ccdx_layout *layout, struct ccdx_extent extent) {
 
 static void merge_runs(struct ccdx_layout *layout) {
     int last = 0;
-    for (int d = 1; d < layout->crossings; ++d) {
+    for (int d = 1; d < layout->across_count; ++d) {
         struct ccdx_extent *run = &layout->across[last];
         const struct ccdx_extent next = layout->across[d];
         if (next.in == run->count * run->in && next.out == run->count * run->out)
@@ -30,7 +30,7 @@ static void merge_runs(struct ccdx_layout *layout) {
         else
             layout->across[++last] = next;
     }
-    layout->crossings = last + 1;
+    layout->across_count = last + 1;
 }
 
 static bool extend_span(ptrdiff_t *span, ptrdiff_t count, ptrdiff_t stride) {
@@ -130,7 +130,7 @@ void ccdx_layout_in_order(struct ccdx_layout *layout, const ccdx_plan_options *o
 
 void ccdx_layout_prefer(struct ccdx_layout *layout, ptrdiff_t count) {
     int best = 0;
-    for (int d = 1; d < layout->crossings && layout->across[best].count < count; ++d)
+    for (int d = 1; d < layout->across_count && layout->across[best].count < count; ++d)
         if (layout->across[d].count > layout->across[best].count)
             best = d;
     const struct ccdx_extent chosen = layout->across[best];

@@ -20,7 +20,7 @@ struct ccdx_offsets {
 struct ccdx_layout {
     struct ccdx_extent along; /* the axis of the derivative */
     /* The other axes, nearest neighbours first and with positive output strides. At least one. */
-    int crossings;
+    int across_count;
     struct ccdx_extent across[CCDX_MAX_EXTENTS];
     struct ccdx_offsets origin; /* of the first line, from element (0, ..., 0) */
     ptrdiff_t lines;            /* 0 for an empty array */
@@ -50,7 +50,7 @@ static inline struct ccdx_offsets ccdx_layout_locate(const struct ccdx_layout *l
                                                      ptrdiff_t group, ptrdiff_t line) {
     struct ccdx_offsets at = {layout->origin.in + line * layout->across[0].in,
                               layout->origin.out + line * layout->across[0].out};
-    for (int d = 1; d < layout->crossings; ++d) {
+    for (int d = 1; d < layout->across_count; ++d) {
         const struct ccdx_extent *extent = &layout->across[d];
         at.in += group % extent->count * extent->in;
         at.out += group % extent->count * extent->out;

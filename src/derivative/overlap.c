@@ -62,16 +62,16 @@ static bool hits(const struct sum *sum, ptrdiff_t target) {
 }
 
 static struct ccdx_extent extent_of(const struct ccdx_layout *layout, int d) {
-    return d < layout->crossings ? layout->across[d] : layout->along;
+    return d < layout->across_count ? layout->across[d] : layout->along;
 }
 
 /* Take the first axis d on which the two indices differ: by 1 or more there, by anything later. */
 bool ccdx_output_overlaps_itself(const struct ccdx_layout *layout) {
-    for (int d = 0; d <= layout->crossings; ++d) {
+    for (int d = 0; d <= layout->across_count; ++d) {
         const struct ccdx_extent first = extent_of(layout, d);
         struct sum sum = {0};
         add_term(&sum, first.out, first.count - 1);
-        for (int later = d + 1; later <= layout->crossings; ++later) {
+        for (int later = d + 1; later <= layout->across_count; ++later) {
             const struct ccdx_extent extent = extent_of(layout, later);
             add_term(&sum, extent.out, extent.count);
             add_term(&sum, -extent.out, extent.count);
@@ -88,7 +88,7 @@ bool ccdx_output_overlaps(const struct ccdx_layout *layout, size_t element_bytes
     sum.count = 0;
     sum.reach = 0;
     sum.lowest = other_is_input ? layout->origin.out - layout->origin.in : 0;
-    for (int d = 0; d <= layout->crossings; ++d) {
+    for (int d = 0; d <= layout->across_count; ++d) {
         const struct ccdx_extent extent = extent_of(layout, d);
         add_term(&sum, extent.out, extent.count);
         add_term(&sum, other_is_input ? -extent.in : -extent.out, extent.count);

@@ -89,7 +89,8 @@ static void list_terms(struct ccdx_split_axis *split, const struct ccdx_segments
         inlet->terms[inlet->count++] = (struct ccdx_inlet_term){
             source->segment == split->ranks->rank
                 ? offered(ends, source->side, source->mode)
-                : split->exchange.values + split->crossings.received[ccdx_outlet_number(source)],
+                : split->exchange.values +
+                      split->shared_outlets.received[ccdx_outlet_number(source)],
             source->weights.in_double[0]};
     const struct ccdx_outlet_sum *other_end = &ends->sums[!side];
     inlet->terms[inlet->count++] =
@@ -116,8 +117,8 @@ static ccdx_status link_neighbours(struct ccdx_split_axis *split,
                               (struct ccdx_message){last - rank, 1, rank == last,
                                                     .count = ccdx_last_rows_size(&split->sampled)},
                               error));
-    CCDX_TRY(ccdx_crossings_create(&split->crossings, &split->exchange, segments,
-                                   &(struct ccdx_row){last + 1, rank, 0, 1}, lines, error));
+    CCDX_TRY(ccdx_shared_outlets_create(&split->shared_outlets, &split->exchange, segments,
+                                        &(struct ccdx_chain){last + 1, rank, 0, 1}, lines, error));
     CCDX_TRY(ccdx_exchange_open(&split->exchange, split->ranks, error));
     split->last_rows = at_seam ? split->exchange.values : NULL;
     for (int k = 0; k < 4; ++k)
@@ -158,7 +159,7 @@ ccdx_status ccdx_split_prepare(struct ccdx_split_axis *split, struct ccdx_operat
 
 void ccdx_split_destroy(struct ccdx_split_axis *split) {
     ccdx_exchange_destroy(&split->exchange);
-    ccdx_crossings_destroy(&split->crossings);
+    ccdx_shared_outlets_destroy(&split->shared_outlets);
     free(split->starts);
     free(split->coordinates);
     free(split->outlets);
@@ -183,8 +184,8 @@ void ccdx_split_send(struct ccdx_split_axis *split, struct ccdx_team *team, cons
     struct ccdx_exchange *exchange = &split->exchange;
     if (u)
         ccdx_team_run(team, sum_ends, &(struct pass){&split->ends, {.u = u}});
-    for (ptrdiff_t k = 0; u && k < split->crossings.sent_count; ++k) {
-        const struct ccdx_sent_outlet *sent = &split->crossings.sent[k];
+    for (ptrdiff_t k = 0; u && k < split->shared_outlets.sent_count; ++k) {
+        const struct ccdx_sent_outlet *sent = &split->shared_outlets.sent[k];
         memcpy(exchange->values + sent->offset,
                offered(&split->ends, (int)(sent->number / 2 % 2), (int)(sent->number % 2)),
                sizeof(double) * (size_t)split->ends.layout.lines);

@@ -4,7 +4,7 @@
 
 #include "derivative/ends.h"
 #include "derivative/repeats.h"
-#include "ranks/crossings.h"
+#include "ranks/shared_outlets.h"
 
 /* Starts as zeros. Destroy it even after a failure. */
 struct ccdx_split_axis {
@@ -14,7 +14,7 @@ struct ccdx_split_axis {
     struct ccdx_ends ends;
     double *outlets;
     struct ccdx_exchange exchange;
-    struct ccdx_crossings crossings;
+    struct ccdx_shared_outlets shared_outlets;
     struct ccdx_sampled_lines sampled;
     double *last_rows; /* in the exchange, on the ranks at a periodic axis's two ends; else NULL */
 };

@@ -77,11 +77,11 @@ static void visit_bricks(void *argument, struct ccdx_worker worker) {
     struct ccdx_report *report = &self->base.setup->reports[worker.index];
     struct ccdx_brick_worker own; /* an initializer would clear every range to prefetch */
     own.scratch = worker.scratch;
-    own.watch = &report->watch;
+    own.stopwatch = &report->stopwatch;
     own.findings = &report->findings;
     own.evaluator = ccdx_setup_evaluator(self->base.setup, worker, self->rates.evaluator);
     ccdx_prefetch_start(&own.prefetch, 0);
-    ccdx_stopwatch_start(&report->watch);
+    ccdx_stopwatch_start(&report->stopwatch);
     struct ccdx_cursor cursor = {
         .runs = self->runs, .count = task->bricks.end - task->bricks.begin, .worker = worker};
     while (ccdx_cursor_next(&cursor)) {
@@ -93,7 +93,7 @@ static void visit_bricks(void *argument, struct ccdx_worker worker) {
         ccdx_stage_brick(&self->stage, brick, &own);
         if (polls) {
             polls = !ccdx_exchange_poll(&self->border.exchange);
-            ccdx_stopwatch_start(&report->watch); /* that counts as waiting */
+            ccdx_stopwatch_start(&report->stopwatch); /* that counts as waiting */
         }
     }
     ccdx_evaluator_finish(&own.evaluator);
@@ -104,15 +104,15 @@ static void complete_outlets(void *argument, struct ccdx_worker worker) {
     const struct brick_engine *self = argument;
     const struct ccdx_grid *grid = &self->scheme.grid;
     const struct ccdx_walls *slopes = &self->base.setup->slopes;
-    struct ccdx_stopwatch *watch = &self->base.setup->reports[worker.index].watch;
+    struct ccdx_stopwatch *stopwatch = &self->base.setup->reports[worker.index].stopwatch;
     const struct ccdx_span mine = ccdx_share(worker, grid->count);
-    ccdx_stopwatch_start(watch);
+    ccdx_stopwatch_start(stopwatch);
     for (ptrdiff_t b = mine.begin; b < mine.end; ++b) {
         for (int f = 0; f < slopes->count; ++f)
             ccdx_add_slopes(&self->scheme, &grid->bricks[b], &slopes->faces[f], self->outlets);
         ccdx_border_pack(&self->border, grid, &grid->bricks[b], self->outlets);
     }
-    ccdx_stopwatch_lap(watch, CCDX_BOUNDARY);
+    ccdx_stopwatch_lap(stopwatch, CCDX_BOUNDARY);
 }
 
 static void swap(char **a, char **b) {
@@ -223,7 +223,7 @@ ccdx_status ccdx_brick_engine_create(struct ccdx_engine **result, struct ccdx_se
     CCDX_TRY(ccdx_brick_scheme_create(&self->scheme, setup->team.context->kernels, &spec, error));
     const size_t bytes = (size_t)(arrays * grid->values_bytes + 2 * grid->outlets_bytes);
     CCDX_TRY(ccdx_engine_check_memory(problem, (double)bytes, 0, error));
-    CCDX_TRY(ccdx_border_create(&self->border, &self->scheme, problem->partition.rows,
+    CCDX_TRY(ccdx_border_create(&self->border, &self->scheme, problem->partition.chains,
                                 problem->ranks, error));
 
     ccdx_team_size(&setup->team, ccdx_brick_workers(problem, grid->count));

@@ -152,8 +152,8 @@ static void run_lanes(struct ccdx_engine *base, int stage) {
     struct lanes *lanes = base->lanes;
     if (!lanes->stepping)
         return;
-    struct ccdx_stopwatch *watch = &base->setup->reports->watch;
-    ccdx_stopwatch_start(watch);
+    struct ccdx_stopwatch *stopwatch = &base->setup->reports->stopwatch;
+    ccdx_stopwatch_start(stopwatch);
     if (stage == 0 && lanes->moved)
         gather_solutions(lanes);
     if (lanes->implicit)
@@ -164,10 +164,10 @@ static void run_lanes(struct ccdx_engine *base, int stage) {
             &lanes->values);
     else
         run_explicit_stage(lanes, &base->setup->method, stage);
-    ccdx_stopwatch_lap(watch, 0);
+    ccdx_stopwatch_lap(stopwatch, 0);
     if (stage == base->setup->method.stage_count - 1) {
         report_findings(lanes);
-        ccdx_stopwatch_lap(watch, CCDX_BOUNDARY);
+        ccdx_stopwatch_lap(stopwatch, CCDX_BOUNDARY);
     }
     lanes->stepping = 0;
 }

@@ -87,7 +87,7 @@ static void differentiate(void *argument, struct ccdx_worker worker) {
     const struct axis_of_stage *task = argument;
     const struct packed_engine *self = task->stage->engine;
     struct ccdx_report *report = &self->base.setup->reports[worker.index];
-    ccdx_stopwatch_start(&report->watch);
+    ccdx_stopwatch_start(&report->stopwatch);
     for (int f = 0; f < self->base.setup->problem.equation.fields; ++f) {
         const struct ccdx_operands operands = {task->stage->last + f * self->pitch,
                                                self->derivatives[CCDX_FIRST + task->axis][f],
@@ -96,7 +96,7 @@ static void differentiate(void *argument, struct ccdx_worker worker) {
         if (operands.du || operands.d2u)
             derivative->apply(derivative, &operands, worker);
     }
-    ccdx_stopwatch_lap(&report->watch, task->axis);
+    ccdx_stopwatch_lap(&report->stopwatch, task->axis);
 }
 
 /* The operators take a wall's slope as zero, and this adds what it gives. */
@@ -187,7 +187,7 @@ static void update_blocks(void *argument, struct ccdx_worker worker) {
     struct ccdx_evaluator evaluator =
         ccdx_setup_evaluator(setup, worker, (3L + fields) * (ptrdiff_t)sizeof(double[BLOCK]));
     const struct ccdx_span mine = ccdx_share(worker, ccdx_ceil_div(all, BLOCK));
-    ccdx_stopwatch_start(&report->watch);
+    ccdx_stopwatch_start(&report->stopwatch);
     for (ptrdiff_t first = mine.begin * BLOCK; first < mine.end * BLOCK; first += BLOCK) {
         const ccdx_points points =
             points_at(stage, first, ccdx_min(BLOCK, all - first), coordinates);
@@ -202,7 +202,7 @@ static void update_blocks(void *argument, struct ccdx_worker worker) {
         }
     }
     ccdx_evaluator_finish(&evaluator);
-    ccdx_stopwatch_lap(&report->watch, setup->problem.dimensions - 1);
+    ccdx_stopwatch_lap(&report->stopwatch, setup->problem.dimensions - 1);
 }
 
 static void add_all_slopes(void *argument, struct ccdx_worker worker) {
@@ -222,14 +222,14 @@ static void set_walls(void *argument, struct ccdx_worker worker) {
     struct ccdx_report *report = &setup->reports[worker.index];
     ptrdiff_t offset;
     const struct ccdx_box slab = slab_of(&setup->problem, worker, &offset);
-    ccdx_stopwatch_start(&report->watch);
+    ccdx_stopwatch_start(&report->stopwatch);
     for (int f = 0; f < setup->problem.equation.fields; ++f) {
         double *const next = self->arrays[stage->rule->next] + f * self->pitch + offset;
         ccdx_walls_impose(&setup->walls, f, next, &slab);
         if (stage->final)
             ccdx_range_include(&report->findings.range, f, next, ccdx_box_points(&slab));
     }
-    ccdx_stopwatch_lap(&report->watch, CCDX_BOUNDARY);
+    ccdx_stopwatch_lap(&report->stopwatch, CCDX_BOUNDARY);
 }
 
 static void run_stage(struct ccdx_engine *base, int number, double t, double dt) {

@@ -53,6 +53,20 @@ module ccdx_c
         type(c_ptr) :: equation = c_null_ptr
     end type
 
+    type, bind(c) :: c_points
+        integer(c_ptrdiff_t) :: count
+        type(c_ptr) :: coordinates(3), values(8), first(8, 3), second(8, 3)
+    end type
+
+    type, bind(c) :: c_equation
+        integer(c_size_t) :: size = 0
+        integer(c_int) :: fields = 0
+        type(c_ptr) :: names(8) = c_null_ptr
+        type(c_funptr) :: rates = c_null_funptr
+        logical(c_bool) :: neumann(8, 2, 3) = .false., outflow(8, 2, 3) = .false.
+        logical(c_bool) :: skips_derivatives(8, 3, 2) = .false., skips_coordinates = .false., skips_time = .false.
+    end type
+
     type, bind(c) :: c_warning
         integer(c_int) :: kind
         type(c_error) :: text
@@ -151,7 +165,7 @@ module ccdx_c
             bind(c, name="ccdx_burgers_set_fields")
             import
             type(c_ptr), value :: solver
-            type(c_ptr), intent(in) :: fields(3)
+            type(c_ptr), intent(in) :: fields(*)
             real(c_double), value :: t
             integer(c_int64_t), value :: step
             type(c_error), intent(inout) :: error

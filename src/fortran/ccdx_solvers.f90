@@ -1,9 +1,9 @@
-! The Burgers solver for module ccdx.
+! The solvers for module ccdx.
 module ccdx_solvers
     use ccdx_c
     implicit none
     private
-    public :: ccdx_burgers, ccdx_field
+    public :: ccdx_burgers, ccdx_solver, ccdx_field, ccdx_rates
 
     abstract interface
         ! Sets values(i, j, k) to one component at x(i), y(j), z(k). A missing axis has one point.
@@ -13,23 +13,42 @@ module ccdx_solvers
             integer, intent(in) :: component
             real(c_double), intent(out) :: values(:, :, :)
         end subroutine
+
+        ! Sets rates(point, field) from x(point, axis), q(point, field) and the derivatives
+        ! first(point, axis, field) and second(point, axis, field). The points come in no order.
+        subroutine ccdx_rates(t, x, q, first, second, rates)
+            import :: c_double
+            real(c_double), intent(in) :: t, x(:, :), q(:, :), first(:, :, :), second(:, :, :)
+            real(c_double), intent(out) :: rates(:, :)
+        end subroutine
     end interface
 
     ! On the heap, since the library keeps its address.
     type :: callbacks
-        integer :: components = 0
+        integer :: components = 0, dimensions = 0
+        procedure(ccdx_rates), pointer, nopass :: rates => null()
         procedure(ccdx_field), pointer, nopass :: boundary => null(), forcing => null()
     end type
 
-    type :: ccdx_burgers
+    type, abstract :: stepper
         private
         type(c_ptr) :: handle = c_null_ptr
         type(callbacks), pointer :: user => null()
         integer :: points(3) = 0, dimensions = 0
     contains
-        procedure :: create, destroy, set_fields, get_fields, advance, steps
+        procedure :: destroy, set_fields, get_fields, advance, steps
         procedure :: warning_count, warning, next_dt, peak_size, stages
         procedure :: time => time_reached, precision => precision_in_use
+    end type
+
+    type, extends(stepper) :: ccdx_burgers
+    contains
+        procedure :: create => create_burgers
+    end type
+
+    type, extends(stepper) :: ccdx_solver
+    contains
+        procedure :: create => create_solver
     end type
 
 contains
@@ -54,9 +73,50 @@ contains
         status = 0
     end function
 
-    subroutine create(self, points, lower, upper, nu, periodic, boundary, forcing, closure, dt, &
-                      threads, stat, errmsg, tolerance, start_dt, neumann, x, y, z, capture_shocks, &
-                      precision, start_size, span, outflow)
+    integer(c_int) function call_rates(address, t, points, results) result(status) bind(c, name="")
+        type(c_ptr), value :: address
+        real(c_double), value :: t
+        type(c_points), intent(in) :: points
+        type(c_ptr), intent(in) :: results(*)
+        type(callbacks), pointer :: user
+        real(c_double), allocatable :: x(:, :), q(:, :), first(:, :, :), second(:, :, :), rates(:, :)
+        real(c_double), pointer :: column(:)
+        integer :: axis, f
+        call c_f_pointer(address, user)
+        associate (n => points%count, axes => user%dimensions, fields => user%components)
+            allocate (x(n, axes), q(n, fields), first(n, axes, fields), second(n, axes, fields), &
+                      rates(n, fields), stat=status)
+        end associate
+        if (status /= 0) return
+        do axis = 1, user%dimensions
+            call fetch(points%coordinates(axis), x(:, axis))
+            do f = 1, user%components
+                call fetch(points%first(f, axis), first(:, axis, f))
+                call fetch(points%second(f, axis), second(:, axis, f))
+            end do
+        end do
+        do f = 1, user%components
+            call fetch(points%values(f), q(:, f))
+        end do
+        call user%rates(t, x, q, first, second, rates)
+        do f = 1, user%components
+            call c_f_pointer(results(f), column, [points%count])
+            column = rates(:, f)
+        end do
+    end function
+
+    subroutine fetch(address, values)
+        type(c_ptr), intent(in) :: address
+        real(c_double), intent(out) :: values(:)
+        real(c_double), pointer :: column(:)
+        call c_f_pointer(address, column, shape(values))
+        values = column
+    end subroutine
+
+    subroutine create_burgers(self, points, lower, upper, nu, &
+                    periodic, boundary, forcing, closure, dt, threads, stat, errmsg, &
+                    tolerance, start_dt, neumann, x, y, z, capture_shocks, precision, start_size, &
+                    span, outflow)
         class(ccdx_burgers), intent(inout) :: self
         integer, intent(in) :: points(:)
         real(c_double), intent(in) :: lower(:), upper(:), nu
@@ -68,13 +128,59 @@ contains
         real(c_double), intent(in), optional, contiguous, target :: x(:), y(:), z(:)
         integer, intent(out) :: stat
         character(*), intent(inout), optional :: errmsg
+        call create(self, points, lower, upper, nu, min(size(points), 3), &
+                    periodic, boundary, forcing, closure, dt, threads, stat, errmsg, &
+                    tolerance, start_dt, neumann, x, y, z, capture_shocks, precision, start_size, &
+                    span, outflow)
+    end subroutine
+
+    subroutine create_solver(self, points, lower, upper, fields, rates, &
+                    periodic, boundary, forcing, closure, dt, threads, stat, errmsg, &
+                    tolerance, start_dt, neumann, x, y, z, capture_shocks, precision, start_size, &
+                    span, outflow)
+        class(ccdx_solver), intent(inout) :: self
+        integer, intent(in) :: points(:), fields
+        real(c_double), intent(in) :: lower(:), upper(:)
+        procedure(ccdx_rates) :: rates
+        logical, intent(in), optional :: periodic(:)
+        procedure(ccdx_field), optional :: boundary, forcing
+        integer, intent(in), optional :: closure, threads, precision
+        real(c_double), intent(in), optional :: dt, tolerance, start_dt, start_size, span(2)
+        logical, intent(in), optional :: neumann(:, :, :), outflow(:, :, :), capture_shocks
+        real(c_double), intent(in), optional, contiguous, target :: x(:), y(:), z(:)
+        integer, intent(out) :: stat
+        character(*), intent(inout), optional :: errmsg
+        call create(self, points, lower, upper, 0.0_c_double, fields, &
+                    periodic, boundary, forcing, closure, dt, threads, stat, errmsg, &
+                    tolerance, start_dt, neumann, x, y, z, capture_shocks, precision, start_size, &
+                    span, outflow, rates)
+    end subroutine
+
+    subroutine create(self, points, lower, upper, nu, fields, &
+                    periodic, boundary, forcing, closure, dt, threads, stat, errmsg, &
+                    tolerance, start_dt, neumann, x, y, z, capture_shocks, precision, start_size, &
+                    span, outflow, rates)
+        class(stepper), intent(inout) :: self
+        integer, intent(in) :: points(:), fields
+        real(c_double), intent(in) :: lower(:), upper(:), nu
+        procedure(ccdx_rates), optional :: rates
+        logical, intent(in), optional :: periodic(:)
+        procedure(ccdx_field), optional :: boundary, forcing
+        integer, intent(in), optional :: closure, threads, precision
+        real(c_double), intent(in), optional :: dt, tolerance, start_dt, start_size, span(2)
+        logical, intent(in), optional :: neumann(:, :, :), outflow(:, :, :), capture_shocks
+        real(c_double), intent(in), optional, contiguous, target :: x(:), y(:), z(:)
+        integer, intent(out) :: stat
+        character(*), intent(inout), optional :: errmsg
         type(c_burgers_options), target :: options
+        type(c_equation), target :: equation
         type(c_error) :: error
         type(c_ptr) :: context
-        integer :: status, n
+        integer :: status, n, m
 
         call self%destroy()
         n = min(size(points), 3)
+        m = min(fields, size(equation%names))
         status = bad_argument
         attempt: block
             if (.not. fits("lower", shape(lower), shape(points), error)) exit attempt
@@ -84,12 +190,12 @@ contains
                 options%sides(:, :n) = spread(merge(1, 0, periodic(:n)), 1, 2)
             end if
             if (present(neumann)) then
-                if (.not. fits("neumann", shape(neumann), [n, 2, n], error)) exit attempt
-                options%neumann(:n, :, :n) = neumann
+                if (.not. fits("neumann", shape(neumann), [m, 2, n], error)) exit attempt
+                equation%neumann(:m, :, :n) = neumann
             end if
             if (present(outflow)) then
-                if (.not. fits("outflow", shape(outflow), [n, 2, n], error)) exit attempt
-                options%outflow(:n, :, :n) = outflow
+                if (.not. fits("outflow", shape(outflow), [m, 2, n], error)) exit attempt
+                equation%outflow(:m, :, :n) = outflow
             end if
             if (.not. stretch(1, x)) exit attempt
             if (.not. stretch(2, y)) exit attempt
@@ -100,7 +206,18 @@ contains
                 error = error_of("out of memory")
                 exit attempt
             end if
-            self%user%components = n
+            if (present(rates)) then
+                self%user%rates => rates
+                equation%size = c_sizeof(equation)
+                equation%fields = fields
+                equation%rates = c_funloc(call_rates)
+                options%equation = c_loc(equation)
+            else
+                options%neumann = equation%neumann(:3, :, :)
+                options%outflow = equation%outflow(:3, :, :)
+            end if
+            self%user%components = m
+            self%user%dimensions = n
             self%dimensions = n
             self%points(:n) = points(:n)
             options%size = c_sizeof(options)
@@ -142,7 +259,7 @@ contains
     end subroutine
 
     subroutine destroy(self)
-        class(ccdx_burgers), intent(inout) :: self
+        class(stepper), intent(inout) :: self
         call c_burgers_destroy(self%handle)
         self%handle = c_null_ptr
         self%dimensions = 0
@@ -151,26 +268,28 @@ contains
 
     ! The last axis of `fields`, which is contiguous, counts the components.
     integer function find_components(self, fields, starts, error) result(status)
-        type(ccdx_burgers), intent(in) :: self
+        class(stepper), intent(in) :: self
         real(c_double), intent(in), target :: fields(..)
-        type(c_ptr), intent(out) :: starts(3)
+        type(c_ptr), intent(out) :: starts(8)
         type(c_error), intent(inout) :: error
         real(c_double), pointer :: columns(:, :)
         integer :: c, n
-        n = self%dimensions
         status = bad_argument
-        if (n == 0) then
+        if (self%dimensions == 0) then
             error = error_of("the solver has not been created")
-        else if (fits("fields", shape(fields), [self%points(:n), n], error)) then
+            return
+        end if
+        n = self%user%components
+        if (fits("fields", shape(fields), [self%points(:self%dimensions), n], error)) then
             starts(1) = c_loc(fields)
             call c_f_pointer(starts(1), columns, [size(fields, kind=c_size_t)/n, int(n, c_size_t)])
-            starts = [(c_loc(columns(1, min(c, n))), c=1, 3)]
+            starts = [(c_loc(columns(1, min(c, n))), c=1, size(starts))]
             status = 0
         end if
     end function
 
     subroutine set_fields(self, fields, t, step, stat, errmsg)
-        class(ccdx_burgers), intent(inout) :: self
+        class(stepper), intent(inout) :: self
         real(c_double), intent(in), contiguous, target :: fields(..)
         real(c_double), intent(in), optional :: t
         integer(c_int64_t), intent(in), optional :: step
@@ -178,7 +297,7 @@ contains
         character(*), intent(inout), optional :: errmsg
         real(c_double) :: start_time
         integer(c_int64_t) :: first_step
-        type(c_ptr) :: starts(3)
+        type(c_ptr) :: starts(8)
         type(c_error) :: error
         integer :: status
         start_time = 0
@@ -191,23 +310,24 @@ contains
     end subroutine
 
     subroutine get_fields(self, fields, stat, errmsg)
-        class(ccdx_burgers), intent(in) :: self
+        class(stepper), intent(in) :: self
         real(c_double), intent(inout), contiguous, target :: fields(..)
         integer, intent(out) :: stat
         character(*), intent(inout), optional :: errmsg
-        type(c_ptr) :: starts(3)
+        type(c_ptr) :: starts(8)
         type(c_error) :: error
         integer :: status, c
         status = find_components(self, fields, starts, error)
-        do c = 1, self%dimensions
-            if (status == 0) status = c_burgers_get_field(self%handle, int(c - 1, c_int), c_null_ptr, &
+        do c = 1, size(starts)
+            if (status /= 0) exit
+            if (c <= self%user%components) status = c_burgers_get_field(self%handle, int(c - 1, c_int), c_null_ptr, &
                                                           c_null_ptr, starts(c), error)
         end do
         call report(status, error, stat, errmsg)
     end subroutine
 
     subroutine advance(self, t_end, stat, errmsg)
-        class(ccdx_burgers), intent(inout) :: self
+        class(stepper), intent(inout) :: self
         real(c_double), intent(in) :: t_end
         integer, intent(out) :: stat
         character(*), intent(inout), optional :: errmsg
@@ -218,7 +338,7 @@ contains
     end subroutine
 
     type(c_burgers_state) function state_of(self)
-        type(ccdx_burgers), intent(in) :: self
+        class(stepper), intent(in) :: self
         type(c_burgers_state), pointer :: state
         state_of = c_burgers_state()
         if (.not. c_associated(self%handle)) return
@@ -227,49 +347,49 @@ contains
     end function
 
     real(c_double) function time_reached(self)
-        class(ccdx_burgers), intent(in) :: self
+        class(stepper), intent(in) :: self
         type(c_burgers_state) :: state
         state = state_of(self)
         time_reached = state%t
     end function
 
     integer(c_int64_t) function steps(self)
-        class(ccdx_burgers), intent(in) :: self
+        class(stepper), intent(in) :: self
         type(c_burgers_state) :: state
         state = state_of(self)
         steps = state%step
     end function
 
     real(c_double) function next_dt(self)
-        class(ccdx_burgers), intent(in) :: self
+        class(stepper), intent(in) :: self
         type(c_burgers_state) :: state
         state = state_of(self)
         next_dt = state%next_dt
     end function
 
     real(c_double) function peak_size(self)
-        class(ccdx_burgers), intent(in) :: self
+        class(stepper), intent(in) :: self
         type(c_burgers_state) :: state
         state = state_of(self)
         peak_size = state%peak_size
     end function
 
     integer(c_int64_t) function stages(self)
-        class(ccdx_burgers), intent(in) :: self
+        class(stepper), intent(in) :: self
         type(c_burgers_state) :: state
         state = state_of(self)
         stages = state%stages
     end function
 
     integer function precision_in_use(self)
-        class(ccdx_burgers), intent(in) :: self
+        class(stepper), intent(in) :: self
         type(c_burgers_state) :: state
         state = state_of(self)
         precision_in_use = state%precision
     end function
 
     integer function warning_count(self)
-        class(ccdx_burgers), intent(in) :: self
+        class(stepper), intent(in) :: self
         type(c_burgers_state) :: state
         state = state_of(self)
         warning_count = state%warning_count
@@ -277,7 +397,7 @@ contains
 
     ! Empty unless k is from 1 to warning_count().
     function warning(self, k) result(text)
-        class(ccdx_burgers), intent(in) :: self
+        class(stepper), intent(in) :: self
         integer, intent(in) :: k
         character(:), allocatable :: text
         type(c_burgers_state) :: state

@@ -49,11 +49,11 @@ static void visit_share(void *argument, struct ccdx_worker worker) {
     const struct ccdx_problem *problem = &tour->engine->setup->problem;
     const ptrdiff_t *side = sides[problem->dimensions - 1][tour->axis];
     const struct ccdx_box grid = problem->partition.box;
-    struct ccdx_stopwatch *watch = &tour->engine->setup->reports[worker.index].watch;
+    struct ccdx_stopwatch *stopwatch = &tour->engine->setup->reports[worker.index].stopwatch;
     ptrdiff_t counts[3];
     for (int axis = 0; axis < 3; ++axis)
         counts[axis] = ccdx_ceil_div(grid.count[axis], side[axis]);
-    ccdx_stopwatch_start(watch);
+    ccdx_stopwatch_start(stopwatch);
     const struct ccdx_span mine = ccdx_share(worker, counts[0] * counts[1] * counts[2]);
     for (ptrdiff_t index = mine.begin; index < mine.end; ++index) {
         struct ccdx_box box;
@@ -79,7 +79,7 @@ static void visit_share(void *argument, struct ccdx_worker worker) {
             tour->visitor(tour->argument, &pencil, worker.index);
         }
     }
-    ccdx_stopwatch_lap(watch, CCDX_BOUNDARY);
+    ccdx_stopwatch_lap(stopwatch, CCDX_BOUNDARY);
 }
 
 static void fill_halos(const struct ccdx_engine *engine, struct ccdx_halos *halos, int component) {

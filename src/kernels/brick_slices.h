@@ -59,8 +59,8 @@ INLINE struct mode_factors mode_factors_of(const struct ccdx_term_factors *given
     struct mode_factors result;
     UNROLLED (m, 2) {
         result.decay[m] = splat((real)given->decay[m]);
-        result.of_first[m] = splat((real)given->slope[m]);
-        result.of_second[m] = splat((real)given->curvature[m]);
+        result.of_first[m] = splat((real)given->of_first[m]);
+        result.of_second[m] = splat((real)given->of_second[m]);
     }
     return result;
 }

@@ -11,7 +11,7 @@ enum { BLOCK_ROWS = 5 };
 enum action { WRITE, ADD, UPDATE, UPDATE_AND_ESTIMATE };
 
 struct coefficients {
-    vec decay[2], slope[2], curvature[2];
+    vec decay[2], of_first[2], of_second[2];
     struct update_weights update;
 };
 
@@ -40,8 +40,8 @@ INLINE struct coefficients coefficients_of(const struct ccdx_sweep *job) {
         c.update.dither[l] = (real)job->lanes->dither[l] * FLT_EPSILON;
     UNROLLED (m, 2) {
         c.decay[m] = splat((real)job->factors->decay[m]);
-        c.slope[m] = times_dt(job, job->factors->slope[m], false);
-        c.curvature[m] = times_dt(job, job->factors->curvature[m], true);
+        c.of_first[m] = times_dt(job, job->factors->of_first[m], false);
+        c.of_second[m] = times_dt(job, job->factors->of_second[m], true);
     }
     return c;
 }
@@ -112,10 +112,10 @@ INLINE void add_terms(const struct sweep *sweep, const struct front *front, stru
     if (sweep->stretched)
         speed = multiply_add(stretch[0], speed, stretch[1]);
     UNROLLED (m, 2) {
-        const vec curvature = sweep->stretched ? stretch[2] * sweep->coefficients->curvature[m]
-                                               : sweep->coefficients->curvature[m];
-        weights[m] = (side ? multiply_subtract : multiply_add)(speed, sweep->coefficients->slope[m],
-                                                               curvature);
+        const vec of_second = sweep->stretched ? stretch[2] * sweep->coefficients->of_second[m]
+                                               : sweep->coefficients->of_second[m];
+        weights[m] = (side ? multiply_subtract
+                           : multiply_add)(speed, sweep->coefficients->of_first[m], of_second);
     }
     UNROLLED (f, sweep->fields) {
         const vec slow = action == WRITE ? weights[0] * front->modes[f][0]

@@ -41,8 +41,8 @@ INLINE struct coefficients coefficients_of(const struct ccdx_line *line) {
     UNROLLED (m, 2) {
         const real decay = table->decay[m];
         c.decay[m] = splat(decay);
-        c.half[0][m] = splat(table->slope[m] * (1 - decay));
-        c.half[1][m] = splat(table->curvature[m] * (1 + decay));
+        c.half[0][m] = splat(table->of_first[m] * (1 - decay));
+        c.half[1][m] = splat(table->of_second[m] * (1 + decay));
         c.y_scale[m] = splat(decay / (1 - decay * decay));
     }
     return c;

@@ -13,18 +13,18 @@ struct ccdx_stopwatch {
     double last, seconds[CCDX_ACTIVITIES];
 };
 
-static inline void ccdx_stopwatch_start(struct ccdx_stopwatch *watch) {
-    if (watch->on)
-        watch->last = omp_get_wtime();
+static inline void ccdx_stopwatch_start(struct ccdx_stopwatch *stopwatch) {
+    if (stopwatch->on)
+        stopwatch->last = omp_get_wtime();
 }
 
 /* Books the time since the start or the last lap. */
-static inline void ccdx_stopwatch_lap(struct ccdx_stopwatch *watch, int activity) {
-    if (!watch->on)
+static inline void ccdx_stopwatch_lap(struct ccdx_stopwatch *stopwatch, int activity) {
+    if (!stopwatch->on)
         return;
     const double now = omp_get_wtime();
-    watch->seconds[activity] += now - watch->last;
-    watch->last = now;
+    stopwatch->seconds[activity] += now - stopwatch->last;
+    stopwatch->last = now;
 }
 
 #endif

@@ -42,7 +42,7 @@ static inline struct ccdx_brick_spec ccdx_problem_bricks(const struct ccdx_probl
                                     .precision = problem->options.precision,
                                     .nu = ccdx_scheme_nu(problem),
                                     .axes = problem->axes,
-                                    .rows = problem->partition.rows};
+                                    .chains = problem->partition.chains};
 }
 
 /* Copies the caller's options, and checks only their size and the dimensions. */

@@ -29,7 +29,7 @@ struct ccdx_report {
     struct ccdx_roughness roughness;
     struct ccdx_probe probe;
     int refusal; /* what the rates callback has returned, unless that was 0 */
-    struct ccdx_stopwatch watch;
+    struct ccdx_stopwatch stopwatch;
     ptrdiff_t failed_block; /* the callback's block that `failure` describes, or -1 */
     ccdx_error failure;
 };

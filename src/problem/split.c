@@ -59,7 +59,7 @@ ccdx_status ccdx_burgers_find_part(ccdx_burgers_part *part, int rank, int ranks,
     CCDX_TRY(
         find_partition(&partition, &part->most_ranks, &part->ranks, &options, rank, ranks, error));
     for (int axis = 0; axis < 3; ++axis) {
-        part->parts[axis] = partition.rows[axis].parts;
+        part->parts[axis] = partition.chains[axis].parts;
         part->start[axis] = partition.box.start[axis];
         part->count[axis] = partition.box.count[axis];
     }

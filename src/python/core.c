@@ -25,6 +25,18 @@ int read_handle(PyObject *capsule, void *handle) {
     return (*(void **)handle = handle_of(capsule)) != NULL;
 }
 
+int read_named(PyObject *object, const char *name, const char *format, ...) {
+    PyObject *value = PyObject_GetAttrString(object, name);
+    PyObject *alone = value ? PyTuple_Pack(1, value) : NULL;
+    va_list places;
+    va_start(places, format);
+    const int read = alone && PyArg_VaParse(alone, format, places);
+    va_end(places);
+    Py_XDECREF(alone);
+    Py_XDECREF(value);
+    return read;
+}
+
 static void destroy_context(PyObject *capsule) {
     ccdx_context_destroy(handle_of(capsule));
 }

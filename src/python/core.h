@@ -13,6 +13,9 @@ PyObject *raise_status(ccdx_status status, const ccdx_error *error);
 PyObject *none_or_raise(ccdx_status status, const ccdx_error *error);
 
 void *handle_of(PyObject *capsule);
+/* Parses one attribute, as PyArg_ParseTuple would an argument. */
+int read_named(PyObject *object, const char *name, const char *format, ...);
+
 int read_handle(PyObject *capsule, void *handle);
 
 /* The module's functions, as ccdx/_core.pyi declares them. */

@@ -23,10 +23,17 @@ PyObject *create_plan(PyObject *module, PyObject *arguments) {
     int periodic, closure, single;
     const char *coordinates;
     Py_ssize_t coordinate_bytes;
-    if (!PyArg_ParseTuple(arguments, "O&iO&O&O&idy#pip", read_handle, &context, &options.rank,
-                          read_counts, shape, read_counts, in_strides, read_counts, out_strides,
-                          &options.axis, &options.spacing, &coordinates, &coordinate_bytes,
-                          &periodic, &closure, &single))
+    PyObject *given;
+    if (!PyArg_ParseTuple(arguments, "O&O", read_handle, &context, &given) ||
+        !read_named(given, "rank", "i", &options.rank) ||
+        !read_named(given, "shape", "O&", read_counts, shape) ||
+        !read_named(given, "in_strides", "O&", read_counts, in_strides) ||
+        !read_named(given, "out_strides", "O&", read_counts, out_strides) ||
+        !read_named(given, "axis", "i", &options.axis) ||
+        !read_named(given, "spacing", "d", &options.spacing) ||
+        !read_named(given, "coordinates", "y#", &coordinates, &coordinate_bytes) ||
+        !read_named(given, "periodic", "p", &periodic) ||
+        !read_named(given, "closure", "i", &closure) || !read_named(given, "single", "p", &single))
         return NULL;
     options.shape = shape;
     options.in_strides = in_strides;

@@ -10,21 +10,14 @@ struct solver {
     ccdx_burgers *burgers;
     int components;
     ptrdiff_t points;
-    PyObject *sample; /* borrowed for the length of an advance */
+    bool takes_coordinates; /* its rates do */
+    PyObject *sample;       /* borrowed for the length of an advance */
 };
 
-/* The values are copied, so that no Python object ever points into the solver. */
-static int call_python(void *user, double t, const ccdx_block *block, double *const values[]) {
-    const struct solver *solver = user;
-    const ptrdiff_t *start = block->start, *count = block->count;
-    const size_t bytes = sizeof(double) * (size_t)(count[0] * count[1] * count[2]);
-    const PyGILState_STATE state = PyGILState_Ensure();
-    /* In a batch, another solver's callable may have raised an exception. */
-    PyObject *result =
-        PyErr_Occurred()
-            ? NULL
-            : PyObject_CallFunction(solver->sample, "id(nnn)(nnn)", block->face, t, start[0],
-                                    start[1], start[2], count[0], count[1], count[2]);
+/* Takes the reference. Values are copied, so that no Python object ever points into the solver. */
+static bool take_result(const struct solver *solver, PyObject *result, ptrdiff_t count,
+                        double *const values[]) {
+    const size_t bytes = sizeof(double) * (size_t)count;
     Py_buffer view = {0};
     const bool filled = result && PyObject_GetBuffer(result, &view, PyBUF_SIMPLE) == 0 &&
                         (size_t)view.len == bytes * (size_t)solver->components;
@@ -32,6 +25,46 @@ static int call_python(void *user, double t, const ccdx_block *block, double *co
         memcpy(values[c], (char *)view.buf + (size_t)c * bytes, bytes);
     PyBuffer_Release(&view);
     Py_XDECREF(result);
+    return filled;
+}
+
+static int call_python(void *user, double t, const ccdx_block *block, double *const values[]) {
+    const struct solver *solver = user;
+    const ptrdiff_t *start = block->start, *count = block->count;
+    const PyGILState_STATE state = PyGILState_Ensure();
+    /* In a batch, another solver's callable may have raised an exception. */
+    PyObject *result =
+        PyErr_Occurred()
+            ? NULL
+            : PyObject_CallFunction(solver->sample, "id(nnn)(nnn)", block->face, t, start[0],
+                                    start[1], start[2], count[0], count[1], count[2]);
+    const bool filled = take_result(solver, result, count[0] * count[1] * count[2], values);
+    PyGILState_Release(state);
+    return !filled;
+}
+
+/* The arrays go as one buffer, in the order of Equation.inputs in ccdx/_equation.py. */
+static int call_rates(void *user, double t, const ccdx_points *points, double *const rates[]) {
+    const struct solver *solver = user;
+    const double *arrays[4 + 7 * CCDX_MAX_FIELDS];
+    int count = 0;
+    for (int axis = 0; axis < 3 && solver->takes_coordinates; ++axis)
+        if (points->coordinates[axis])
+            arrays[count++] = points->coordinates[axis];
+    for (int f = 0; f < solver->components; ++f) {
+        arrays[count++] = points->values[f];
+        for (int k = 0; k < 6; ++k)
+            if ((arrays[count] = (k < 3 ? points->first : points->second)[k % 3][f]))
+                ++count;
+    }
+    const Py_ssize_t bytes = (Py_ssize_t)sizeof(double) * points->count;
+    const PyGILState_STATE state = PyGILState_Ensure();
+    PyObject *inputs = PyErr_Occurred() ? NULL : PyByteArray_FromStringAndSize(NULL, count * bytes);
+    for (int k = 0; inputs && k < count; ++k)
+        memcpy(PyByteArray_AS_STRING(inputs) + k * bytes, arrays[k], (size_t)bytes);
+    PyObject *result =
+        inputs ? PyObject_CallMethod(solver->sample, "rates", "dN", t, inputs) : NULL;
+    const bool filled = take_result(solver, result, points->count, rates);
     PyGILState_Release(state);
     return !filled;
 }
@@ -40,19 +73,6 @@ static void destroy_solver(PyObject *capsule) {
     struct solver *solver = handle_of(capsule);
     ccdx_burgers_destroy(solver->burgers);
     PyMem_Free(solver);
-}
-
-/* Parses one attribute, as PyArg_ParseTuple would an argument. */
-static int read_named(PyObject *object, const char *name, const char *format, ...) {
-    PyObject *value = PyObject_GetAttrString(object, name);
-    PyObject *alone = value ? PyTuple_Pack(1, value) : NULL;
-    va_list places;
-    va_start(places, format);
-    const int read = alone && PyArg_VaParse(alone, format, places);
-    va_end(places);
-    Py_XDECREF(alone);
-    Py_XDECREF(value);
-    return read;
 }
 
 static int read_axis(PyObject *given, ccdx_burgers_options *options, int axis) {
@@ -71,19 +91,43 @@ static int read_axis(PyObject *given, ccdx_burgers_options *options, int axis) {
     return 1;
 }
 
-static int read_walls(PyObject *problem, const char *name, bool flags[3][2][3]) {
+/* Leaves them alone if the bytes are empty. */
+static int read_flags(PyObject *object, const char *name, void *flags, size_t size) {
     const char *given;
     Py_ssize_t bytes;
-    const int read = read_named(problem, name, "y#", &given, &bytes);
-    if (read && bytes == sizeof(bool[3][2][3]))
-        memcpy(flags, given, (size_t)bytes);
+    const int read = read_named(object, name, "y#", &given, &bytes);
+    if (read && (size_t)bytes == size)
+        memcpy(flags, given, size);
     return read;
 }
 
+/* From an Equation of ccdx/_equation.py. */
+static int read_equation(PyObject *given, ccdx_equation *equation) {
+    *equation = ccdx_equation_defaults();
+    PyObject *names;
+    int skips_coordinates, skips_time;
+    if (!read_named(given, "names", "O!", &PyTuple_Type, &names) ||
+        !read_flags(given, "neumann", equation->neumann, sizeof equation->neumann) ||
+        !read_flags(given, "outflow", equation->outflow, sizeof equation->outflow) ||
+        !read_flags(given, "skips_first", equation->skips_first, sizeof equation->skips_first) ||
+        !read_flags(given, "skips_second", equation->skips_second, sizeof equation->skips_second) ||
+        !read_named(given, "skips_coordinates", "p", &skips_coordinates) ||
+        !read_named(given, "skips_time", "p", &skips_time))
+        return 0;
+    equation->fields = (int)PyTuple_GET_SIZE(names);
+    equation->rates = call_rates;
+    equation->skips_coordinates = skips_coordinates;
+    equation->skips_time = skips_time;
+    for (int f = 0; f < equation->fields && f < CCDX_MAX_FIELDS; ++f)
+        if (!(equation->names[f] = PyUnicode_AsUTF8(PyTuple_GET_ITEM(names, f))))
+            return 0;
+    return 1;
+}
+
 /* From a Problem of ccdx/_problem.py, whose own references keep the bytes alive. */
-static int read_problem(PyObject *problem, ccdx_burgers_options *options) {
+static int read_problem(PyObject *problem, ccdx_burgers_options *options, ccdx_equation *equation) {
     *options = ccdx_burgers_defaults();
-    PyObject *axes[3];
+    PyObject *axes[3], *own;
     int closure, capture, has_boundary, has_forcing, single;
     if (!read_named(problem, "dimensions", "i", &options->dimensions) ||
         !read_named(problem, "axes", "(OOO)", axes, axes + 1, axes + 2) ||
@@ -91,8 +135,10 @@ static int read_problem(PyObject *problem, ccdx_burgers_options *options) {
         !read_named(problem, "dt", "d", &options->dt) ||
         !read_named(problem, "tolerance", "d", &options->tolerance) ||
         !read_named(problem, "closure", "i", &closure) ||
-        !read_walls(problem, "neumann", options->neumann) ||
-        !read_walls(problem, "outflow", options->outflow) ||
+        !read_flags(problem, "neumann", options->neumann, sizeof options->neumann) ||
+        !read_flags(problem, "outflow", options->outflow, sizeof options->outflow) ||
+        !read_named(problem, "equation", "O", &own) ||
+        (own != Py_None && !read_equation(own, equation)) ||
         !read_named(problem, "capture_shocks", "p", &capture) ||
         !read_named(problem, "has_boundary", "p", &has_boundary) ||
         !read_named(problem, "has_forcing", "p", &has_forcing) ||
@@ -102,6 +148,7 @@ static int read_problem(PyObject *problem, ccdx_burgers_options *options) {
         !read_named(problem, "span", "(dd)", options->span, options->span + 1) ||
         !read_named(problem, "single", "p", &single))
         return 0;
+    options->equation = own != Py_None ? equation : NULL;
     options->closure = (ccdx_closure)closure;
     options->precision = single ? CCDX_FLOAT : CCDX_DOUBLE;
     options->capture_shocks = capture;
@@ -124,7 +171,8 @@ static struct solver *add_solver(PyObject *tuple, int k, ccdx_burgers_options *o
         return NULL;
     }
     PyTuple_SET_ITEM(tuple, k, capsule);
-    solver->components = options->dimensions;
+    solver->components = options->equation ? options->equation->fields : options->dimensions;
+    solver->takes_coordinates = options->equation && !options->equation->skips_coordinates;
     solver->points = options->points[0] * options->points[1] * options->points[2];
     return solver;
 }
@@ -139,11 +187,12 @@ PyObject *create_solvers(PyObject *module, PyObject *arguments) {
         return NULL;
     const int count = (int)Py_MIN(PyTuple_GET_SIZE(problems), in_batch ? MOST_SOLVERS : 1);
     ccdx_burgers_options options[MOST_SOLVERS];
+    ccdx_equation equations[MOST_SOLVERS];
     const ccdx_burgers_options *list[MOST_SOLVERS] = {NULL};
     PyObject *tuple = PyTuple_New(count);
     for (int k = 0; tuple && k < count; ++k) {
         list[k] = &options[k];
-        if (!read_problem(PyTuple_GET_ITEM(problems, k), &options[k]) ||
+        if (!read_problem(PyTuple_GET_ITEM(problems, k), &options[k], &equations[k]) ||
             !add_solver(tuple, k, &options[k]))
             Py_CLEAR(tuple);
     }
@@ -172,7 +221,7 @@ PyObject *set_fields(PyObject *module, PyObject *arguments) {
     long long steps;
     if (!PyArg_ParseTuple(arguments, "O&y*dL", read_handle, &solver, &view, &t, &steps))
         return NULL;
-    const double *fields[3] = {NULL};
+    const double *fields[CCDX_MAX_FIELDS] = {NULL};
     for (int c = 0; c < solver->components; ++c)
         fields[c] = (const double *)((char *)view.buf + view.len / solver->components * c);
     ccdx_error error;

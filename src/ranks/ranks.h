@@ -63,19 +63,19 @@ static inline ccdx_status ccdx_ranks_status(const struct ccdx_ranks *ranks, ccdx
 }
 
 /* The ranks along one axis, each with one part of it. */
-struct ccdx_row {
+struct ccdx_chain {
     int parts, own;
     int first_rank, rank_stride;
 };
 
-static inline int ccdx_row_rank(const struct ccdx_row *row, int part) {
-    return row->first_rank + part * row->rank_stride;
+static inline int ccdx_chain_rank(const struct ccdx_chain *chain, int part) {
+    return chain->first_rank + part * chain->rank_stride;
 }
 
 /* A part's share of the axis's segments. */
-static inline struct ccdx_span ccdx_row_share(const struct ccdx_row *row, int part,
-                                              ptrdiff_t segments) {
-    return ccdx_share((struct ccdx_worker){part, row->parts, NULL}, segments);
+static inline struct ccdx_span ccdx_chain_share(const struct ccdx_chain *chain, int part,
+                                                ptrdiff_t segments) {
+    return ccdx_share((struct ccdx_worker){part, chain->parts, NULL}, segments);
 }
 
 #endif

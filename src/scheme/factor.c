@@ -58,8 +58,8 @@ void ccdx_line_factor(struct ccdx_line *line, const struct ccdx_axis *axis, bool
     const long double h = axis->spacing;
     for (int m = 0; m < 2; ++m) {
         line->in_double.decay[m] = (double)modes.decay.at[m][m];
-        line->in_double.slope[m] = (double)(modes.shapes.at[0][m] / h);
-        line->in_double.curvature[m] = (double)(modes.shapes.at[1][m] / (h * h));
+        line->in_double.of_first[m] = (double)(modes.shapes.at[0][m] / h);
+        line->in_double.of_second[m] = (double)(modes.shapes.at[1][m] / (h * h));
     }
     const int reach = single_precision ? CCDX_REACH_FLOAT : CCDX_REACH;
     const int fast_reach = single_precision ? CCDX_FAST_REACH_FLOAT : CCDX_FAST_REACH;

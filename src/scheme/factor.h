@@ -11,7 +11,7 @@ enum ccdx_end { CCDX_WALL, CCDX_OPEN_END, CCDX_ENDS };
  * and out of it otherwise. The sum is the state before that row, in which its own difference counts
  * as zero. */
 #define CCDX_FACTOR_FIELDS(real)                                                                   \
-    real decay[2], slope[2], curvature[2];                                                         \
+    real decay[2], of_first[2], of_second[2];                                                      \
     real near[CCDX_ENDS][CCDX_FAST_REACH][2];                                                      \
     /* Further on only the slow mode is left: the weights are far[k] times far_modes. */           \
     real far[CCDX_ENDS][CCDX_REACH], far_modes[CCDX_ENDS][2]

@@ -7,7 +7,7 @@
  *     up[i]   = (u[i] - u[i-1]) + decay up[i-1]
  *     down[i] = (u[i] - u[i+1]) + decay down[i+1]
  *
- * and then, summed over the modes, u' = slope (up - down) and u'' = curvature (up + down).
+ * and then, summed over the modes, u' = of_first (up - down) and u'' = of_second (up + down).
  *
  * This satisfies every inner row, whatever values the two sweeps start from. So the rows at the
  * ends of a line only choose those values. At a wall they solve the closure. Anywhere else they are

@@ -180,8 +180,8 @@ ccdx_status ccdx_segments_create(struct ccdx_segments *segments, const struct cc
         /* The weights must fit the decay as the kernels have it. */
         builder.modes.decay.at[m][m] = segments->factors.decay[m] =
             ccdx_rounded(precision, (double)builder.modes.decay.at[m][m]);
-        segments->factors.slope[m] = (double)(-builder.modes.shapes.at[0][m] / h);
-        segments->factors.curvature[m] = (double)(builder.modes.shapes.at[1][m] * nu / (h * h));
+        segments->factors.of_first[m] = (double)(-builder.modes.shapes.at[0][m] / h);
+        segments->factors.of_second[m] = (double)(builder.modes.shapes.at[1][m] * nu / (h * h));
     }
     for (int side = 0; side < 2 && !axis->periodic; ++side) {
         for (int c = 0; c < builder.fields; ++c) {

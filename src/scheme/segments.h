@@ -43,12 +43,12 @@ struct ccdx_wall_outlet {
 };
 
 /* The terms of the Burgers equations along an axis, nu q'' - U q', are the sum over the modes of
- * (curvature + U slope) up + (curvature - U slope) down. On a stretched axis each
- * point has its own (scale, drift, weight): U becomes scale U + drift, and the curvature is
+ * (of_second + U of_first) up + (of_second - U of_first) down. On a stretched axis each
+ * point has its own (scale, drift, weight): U becomes scale U + drift, and of_second is
  * weighted.
  */
 struct ccdx_term_factors {
-    double decay[2], slope[2], curvature[2];
+    double decay[2], of_first[2], of_second[2];
 };
 
 struct ccdx_segments {

@@ -130,18 +130,18 @@ static void bound_by_data(ccdx_burgers *solver) {
     struct ccdx_attempt *attempt = &solver->attempt;
     const struct ccdx_series *series = solver->series;
     attempt->data = solver->data;
-    attempt->forced = solver->forced;
+    attempt->most_added = solver->most_added;
     if (series[CCDX_WALL_VALUES].exists)
         ccdx_range_merge(&attempt->data, &series[CCDX_WALL_VALUES].range);
     if (series[CCDX_FORCING].exists)
-        attempt->forced += attempt->dt * ccdx_range_size(&series[CCDX_FORCING].range);
+        attempt->most_added += attempt->dt * ccdx_range_size(&series[CCDX_FORCING].range);
     if (!series[CCDX_WALL_SLOPES].exists)
         return;
     /* A slope feeds the solution by diffusion, at up to 8 nu / h, and by what flows in. */
     const struct ccdx_bounds *bounds = &solver->setup.bounds;
     const double speed = 8 * ccdx_problem_diffusion_speed(&solver->setup.problem, bounds) +
                          ccdx_bounds_fastest(bounds);
-    attempt->forced += attempt->dt * ccdx_range_size(&series[CCDX_WALL_SLOPES].range) * speed;
+    attempt->most_added += attempt->dt * ccdx_range_size(&series[CCDX_WALL_SLOPES].range) * speed;
 }
 
 static ccdx_status judge_length(ccdx_burgers *solver, double size, ccdx_error *error) {
@@ -170,7 +170,7 @@ ccdx_status ccdx_attempt_judge(ccdx_burgers *solver, ccdx_error *error) {
     bound_by_data(solver);
     const double size = ccdx_range_size(range);
     const double bound = solver->setup.problem.equation.has_maximum_principle
-                             ? ccdx_range_size(&attempt->data) + attempt->forced
+                             ? ccdx_range_size(&attempt->data) + attempt->most_added
                              : INFINITY;
     if (!ccdx_problem_has_fixed_steps(&solver->setup.problem))
         CCDX_TRY(judge_length(solver, ccdx_smaller(size, bound), error));

@@ -204,7 +204,7 @@ static void sample_share(void *argument, struct ccdx_worker worker) {
     const ptrdiff_t workers = ccdx_min(worker.count, setup->team.context->info.threads);
     const struct ccdx_box *own = &setup->problem.partition.box;
     const struct ccdx_walls *walls = request->order->walls;
-    ccdx_stopwatch_start(&report->watch);
+    ccdx_stopwatch_start(&report->stopwatch);
     ptrdiff_t first = 0, block = worker.index < workers ? worker.index : PTRDIFF_MAX;
     for (int f = 0; f < (walls ? walls->count : 1); ++f) {
         const struct ccdx_face *face = walls ? &walls->faces[f] : NULL;
@@ -214,7 +214,7 @@ static void sample_share(void *argument, struct ccdx_worker worker) {
                 report->failed_block = block;
         first += tiling.count;
     }
-    ccdx_stopwatch_lap(&report->watch, CCDX_CALLBACKS);
+    ccdx_stopwatch_lap(&report->stopwatch, CCDX_CALLBACKS);
 }
 
 static ccdx_status sample(struct request request, struct ccdx_findings *found, ccdx_error *error) {

@@ -53,7 +53,7 @@ void ccdx_solver_publish(ccdx_burgers *solver, const struct ccdx_range *range) {
 void ccdx_solver_start_from(ccdx_burgers *solver, const struct ccdx_range *range, double t,
                             int64_t step) {
     solver->data = *range;
-    solver->forced = 0;
+    solver->most_added = 0;
     solver->state.t = t;
     solver->state.step = step;
     solver->state.dt = 0;
@@ -202,7 +202,7 @@ static CCDX_NOINLINE ccdx_status initialise(ccdx_burgers *solver, ccdx_error *er
     CCDX_TRY(ccdx_check_size_at_start(&range, options->start_step, options->precision, error));
     ccdx_solver_start_from(solver, &range, options->start_time, options->start_step);
     for (int w = 0; w < setup->team.capacity; ++w)
-        setup->reports[w].watch.on = options->profile;
+        setup->reports[w].stopwatch.on = options->profile;
     return ccdx_ranks_status(setup->problem.ranks, error);
 }
 

@@ -24,7 +24,7 @@ struct ccdx_attempt {
     struct ccdx_interval run; /* as far as it is known */
     struct ccdx_findings found;
     struct ccdx_range data; /* this and the next two become the solver's if the step stands */
-    double forced, next_dt;
+    double most_added, next_dt;
     struct ccdx_allowance allowance;
     double smoothed[3]; /* the most that capturing changed a value, by axis */
     int let_pass;       /* steps in a row that stood although they missed the tolerance */
@@ -50,10 +50,10 @@ struct ccdx_burgers {
     struct ccdx_watch watch;
     struct ccdx_attempt attempt;
     struct ccdx_outlook outlook;
-    struct ccdx_range range; /* of the solution */
-    struct ccdx_range data;  /* of the initial fields and the boundary values */
-    double forced;  /* about the most that forcing and slopes can have added to any value */
-    double seconds; /* of all steps, when profiling */
+    struct ccdx_range range;               /* of the solution */
+    struct ccdx_range data;                /* of the initial fields and the boundary values */
+    double most_added;                     /* to any value by forcing and slopes, roughly */
+    double seconds;                        /* of all steps, when profiling */
     double published[2][CCDX_MOST_FIELDS]; /* the state's field_min and field_max */
     bool has_bounds, has_looked;           /* at the present solution; at any since the start */
     struct ccdx_extremes of_all_points;    /* the last such probe */

@@ -76,7 +76,7 @@ static ccdx_status conclude(ccdx_burgers *solver, ccdx_error *error) {
                             attempt->smoothed);
     ccdx_series_move_on(&solver->series[CCDX_WALL_VALUES]);
     solver->data = attempt->data;
-    solver->forced = attempt->forced;
+    solver->most_added = attempt->most_added;
     state->t = attempt->step.end;
     state->dt = attempt->dt;
     state->next_dt = attempt->next_dt;
@@ -134,7 +134,7 @@ static void publish_profile(ccdx_burgers *solver) {
     double mean[CCDX_ACTIVITIES] = {0}, busy = 0;
     for (int a = 0; a < CCDX_ACTIVITIES; ++a) {
         for (int w = 0; w < setup->team.capacity; ++w)
-            mean[a] += setup->reports[w].watch.seconds[a] / setup->team.workers;
+            mean[a] += setup->reports[w].stopwatch.seconds[a] / setup->team.workers;
         busy += mean[a];
     }
     memcpy(solver->state.seconds_sweep, mean, sizeof solver->state.seconds_sweep);

@@ -4,8 +4,9 @@ from ._burgers import Burgers
 from ._core import BlowUpError
 from ._plan import Plan, derivatives, gradient, laplacian
 from ._solve import solve
+from ._solver import Solver
 from ._warnings import ResolutionWarning
 
-__all__ = ["BlowUpError", "Burgers", "Plan", "ResolutionWarning", "derivatives", "gradient",
-           "laplacian", "solve"]
+__all__ = ["BlowUpError", "Burgers", "Plan", "ResolutionWarning", "Solver", "derivatives",
+           "gradient", "laplacian", "solve"]
 __version__: str = _core.version

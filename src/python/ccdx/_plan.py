@@ -2,6 +2,7 @@
 import functools
 import operator
 from collections.abc import Sequence
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -59,9 +60,11 @@ class Plan:
 
     def _create(self, in_strides: tuple[int, ...], out_strides: tuple[int, ...],
                 single: bool) -> object:
-        return _core.create_plan(_inputs.context(self._threads), len(self._shape), self._shape,
-                                 in_strides, out_strides, self._axis, *self._spacing,
-                                 self._periodic, self._closure, single)
+        spacing, coordinates = self._spacing
+        return _core.create_plan(_inputs.context(self._threads), SimpleNamespace(
+            rank=len(self._shape), shape=self._shape, in_strides=in_strides,
+            out_strides=out_strides, axis=self._axis, spacing=spacing, coordinates=coordinates,
+            periodic=self._periodic, closure=self._closure, single=single))
 
     def _execute(self, u: Array, du: Array | None, d2u: Array | None) -> None:
         output = d2u if du is None else du

@@ -6,6 +6,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from . import _inputs
+from ._equation import MAX_FIELDS, Equation
 from ._inputs import Closure
 
 Shocks = Literal["capture", "none"]
@@ -39,15 +40,21 @@ class Problem(NamedTuple):
     start_range: float = 0.0
     span: tuple[float, float] = (0.0, 0.0)
     outflow: bytes = b""
+    equation: Equation | None = None
 
     @property
     def shape(self) -> tuple[int, ...]:
         return tuple(axis.points for axis in self.axes[:self.dimensions])
 
+    @property
+    def names(self) -> tuple[str, ...]:
+        return self.equation.names if self.equation else tuple("uvw"[:self.dimensions])
+
 
 def describe(shape: Sequence[int], box: Any, nu: float, periodic: bool | Sequence[bool],
              closure: Closure, dt: float | None, tolerance: float | None, neumann: Walls,
-             outflow: Walls, shocks: Shocks, precision: Precision) -> Problem:
+             outflow: Walls, shocks: Shocks, precision: Precision,
+             equation: Equation | None = None) -> Problem:
     """`shape` is in the order x, y, z."""
     rank = len(shape)
     if shocks not in ("capture", "none"):
@@ -56,11 +63,16 @@ def describe(shape: Sequence[int], box: Any, nu: float, periodic: bool | Sequenc
         raise ValueError(f"precision is {precision!r}: it must be 'double' or 'single'")
     flags = _inputs.periodic_flags(periodic, rank)
     axes = [_axis(*each) for each in zip(shape, _extents(box, rank), flags)]
-    return Problem(rank, tuple(axes + [Axis(1, 0, 0, False, b"")] * (3 - rank)), nu,
-                   _optional(dt, "dt"), _optional(tolerance, "tolerance"),
-                   _inputs.closure_number(closure), _wall_flags("neumann", neumann, flags),
-                   shocks == "capture", single=precision == "single",
-                   outflow=_wall_flags("outflow", outflow, flags))
+    problem = Problem(rank, tuple(axes + [Axis(1, 0, 0, False, b"")] * (3 - rank)), nu,
+                      _optional(dt, "dt"), _optional(tolerance, "tolerance"),
+                      _inputs.closure_number(closure), b"", shocks == "capture",
+                      single=precision == "single", equation=equation)
+    slopes, outlets = (_wall_flags(kind, walls, flags, problem.names)
+                       for kind, walls in [("neumann", neumann), ("outflow", outflow)])
+    if equation:
+        return problem._replace(equation=equation._replace(neumann=slopes.tobytes(),
+                                                           outflow=outlets.tobytes()))
+    return problem._replace(neumann=slopes[..., :3].tobytes(), outflow=outlets[..., :3].tobytes())
 
 
 def _optional(value: float | None, name: str) -> float:
@@ -90,19 +102,21 @@ def _axis(points: int, extent: _inputs.Array, periodic: bool) -> Axis:
     return Axis(points, 0, 0, False, extent.astype(np.float64).tobytes())
 
 
-def _wall_flags(kind: str, names: Walls, periodic: Sequence[bool]) -> bytes:
-    rank = len(periodic)
-    flags = np.zeros((3, 2, 3), dtype=bool)
-    walls = [axis for axis in range(rank) if not periodic[axis]]
-    if isinstance(names, (bool, np.bool_)):
-        names = list("uvw"[:rank]) if names else []
-    for name in [names] if isinstance(names, str) else names:
-        match = re.fullmatch(r"(?:([uvw])(?:\.(?=.)|$))?(?:([xyz])(min|max))?", str(name))
-        if not match or not name:
-            raise ValueError(f"{kind} has {name!r}: name walls as in 'xmax', 'u.xmax' or 'u'")
-        components = ["uvw".index(match[1])] if match[1] else list(range(rank))
+def _wall_flags(kind: str, given: Walls, periodic: Sequence[bool],
+                names: Sequence[str]) -> _inputs.Array:
+    """By axis, side and field."""
+    flags = np.zeros((3, 2, MAX_FIELDS), dtype=bool)
+    walls = [axis for axis, flag in enumerate(periodic) if not flag]
+    if isinstance(given, (bool, np.bool_)):
+        given = names if given else []
+    for item in [given] if isinstance(given, str) else given:
+        match = re.fullmatch(r"(?:(\w+)(?:\.(?=.)|$))??(?:([xyz])(min|max))?", str(item))
+        if not match or not item or (match[1] and match[1] not in [*names, *"uvw"]):
+            raise ValueError(f"{kind} has {item!r}: name walls as in 'xmax', '{names[0]}.xmax' or "
+                             f"'{names[0]}'")
+        fields = [k for k, name in enumerate(names) if match[1] in (name, None)]
         axes = ["xyz".index(match[2])] if match[2] else walls
-        if max(components) >= rank or not axes or not set(axes) <= set(walls):
-            raise ValueError(f"{kind} has {name!r}, but the problem has no such wall")
-        flags[np.ix_(axes, [int(match[3] == "max")] if match[3] else [0, 1], components)] = True
-    return flags.tobytes()
+        if not fields or not axes or not set(axes) <= set(walls):
+            raise ValueError(f"{kind} has {item!r}, but the problem has no such wall")
+        flags[np.ix_(axes, [int(match[3] == "max")] if match[3] else [0, 1], fields)] = True
+    return flags

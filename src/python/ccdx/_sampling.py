@@ -1,11 +1,13 @@
-"""Calls a user's boundary and forcing for the library."""
+"""Calls a user's functions for the library."""
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from . import _core, _inputs
+from ._equation import Rates, evaluate, in_order
 from ._inputs import Array
+from ._problem import Problem
 
 Field = Callable[..., Any]
 
@@ -16,12 +18,17 @@ def check_callable(function: object, name: str) -> None:
 
 
 class Sampler:
-    def __init__(self, solver: object, shape: tuple[int, ...], boundary: Field | None,
-                 forcing: Field | None) -> None:
+    def __init__(self, solver: object, problem: Problem, boundary: Field | None,
+                 forcing: Field | None, rates: Rates | None = None) -> None:
         self.coordinates = tuple(np.frombuffer(_core.get_coordinates(solver, axis, points))
-                                 for axis, points in enumerate(shape))
+                                 for axis, points in enumerate(problem.shape))
+        self._problem, self._rates = problem, rates
         self._boundary, self._forcing = boundary, forcing
         self._results: list[Array] = []
+
+    def rates(self, t: float, inputs: bytearray) -> Array:
+        assert self._rates and self._problem.equation
+        return evaluate(self._rates, self._problem.equation, t, inputs)
 
     def _call(self, face: int, t: float) -> list[Array]:
         name, function = ("forcing", self._forcing) if face < 0 else ("boundary", self._boundary)
@@ -31,13 +38,10 @@ class Sampler:
         if face >= 0:
             axes[face // 2] = axes[face // 2][[-(face % 2)]]
         result = function(t, *np.ix_(*axes))
-        if rank == 1 and not isinstance(result, (tuple, list)):
-            result = [result]
-        # A bare array of one component could pass for several.
-        if isinstance(result, np.ndarray) and result.ndim not in (1, rank + 1):
-            result = [result]
-        if not hasattr(result, "__len__") or len(result) != rank:
-            raise ValueError(f"{name} must return {rank} components, as a tuple")
+        if self._problem.equation:
+            result = in_order(result, self._problem.names, name)
+        else:
+            result = _components(result, rank, name)
         shape = tuple(map(len, axes))
         return [_spread(_inputs.real(value, f"the value of {name}"), shape) for value in result]
 
@@ -48,11 +52,22 @@ class Sampler:
         corner = [0 if axis == face // 2 else start[axis] for axis in range(rank)]
         if not any(corner):
             self._results = self._call(face, t)
-        values = np.empty((rank, *count[rank - 1::-1]))
+        values = np.empty((len(self._results), *count[rank - 1::-1]))
         block = tuple(slice(first, first + length) for first, length in zip(corner, count))
         for component, result in zip(values, self._results):
             component.T[...] = result[block]
         return values
+
+
+def _components(result: Any, rank: int, name: str) -> Any:
+    if rank == 1 and not isinstance(result, (tuple, list)):
+        result = [result]
+    # A bare array of one component could pass for several.
+    if isinstance(result, np.ndarray) and result.ndim not in (1, rank + 1):
+        result = [result]
+    if not hasattr(result, "__len__") or len(result) != rank:
+        raise ValueError(f"{name} must return {rank} components, as a tuple")
+    return result
 
 
 def _spread(value: Array, shape: tuple[int, ...]) -> Array:

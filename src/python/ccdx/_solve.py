@@ -96,7 +96,7 @@ def _solve_all(problems: list[Problem], data: list[tuple[Field | None, Field | N
         solvers = _core.create_solvers(context, tuple(problems[first:first + size]), True)
         for solver, sample in zip(solvers, values[first:first + size]):
             _core.set_fields(solver, np.ascontiguousarray(sample, dtype=np.float64), 0.0, 0)
-        samplers = tuple(Sampler(solver, problems[0].shape, *callables)
+        samplers = tuple(Sampler(solver, problems[0], *callables)
                          for solver, callables in zip(solvers, data[first:first + size]))
         failures = _core.advance_batch(solvers, samplers, times, result[first:first + size],
                                        stop.is_set)

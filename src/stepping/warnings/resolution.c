@@ -255,7 +255,7 @@ static void note_overshoot(ccdx_burgers *solver) {
     const struct ccdx_problem *problem = &solver->setup.problem;
     const ccdx_burgers_state *state = &solver->state;
     struct ccdx_overshoot *overshoot = &solver->watch.verdict.overshoot;
-    bool bounded = problem->equation.has_maximum_principle && solver->forced == 0;
+    bool bounded = problem->equation.has_maximum_principle && solver->most_added == 0;
     for (int axis = 0; axis < problem->dimensions && ccdx_nu(solver, axis) > 0; ++axis)
         bounded &= !ccdx_axis_gives(&problem->axes[axis], CCDX_GIVES_NOTHING);
     for (int c = 0; c < problem->equation.fields && bounded; ++c) {
@@ -283,7 +283,7 @@ static void note_errors_at(ccdx_burgers *solver, double t) {
 }
 
 static bool is_driven(const ccdx_burgers *solver) {
-    return !solver->setup.problem.equation.has_maximum_principle || solver->forced > 0 ||
+    return !solver->setup.problem.equation.has_maximum_principle || solver->most_added > 0 ||
            solver->series[CCDX_FORCING].varies || solver->series[CCDX_WALL_SLOPES].varies ||
            solver->series[CCDX_WALL_VALUES].varies;
 }

@@ -12,7 +12,7 @@ static const ccdx_advice use_double = {.double_precision = true};
 static void check_underflow(ccdx_burgers *solver) {
     const struct ccdx_rounding *rounding = &solver->watch.rounding;
     const ccdx_burgers_state *state = &solver->state;
-    const double bound = rounding->data_size + solver->forced;
+    const double bound = rounding->data_size + solver->most_added;
     const double cells_moved =
         bound * (state->t - solver->watch.first_t) / solver->setup.problem.spacings[0].shortest;
     if (state->peak_size > ccdx_smallest_single &&
@@ -22,7 +22,7 @@ static void check_underflow(ccdx_burgers *solver) {
         return;
     const bool of_forcing = rounding->forcing_size > 0 &&
                             rounding->forcing_size < ccdx_smallest_single &&
-                            solver->forced > FLT_EPSILON * bound;
+                            solver->most_added > FLT_EPSILON * bound;
     if (of_forcing || bound < ccdx_smallest_single)
         ccdx_warn(
             solver, CCDX_UNDERFLOW, use_double,

@@ -63,7 +63,7 @@ static void copy_stretches(const struct lines *lines, double *box, bool to_box) 
     }
 }
 
-/* The lines go along the row of ranks, each of which adds its stretch, and come back whole. */
+/* The lines go along the chain of ranks, each of which adds its stretch, and come back whole. */
 static void collect_lines(const struct lines *lines, double *box) {
     const ccdx_burgers_part *part = lines->part;
     const int axis = lines->axis, *parts = part->parts;

@@ -1,14 +1,14 @@
 /* The outlets of scheme/segments.h that cross between the ranks along one axis. A rank gets each
  * one that its inlets sum, also from beyond a thin neighbour, so the sums have the same bits as on
  * one rank. */
-#ifndef CCDX_CROSSINGS_H
-#define CCDX_CROSSINGS_H
+#ifndef CCDX_SHARED_OUTLETS_H
+#define CCDX_SHARED_OUTLETS_H
 
 #include "ranks/exchange.h"
 #include "scheme/segments.h"
 
 /* Starts as zeros. Each outlet is a sheet of values, one or more for each of the rank's lines. */
-struct ccdx_crossings {
+struct ccdx_shared_outlets {
     ptrdiff_t *received; /* by ccdx_outlet_number: the sheet's offset in the exchange */
     struct ccdx_sent_outlet {
         ptrdiff_t number, offset;
@@ -21,9 +21,11 @@ static inline ptrdiff_t ccdx_outlet_number(const struct ccdx_source *source) {
 }
 
 /* Adds at most one message each way for each other rank. Destroy them even after a failure. */
-ccdx_status ccdx_crossings_create(struct ccdx_crossings *crossings, struct ccdx_exchange *exchange,
-                                  const struct ccdx_segments *segments, const struct ccdx_row *row,
-                                  ptrdiff_t sheet_size, ccdx_error *error);
-void ccdx_crossings_destroy(struct ccdx_crossings *crossings);
+ccdx_status ccdx_shared_outlets_create(struct ccdx_shared_outlets *shared_outlets,
+                                       struct ccdx_exchange *exchange,
+                                       const struct ccdx_segments *segments,
+                                       const struct ccdx_chain *chain, ptrdiff_t sheet_size,
+                                       ccdx_error *error);
+void ccdx_shared_outlets_destroy(struct ccdx_shared_outlets *shared_outlets);
 
 #endif
