@@ -1,54 +1,60 @@
-/* Another equation on a derivative plan: Fisher's u_t = u_xx + u (1 - u), by the midpoint rule.
+/* Your own equation: Fisher's u_t = u_xx + u (1 - u).
  * Ablowitz and Zeppetella's travelling wave gives the start, the ends and the error. */
 #include <ccdx/ccdx.h>
 #include <math.h>
 #include <stdio.h>
 
-enum { POINTS = 161, STEPS = 2000 };
-static const double left = -20, h = 0.25, dt = 0.001;
+enum { POINTS = 161 };
 
-static double wave(int i, double t) {
-    return pow(1 + exp((left + i * h) / sqrt(6) - 5 * t / 6), -2);
+static int fisher(void *user, double t, const ccdx_points *at, double *const rates[]) {
+    (void)user, (void)t;
+    const double *u = at->values[0], *u_xx = at->second[0][0];
+    for (ptrdiff_t i = 0; i < at->count; ++i)
+        rates[0][i] = u_xx[i] + u[i] * (1 - u[i]);
+    return 0;
 }
 
-/* to = from + span * rate(at), which is the solution at time t */
-static ccdx_status stage(ccdx_plan *plan, const double *from, const double *at, double span,
-                         double t, double *to, ccdx_error *error) {
-    double d2u[POINTS];
-    const ccdx_status status = ccdx_plan_execute(plan, at, NULL, d2u, error);
-    for (int i = 0; status == CCDX_OK && i < POINTS; ++i)
-        to[i] = i == 0 || i == POINTS - 1 ? wave(i, t)
-                                          : from[i] + span * (d2u[i] + at[i] * (1 - at[i]));
-    return status;
+static double wave(double x, double t) {
+    return pow(1 + exp(x / sqrt(6) - 5 * t / 6), -2);
+}
+
+static int fill(void *user, double t, const ccdx_block *block, double *const values[]) {
+    (void)user;
+    for (ptrdiff_t i = 0; i < block->count[0]; ++i)
+        values[0][i] = wave(block->coordinates[0][i], t);
+    return 0;
 }
 
 int main(void) {
-    double u[POINTS], middle[POINTS];
-    for (int i = 0; i < POINTS; ++i)
-        u[i] = wave(i, 0);
+    ccdx_equation equation = ccdx_equation_defaults();
+    equation.fields = 1;
+    equation.rates = fisher;
+    equation.skips_time = true;
 
-    const ptrdiff_t points = POINTS;
-    ccdx_plan_options options = ccdx_plan_defaults();
-    options.rank = 1;
-    options.shape = &points;
-    options.spacing = h;
-    ccdx_plan *plan;
+    ccdx_solver_options options = ccdx_solver_defaults();
+    options.equation = &equation;
+    options.dimensions = 1;
+    options.points[0] = POINTS;
+    options.lower[0] = -20;
+    options.upper[0] = 20;
+    options.tolerance = 1e-8;
+    options.initial = options.boundary = fill;
+
+    ccdx_solver *solver;
     ccdx_error error;
-    ccdx_status status = ccdx_plan_create(&plan, NULL, &options, &error);
-    for (int step = 0; status == CCDX_OK && step < STEPS; ++step) {
-        status = stage(plan, u, u, dt / 2, (step + 0.5) * dt, middle, &error);
-        if (status == CCDX_OK)
-            status = stage(plan, u, middle, dt, (step + 1) * dt, u, &error);
-    }
-    ccdx_plan_destroy(plan);
-    if (status != CCDX_OK) {
+    double u[POINTS];
+    if (ccdx_solver_create(&solver, NULL, &options, &error) != CCDX_OK ||
+        ccdx_solver_advance(solver, 2, &error) != CCDX_OK ||
+        ccdx_solver_get_field(solver, 0, NULL, NULL, u, &error) != CCDX_OK) {
         fprintf(stderr, "%s\n", error.message);
         return 1;
     }
 
+    const ccdx_solver_state *state = ccdx_solver_get_state(solver);
     double worst = 0;
     for (int i = 0; i < POINTS; ++i)
-        worst = fmax(worst, fabs(u[i] - wave(i, STEPS * dt)));
-    printf("largest error %.1e\n", worst);
+        worst = fmax(worst, fabs(u[i] - wave(state->coordinates[0][i], state->t)));
+    printf("%lld steps, largest error %.1e\n", (long long)state->step, worst);
+    ccdx_solver_destroy(solver);
     return worst < 1e-7 ? 0 : 1;
 }
