@@ -39,6 +39,7 @@ library_sources = shared_sources + files(
   'derivative/plan.c',
   'derivative/repeats.c',
   'derivative/split.c',
+  'equations/couplings.c',
   'equations/equation.c',
   'equations/evaluator.c',
   'bricks/border.c',

@@ -23,7 +23,7 @@ if pytest.length() > 0 and has_command
     dependencies: dependency('dl'), override_options: ['b_sanitize=none'],
     c_args: '-U_FILE_OFFSET_BITS')
   foreach name : ['commands', 'case_files', 'formulas', 'dialects', 'problems', 'output', 'resume',
-                  'dataset', 'clusters', 'precision', 'steps', 'warnings']
+                  'dataset', 'clusters', 'precision', 'steps', 'warnings', 'equations']
     test(name, pytest[0], args: pytest[1] + files('command' / 'test_' + name + '.py'),
       env: {'CCDX': ccdx_command.full_path(), 'FAILING_SYSTEM': failing_system.full_path()},
       depends: [ccdx_command, failing_system], suite: 'command', timeout: 600)

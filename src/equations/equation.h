@@ -40,6 +40,7 @@ struct ccdx_bounds {
     double least_nu[3], most_nu[3]; /* the weight of a field's own second derivative */
     double cross_nu[3];             /* that of the other fields' */
     double reaction;                /* that of the values */
+    bool has_waves[3];              /* fields drive each other by their first derivatives */
 };
 
 static inline double ccdx_bounds_speed(const struct ccdx_bounds *bounds, int axis) {

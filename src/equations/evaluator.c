@@ -7,7 +7,7 @@
 enum { BATCH = 512, PITCH = BATCH + 8 };
 
 /* A probe's arrays. Each field has its rates as they are and with one input changed, and the
- * weights that it gives to its own input and to those of the others. */
+ * weights that it gives to its own input and, summed, to those of the others. */
 struct batch {
     ccdx_points points;
     double *changed_input, *rates[CCDX_MOST_FIELDS], *changed[CCDX_MOST_FIELDS];
@@ -50,38 +50,46 @@ struct ccdx_probe ccdx_probe_empty(void) {
     return (struct ccdx_probe){.extremes.axes = {none, none, none}};
 }
 
-static void call(const struct ccdx_evaluator *evaluator, const ccdx_points *points,
-                 double *const rates[]) {
+static void call_at(const struct ccdx_evaluator *evaluator, double t, const ccdx_points *points,
+                    double *const rates[]) {
     const struct ccdx_evaluation *evaluation = evaluator->evaluation;
     const struct ccdx_pde *pde = evaluation->pde;
     if (*evaluator->refusal == 0) {
         if (!pde->is_burgers)
             ccdx_float_mode_set(evaluation->host_mode);
-        *evaluator->refusal = pde->rates(pde->user, evaluation->t, points, rates);
+        *evaluator->refusal = pde->rates(pde->user, t, points, rates);
         ccdx_float_mode_enter();
     }
     for (int f = 0; f < pde->fields && *evaluator->refusal != 0; ++f)
         memset(rates[f], 0, sizeof(double) * (size_t)points->count);
 }
 
-/* A difference that is rounding, or that leaves a function's domain, counts as none. */
-static void add_weights(struct batch *batch, const struct weights *weights, int fields,
-                        const double *input, int changed_field) {
-    for (int f = 0; f < fields; ++f) {
-        const double *before = batch->rates[f], *after = batch->changed[f];
-        const double *changed = batch->changed_input;
-        const bool own = f == changed_field;
-        double *const sum = own ? weights->own[f] : weights->others[f];
-#pragma omp simd
-        for (ptrdiff_t i = 0; i < batch->points.count; ++i) {
-            const double difference = after[i] - before[i];
-            const double quotient = difference / (changed[i] - input[i]);
-            const double weight = own ? quotient : fabs(quotient);
-            const bool counts = (fabs(difference) > 8 * DBL_EPSILON * fabs(before[i])) &
-                                (fabs(quotient) <= DBL_MAX);
-            sum[i] += counts ? weight : 0;
-        }
+static void call(const struct ccdx_evaluator *evaluator, const ccdx_points *points,
+                 double *const rates[]) {
+    call_at(evaluator, evaluator->evaluation->t, points, rates);
+}
+
+static void keep_larger(double *kept, double value) {
+    *kept = ccdx_larger(value, *kept);
+}
+
+/* Adds the weights of the changed input in one field's rate to `sum`, and returns their largest
+ * size. A difference that is rounding, or that leaves a function's domain, counts as none. */
+static double add_weights(const struct batch *batch, int f, const double *input, double *sum) {
+    const double *before = batch->rates[f], *after = batch->changed[f];
+    const double *changed = batch->changed_input;
+    double largest = 0;
+#pragma omp simd reduction(max : largest)
+    for (ptrdiff_t i = 0; i < batch->points.count; ++i) {
+        const double difference = after[i] - before[i];
+        const double quotient = difference / (changed[i] - input[i]);
+        const bool counts =
+            (fabs(difference) > 8 * DBL_EPSILON * fabs(before[i])) & (fabs(quotient) <= DBL_MAX);
+        const double weight = counts ? quotient : 0;
+        sum[i] += weight;
+        largest = ccdx_larger(fabs(weight), largest);
     }
+    return largest;
 }
 
 static void find_weights(const struct ccdx_evaluator *evaluator, struct batch *batch, int input,
@@ -103,7 +111,11 @@ static void find_weights(const struct ccdx_evaluator *evaluator, struct batch *b
         *place = batch->changed_input;
         call(evaluator, &batch->points, batch->changed);
         *place = values;
-        add_weights(batch, weights, fields, values, f);
+        add_weights(batch, f, values, weights->own[f]);
+        for (int other = 0; other < fields; ++other)
+            if (other != f)
+                keep_larger(&evaluator->probe->extremes.couplings.of[input][other][f],
+                            add_weights(batch, other, values, weights->others[other]));
     }
 }
 
@@ -112,10 +124,6 @@ static struct ccdx_spot spot_of(const struct batch *batch, int field, ptrdiff_t 
     for (int axis = 0; axis < 3 && batch->points.coordinates[axis]; ++axis)
         spot.coordinates[axis] = batch->points.coordinates[axis][i];
     return spot;
-}
-
-static void keep_larger(double *kept, double value) {
-    *kept = ccdx_larger(value, *kept);
 }
 
 static void note_walls(const struct ccdx_evaluator *evaluator, const struct batch *batch, int axis,
@@ -135,19 +143,29 @@ static void note_walls(const struct ccdx_evaluator *evaluator, const struct batc
     }
 }
 
+/* Two fields that diffuse each other can make a combination of them diffuse less than either. */
+static double least_nu_at(const struct weights *second, int fields, int f, ptrdiff_t i) {
+    const double mutual = fields == 2 ? second->others[0][i] * second->others[1][i] : 0;
+    if (!(mutual > 0))
+        return second->own[f][i];
+    const double mean = (second->own[0][i] + second->own[1][i]) / 2;
+    const double apart = second->own[0][i] - mean;
+    return mean - sqrt(apart * apart + mutual);
+}
+
 /* A rate that takes no derivative along the axis neither moves nor diffuses there. */
 static void note_axis(const struct ccdx_evaluator *evaluator, const struct batch *batch, int axis,
                       int f) {
     struct ccdx_axis_extremes extremes = evaluator->probe->extremes.axes[axis];
     const struct weights *first = &batch->of[0], *second = &batch->of[1];
     for (ptrdiff_t i = 0; i < batch->points.count; ++i) {
-        const double velocity = -first->own[f][i], nu = second->own[f][i];
-        const double cross_speed = first->others[f][i], cross_nu = second->others[f][i];
-        keep_larger(&extremes.forwards, cross_speed + velocity);
-        keep_larger(&extremes.backwards, cross_speed - velocity);
-        keep_larger(&extremes.nu, nu);
-        keep_larger(&extremes.cross_nu, cross_nu);
-        if (-nu > extremes.minus_nu && fabs(velocity) + cross_speed + fabs(nu) + cross_nu > 0) {
+        const double velocity = -first->own[f][i];
+        const double nu = least_nu_at(second, evaluator->evaluation->pde->fields, f, i);
+        const double cross = fabs(first->others[f][i]) + fabs(second->others[f][i]);
+        keep_larger(&extremes.forwards, velocity);
+        keep_larger(&extremes.backwards, -velocity);
+        keep_larger(&extremes.nu, second->own[f][i]);
+        if (-nu > extremes.minus_nu && fabs(velocity) + fabs(nu) + cross > 0) {
             extremes.minus_nu = -nu;
             evaluator->probe->least_nu[axis] = spot_of(batch, f, i);
         }
@@ -155,6 +173,22 @@ static void note_axis(const struct ccdx_evaluator *evaluator, const struct batch
     evaluator->probe->extremes.axes[axis] = extremes;
     if (evaluator->evaluation->probe_stride == 1)
         note_walls(evaluator, batch, axis, f);
+}
+
+/* Uses up the batch's rates. */
+static void note_bends(const struct ccdx_evaluator *evaluator, const struct batch *batch) {
+    static const double weights[] = {-3, 3, -1};
+    const struct ccdx_evaluation *evaluation = evaluator->evaluation;
+    for (int k = 0; k < 3; ++k) {
+        call_at(evaluator, evaluation->t + evaluation->bend_over * (k + 1) / 3, &batch->points,
+                batch->changed);
+        for (int f = 0; f < evaluation->pde->fields; ++f)
+            for (ptrdiff_t i = 0; i < batch->points.count; ++i)
+                batch->rates[f][i] += weights[k] * batch->changed[f][i];
+    }
+    for (int f = 0; f < evaluation->pde->fields; ++f)
+        for (ptrdiff_t i = 0; i < batch->points.count; ++i)
+            keep_larger(&evaluator->probe->extremes.bends[f], fabs(batch->rates[f][i]));
 }
 
 void ccdx_evaluator_finish(struct ccdx_evaluator *evaluator) {
@@ -169,8 +203,7 @@ void ccdx_evaluator_finish(struct ccdx_evaluator *evaluator) {
     find_weights(evaluator, &batch, CCDX_VALUE, &batch.of[0]);
     for (int f = 0; f < pde->fields; ++f)
         for (ptrdiff_t i = 0; i < batch.points.count; ++i) {
-            keep_larger(&probe->extremes.reaction,
-                        fabs(batch.of[0].own[f][i]) + batch.of[0].others[f][i]);
+            keep_larger(&probe->extremes.reaction, fabs(batch.of[0].own[f][i]));
             if (!isfinite(batch.rates[f][i]) && probe->extremes.not_finite == 0) {
                 probe->extremes.not_finite = 1;
                 probe->not_finite = spot_of(&batch, f, i);
@@ -182,6 +215,8 @@ void ccdx_evaluator_finish(struct ccdx_evaluator *evaluator) {
         for (int f = 0; f < pde->fields; ++f)
             note_axis(evaluator, &batch, axis, f);
     }
+    if (evaluator->evaluation->bend_over > 0)
+        note_bends(evaluator, &batch);
 }
 
 static void pick(const double *to, const double *from, ptrdiff_t first, ptrdiff_t stride,

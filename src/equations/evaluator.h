@@ -3,7 +3,7 @@
 #ifndef CCDX_EVALUATOR_H
 #define CCDX_EVALUATOR_H
 
-#include "equations/equation.h"
+#include "equations/couplings.h"
 #include "machine/float_mode.h"
 
 /* What all workers of a stage share. */
@@ -16,6 +16,7 @@ struct ccdx_evaluation {
     ptrdiff_t probe_stride;    /* every so many points of a block are probed; 0 for none */
     double steps[CCDX_INPUTS][CCDX_MOST_FIELDS]; /* the least change of each input in a probe */
     double ends[3][2];
+    double bend_over; /* the time after t over which a probe looks for a bend; or 0 */
 };
 
 /* Only a probe of all points says where it found something. */
@@ -27,12 +28,14 @@ static inline bool ccdx_needs_coordinates(const struct ccdx_evaluation *evaluati
 struct ccdx_extremes {
     struct ccdx_axis_extremes {
         double backwards, forwards; /* velocities, in either direction */
-        double nu, cross_nu, minus_nu;
+        double nu, minus_nu;
         /* At each wall: the velocity inwards of a field that takes no values there, and the nu of
          * one that takes nothing and does not move. */
         double entering[2], stagnant_nu[2];
     } axes[3];
     double reaction, not_finite;
+    struct ccdx_couplings couplings;
+    double bends[CCDX_MOST_FIELDS]; /* a third difference of each rate in t alone */
 };
 
 struct ccdx_spot {

@@ -169,7 +169,7 @@ ccdx_status ccdx_problem_read(struct ccdx_problem *problem, const ccdx_burgers_o
     options->nu += 0.0; /* never -0 */
     CCDX_TRY(ccdx_pde_read(&problem->equation, options, error));
     if (options->equation && options->dt == 0 && options->tolerance == 0)
-        options->tolerance = 1e-6;
+        options->tolerance = options->precision == CCDX_FLOAT ? 1e-5 : 1e-6;
     options->equation = NULL; /* it is the caller's */
     if (context->backend || ccdx_problem_suits_implicit(problem))
         options->precision = CCDX_DOUBLE;

@@ -70,7 +70,7 @@ ccdx_status ccdx_allowance_set(ccdx_burgers *solver, double size, ccdx_error *er
         .size = ccdx_larger(ccdx_larger(size, so_far), ccdx_smallest_size(state->precision))};
     /* The rates have no outlook. From rest, a first step that is short enough cannot matter. */
     if (!solver->setup.problem.equation.is_burgers && state->peak_size == 0 &&
-        attempt->dt < 1e-3 * ccdx_look_spacing(attempt))
+        attempt->dt < attempt->allowance.share * ccdx_look_spacing(attempt))
         attempt->allowance.size /= attempt->allowance.share;
     return tolerance > 0 ? find_noise(solver, error) : CCDX_OK;
 }

@@ -8,6 +8,20 @@
 enum { POINTS_PER_STRIDE = 512, LONGEST_STRIDE = 127, STEPS_PER_FULL_PROBE = 128 };
 enum { EXTREMES = sizeof(struct ccdx_extremes) / sizeof(double) };
 
+/* A field that is only rounding needs a change far above its own, or the rates would not show it.
+ * One that is truly small must not change by much of its size. */
+static double change_for(const struct ccdx_range *range, int field) {
+    const double own = ccdx_range_size_of(range, field), least = 1e-12 * ccdx_range_size(range);
+    if (own > 1e-280)
+        return fmax(1e-6 * own, fmin(least, 1e-2 * own));
+    return least > 1e-280 ? fmin(least, 1e-6) : 1e-6;
+}
+
+bool ccdx_probe_seeks_bends(const ccdx_burgers *solver) {
+    return solver->setup.problem.equation.uses_time &&
+           solver->setup.method.stage_count > CCDX_FEWEST_STAGES;
+}
+
 void ccdx_probe_begin(ccdx_burgers *solver, bool in_full) {
     struct ccdx_setup *setup = &solver->setup;
     struct ccdx_evaluation *evaluation = &setup->evaluation;
@@ -17,10 +31,9 @@ void ccdx_probe_begin(ccdx_burgers *solver, bool in_full) {
         (ptrdiff_t)fmin(problem->total_points / POINTS_PER_STRIDE, LONGEST_STRIDE) | 1;
     evaluation->probe_stride =
         in_full || solver->state.step % STEPS_PER_FULL_PROBE == 0 ? 1 : stride;
-    const double largest = ccdx_range_size(&solver->range);
+    evaluation->bend_over = ccdx_probe_seeks_bends(solver) ? solver->attempt.dt : 0;
     for (int f = 0; f < problem->equation.fields; ++f) {
-        const double size = fmax(ccdx_range_size_of(&solver->range, f), 1e-6 * largest);
-        const double step = evaluation->steps[CCDX_VALUE][f] = 1e-6 * (size > 1e-280 ? size : 1);
+        const double step = evaluation->steps[CCDX_VALUE][f] = change_for(&solver->range, f);
         for (int axis = 0; axis < problem->dimensions; ++axis) {
             const double h = problem->spacings[axis].shortest;
             evaluation->steps[CCDX_FIRST + axis][f] = step / h;
@@ -54,16 +67,26 @@ static double coarsened(double value) {
     return ldexp(ceil(64 * mantissa - 0.01), exponent - 6) + 0.0;
 }
 
-static struct ccdx_bounds bounds_of(const struct ccdx_extremes *extremes, int dimensions) {
-    struct ccdx_bounds bounds = {.reaction = coarsened(extremes->reaction)};
-    for (int axis = 0; axis < dimensions; ++axis) {
+static struct ccdx_bounds bounds_of(const struct ccdx_extremes *extremes,
+                                    const struct ccdx_problem *problem) {
+    double symbols[CCDX_INPUTS] = {[CCDX_VALUE] = 1}, cross[CCDX_INPUTS];
+    for (int axis = 0; axis < problem->dimensions; ++axis) {
+        const double h = problem->spacings[axis].shortest;
+        symbols[CCDX_FIRST + axis] = 2 / h;
+        symbols[CCDX_SECOND + axis] = ccdx_axis_stiffness(&problem->axes[axis]) / (h * h);
+    }
+    ccdx_couplings_sum(&extremes->couplings, problem->equation.fields, symbols, cross);
+    struct ccdx_bounds bounds = {.reaction = coarsened(extremes->reaction + cross[CCDX_VALUE])};
+    for (int axis = 0; axis < problem->dimensions; ++axis) {
         const struct ccdx_axis_extremes *along = &extremes->axes[axis];
-        bounds.lowest[axis] = -coarsened(along->backwards);
-        bounds.highest[axis] = coarsened(along->forwards);
+        const double wave_speed = cross[CCDX_FIRST + axis];
+        bounds.has_waves[axis] = wave_speed > 0;
+        bounds.lowest[axis] = -coarsened(along->backwards + wave_speed);
+        bounds.highest[axis] = coarsened(along->forwards + wave_speed);
         bounds.least_nu[axis] =
             isfinite(along->minus_nu) && along->minus_nu < 0 ? -coarsened(along->minus_nu) : 0;
         bounds.most_nu[axis] = coarsened(along->nu);
-        bounds.cross_nu[axis] = coarsened(along->cross_nu);
+        bounds.cross_nu[axis] = coarsened(cross[CCDX_SECOND + axis]);
     }
     return bounds;
 }
@@ -122,7 +145,8 @@ ccdx_status ccdx_probe_end(ccdx_burgers *solver, ccdx_error *error) {
                        : CCDX_OK;
     if (in_full)
         solver->of_all_points = all;
-    setup->bounds = bounds_of(&all, setup->problem.dimensions);
+    setup->bounds = bounds_of(&all, &setup->problem);
+    memcpy(solver->attempt.bends, all.bends, sizeof all.bends);
     solver->has_bounds = true;
     ccdx_solver_publish_bounds(solver);
     return CCDX_OK;
@@ -149,14 +173,17 @@ double ccdx_least_field_share(const ccdx_burgers *solver) {
     return fmin(fmax(rounding / (tolerance > 0 ? tolerance : 1e-4), 1e-6), 1);
 }
 
-double ccdx_weighted_error(const ccdx_burgers *solver, const struct ccdx_findings *found) {
+void ccdx_weigh_errors(ccdx_burgers *solver) {
+    struct ccdx_attempt *attempt = &solver->attempt;
+    struct ccdx_findings *found = &attempt->found;
     struct ccdx_range range = solver->range;
     ccdx_range_merge(&range, &found->range);
     const double largest = ccdx_range_size(&range),
                  least = ccdx_least_field_share(solver) * largest;
-    double error = found->error;
-    for (int f = 0; f < solver->setup.problem.equation.fields && least > 0; ++f)
-        error =
-            fmax(error, found->errors[f] * (largest / fmax(ccdx_range_size_of(&range, f), least)));
-    return error;
+    for (int f = 0; f < solver->setup.problem.equation.fields; ++f) {
+        if (ccdx_probe_seeks_bends(solver))
+            found->errors[f] = fmax(found->errors[f], attempt->dt * attempt->bends[f]);
+        const double weight = least > 0 ? largest / fmax(ccdx_range_size_of(&range, f), least) : 1;
+        found->error = fmax(found->error, weight * found->errors[f]);
+    }
 }

@@ -5,6 +5,10 @@
 
 #include "stepping/solver.h"
 
+/* The estimate of a large step misses a switch in t during its first stages. So every attempt at
+ * one is probed, for a bend in the rates. */
+bool ccdx_probe_seeks_bends(const ccdx_burgers *solver);
+
 /* Before that stage. A large grid is probed at all points only now and then, or `in_full`. */
 void ccdx_probe_begin(ccdx_burgers *solver, bool in_full);
 
@@ -18,8 +22,8 @@ ccdx_status ccdx_check_refusals(ccdx_burgers *solver, ccdx_error *error);
 /* A field counts as no smaller than this share of the largest, where rounding would take over. */
 double ccdx_least_field_share(const ccdx_burgers *solver);
 
-/* Each field's error counts against its own size. This gives the worst, as the largest field would
- * have it. */
-double ccdx_weighted_error(const ccdx_burgers *solver, const struct ccdx_findings *found);
+/* Each field's error counts against its own size. This makes the attempt's error the worst, as
+ * the largest field would have it. */
+void ccdx_weigh_errors(ccdx_burgers *solver);
 
 #endif

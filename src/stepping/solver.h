@@ -16,7 +16,8 @@ struct ccdx_allowance {
 
 /* A try at the next step. */
 struct ccdx_attempt {
-    bool again;        /* the last one failed, and `longest` is shorter now */
+    bool again;                     /* the last one failed, and `longest` is shorter now */
+    double bends[CCDX_MOST_FIELDS]; /* from its probe */
     bool follows_data; /* it failed for the data's sake, in a run without a tolerance */
     double longest, dt;
     struct ccdx_interval step;

@@ -33,25 +33,33 @@ static ccdx_status run_stage(ccdx_burgers *solver, int stage, ccdx_error *error)
     return CCDX_OK;
 }
 
+static ccdx_status run_probe(ccdx_burgers *solver, bool in_full, ccdx_error *error) {
+    ccdx_probe_begin(solver, in_full);
+    CCDX_TRY(run_stage(solver, 0, error));
+    return ccdx_probe_end(solver, error);
+}
+
+static ccdx_status run_within_bounds(ccdx_burgers *solver, ccdx_error *error) {
+    return ccdx_probe_seeks_bends(solver) ? run_probe(solver, false, error)
+                                          : run_stage(solver, 0, error);
+}
+
 /* The step was chosen by the bounds of the one before. If the new ones choose another, the stage is
  * made again. That is not counted, so that a resumed run counts as an unbroken one does. */
 static ccdx_status run_first_stage(ccdx_burgers *solver, ccdx_error *error) {
     if (solver->has_bounds)
-        return run_stage(solver, 0, error);
+        return run_within_bounds(solver, error);
     const int64_t stages = solver->state.stages + 1;
     const double guess = solver->attempt.dt;
     const int guessed_stages = solver->setup.method.stage_count;
-    for (bool in_full = false; !solver->has_bounds; in_full = true) {
-        ccdx_probe_begin(solver, in_full);
-        CCDX_TRY(run_stage(solver, 0, error));
-        CCDX_TRY(ccdx_probe_end(solver, error));
-    }
+    for (bool in_full = false; !solver->has_bounds; in_full = true)
+        CCDX_TRY(run_probe(solver, in_full, error));
     if (!solver->has_looked)
         ccdx_warn_at_start(solver);
     solver->has_looked = true;
     CCDX_TRY(ccdx_attempt_begin(solver, solver->attempt.t_end, error));
     if (solver->attempt.dt != guess || solver->setup.method.stage_count != guessed_stages)
-        CCDX_TRY(run_stage(solver, 0, error));
+        CCDX_TRY(run_within_bounds(solver, error));
     solver->state.stages = stages;
     return CCDX_OK;
 }
@@ -63,7 +71,7 @@ static ccdx_status conclude(ccdx_burgers *solver, ccdx_error *error) {
     CCDX_TRY(ccdx_ranks_status(solver->setup.problem.ranks, error));
     if (!solver->setup.problem.equation.is_burgers) {
         CCDX_TRY(ccdx_check_refusals(solver, error));
-        attempt->found.error = ccdx_weighted_error(solver, &attempt->found);
+        ccdx_weigh_errors(solver);
     }
     CCDX_TRY(ccdx_attempt_judge(solver, error));
     state->rejected += attempt->again;

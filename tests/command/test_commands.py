@@ -96,7 +96,7 @@ def test_a_printed_case_file_is_the_built_in_case(case, tmp_path):
                       for name, folder in [(case, "a"), (path, "b")])
     assert built_in.stderr == file.stderr == ""
     a, b = (read(snapshots(tmp_path / folder)[-1]) for folder in "ab")
-    for field in set("uvw") & set(a):
+    for field in set("uvwc") & set(a):
         assert abs(a[field] - b[field]).max() < 1e-12
 
 

@@ -30,7 +30,7 @@ def test_every_built_in_case_equals_double(case, tmp_path):
                                  tmp_path / precision)
         ends[precision] = read(snapshots(tmp_path / precision)[-1])
         assert told[precision]["precision"] == ends[precision]["precision"] == precision
-    double, single = (np.array([end[name] for name in "uvw" if name in end])
+    double, single = (np.array([end[name] for name in "uvwc" if name in end])
                       for end in ends.values())
     assert np.array_equal(single, single.astype(np.float32))
     assert abs(single - double).max() <= 2e-5 * abs(double).max()

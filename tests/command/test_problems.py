@@ -89,7 +89,7 @@ def test_the_error_in_time_follows_the_tolerance(case, tmp_path):
     def solve(*flags):
         ccdx("run", case, *flags, "--output", tmp_path, "--force")
         last = read(snapshots(tmp_path)[-1])
-        return np.array([last[name] for name in "uvw" if name in last]), last["step"]
+        return np.array([last[name] for name in "uvwc" if name in last]), last["step"]
 
     careful = solve("--tolerance", 1e-11)[0]
     for tolerance in [1e-3, 1e-5, 1e-7, 1e-9]:

@@ -12,6 +12,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from manufactured import system
 from support import CCDX, ccdx, edited, read, result, snapshots, write
 
 MPIRUN, PROGRAM = os.environ["MPIRUN"], os.environ["CCDX_UNDER_MPIRUN"]
@@ -149,6 +150,18 @@ def test_options(ranks, text, flags, tmp_path):
 def test_a_built_in_case_has_the_same_errors(tmp_path):
     alone = assert_same_as_alone(tmp_path, [4], "cole-hopf-3d", "--points", 49, "--t-end", 0.002)
     assert 0 < max(alone["error_max"]) < 1e-4
+
+
+@pytest.mark.parametrize("ranks, dimensions, points", [(3, 2, "200, 135"), (4, 3, "51, 50, 33")])
+def test_a_typed_equation(ranks, dimensions, points, tmp_path):
+    path = write(tmp_path, system(dimensions, 4, points, neumann=True, time=""))
+    assert max(assert_same_as_alone(tmp_path, [ranks], path, "--t-end", 3e-4)["error_max"]) < 1e-5
+
+
+def test_negative_diffusion_on_the_last_rank_alone(tmp_path):
+    text = edited("nu = 0.05", "nu = 0.05 - (y > 0.9)*(x > 0.9)", PLANE)
+    (told,) = launch(4, "run", write(tmp_path, text), status=2)[1]
+    assert "is negative" in told
 
 
 def test_a_warning_that_only_the_last_rank_has_cause_for(tmp_path):

@@ -166,8 +166,8 @@ def test_what_cannot_be_resumed_is_refused(tmp_path):
     assert "no whole snapshot" in refusal("resume", tmp_path)
     ccdx("run", "swirl-2d", "--output", tmp_path)
     with h5py.File(snapshots(tmp_path)[-1], "r+") as file:
-        file.attrs["format_version"] = 2
-    assert "format_version 2" in refusal("resume", tmp_path)
+        file.attrs["format_version"] = 3
+    assert "format_version 3" in refusal("resume", tmp_path)
 
 
 def test_a_stored_snapshot_of_format_1_resumes(tmp_path):

@@ -32,6 +32,15 @@ contains
         if (t < 0 .or. any(shape(values) /= [size(x), size(y), size(z)])) error stop "a bad block"
         values = merge(1, 0, component == 3)
     end subroutine
+
+    ! Three fields on two axes: the first stands still, and the others gather its derivatives.
+    subroutine gather(t, x, q, first, second, rates)
+        real(dp), intent(in) :: t, x(:, :), q(:, :), first(:, :, :), second(:, :, :)
+        real(dp), intent(out) :: rates(:, :)
+        rates(:, 1) = 0
+        rates(:, 2) = first(:, 2, 1) + 2*t*x(:, 1)
+        rates(:, 3) = second(:, 1, 1) + q(:, 1)
+    end subroutine
 end module
 
 program test_module
@@ -48,6 +57,7 @@ program test_module
     call single_precision()
     call walls_and_warnings()
     call solver_follows_a_forced_swirl()
+    call own_equation()
 
 contains
 
@@ -202,6 +212,25 @@ contains
         call check(stat == ccdx_ok .and. all(abs(padded(:9, :, :, :) - exact) < 1e-8_dp), "the swirl")
         call check(solver%steps() == 250, "the steps")
         call check(abs(solver%time() - 0.75_dp) < tiny(1.0_dp), "the time")
+        call solver%destroy()
+    end subroutine
+
+    subroutine own_equation()
+        real(dp) :: q(9, 7, 3), x(9, 7), y(9, 7)
+        type(ccdx_solver) :: solver
+        integer :: i
+        x = spread([(i/8.0_dp, i=0, 8)], 2, 7)
+        y = spread([(i/2.0_dp, i=0, 6)], 1, 9)
+        call solver%create([9, 7], [0, 0]*1.0_dp, [1, 3]*1.0_dp, 3, gather, stat=stat, errmsg=message, &
+                           outflow=reshape([(.true., i=1, 12)], [3, 2, 2]))
+        call check(stat == ccdx_ok, "an equation")
+        q = 0
+        q(:, :, 1) = x**3 + y**2
+        call solver%set_fields(q, stat=stat, errmsg=message)
+        call solver%advance(1.0_dp, stat, message)
+        call solver%get_fields(q, stat, message)
+        call check(all(abs(q(:, :, 2) - 2*y - x) < 1e-9_dp), "the first derivative, x and t")
+        call check(all(abs(q(:, :, 3) - 6*x - q(:, :, 1)) < 1e-9_dp), "the second, and the value")
         call solver%destroy()
     end subroutine
 end program

@@ -16,6 +16,7 @@ library_tests = {
   'survey': 'library',
   'outflow': 'library',
   'single': 'kernel',
+  'equation': 'kernel',
   'threads': 'library',
   'guest': 'library',
 }

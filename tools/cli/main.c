@@ -11,8 +11,8 @@ static const struct command *const commands[] = {
 
 static void print_overview(void) {
     puts("usage: ccdx COMMAND [arguments]\n\n"
-         "Solves the viscous Burgers equations in 1D, 2D and 3D with sixth-order combined compact\n"
-         "differences.\n");
+         "Solves the viscous Burgers equations, or those that you type, in 1D, 2D and 3D with\n"
+         "sixth-order combined compact differences.\n");
     for (int k = 0; commands[k]; ++k)
         printf("  %-9s %s\n", commands[k]->name, commands[k]->summary);
     puts("\n'ccdx COMMAND --help' lists a command's flags, and 'ccdx --version' prints the "

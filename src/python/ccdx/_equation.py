@@ -69,8 +69,25 @@ def describe_equation(rates: Rates, names: Sequence[str], rank: int) -> Equation
                     skips[0].tobytes(), skips[1].tobytes(), not coordinates, "t" not in used)
 
 
-def evaluate(rates: Rates, equation: Equation, t: float, buffer: bytearray) -> Array:
-    arrays = np.frombuffer(buffer).reshape(len(equation.inputs), -1)
+def evaluate_with_care(rates: Rates, equation: Equation, t: float, arrays: Array) -> Array:
+    """Also refuses a function that gives a point another rate in other company."""
+    advice = ("rates gets some of the points in no order, and must work point by point: compute a "
+              "coefficient from x, or make it a field whose rate is 0")
+    some = np.arange(arrays.shape[1])[:0:-(arrays.shape[1] // 3 + 1)]
+    try:
+        again = evaluate(rates, equation, t, arrays[:, some]) if some.size else None
+        result = evaluate(rates, equation, t, arrays)
+    except ValueError as error:
+        if "broadcast" in str(error):
+            raise ValueError(advice) from error
+        raise
+    with np.errstate(invalid="ignore"):
+        if again is not None and (abs(again - result[:, some]) > 1e-6 * abs(result).max()).any():
+            raise ValueError(advice)
+    return result
+
+
+def evaluate(rates: Rates, equation: Equation, t: float, arrays: Array) -> Array:
     known: dict[str, Any] = dict(zip(equation.inputs, arrays), t=t)
     for name in equation.names:
         if f"laplace_{name}" in equation.parameters:

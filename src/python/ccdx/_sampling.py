@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from . import _core, _inputs
-from ._equation import Rates, evaluate, in_order
+from ._equation import Rates, evaluate, evaluate_with_care, in_order
 from ._inputs import Array
 from ._problem import Problem
 
@@ -25,10 +25,15 @@ class Sampler:
         self._problem, self._rates = problem, rates
         self._boundary, self._forcing = boundary, forcing
         self._results: list[Array] = []
+        self._calls = 0
 
     def rates(self, t: float, inputs: bytearray) -> Array:
         assert self._rates and self._problem.equation
-        return evaluate(self._rates, self._problem.equation, t, inputs)
+        arrays = np.frombuffer(inputs).reshape(len(self._problem.equation.inputs), -1)
+        self._calls += 1
+        is_power_of_two = self._calls & (self._calls - 1) == 0
+        compute = evaluate_with_care if is_power_of_two else evaluate
+        return compute(self._rates, self._problem.equation, t, arrays)
 
     def _call(self, face: int, t: float) -> list[Array]:
         name, function = ("forcing", self._forcing) if face < 0 else ("boundary", self._boundary)

@@ -21,7 +21,8 @@ class Solver(Stepper):
 
         Solver(lambda u, u_xx: u_xx + u * (1 - u), {"u": start}, (0, 50))
 
-    Without `dt`, the tolerance is 1e-6 by default. The other arguments are those of `Burgers`.
+    Without `dt`, the tolerance is 1e-6 by default, or 1e-5 in single precision. The other arguments
+    are those of `Burgers`.
     """
 
     def __init__(self, rates: Rates, fields: Mapping[str, ArrayLike],

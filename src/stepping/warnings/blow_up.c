@@ -15,6 +15,21 @@ static double peclet_reached(const ccdx_burgers *solver) {
     return peclet;
 }
 
+const char ccdx_waves_at_outflow[] =
+    "an outflow wall is unstable unless all waves leave through it; where they reflect or enter, "
+    "use neumann or give values";
+
+bool ccdx_has_waves_at_outflow(const ccdx_burgers *solver) {
+    const struct ccdx_problem *problem = &solver->setup.problem;
+    const struct ccdx_bounds *bounds = &solver->setup.bounds;
+    bool found = false;
+    for (int axis = 0; axis < problem->dimensions; ++axis)
+        for (int side = 0; side < 2 && bounds->has_waves[axis]; ++side)
+            found |= ccdx_wall_gives(&problem->axes[axis], side, CCDX_GIVES_NOTHING) &&
+                     (side ? bounds->lowest[axis] < 0 : bounds->highest[axis] > 0);
+    return found;
+}
+
 static const char *cause_without_viscosity(const ccdx_burgers *solver, ccdx_advice *advice) {
     advice->outflow = solver->setup.slopes.count > 0;
     advice->capture_shocks = !solver->setup.problem.options.capture_shocks;
@@ -31,14 +46,15 @@ static const char *cause_without_viscosity(const ccdx_burgers *solver, ccdx_advi
 static const char *cause(const ccdx_burgers *solver, double peclet, bool vanishing_step,
                          ccdx_advice *advice) {
     const struct ccdx_problem *problem = &solver->setup.problem;
+    if ((advice->neumann = ccdx_has_waves_at_outflow(solver)))
+        return ccdx_waves_at_outflow;
     for (int axis = 0; axis < problem->dimensions && ccdx_nu(solver, axis) > 0; ++axis)
         advice->neumann |= ccdx_axis_gives(&problem->axes[axis], CCDX_GIVES_NOTHING) &&
                            (peclet < 3 || problem->options.capture_shocks ||
                             ccdx_has_warned(solver, CCDX_INFLOW_AT_OUTFLOW));
     if (advice->neumann)
         return "with viscosity, an outflow wall fails where the flow stalls or enters; use "
-               "neumann, "
-               "or give values there";
+               "neumann, or give values there";
     if (ccdx_has_warned(solver, CCDX_INFLOW_AT_OUTFLOW))
         return "the flow enters through an outflow wall; give values there";
     advice->robust_closure = ccdx_peclet_past_sixth(solver, &solver->data) > 0;
@@ -56,6 +72,10 @@ static const char *cause(const ccdx_burgers *solver, double peclet, bool vanishi
     if (ccdx_has_warned(solver, CCDX_INFLOW_AT_SLOPES))
         return "the flow enters through a Neumann wall; give values there, or use more points";
     advice->capture_shocks = !problem->options.capture_shocks && peclet > 1;
+    if (!problem->equation.is_burgers)
+        return advice->capture_shocks
+                   ? "the grid is likely too coarse; use more points, or capture shocks"
+                   : "the grid is likely too coarse; use more points";
     return advice->capture_shocks
                ? "the grid is likely too coarse; use more points or a larger nu, or capture shocks"
                : "the grid is likely too coarse; use more points or a larger nu";

@@ -12,6 +12,13 @@ void ccdx_estimates_start(ccdx_burgers *solver) {
             ccdx_residue_start(&estimates->residues[axis][source], problem, axis, estimates->t);
 }
 
+/* Else it may be no more than the errors of the fields that drive it. */
+static bool has_size_of_its_own(const ccdx_burgers *solver, int field) {
+    return ccdx_range_size_of(&solver->data, field) >
+               1e-3 * ccdx_range_size_of(&solver->range, field) ||
+           !ccdx_couplings_reach(&solver->of_all_points.couplings, field);
+}
+
 void ccdx_estimates_weigh_fields(ccdx_burgers *solver, bool at_output) {
     struct ccdx_estimates *estimates = &solver->watch.estimates;
     const struct ccdx_pde *equation = &solver->setup.problem.equation;
@@ -26,12 +33,27 @@ void ccdx_estimates_weigh_fields(ccdx_burgers *solver, bool at_output) {
     }
 }
 
+/* A step errs by less than its estimate, by about the angle through which it turns. */
+static void note_tiny_fields(ccdx_burgers *solver) {
+    struct ccdx_estimates *estimates = &solver->watch.estimates;
+    const double least = ccdx_least_field_share(solver) * ccdx_range_size(&solver->range);
+    for (int f = 0; f < solver->setup.problem.equation.fields; ++f) {
+        const double error = solver->attempt.found.errors[f];
+        const double size = estimates->sizes[f] =
+            fmax(estimates->sizes[f], ccdx_range_size_of(&solver->range, f));
+        if (size > 0 && size < least && has_size_of_its_own(solver, f))
+            estimates->uncontrolled[f] += 0.3 * error * fmin(cbrt(6 * error / size), 1);
+    }
+}
+
 void ccdx_estimates_note_step(ccdx_burgers *solver) {
     const struct ccdx_attempt *attempt = &solver->attempt;
     const struct ccdx_problem *problem = &solver->setup.problem;
     const ccdx_burgers_state *state = &solver->state;
     struct ccdx_since_look *since = &solver->watch.estimates.since;
     const double error = attempt->found.error;
+    if (!problem->equation.is_burgers && problem->options.tolerance > 0)
+        note_tiny_fields(solver);
     since->error_sum += error;
     if (error > since->error) {
         since->error = error;
@@ -147,6 +169,19 @@ static void note_forcing(ccdx_burgers *solver) {
     ccdx_residue_raise(&estimates->residues[0][CCDX_OF_STEPS], error, 0, 0);
 }
 
+/* Its errors add up in every wavelength, but only fixed steps let them grow large. */
+static void note_reaction(ccdx_burgers *solver) {
+    struct ccdx_estimates *estimates = &solver->watch.estimates;
+    const struct ccdx_since_look *since = &estimates->since;
+    const double turn = fmin(since->error_dt * solver->setup.bounds.reaction, 1);
+    const struct ccdx_remnant error = {
+        0.3 * since->error_sum * turn,
+        {.t = since->error_t, .dt = since->error_dt, .estimate = since->error}};
+    if (error.size > 0 && ccdx_problem_has_fixed_steps(&solver->setup.problem))
+        ccdx_residue_add(&estimates->residues[0][CCDX_OF_STEPS], error, 0, 0,
+                         solver->state.t - estimates->t);
+}
+
 static void note_peclet(ccdx_burgers *solver, int axis, const struct ccdx_peak *roughest) {
     const struct ccdx_problem *problem = &solver->setup.problem;
     double *const peclet = &solver->watch.estimates.peclet;
@@ -181,6 +216,7 @@ void ccdx_estimates_note_look(ccdx_burgers *solver, const struct ccdx_roughness 
             fmax(roughness[axis].expansion, damps ? estimates->expansions[axis] : 0);
     }
     note_forcing(solver);
+    note_reaction(solver);
     estimates->range = solver->state.peak_range;
     estimates->since = (struct ccdx_since_look){0};
     estimates->t = solver->state.t;

@@ -1,6 +1,7 @@
 #include "stepping/warnings/resolution.h"
 
 #include "problem/single.h"
+#include "stepping/warnings/blow_up.h"
 #include "stepping/warnings/estimates.h"
 #include "stepping/warnings/notices.h"
 
@@ -112,6 +113,9 @@ static void warn_of_grid(ccdx_burgers *solver, double limit) {
     for (int axis = 0; axis < options->dimensions; ++axis)
         advice.points[axis] = enough_points(solver, axis, limit);
     const char *const hint = advice.outflow ? outflow_hint : "";
+    if (ccdx_has_waves_at_outflow(solver))
+        ccdx_warn(solver, CCDX_WAVES_AT_OUTFLOW, (ccdx_advice){.neumann = true}, "%s",
+                  ccdx_waves_at_outflow);
     if (ccdx_nu(solver, worst) == 0 && advice.capture_shocks)
         ccdx_warn(solver, CCDX_COARSE_GRID, advice,
                   "a front in %s is about to break, or is thinner than the grid, near %st = %s: "
@@ -198,11 +202,22 @@ static void check_grid(ccdx_burgers *solver) {
         warn_of_grid(solver, limit);
 }
 
-/* A forcing may change the whole solution alike, so that its range says nothing. */
+/* A forcing or a reaction may change the whole solution alike, so that its range says nothing. */
+static double size_of_changes(const ccdx_burgers *solver) {
+    const struct ccdx_pde *equation = &solver->setup.problem.equation;
+    if (solver->series[CCDX_FORCING].varies)
+        return solver->state.peak_size;
+    double size = solver->state.peak_range;
+    for (int f = 0; f < equation->fields && !equation->has_maximum_principle; ++f)
+        size = fmax(fmax(size, fabs(solver->range.max[f] - solver->data.max[f])),
+                    solver->state.peak_size - ccdx_range_size(&solver->data));
+    return size;
+}
+
 static void check_steps(ccdx_burgers *solver) {
     const ccdx_burgers_state *state = &solver->state;
     const double tolerance = solver->setup.problem.options.tolerance;
-    const double size = solver->series[CCDX_FORCING].varies ? state->peak_size : state->peak_range;
+    const double size = size_of_changes(solver);
     const double limit = fmax(fmax(ccdx_error_limit, 10 * tolerance) * size, rounding(solver));
     const struct ccdx_remnant *error =
         error_of(solver, worst_axis(solver, CCDX_OF_STEPS), CCDX_OF_STEPS);
@@ -212,23 +227,38 @@ static void check_steps(ccdx_burgers *solver) {
     if (!(excess > 1))
         return;
     const struct ccdx_origin *origin = &error->origin;
+    const struct ccdx_pde *equation = &solver->setup.problem.equation;
+    const bool is_weighted = !equation->is_burgers && equation->fields > 1;
+    const double unit = is_weighted ? state->peak_size : 1;
+    const char *const of_field = is_weighted ? " of a field's size" : "";
     if (tolerance > 0) {
         /* Stability may have held the steps far below the tolerance. */
         const double met = fmin(tolerance, origin->estimate / state->peak_size);
         const double wanted = met * ccdx_error_limit * size / (margin * error->size);
         const ccdx_advice advice = {.tolerance = fmax(ccdx_two_digits_down(wanted), 1e-12)};
         ccdx_warn(solver, CCDX_LONG_STEPS, advice,
-                  "up to t = %s the errors of the steps have added up to about %.2g: use a "
+                  "up to t = %s the errors of the steps have added up to about %.2g%s: use a "
                   "tolerance of %.2g",
-                  ccdx_time_text(solver, state->t).text, error->size, advice.tolerance);
+                  ccdx_time_text(solver, state->t).text, error->size / unit, of_field,
+                  advice.tolerance);
         return;
     }
     const ccdx_advice advice = {.dt = ccdx_two_digits_down(origin->dt / cbrt(margin * excess))};
     ccdx_warn(solver, CCDX_LONG_STEPS, advice,
               "the step %.4g does not resolve the %s in time near t = %s, and may leave an error "
-              "of %.2g: set a tolerance, or a dt of %.2g or less",
+              "of %.2g%s: set a tolerance, or a dt of %.2g or less",
               origin->dt, solver->series[CCDX_FORCING].varies ? "data" : "flow",
-              ccdx_time_text(solver, origin->t).text, error->size, advice.dt);
+              ccdx_time_text(solver, origin->t).text, error->size / unit, of_field, advice.dt);
+}
+
+static void check_tiny_fields(ccdx_burgers *solver) {
+    const struct ccdx_estimates *estimates = &solver->watch.estimates;
+    for (int f = 0; f < solver->setup.problem.equation.fields; ++f)
+        if (estimates->uncontrolled[f] > ccdx_error_limit * estimates->sizes[f])
+            ccdx_warn(solver, CCDX_TINY_FIELD, (ccdx_advice){0},
+                      "%s is only %.2g of the largest field, too little for the tolerance to reach "
+                      "it: choose units in which the fields have similar sizes",
+                      ccdx_name(solver, f), estimates->sizes[f] / solver->state.peak_size);
 }
 
 static void check_overshoot(ccdx_burgers *solver) {
@@ -316,6 +346,7 @@ void ccdx_judge_resolution(ccdx_burgers *solver) {
             !ccdx_has_warned(solver, CCDX_SMOOTHED_FRONTS))
             check_steps(solver);
     }
+    check_tiny_fields(solver);
     check_overshoot(solver);
 }
 

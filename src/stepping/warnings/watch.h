@@ -20,6 +20,8 @@ enum ccdx_cause {
     CCDX_SMOOTHED_FRONTS,
     CCDX_SPEED_OF_JUMPS,
     CCDX_STAGNANT_OUTFLOW,
+    CCDX_WAVES_AT_OUTFLOW,
+    CCDX_TINY_FIELD,
     CCDX_CAUSES
 };
 
@@ -46,6 +48,8 @@ struct ccdx_estimates {
     /* Of each field: its widest range so far, and what its roughness counts for in the last look.
      */
     double ranges[CCDX_MOST_FIELDS], weights[CCDX_MOST_FIELDS];
+    /* Of each field: its largest size, and the steps' errors while it was too small to count. */
+    double sizes[CCDX_MOST_FIELDS], uncontrolled[CCDX_MOST_FIELDS];
     struct ccdx_since_look {
         double cells; /* that a front can have moved */
         double error_sum, smoothed[3];

@@ -2,8 +2,6 @@
 
 #include "formula/parser.h"
 
-#include <stdlib.h>
-
 static const struct entry *equation_of(const struct problem *problem, int field) {
     char key[CCDX_MAX_NAME + 3];
     snprintf(key, sizeof key, "%s_t", field_name(problem, field));
@@ -83,9 +81,9 @@ static void note_skips(ccdx_equation *equation, const struct routine *rates) {
     equation->skips_time = !(uses & USES_TIME);
 }
 
-bool compile_equation(struct routine *rates, ccdx_equation *equation, struct problem *problem) {
-    struct program program = {0};
-    struct compilation compilation = {&program, &problem->scope, .dimensions = problem->dimensions};
+bool compile_equation(struct program *terms, struct routine *rates, ccdx_equation *equation,
+                      struct problem *problem) {
+    struct compilation compilation = {terms, &problem->scope, .dimensions = problem->dimensions};
     int results[CCDX_MAX_FIELDS];
     bool ok = true;
     for (int f = 0; ok && f < problem->field_count; ++f) {
@@ -99,9 +97,8 @@ bool compile_equation(struct routine *rates, ccdx_equation *equation, struct pro
         ok = results[f] >= 0 || REFUSE("the equations take more than %d operations", MOST_NODES);
     }
     if (ok) {
-        routine_create(rates, &program, results, problem->field_count);
+        routine_create(rates, terms, results, problem->field_count);
         note_skips(equation, rates);
     }
-    free(program.nodes);
     return ok;
 }

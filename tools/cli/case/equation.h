@@ -11,7 +11,8 @@ void check_equations(struct problem *problem);
 /* Its fields and walls, with rates that fail. */
 ccdx_equation outline_of_equation(const struct problem *problem);
 
-/* Fills in what `rates` need, and what they skip. Free the routine even after a failure. */
-bool compile_equation(struct routine *rates, ccdx_equation *equation, struct problem *problem);
+/* Fills in what `rates` need, and what they skip. Free them and the terms even after a failure. */
+bool compile_equation(struct program *terms, struct routine *rates, ccdx_equation *equation,
+                      struct problem *problem);
 
 #endif

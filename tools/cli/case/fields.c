@@ -144,8 +144,8 @@ bool fields_create(struct fields *fields, struct problem *problem, const ccdx_bu
     const int components = problem->built_in ? 0 : problem->field_count;
     fields->equation = outline_of_equation(problem);
     fields->equation.rates = fields_rates;
-    bool ok =
-        !problem->has_own_equation || compile_equation(&fields->rates, &fields->equation, problem);
+    bool ok = !problem->has_own_equation ||
+              compile_equation(&fields->terms, &fields->rates, &fields->equation, problem);
     for (int c = 0; ok && c < components; ++c) {
         if (with_initial && !names_array_file(problem->initial[c]))
             ok = compile(fields, &fields->initial[c], problem->initial[c]);
@@ -174,6 +174,7 @@ static void free_source(struct source *source) {
 
 void fields_free(struct fields *fields) {
     routine_free(&fields->rates);
+    free(fields->terms.nodes);
     for (int c = 0; c < CCDX_MAX_FIELDS; ++c) {
         free_source(&fields->initial[c]);
         free_source(&fields->exact[c]);

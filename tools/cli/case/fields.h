@@ -20,7 +20,8 @@ struct fields {
     int threads;
     struct source initial[CCDX_MAX_FIELDS], exact[CCDX_MAX_FIELDS], forcing[CCDX_MAX_FIELDS];
     struct source boundary[6][CCDX_MAX_FIELDS];
-    struct routine rates; /* of a case's own equation, as is the next */
+    struct program terms; /* of a case's own equation, as are the next two */
+    struct routine rates;
     ccdx_equation equation;
 };
 

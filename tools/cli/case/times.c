@@ -84,7 +84,7 @@ bool read_times(struct problem *problem) {
     if (steps)
         problem->dt = span / count;
     if (problem->has_own_equation && !steps && !dt && problem->tolerance == 0)
-        problem->tolerance = 1e-6;
+        problem->tolerance = problem->precision == CCDX_FLOAT ? 1e-5 : 1e-6;
     if (every && span / problem->every >= MOST_SNAPSHOTS - 1)
         return REFUSE_AT(every, "every is %g: up to t = %g that passes the limit of %d snapshots",
                          problem->every, problem->t_end, MOST_SNAPSHOTS);

@@ -23,8 +23,8 @@ double dataset_bytes(const struct dataset_plan *plan) {
 struct constant_name constant_name(const struct scope *scope, const struct name *name) {
     struct constant_name result = {""};
     const struct entry *entry = name->entry;
-    const bool plain =
-        equal(entry->section, "constants") && !is_among(entry->key, "u v w sample status");
+    const bool plain = is_among(entry->section, "constants equation") &&
+                       !is_among(entry->key, "u v w sample status");
     if (name->state == CONSTANT && name == scope->viscosity)
         strcpy(result.text, "nu");
     else if (name->state == CONSTANT)

@@ -96,6 +96,12 @@ static int of_node(struct parser *parser, int place, const int changes[3], int a
     }
 }
 
+static void mark_coefficient(struct parser *parser, int place, int axis) {
+    struct node *node = &parser->compilation->program->nodes[place];
+    if (!(node->uses & USES_SOLUTION))
+        node->differentiated |= node->uses & 1U << axis;
+}
+
 /* A node's operands come before it, so two passes do what a deep recursion would. */
 static int along_axis(struct parser *parser, int place, int axis) {
     const unsigned moves = 1U << axis | USES_SOLUTION;
@@ -106,9 +112,13 @@ static int along_axis(struct parser *parser, int place, int axis) {
     for (int k = place; k >= 0; --k) {
         const struct node *node = node_at(parser, k);
         needed[k] &= (node->uses & moves) != 0;
-        for (int j = 0; needed[k] && j < node->count; ++j)
+        for (int j = 0; needed[k] && j < node->count; ++j) {
             needed[node->operands[j]] = true;
+            if (node->uses & USES_SOLUTION)
+                mark_coefficient(parser, node->operands[j], axis);
+        }
     }
+    mark_coefficient(parser, place, axis);
     for (int k = 0; k <= place; ++k) {
         const int *operands = node_at(parser, k)->operands;
         const int changes[] = {derivatives[operands[0]], derivatives[operands[1]],

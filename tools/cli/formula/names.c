@@ -107,8 +107,10 @@ static int read_field(struct parser *parser, int field, const char *typed) {
     const struct compilation *compilation = parser->compilation;
     if (compilation->scope->fields->count == 0 && field >= compilation->dimensions)
         return STOP(parser, "%s uses %s, which the case lacks", parser->entry->key, typed);
-    if (is_symbol(&parser->token, "(") && !parser->token.after_space &&
-        is_among(token_at(parser->token.end).text, "x y z t 0"))
+    const struct token inside = token_at(parser->token.end), after = token_at(inside.end);
+    const bool at_a_place = is_among(inside.text, "x y z t") ||
+                            (inside.kind == TOKEN_NUMBER && is_among(after.text, ") ,"));
+    if (is_symbol(&parser->token, "(") && !parser->token.after_space && at_a_place)
         return STOP(parser, "%s(...) in %s is ambiguous: write %s alone, or %s*(...)", typed,
                     parser->entry->key, typed, typed);
     return add(parser, (struct node){SOLUTION, .index = field, .uses = USES_SOLUTION});

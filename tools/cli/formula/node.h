@@ -44,8 +44,9 @@ struct node {
     double number;
     uint64_t key;
     const struct function *function;
-    unsigned uses; /* a bit for each variable */
-    bool is_test;  /* its values are 0 and 1 */
+    unsigned uses;           /* a bit for each variable */
+    unsigned differentiated; /* a bit for each axis, if it is a whole coefficient under that */
+    bool is_test;            /* its values are 0 and 1 */
 };
 
 /* Each applies a node to runs of its operands: with the C library's functions, or with SLEEF's, or

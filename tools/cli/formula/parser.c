@@ -143,6 +143,9 @@ static int read_exponent(struct parser *parser, bool of_e) {
     const char *const start = parser->token.start;
     const struct token first = token_at(start + strspn(start, "+- "));
     const int exponent = read_level(parser, SIGNED);
+    if (parser->last_derivative == parser->last_end)
+        return STOP(parser, "a^(b)_x in %s is ambiguous: write (a^b)_x or a^((b)_x)",
+                    parser->entry->key);
     /* MATLAB alone takes powers from the left. */
     if (parser->last_power && *sign != '*' && is_matlab(parser->text) && is_strict(parser))
         return STOP(parser, "a.^b.^c in %s is ambiguous: write (a^b)^c or a^(b^c)",
@@ -167,9 +170,10 @@ static int read_factor(struct parser *parser) {
     int base = read_operand(parser);
     const struct token next = parser->token;
     if (next.kind == TOKEN_NAME && stem_length(next.lower) == 0 &&
-        strchr(")]", parser->last_end[-1]) &&
+        strchr(")]|", parser->last_end[-1]) &&
         !scope_find(parser->compilation->scope, parser->entry, next.text)) {
         advance(parser);
+        parser->last_derivative = parser->last_end;
         base = differentiate(parser, base, next.lower + 1);
     }
     parser->open_exponent = parser->last_power = NULL;

@@ -101,7 +101,7 @@ static void load(const struct walk *walk, const struct node *node, double *to, p
 static void compute_row(const struct walk *walk, unsigned moved) {
     for (int k = 0; k <= walk->result; ++k) {
         const struct node *node = &walk->program->nodes[k];
-        if (moved && !(node->uses & moved))
+        if (node->uses & USES_SOLUTION || (moved && !(node->uses & moved)))
             continue;
         double *const to = walk->values + k * walk->pitch;
         const ptrdiff_t count = node->uses >> walk->along & 1 ? walk->count : 1;

@@ -27,7 +27,8 @@ struct program_fields {
     double *const *values;
 };
 
-/* The values of one node on a block, with x varying fastest. Any threads may do this at once. */
+/* The values of one node on a block, with x varying fastest. It must not use the solution. Any
+ * threads may do this at once. */
 void program_run(const struct program *program, int result, struct program_fields fields, double t,
                  const ccdx_block *block, double *values);
 

@@ -25,7 +25,8 @@ struct parser {
     const struct index *index;
     /* Where the exponent starts, if the last factor had one that could go on, as in e^2x. */
     const char *open_exponent;
-    const char *last_power; /* its sign, if the last factor was a power without parentheses */
+    const char *last_derivative; /* the end of the last _x that followed a parenthesis */
+    const char *last_power;      /* its sign, if the last factor was a power without parentheses */
 };
 
 static inline void advance(struct parser *parser) {

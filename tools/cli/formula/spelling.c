@@ -123,9 +123,15 @@ struct doubt doubt_of_number(struct scope *scope, const struct entry *entry,
     const struct token power = token_at(sign.end);
     const int length = (int)(number->end - number->start);
     const char *const letter = number->start + strspn(number->start, "0123456789");
+    const char *const suffix = memchr(number->start, '_', (size_t)length);
     if (number->grouped != 0)
         snprintf(doubt.text, sizeof doubt.text, "%.*s is ambiguous: write %s or %s", length,
                  number->start, decimal_of(number->grouped).text, decimal_of(number->number).text);
+    else if (suffix && suffix + 1 + strspn(suffix + 1, "xyz") == number->end)
+        snprintf(doubt.text, sizeof doubt.text,
+                 "%.*s differentiates a number: put parentheses around what you mean, as in "
+                 "(u^2)_x",
+                 length, number->start);
     else if (equal(next.lower, "e") && !scope_find(scope, entry, "e") &&
              is_among(sign.text, "+ -") && is_whole_number(&power))
         snprintf(doubt.text, sizeof doubt.text,

@@ -3,6 +3,7 @@
 #include "case/blocks.h"
 #include "case/stretch.h"
 #include "ranks/ranks.h"
+#include "run/coefficients.h"
 #include "run/orders.h"
 #include "run/remedies.h"
 #include "run/walls.h"
@@ -276,6 +277,8 @@ bool simulation_create(struct simulation *simulation, struct problem *problem,
              execution->dense ? "the dense backend" : "a 1D run with a tolerance is implicit, and");
     if (!restart && !problem->built_in && !execution->quiet)
         tell_if_walls_disagree(&simulation->fields, simulation->solver);
+    if (!execution->quiet)
+        warn_of_steep_coefficients(&simulation->fields, simulation->state);
     return true;
 }
 
