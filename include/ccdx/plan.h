@@ -26,6 +26,10 @@ typedef struct ccdx_plan_options {
     /* Give one of the two. */
     double spacing;            /* negative if the coordinate falls along the axis */
     const double *coordinates; /* [shape[axis]]: strictly monotonic */
+
+    /* NaN in u is a gap, and each run of other values is a line of its own. One that is too short
+     * for the closure takes the polynomial through its points. Gaps and lone points give NaN. */
+    bool gaps;
 } ccdx_plan_options;
 
 static inline ccdx_plan_options ccdx_plan_defaults(void) {

@@ -14,7 +14,7 @@ enum { FEWEST_ALIGNED_STEPS = 12 };
 /* In bytes. Shorter lines have too few whole cache lines. */
 enum { SHORTEST_PAST_CACHE = 768 };
 /* Elements up to this far apart share enough cache lines to be read as a stream. */
-enum { WIDEST_GAP = 8 };
+enum { WIDEST_STRIDE = 8 };
 
 struct banded {
     struct ccdx_operator base;
@@ -23,7 +23,7 @@ struct banded {
     const struct ccdx_lines_kernel *kernel;
     ptrdiff_t element_bytes;
     ptrdiff_t panel_lines;             /* 0 unless neighbouring lines are neighbours in memory */
-    size_t sweep_bytes, staging_bytes; /* of scratch memory; the second for each array with gaps */
+    size_t sweep_bytes, staging_bytes; /* of scratch memory; the second for each staged array */
     bool prefetch;                     /* the arrays are too large to be in cache already */
     bool aligns;                       /* its panels to the cache lines of the outputs */
     bool past_cache;                   /* the arrays are too large to stay in any cache */
@@ -31,7 +31,7 @@ struct banded {
 };
 
 static bool is_near(ptrdiff_t stride) {
-    return stride > 0 && stride <= WIDEST_GAP;
+    return stride > 0 && stride <= WIDEST_STRIDE;
 }
 
 static void add_bundle(struct ccdx_lines_job *job, const struct banded *self,
@@ -126,7 +126,7 @@ static void apply_to_bundles(const struct ccdx_operator *base, const struct ccdx
     self->kernel->finish();
 }
 
-/* An array whose lines have gaps between them goes through a packed copy, of whole lines. */
+/* An array whose lines have room between them goes through a packed copy, of whole lines. */
 static void differentiate_panel(const struct banded *self, struct ccdx_lines_job job,
                                 char *scratch) {
     const struct ccdx_extent along = self->layout.along, across = self->layout.across[0];
@@ -216,10 +216,10 @@ static void apply_to_panels(const struct ccdx_operator *base, const struct ccdx_
 static void apply_to_part(const struct banded *self, const struct ccdx_operands *operands,
                           struct ccdx_part part, struct ccdx_offsets at, void *scratch) {
     const struct ccdx_extent along = self->layout.along;
-    const ptrdiff_t ahead =
-        self->prefetch && ccdx_abs(along.in) <= WIDEST_GAP && ccdx_abs(along.out) <= WIDEST_GAP
-            ? part.rows * part.pieces
-            : 0;
+    const ptrdiff_t ahead = self->prefetch && ccdx_abs(along.in) <= WIDEST_STRIDE &&
+                                    ccdx_abs(along.out) <= WIDEST_STRIDE
+                                ? part.rows * part.pieces
+                                : 0;
     struct ccdx_lines_job job = {.line = &self->line,
                                  .begin = part.begin,
                                  .rows = part.rows,
@@ -281,15 +281,15 @@ static void set_up(struct banded *self, const ccdx_context *context,
     self->past_cache =
         self->prefetch && 3 * points * self->element_bytes > 2 * (ptrdiff_t)last_cache;
     const struct ccdx_extent across = self->layout.across[0];
-    const bool gaps = across.in != 1 || across.out != 1;
-    const bool staged = gaps && is_near(across.in) && is_near(across.out) && self->cut.parts == 1 &&
-                        across.in < ccdx_abs(self->layout.along.in);
-    if ((!gaps || staged) && across.count >= self->kernel->lanes && self->cut.folds == 1 &&
+    const bool spaced = across.in != 1 || across.out != 1;
+    const bool staged = spaced && is_near(across.in) && is_near(across.out) &&
+                        self->cut.parts == 1 && across.in < ccdx_abs(self->layout.along.in);
+    if ((!spaced || staged) && across.count >= self->kernel->lanes && self->cut.folds == 1 &&
         !spec->table)
         self->panel_lines = self->prefetch ? panel_lines(self, context->l2_bytes, staged, width)
                             : staged       ? width
                                            : ccdx_round_up(across.count, width);
-    self->aligns = self->past_cache && !gaps && across.count >= FEWEST_ALIGNED_STEPS * width &&
+    self->aligns = self->past_cache && !spaced && across.count >= FEWEST_ALIGNED_STEPS * width &&
                    is_whole_cache_lines(self, self->layout.along.out);
     self->sweep_bytes = self->kernel->scratch_bytes(
         self->cut.longest,

@@ -1,4 +1,5 @@
 #include "derivative/coordinates.h"
+#include "derivative/gaps.h"
 #include "derivative/overlap.h"
 #include "derivative/split.h"
 #include "machine/float_mode.h"
@@ -10,7 +11,7 @@
 
 struct ccdx_plan {
     struct ccdx_team team;
-    struct ccdx_operator *derivative;
+    struct ccdx_operator *derivative, *gaps; /* the second is NULL without that option */
     void *metric, *table;
     struct ccdx_split_axis *split; /* NULL on one rank */
     struct ccdx_layout layout;
@@ -45,7 +46,7 @@ static ccdx_status read_axis(ccdx_plan *plan, struct ccdx_operator_spec *spec,
 static ccdx_status read_options(ccdx_plan *plan, ccdx_plan_options *options,
                                 const ccdx_plan_options *given, ccdx_context *context,
                                 ccdx_error *error) {
-    CCDX_TRY(ccdx_copy_options(options, sizeof *options, sizeof *options, given,
+    CCDX_TRY(ccdx_copy_options(options, sizeof *options, offsetof(ccdx_plan_options, gaps), given,
                                "ccdx_plan_defaults", error));
     if (options->precision != CCDX_DOUBLE && options->precision != CCDX_FLOAT)
         return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT, "unknown precision %d",
@@ -55,6 +56,10 @@ static ccdx_status read_options(ccdx_plan *plan, ccdx_plan_options *options,
     plan->single_precision = options->precision == CCDX_FLOAT;
     plan->periodic = options->periodic;
     plan->axis = options->axis;
+    if (options->gaps && plan->team.context->ranks)
+        return CCDX_FAIL(
+            error, CCDX_ERROR_UNSUPPORTED,
+            "gaps is set, but the axis is split over ranks: give each rank whole lines");
     if (plan->team.context->ranks &&
         !(plan->split = ccdx_allocate_zeros(sizeof *plan->split, error)))
         return CCDX_ERROR_MEMORY;
@@ -73,6 +78,11 @@ static ccdx_status create_operator(ccdx_plan *plan, const ccdx_plan_options *opt
     CCDX_TRY(ccdx_operator_create(&plan->derivative, plan->team.context, &spec, error));
     ccdx_team_size(&plan->team, plan->derivative->worthwhile_workers);
     ccdx_team_reserve(&plan->team, plan->derivative->scratch_bytes);
+    if (options->gaps) {
+        CCDX_TRY(ccdx_gaps_create(&plan->gaps, plan->team.context, &spec,
+                                  spec.metric || spec.table ? options->coordinates : NULL, error));
+        ccdx_team_reserve(&plan->team, plan->gaps->scratch_bytes);
+    }
     return ccdx_team_allocate(&plan->team, error);
 }
 
@@ -111,6 +121,8 @@ void ccdx_plan_destroy(ccdx_plan *plan) {
         return;
     if (plan->derivative)
         plan->derivative->destroy(plan->derivative);
+    if (plan->gaps)
+        plan->gaps->destroy(plan->gaps);
     if (plan->split)
         ccdx_split_destroy(plan->split);
     free(plan->split);
@@ -170,6 +182,11 @@ static void apply(void *argument, struct ccdx_worker worker) {
     call->plan->derivative->apply(call->plan->derivative, &call->operands, worker);
 }
 
+static void apply_to_gaps(void *argument, struct ccdx_worker worker) {
+    const struct call *call = argument;
+    call->plan->gaps->apply(call->plan->gaps, &call->operands, worker);
+}
+
 /* A rank whose arrays were refused still takes part, so that no other waits for it. */
 static void apply_with_neighbours(void *argument) {
     struct call *call = argument;
@@ -200,6 +217,8 @@ static ccdx_status execute(ccdx_plan *plan, bool single_precision, const void *u
     check_data(plan, u);
     if (!plan->split)
         ccdx_team_run(&plan->team, apply, &call);
+    if (plan->gaps)
+        ccdx_team_run(&plan->team, apply_to_gaps, &call);
     return ccdx_ranks_status(plan->team.context->ranks, error);
 }
 

@@ -48,7 +48,11 @@ bool ccdx_repeats_end(const struct ccdx_sampled_lines *lines, const void *u,
         else
             read_rows(lines, u, line, true, around);
         read_rows(lines, u, line, false, around + CCDX_SEAM_DEPTH);
-        ccdx_seam_add(&seam, around);
+        bool has_gap = false;
+        for (int i = 0; i < 2 * CCDX_SEAM_DEPTH; ++i)
+            has_gap |= isnan(around[i]);
+        if (!has_gap)
+            ccdx_seam_add(&seam, around);
         if (!ccdx_seam_ends_agree(&seam))
             return false;
     }

@@ -23,6 +23,7 @@ module ccdx_c
         type(c_ptr) :: in_strides = c_null_ptr, out_strides = c_null_ptr
         real(c_double) :: spacing = 0
         type(c_ptr) :: coordinates = c_null_ptr
+        logical(c_bool) :: gaps = .false.
     end type
 
     type, bind(c) :: c_block

@@ -28,11 +28,12 @@ module ccdx_plans
 
 contains
 
-    subroutine create(self, shape, axis, spacing, coordinates, periodic, closure, threads, stat, errmsg)
+    subroutine create(self, shape, axis, spacing, coordinates, periodic, closure, threads, stat, errmsg, &
+                      gaps)
         class(ccdx_plan), intent(inout) :: self
         integer, intent(in) :: shape(:), axis
         real(c_double), intent(in), optional :: spacing, coordinates(:)
-        logical, intent(in), optional :: periodic
+        logical, intent(in), optional :: periodic, gaps
         integer, intent(in), optional :: closure, threads
         integer, intent(out) :: stat
         character(*), intent(inout), optional :: errmsg
@@ -58,6 +59,7 @@ contains
             self%options = c_plan_options(c_sizeof(self%options), size(shape) + 1, axis)
             if (present(spacing)) self%options%spacing = spacing
             if (present(periodic)) self%options%periodic = periodic
+            if (present(gaps)) self%options%gaps = gaps
             if (present(closure)) self%options%closure = closure
             do d = 1, size(shape)
                 packed%strides(d) = product(int(shape(:d - 1), c_ptrdiff_t))

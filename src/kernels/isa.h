@@ -27,6 +27,7 @@ typedef double real;
 #define VECTOR_BYTES 32
 #define VECTOR_REGISTERS 16
 #define NATIVE_STORE_PAST_CACHE BY_PRECISION(_mm256_stream_pd, _mm256_stream_ps)
+#define NATIVE_SIGNS BY_PRECISION(_mm256_movemask_pd, _mm256_movemask_ps)
 #define NATIVE_FENCE _mm_sfence
 #define FMA_IN_PLACE BY_PRECISION("vfmadd213pd", "vfmadd213ps")
 #define KERNEL_NAME(name) BY_PRECISION(name##_avx2_double, name##_avx2_float)

@@ -4,6 +4,7 @@
 
 #include "kernels/bricks.h"
 #include "scheme/factor.h"
+#include "scheme/uneven.h"
 
 #include <ccdx/context.h>
 
@@ -48,7 +49,7 @@ struct ccdx_lines_kernel {
     void (*differentiate_bundles)(const struct ccdx_lines_job *job, void *scratch);
     /* One bundle of `lanes` lines or more, which are neighbours in all three arrays. */
     void (*differentiate_panel)(const struct ccdx_lines_job *job, void *scratch);
-    /* Copies rows of lines, of which either side may have gaps. */
+    /* Copies rows of lines, which on either side may have room between them. */
     void (*copy_panel)(void *to, struct ccdx_strides to_strides, const void *from,
                        struct ccdx_strides from_strides, ptrdiff_t rows, ptrdiff_t lines);
     /* Makes what went past the cache visible to other threads. */
@@ -63,11 +64,46 @@ struct ccdx_stencil_kernels {
                                  double *sizes);
 };
 
+/* The block Thomas algorithm on packed lines in which NaN is a gap. Its factors differ from lane to
+ * lane, so it finds them as it goes. Each row of `work` has y, which becomes x, and then the upper
+ * factor, with `width` doubles for each of these six numbers. */
+enum { CCDX_RUN_UPPER = 2, CCDX_RUN_WORK = 6, CCDX_WIDEST_RUNS = 16 };
+
+struct ccdx_runs_job {
+    const struct ccdx_point_rows *rows;
+    ptrdiff_t row_step, count; /* the step is 0 if one set of rows stands for all */
+    const double *u;           /* with a row of NaN before it and after it */
+    double *work;
+};
+
+/* Some rows of an array of either precision. */
+struct ccdx_stretch_of_rows {
+    ptrdiff_t rows, stride;
+    bool single_precision;
+    unsigned lanes;                 /* a bit for each that takes part */
+    ptrdiff_t at[CCDX_WIDEST_RUNS]; /* its first element */
+};
+
+struct ccdx_runs_kernel {
+    int width;
+    /* To rows of u, with NaN in the other lanes; and from one number of rows of work. */
+    void (*pack)(double *u, const void *array, const struct ccdx_stretch_of_rows *stretch);
+    void (*unpack)(void *array, const double *work, double scale,
+                   const struct ccdx_stretch_of_rows *stretch);
+    /* The first row from `row` on in which a run starts or has ended, or else count + 1. */
+    ptrdiff_t (*find_edge)(const struct ccdx_runs_job *job, ptrdiff_t row);
+    /* Takes the work at each run's first row as given, and leaves that at its last undefined. */
+    void (*eliminate)(const struct ccdx_runs_job *job);
+    /* Takes x at each run's last row as given. */
+    void (*substitute)(const struct ccdx_runs_job *job);
+};
+
 struct ccdx_kernels {
     const struct ccdx_lines_kernel *lines[2]; /* by precision */
     const struct ccdx_brick_kernels *bricks[2];
     const struct ccdx_stencil_kernels *stencils;
     const struct ccdx_implicit_kernel *implicit;
+    const struct ccdx_runs_kernel *runs;
 };
 
 /* NULL for CCDX_ISA_AUTO, and for what this CPU lacks. */

@@ -7,7 +7,7 @@ if host_machine.cpu_family() == 'x86_64'
 endif
 
 kernel_sources = {
-  'double': files('lines.c', 'bricks.c', 'implicit.c', 'stencils.c'),
+  'double': files('lines.c', 'bricks.c', 'implicit.c', 'stencils.c', 'runs.c'),
   'float': files('lines.c', 'bricks.c'),
 }
 sanitized = get_option('b_sanitize') != 'none'

@@ -84,6 +84,17 @@ INLINE vec choose(lane_mask first, vec a, vec b) {
     return (vec)((first & (lane_mask)a) | (~first & (lane_mask)b));
 }
 
+INLINE bool any_lane(lane_mask mask) {
+#ifdef NATIVE_SIGNS
+    return NATIVE_SIGNS((vec)mask) != 0;
+#else
+    bool any = false;
+    UNROLLED (l, LANES)
+        any |= mask[l] != 0;
+    return any;
+#endif
+}
+
 INLINE vec reverse(vec value) {
     vec result = {0};
     UNROLLED (l, LANES)

@@ -1,7 +1,8 @@
 python_sources = files('core.c', 'plans.c', 'solvers.c')
 python_package = files('ccdx/__init__.py', 'ccdx/_burgers.py', 'ccdx/_core.pyi', 'ccdx/_inputs.py',
   'ccdx/_plan.py', 'ccdx/_problem.py', 'ccdx/_sampling.py', 'ccdx/_solve.py', 'ccdx/_warnings.py',
-  'ccdx/_equation.py', 'ccdx/_solver.py', 'ccdx/_stepper.py', 'ccdx/py.typed')
+  'ccdx/_equation.py', 'ccdx/_solver.py', 'ccdx/_stepper.py', 'ccdx/_derivatives.py',
+  'ccdx/_gaps.py', 'ccdx/_higher.py', 'ccdx/_labels.py', 'ccdx/py.typed')
 python_module = {
   'objects': libccdx.extract_all_objects(recursive: true),
   'link_with': kernel_libraries,

@@ -100,6 +100,10 @@ double ccdx_axis_stiffness(const struct ccdx_axis *axis) {
                                                    : 9.6;
 }
 
+int ccdx_closure_fewest_points(ccdx_closure closure) {
+    return closures[closure].fewest_points;
+}
+
 ccdx_status ccdx_spacing_check(double spacing, const char *name, bool single_precision,
                                ccdx_error *error) {
     const double size = fabs(spacing), largest = single_precision ? 1e15 : 1e140;

@@ -56,6 +56,8 @@ struct ccdx_wall_rows ccdx_axis_wall(const struct ccdx_axis *axis, int side, int
 /* The largest symbol of h^2 u'', which Neumann walls raise. */
 double ccdx_axis_stiffness(const struct ccdx_axis *axis);
 
+int ccdx_closure_fewest_points(ccdx_closure closure);
+
 /* Refuses a spacing for which 1 / h^2 is out of range. */
 ccdx_status ccdx_spacing_check(double spacing, const char *name, bool single_precision,
                                ccdx_error *error);

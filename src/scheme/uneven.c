@@ -98,6 +98,32 @@ static void put_taps(double *taps, const struct relation *wall, ccdx_matrix pivo
     }
 }
 
+static ccdx_matrix weights_of_differences(const struct relation *relation) {
+    ccdx_matrix data = relation->values[2];
+    for (int r = 0; r < 2; ++r)
+        data.at[r][1] = -relation->values[0].at[r][0];
+    return data;
+}
+
+struct ccdx_point_rows ccdx_uneven_rows(const double *x, ptrdiff_t points, ptrdiff_t point,
+                                        ccdx_closure closure) {
+    struct ccdx_point_rows rows = {0};
+    if (point > 0 && point < points - 1) {
+        const struct relation relation = relate(&inner, x + point, 1);
+        put(rows.data, weights_of_differences(&relation));
+        put(rows.below, relation.neighbours[0]);
+        put(rows.above, relation.neighbours[1]);
+    }
+    for (int side = 0; side < 2; ++side) {
+        if ((side ? point + 1 : points - point) < ccdx_closure_fewest_points(closure))
+            continue;
+        const struct relation relation = relate(&walls[closure], x + point, side ? -1 : 1);
+        put_taps((double *)rows.ends[side].taps, &relation, identity());
+        put(rows.ends[side].neighbour, relation.neighbours[1]);
+    }
+    return rows;
+}
+
 void ccdx_uneven_factor(double *table, const double *x, ptrdiff_t points, ccdx_closure closure) {
     memset(table, 0, sizeof *table * (size_t)ccdx_table_size(points));
     double *row = table + CCDX_HEAD_SIZE;
@@ -109,11 +135,8 @@ void ccdx_uneven_factor(double *table, const double *x, ptrdiff_t points, ccdx_c
         row += CCDX_ROW_SIZE;
         relation = relate(&inner, x + i, 1);
         const ccdx_matrix pivot = sum(identity(), -1, product(relation.neighbours[0], upper));
-        ccdx_matrix data = relation.values[2];
-        for (int r = 0; r < 2; ++r)
-            data.at[r][1] = -relation.values[0].at[r][0];
         upper = solve(pivot, relation.neighbours[1]);
-        put(row + CCDX_ROW_DATA, solve(pivot, data));
+        put(row + CCDX_ROW_DATA, solve(pivot, weights_of_differences(&relation)));
         put(row + CCDX_ROW_LOWER, solve(pivot, relation.neighbours[0]));
         put(row + CCDX_ROW_UPPER, upper);
     }

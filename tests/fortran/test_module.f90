@@ -58,6 +58,7 @@ program test_module
     call walls_and_warnings()
     call solver_follows_a_forced_swirl()
     call own_equation()
+    call gaps()
 
 contains
 
@@ -232,5 +233,18 @@ contains
         call check(all(abs(q(:, :, 2) - 2*y - x) < 1e-9_dp), "the first derivative, x and t")
         call check(all(abs(q(:, :, 3) - 6*x - q(:, :, 1)) < 1e-9_dp), "the second, and the value")
         call solver%destroy()
+    end subroutine
+
+    subroutine gaps()
+        use, intrinsic :: ieee_arithmetic
+        real(dp) :: u(20), du(20)
+        type(ccdx_plan) :: plan
+        integer :: i
+        u = [(3.0_dp*i, i=1, 20)]
+        u(9) = ieee_value(u(9), ieee_quiet_nan)
+        call plan%create([20], 1, 0.5_dp, stat=stat, errmsg=message, gaps=.true.)
+        call plan%execute(u, du, stat=stat, errmsg=message)
+        call check(ieee_is_nan(du(9)) .and. all(abs([du(:8), du(10:)] - 6) < 1e-12_dp), "a gap")
+        call plan%destroy()
     end subroutine
 end program

@@ -8,6 +8,7 @@ library_tests = {
   'reference': 'kernel',
   'scheme': 'kernel',
   'arrays': 'kernel',
+  'gaps': 'kernel',
   'burgers': 'kernel',
   'stepping': 'kernel',
   'batch': 'kernel',

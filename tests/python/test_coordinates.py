@@ -1,4 +1,6 @@
 """Coordinates as people have them."""
+import warnings
+
 import ccdx
 import numpy as np
 import pytest
@@ -114,7 +116,10 @@ def test_symmetry_about_the_seam_does_not():
     noise = np.random.default_rng(2).random(32)
     for u in [np.cos(2 * np.pi * x), np.exp(-200 * (x - 0.5)**2), np.exp(-20 * (x - 0.5)**2), 0 * x,
               0 * x + 0.1, 1.0 * (abs(x - 0.5) < 0.2), np.r_[noise, noise[::-1]]]:
-        ccdx.derivatives(u, 0.1, periodic=True)
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            ccdx.derivatives(u, 0.1, periodic=True)
+        assert caught == []
 
 
 def test_dates():

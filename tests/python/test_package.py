@@ -77,7 +77,7 @@ U = np.zeros((6, 9))
     ((U, np.arange(6)), ValueError, "9 points"), ((U, np.ones(9)), ValueError, "monotonic"),
     ((U, 1, 1, "no"), ValueError, "periodic"), ((U, 1, 1, False, "fifth"), ValueError, "'fifth'"),
     ((["1"] * 9, 1), TypeError, "numbers"), (([None] * 9, 1), TypeError, "NoneType"),
-    ((np.ma.masked_equal(np.arange(9), 3), 1), ValueError, "masked"),
+    ((U, np.ma.masked_equal(np.arange(9), 3)), ValueError, "masked"),
     ((U, 1, 1, False, "standard", U), TypeError, "pair"),
     ((U, 1, 1, False, "standard", (U, None)), ValueError, "overlap"),
     ((U, 1, 1, False, "standard", (U[::-1], None)), ValueError, "overlap"),

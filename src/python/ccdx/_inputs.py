@@ -49,14 +49,14 @@ def _has_masked(values: object) -> bool:
     return not set(map(type, values)) <= {float, int} and any(map(_has_masked, values))
 
 
-def floating(values: ArrayLike, name: str) -> Array:
+def floating(values: ArrayLike, name: str, advice: str = "fill them first") -> Array:
     """The same memory for native floats, real or complex, and otherwise a copy in double."""
     if _has_masked(values):
-        raise ValueError(f"{name} has masked elements: fill them first")
+        raise ValueError(f"{name} has masked elements: {advice}")
     array: Array = np.asarray(values)
     if array.dtype == object:  # a cast would drop imaginary parts and read None as NaN
         if _has_masked(array.ravel().tolist()):
-            raise ValueError(f"{name} has masked elements: fill them first")
+            raise ValueError(f"{name} has masked elements: {advice}")
         array = np.array([complex(item) for item in array.flat]).reshape(array.shape)
         return array if array.imag.any() else array.real
     if array.dtype.kind not in "biufc":
@@ -102,8 +102,8 @@ def elapsed(times: ArrayLike, name: str) -> tuple[Array, np.dtype[Any]]:
     array: Array = np.asarray(times)
     if array.dtype.kind not in "mM":
         raise TypeError(f"{name} has a time zone: convert it with tz_convert(None)")
-    if np.isnat(array).any():
-        raise ValueError(f"{name} holds NaT: drop or fill those elements")
+    if np.isnat(array).any() or _has_masked(times):
+        raise ValueError(f"{name} holds NaT or masked times: drop or fill those elements")
     durations = array - array.flat[0] if array.size and array.ndim else array - np.zeros_like(array)
     return durations.astype(np.int64).astype(np.float64), durations.dtype
 
@@ -112,6 +112,9 @@ def spacing_or_coordinates(spacing: ArrayLike, points: int) -> tuple[float, byte
     given = elapsed(spacing, "spacing")[0] if is_time(spacing) else real(spacing, "spacing")
     if given.ndim == 0:
         return float(given), b""
+    if given.ndim > 1:
+        raise ValueError(f"the coordinates have shape {given.shape}: give one line of {points}. If "
+                         "each line has its own, divide the first derivative of u by theirs")
     if given.shape != (points,):
         raise ValueError(f"the coordinates have shape {given.shape}, but the axis has {points} "
                          "points")

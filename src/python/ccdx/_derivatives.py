@@ -1,0 +1,126 @@
+"""Derivatives of arrays."""
+import functools
+import operator
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _gaps, _inputs, _labels
+from ._higher import higher_derivative
+from ._inputs import Array, Closure
+from ._labels import Axis, Direction
+from ._plan import Outputs, Plan
+
+_recent_plan = functools.lru_cache(maxsize=8)(Plan)
+
+
+def _plan_for(shape: tuple[int, ...], direction: Direction, periodic: bool, closure: Closure,
+              skipna: bool, threads: int | None) -> Plan:
+    axis, spacing = direction
+    if spacing is None:
+        raise TypeError(f"axis {axis} of u has no coordinates: give a spacing")
+    if isinstance(spacing, (int, float, np.floating)) and isinstance(periodic, bool):
+        return _recent_plan(shape, float(spacing), axis, periodic, closure, skipna=skipna,
+                            threads=threads)
+    return Plan(shape, spacing, axis, periodic, closure, skipna=skipna, threads=threads)
+
+
+def derivatives(u: ArrayLike, spacing: ArrayLike | None = None, axis: Axis | None = None,
+                periodic: bool = False, closure: Closure = "standard", out: Outputs | None = None,
+                *, skipna: bool = False, threads: int | None = None) -> tuple[Array, Array]:
+    """Return the first and second derivatives of `u` along `axis`, by default the last.
+
+    `spacing` is a number, or any strictly monotonic coordinates. A periodic axis leaves out its
+    right end. Otherwise `closure` sets the orders at the ends: 4 and 3 for "standard", 5 and 4 for
+    "robust", 6 and 5 for "sixth". `out` is a pair of arrays like `u`, in which None stands for a
+    new one.
+
+    Masked elements are gaps, and with `skipna` so is NaN: each run between them is a line of its
+    own. A labelled array, such as xarray's, has its own coordinates, and those that you give choose
+    the axis. `axis` or `spacing` may then be a name, and the results keep the labels.
+
+    Native float32 and float64 arrays, and complex ones, keep their type and are not copied. All
+    other numbers become float64.
+    """
+    values = u if hasattr(u, "shape") else _gaps.read(u, False).values
+    shape = np.shape(values)
+    plan = _plan_for(shape, _labels.direction(u, len(shape), spacing, axis), periodic, closure,
+                     skipna, threads)
+    du, d2u = (_labels.label(u, result, spacing, axis) for result in plan(values, out))
+    return du, d2u
+
+
+def derivative(u: ArrayLike, spacing: ArrayLike | None = None, order: int = 1,
+               axis: Axis | None = None, periodic: bool = False, closure: Closure = "sixth", *,
+               skipna: bool = False, threads: int | None = None) -> Array:
+    """Return one derivative of `u`, of an order from 1 to 4.
+
+    The other arguments are those of `derivatives`, but the default closure is the most accurate.
+    Orders 3 and 4 have a closure of their own.
+    """
+    if operator.index(order) not in (1, 2, 3, 4):
+        raise ValueError(f"order is {order}: it must be 1, 2, 3 or 4")
+    _inputs.closure_number(closure)
+    data = _gaps.read(u, skipna)
+    plan = _plan_for(data.values.shape, _labels.direction(u, data.values.ndim, spacing, axis),
+                     periodic, closure if order < 3 else "sixth", data.has_gaps, threads)
+    result = plan._fill(data, order) if order < 3 else higher_derivative(plan, data, order)
+    mask = data.mask_after(plan._axis, periodic)
+    if mask is not None and order > 2:
+        mask |= np.isnan(result)
+    labelled: Array = _labels.label(u, _gaps.with_mask(result, mask), spacing, axis)
+    return labelled
+
+
+def _plans(data: _gaps.Data, directions: list[Direction], periodic: bool | Sequence[bool],
+           closure: Closure, threads: int | None) -> list[Plan]:
+    flags = _inputs.periodic_flags(periodic, len(directions))
+    return [_plan_for(data.values.shape, Direction(axis, 1.0 if spacing is None else spacing), flag,
+                      closure, data.has_gaps, threads)
+            for (axis, spacing), flag in zip(directions, flags)]
+
+
+def gradient(u: ArrayLike, *spacing: ArrayLike, axis: Axis | Sequence[Axis] | None = None,
+             edge_order: int = 1, periodic: bool | Sequence[bool] = False,
+             closure: Closure = "standard", skipna: bool = False,
+             threads: int | None = None) -> Array | tuple[Array, ...]:
+    """Return the first derivative along each axis, or just the array if there is one axis.
+
+    As in `numpy.gradient`, give no spacing (1), one for all axes, or one for each. Dates as
+    coordinates count in their own unit, and dates as values give durations. `edge_order` may be 1
+    or 2, and every closure exceeds both. Gaps and labels are as for `derivatives`.
+    """
+    if edge_order not in (1, 2):
+        raise ValueError(f"edge_order is {edge_order!r}: it must be 1 or 2; `closure` sets the "
+                         "order at the ends")
+    values, duration = _inputs.elapsed(u, "u") if _inputs.is_time(u) else (u, None)
+    data = _gaps.read(values, skipna)
+    directions = _labels.directions(u, data.values.ndim, spacing, axis)
+    if duration is not None and any(_inputs.is_time(each.spacing) for each in directions):
+        raise TypeError("both u and its coordinates are times: give one of them as numbers")
+    slopes: list[Any] = []
+    for plan in _plans(data, directions, periodic, closure, threads):
+        slope = _gaps.with_mask(plan._fill(data, 1), data.mask_after(plan._axis, plan._periodic))
+        if duration is not None:
+            slope = slope.round().astype(np.int64).astype(duration)
+        slopes.append(_labels.label(u, slope, spacing, axis))
+    return slopes[0] if len(slopes) == 1 else tuple(slopes)
+
+
+def laplacian(u: ArrayLike, *spacing: ArrayLike, axis: Axis | Sequence[Axis] | None = None,
+              periodic: bool | Sequence[bool] = False, closure: Closure = "standard",
+              skipna: bool = False, threads: int | None = None) -> Array:
+    """Return the sum of the second derivatives. The arguments are those of `gradient`."""
+    data = _gaps.read(u, skipna)
+    directions = _labels.directions(u, data.values.ndim, spacing, axis)
+    first, *others = _plans(data, directions, periodic, closure, threads)
+    total, mask = first._fill(data, 2), data.mask_after(first._axis, first._periodic)
+    term = _inputs.empty_like(data.values)
+    for plan in others:
+        total += plan._fill(data, 2, term)
+        if mask is not None:
+            mask |= data.mask_after(plan._axis, plan._periodic)
+    labelled: Array = _labels.label(u, _gaps.with_mask(total, mask), spacing, axis)
+    return labelled

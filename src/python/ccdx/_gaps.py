@@ -1,0 +1,61 @@
+"""Masked arrays and NaN, as the library's gaps."""
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _inputs
+from ._inputs import Array
+
+
+class Data(NamedTuple):
+    values: Array
+    has_gaps: bool  # NaN stands for one
+    mask: Array | None = None  # of a masked array
+
+    def mask_after(self, axis: int, periodic: bool) -> Array | None:
+        """That of a derivative, which a lone point lacks too."""
+        if self.mask is None:
+            return None
+        lone = np.ones_like(self.mask)
+        result, mask = np.moveaxis(lone, axis, 0), np.moveaxis(self.mask, axis, 0)
+        result[1:] = mask[:-1]
+        result[:-1] &= mask[1:]
+        if periodic:
+            result[0] &= mask[-1]
+            result[-1] &= mask[0]
+        lone |= self.mask
+        return lone
+
+
+def read(u: ArrayLike, skipna: bool) -> Data:
+    if not isinstance(u, np.ma.MaskedArray):
+        advice = "give one numpy.ma array, or NaN in their place and skipna=True"
+        values = _inputs.floating(u, "u", advice)
+        if skipna and values.dtype.kind == "c":  # a gap in one part is a gap in both
+            values = np.where(np.isnan(values), _nan(values), values)
+        return Data(values, skipna)
+    mask: Array = np.ma.getmaskarray(u)
+    values = _inputs.floating(u.data, "u")
+    if not mask.any() and not skipna:
+        return Data(values, False, mask)
+    undefined = np.isnan(values)
+    if skipna:
+        mask = mask | undefined
+    elif (undefined > mask).any():  # infinity spreads through a run, as NaN does through a line
+        values = np.where(undefined, values.dtype.type(np.inf), values)
+    return Data(np.where(mask, _nan(values), values), True, mask)
+
+
+def _nan(values: Array) -> Any:
+    return values.dtype.type(complex(np.nan, np.nan) if values.dtype.kind == "c" else np.nan)
+
+
+def with_mask(result: Array, mask: Array | None) -> Array:
+    if mask is None:
+        return result
+    if isinstance(result, np.ma.MaskedArray):
+        result.mask = mask
+        return result
+    masked: Array = np.ma.MaskedArray(result, mask.copy())
+    return masked

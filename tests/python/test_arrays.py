@@ -1,0 +1,164 @@
+"""Arrays with gaps or labels, and higher derivatives."""
+import pickle
+
+import ccdx
+import numpy as np
+import pytest
+import xarray
+from numpy.testing import assert_allclose
+
+X, Y = np.linspace(0, 1, 21), np.linspace(0, 2, 21)
+SQUARE = xarray.DataArray(3 * X + Y[:, None]**2, dims=("y", "x"), coords={"x": X, "y": Y},
+                          name="f", attrs={"units": "K"})
+ALONG_Y = 2 * Y[:, None] + 0 * X
+
+
+@pytest.mark.parametrize("dtype", ["f8", "f4", "i4", "c16"])
+def test_land_spoils_no_sea_cell(dtype):
+    land = abs(np.arange(200) - 100) <= 1
+    u = np.ma.array(np.where(land, 1e9, 285 + 5 * np.arange(200)).astype(dtype), mask=land)
+    for slope in [ccdx.gradient(u), ccdx.derivatives(u, 1)[0], ccdx.derivative(u, 1),
+                  ccdx.Plan(200, np.arange(200))(u)[0]]:
+        assert np.array_equal(slope.mask, land) and abs(slope - 5).max() < 1e-10
+    assert u.data[100] == 1e9
+
+
+def test_nan_is_a_gap_only_on_request():
+    u = np.where(np.arange(21) == 9, np.nan, X**2)
+    assert np.isnan(ccdx.gradient(u, X)).all()
+    assert_allclose(ccdx.gradient(u, X, skipna=True), 2 * X + 0 * u, atol=1e-12)
+    assert_allclose(ccdx.gradient(np.array([complex(1, v) for v in u]), X, skipna=True).real, 0 * u)
+    plan = pickle.loads(pickle.dumps(ccdx.Plan(21, X, skipna=True)))
+    assert_allclose(plan(u)[1], 2 + 0 * u)
+    masked = np.ma.array(u, mask=np.arange(21) == 14)
+    assert not np.isfinite(ccdx.gradient(masked, X)[:14]).any()
+    assert_allclose(ccdx.gradient(masked, X)[15:], 2 * X[15:])
+    assert list(np.flatnonzero(ccdx.gradient(masked, X, skipna=True).mask)) == [9, 14]
+
+
+@pytest.mark.parametrize("periodic", [False, True])
+def test_a_lone_point_comes_back_masked(periodic):
+    mask = np.random.default_rng(1).random((30, 40)) < 0.4
+    u = np.ma.array(np.random.default_rng(2).random(mask.shape), mask=mask)
+    out = np.ma.zeros(mask.shape), None
+    results = [*ccdx.gradient(u, periodic=periodic), ccdx.laplacian(u, periodic=periodic),
+               *ccdx.derivatives(u, 1, 0, periodic, out=out), out[0],
+               ccdx.derivative(u, 1, 3, periodic=periodic)]
+    for result in results:
+        assert np.array_equal(result.mask, np.isnan(result.data)) and result.mask.sum() > mask.sum()
+
+
+def test_a_run_crosses_the_seam():
+    x = np.arange(120) * np.pi / 60
+    u = np.where(abs(x - 3) < 0.3, np.nan, np.sin(x + 1))
+    for order in 1, 2, 3, 4:
+        assert_allclose(ccdx.derivative(u, x, order, periodic=True, skipna=True),
+                        np.sin(x + 1 + order * np.pi / 2) + 0 * u, atol=1e-5)
+
+
+def test_a_coordinate_chooses_its_axis():
+    for slope in [ccdx.derivatives(SQUARE, SQUARE.y)[0], ccdx.gradient(SQUARE, SQUARE.y),
+                  ccdx.derivative(SQUARE, SQUARE.y), ccdx.gradient(SQUARE)[0],
+                  ccdx.gradient(SQUARE, SQUARE.x, SQUARE.y)[1], ccdx.derivatives(SQUARE, axis=0)[0],
+                  ccdx.derivatives(SQUARE, SQUARE.y, 0)[0], ccdx.gradient(SQUARE, Y, X)[0]]:
+        assert type(slope) is np.ndarray
+        assert_allclose(slope, ALONG_Y, atol=1e-12)
+    assert_allclose(ccdx.laplacian(SQUARE), 2)
+
+
+def test_a_call_by_name_keeps_the_labels():
+    deep = SQUARE.assign_coords(depth=("y", -Y))
+    for slope in [ccdx.derivatives(SQUARE, axis="y")[0], ccdx.derivative(SQUARE, "y"),
+                  ccdx.gradient(SQUARE, SQUARE.y, axis="y"), ccdx.gradient(SQUARE, "x", "y")[1],
+                  ccdx.gradient(SQUARE, axis=["y", "x"])[0], ccdx.gradient(SQUARE, 0.1, axis="y"),
+                  -ccdx.derivative(deep, "depth").drop_vars("depth")]:
+        xarray.testing.assert_allclose(slope, SQUARE.copy(data=ALONG_Y), atol=1e-12)
+        assert slope.attrs == {} and SQUARE.attrs == {"units": "K"}
+    assert ccdx.laplacian(SQUARE, axis=("x", "y")).dims == ("y", "x")
+
+
+@pytest.mark.parametrize("call, words", [
+    (lambda: ccdx.derivatives(SQUARE, SQUARE.y, -1), "run along 'y', but the axis is 'x'"),
+    (lambda: ccdx.gradient(SQUARE, SQUARE.y, axis="x"), "run along 'y', but the axis is 'x'"),
+    (lambda: ccdx.Plan(SQUARE.shape, SQUARE.y)(SQUARE), "run along 'y', but the axis is 'x'"),
+    (lambda: ccdx.gradient(SQUARE, "x", "x"), "each once"),
+    (lambda: ccdx.derivative(SQUARE, axis="z"), "those of u are"),
+    (lambda: ccdx.derivative(SQUARE, "z"), "no coordinate 'z'"),
+    (lambda: ccdx.derivative(X, 1, axis="x"), "no names"),
+    (lambda: ccdx.derivative(SQUARE.drop_vars("x"), axis="x"), "give a spacing"),
+    (lambda: ccdx.derivatives(SQUARE.values, Y[:, None] * (1 + X), axis=0), "divide the first"),
+    (lambda: ccdx.derivative(X, 1, 5), "order is 5")])
+def test_what_disagrees_is_refused(call, words):
+    with pytest.raises((ValueError, TypeError), match=words):
+        call()
+
+
+def test_bare_coordinates_of_another_axis_warn():
+    with pytest.warns(UserWarning, match="those of 'y', but the axis is 'x'"):
+        ccdx.derivatives(SQUARE, Y)
+
+
+def test_the_manuals_line_for_dask():
+    f = SQUARE.chunk(x=5, y=5)
+    dfdy = xarray.apply_ufunc(ccdx.derivative, f.chunk(y=-1), kwargs={"spacing": f.y.values},
+                              input_core_dims=[["y"]], output_core_dims=[["y"]],
+                              dask="parallelized", output_dtypes=[float])
+    assert dfdy.chunks
+    assert_allclose(dfdy.transpose("y", "x"), ALONG_Y, atol=1e-12)
+
+
+def wave_error(x, order, given=None, wavenumber=3):
+    found = ccdx.derivative(np.sin(wavenumber * x + 0.4), x if given is None else given, order)
+    return abs(found / wavenumber**order - np.sin(wavenumber * x + 0.4 + order * np.pi / 2)).max()
+
+
+# The errors of findiff 0.16.1 with acc=4, for orders 1 to 4.
+@pytest.mark.parametrize("points, bounds", [
+    (41, [6.3e-6, 1.4e-5, 6.1e-5, 8.8e-5]), (81, [3.9e-7, 7.4e-7, 3.8e-6, 4.4e-6]),
+    (161, [2.4e-8, 4.2e-8, 2.4e-7, 6.2e-7])])
+def test_every_order_is_as_accurate_as_findiff(points, bounds):
+    x = np.linspace(0, 1, points)
+    for order, bound in enumerate(bounds, 1):
+        assert wave_error(x, order) < bound and wave_error(x[::-1], order) < bound
+
+
+@pytest.mark.parametrize("order, expected", [(1, 6), (2, 5), (3, 6), (4, 5)])
+@pytest.mark.parametrize("stretch", [0, 0.3])
+def test_the_orders_of_accuracy(order, expected, stretch):
+    coarse, fine = (wave_error(s + stretch * s**2, order, wavenumber=10)
+                    for s in [np.linspace(0, 1, 81), np.linspace(0, 1, 161)])
+    assert np.log2(coarse / fine) > expected - 0.4
+
+
+def test_rounded_coordinates_cost_a_fourth_derivative_nothing():
+    x = np.linspace(0, 1, 70)
+    assert wave_error(x, 4, x.round(5)) < 1e-6
+
+
+@pytest.mark.parametrize("axis", [0, 1, 2])
+def test_higher_derivatives_of_polynomials_between_random_gaps(axis):
+    generator = np.random.default_rng(axis)
+    x = np.cumsum(generator.uniform(0.5, 1, 70)) / 50
+    u = np.where(generator.random((4, 3, 70)) < 0.05, np.nan, (1 + 2j) * x**5)
+    fourth = np.moveaxis(ccdx.derivative(np.moveaxis(u, 2, axis), x, 4, axis, skipna=True), axis, 2)
+    for line, found in zip(u.reshape(-1, 70), fourth.reshape(-1, 70)):
+        for run in np.ma.clump_unmasked(np.ma.masked_invalid(line)):
+            assert np.isnan(found[run]).all() == (run.stop - run.start < 5)
+            if run.stop - run.start > 5:
+                assert_allclose(found[run], (120 + 240j) * x[run], atol=1e-3)
+
+
+def test_a_derivative_that_is_mostly_rounding_warns():
+    with pytest.warns(ccdx.ResolutionWarning, match="rounding of u in float64"):
+        assert wave_error(np.linspace(0, 1, 5000), 4) > 0.1
+    assert abs(ccdx.derivative(X**3, X, 4)).max() < 1e-7
+
+
+@pytest.mark.parametrize("closure, first, second", [
+    ("standard", 8, 24), ("robust", 8, 26), ("sixth", 18, 75)])
+def test_the_manuals_figures_for_noise(closure, first, second):
+    matrices = ccdx.derivatives(np.eye(60), 1, axis=0, closure=closure)
+    assert [np.linalg.norm(matrix[0]) for matrix in matrices] == pytest.approx([first, second], 0.04)
+    u = np.sin(np.arange(60))
+    assert_allclose(matrices[1] @ u, ccdx.derivatives(u, 1, closure=closure)[1], atol=1e-12)
+    assert abs(matrices[1] - matrices[1].T).max() > 1
