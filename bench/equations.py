@@ -53,7 +53,7 @@ def compare_with_fused() -> None:
             ("a forcing of 20 sines, 512^2", *(burgers(2, 512, forcing=f) for f in ["", sines]))]:
         times = [[run(text)[0]["ns_per_point_step"] for text in (plain, other)] for _ in range(3)]
         fused, slower = np.min(times, axis=0)
-        print(f"{name}: {slower:.1f} ns a point and step, against {fused:.1f}: {slower / fused:.2f}")
+        print(f"{name}: {slower:.1f} ns a point and step, over {fused:.1f}: {slower / fused:.2f}")
 
 
 class Race(NamedTuple):
@@ -113,7 +113,8 @@ def time_ccdx(race: Race) -> float:
         text = (f"[time]\nend = {race.end}\n[grid]\npoints = {points}\nx = 0, {race.length}\n"
                 f"y = 0, {race.length}\n{race.case}")
         fields = run(text, "--output", "out")[1]
-        error = abs([fields[name] for name in race.rates] - race.solution(race.end, fields["x"])).max()
+        exact = race.solution(race.end, fields["x"])
+        error = abs([fields[name] for name in race.rates] - exact).max()
         if error < TARGET:
             break
     seconds: float = min(run(text)[0]["seconds"] for _ in range(5))
@@ -121,24 +122,35 @@ def time_ccdx(race: Race) -> float:
     return seconds
 
 
-def time_py_pde(race: Race) -> float:
-    """By its cheapest stages, Euler's at their stable limit, on a grid that second order predicts."""
+def run_py_pde(race: Race, points: int, stages: int) -> tuple[float, float]:
+    """The error and the seconds of Euler's method or the classical one, near its stable limit."""
     import pde
-    points, error = 64, np.inf
+    grid = pde.CartesianGrid([(0, race.length)] * 2, points, periodic=race.walls == "periodic")
+    x = grid.axes_coords[0]
+    state = pde.FieldCollection([pde.ScalarField(grid, q) for q in race.solution(0, x)])
+    method, limit = (pde.solvers.EulerSolver, 1.9) if stages == 1 else (
+        pde.solvers.RungeKuttaSolver, 2.7)
+    dt = race.end / np.ceil(race.end * 8 * race.diffusion * (points / race.length)**2 / limit)
+    stepper = method(pde.PDE(race.rates, bc=race.walls), adaptive=False).make_stepper(state, dt)
+    stepper(state.copy(), 0, dt)  # compiles
+    start = time.perf_counter()
+    reached = stepper(state, 0, race.end)
+    seconds = time.perf_counter() - start
+    error = abs(state.data - race.solution(reached, x)).max()
+    print(f"{race.name}, py-pde: {stages} stages, {points}^2 points, error {error:.1e}, "
+          f"{seconds:.3g} s")
+    return error, seconds
+
+
+def time_py_pde(race: Race) -> float:
+    """At second order, the time to the target is that of a coarse run times its error squared."""
+    points = 64
+    coarse = {stages: run_py_pde(race, points, stages) for stages in (1, 4)}
+    stages = min(coarse, key=lambda each: coarse[each][0]**2 * coarse[each][1])
+    error, seconds = coarse[stages]
     while error > TARGET:
-        points = points if error == np.inf else int(1.02 * points * np.sqrt(error / TARGET))
-        grid = pde.CartesianGrid([(0, race.length)] * 2, points, periodic=race.walls == "periodic")
-        x = grid.axes_coords[0]
-        state = pde.FieldCollection([pde.ScalarField(grid, q) for q in race.solution(0, x)])
-        steps = int(race.end * 4.2 * race.diffusion * (points / race.length)**2) + 1
-        solver = pde.solvers.EulerSolver(pde.PDE(race.rates, bc=race.walls), adaptive=False)
-        stepper = solver.make_stepper(state, race.end / steps)
-        stepper(state.copy(), 0, race.end / steps)  # compiles
-        start = time.perf_counter()
-        reached = stepper(state, 0, race.end)
-        seconds = time.perf_counter() - start
-        error = abs(state.data - race.solution(reached, x)).max()
-        print(f"{race.name}, py-pde: {points}^2 points, error {error:.1e}, {seconds:.3g} s")
+        points = int(1.02 * points * np.sqrt(error / TARGET))
+        error, seconds = run_py_pde(race, points, stages)
     return seconds
 
 

@@ -13,7 +13,8 @@ GENERATOR = np.random.default_rng(0)
 def continents(shape: tuple[int, int]) -> Array:
     """Smooth noise, with about ten coasts on a line."""
     squares = np.add.outer(*(np.fft.fftfreq(n, 1 / n)**2 for n in shape))
-    height = np.fft.ifft2(np.fft.fft2(GENERATOR.standard_normal(shape)) * np.exp(-squares / 50)).real
+    noise = np.fft.fft2(GENERATOR.standard_normal(shape))
+    height = np.fft.ifft2(noise * np.exp(-squares / 50)).real
     return np.array(height > np.quantile(height, 2 / 3))
 
 
@@ -24,11 +25,13 @@ def ratio(ours: Callable[[], object], full: Callable[[], object]) -> str:
 
 def measure(name: str, land: Array, dtype: str = "f8", uneven: bool = False) -> None:
     u = GENERATOR.random(land.shape).astype(dtype)
-    gapped, masked = np.where(land, np.nan, u), np.ma.MaskedArray(u, land)
+    gapped = np.where(land, np.nan, u)
+    masked: Array = np.ma.MaskedArray(u, land)
     out = np.empty_like(u), np.empty_like(u)
     for axis in 1, 0:
         x = np.cumsum(GENERATOR.uniform(0.8, 1, u.shape[axis])) if uneven else 1.0
-        full, skipping = (ccdx.Plan(u.shape, x, axis, skipna=each, threads=1) for each in (False, True))
+        full, skipping = (ccdx.Plan(u.shape, x, axis, skipna=each, threads=1)
+                          for each in (False, True))
         print(f"{name}, {u.shape}, axis {axis}:",
               "with out", ratio(lambda: skipping(gapped, out), lambda: full(u, out)),
               "new arrays", ratio(lambda: skipping(gapped), lambda: full(u)),

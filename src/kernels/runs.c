@@ -26,44 +26,70 @@ INLINE vec plus_row(vec sum, const double matrix[4], int r, vec top, vec bottom)
                         multiply_add(splat(matrix[2L * r + 1]), bottom, sum));
 }
 
-/* `state` has the work of the row before, and then that of this one. */
-INLINE void eliminate_row(vec state[CCDX_RUN_WORK], const struct ccdx_point_rows *rows,
-                          const double *u, vec *work) {
+/* One vector of lanes on its way up. Row r of the inverse pivot is scale (own[r], -other[r]). */
+struct sweep {
+    vec y[2], upper[2][2];
+    vec scale, own[2], other[2];
+    bool settled; /* the factors of an even line would come out the same again */
+};
+
+INLINE vec solve_pivot(const struct sweep *sweep, int r, vec of_own_row, vec of_other_row) {
+    return sweep->scale *
+           multiply_subtract(sweep->other[r], of_other_row, sweep->own[r] * of_own_row);
+}
+
+/* Returns the lanes in which the upper factor has changed. */
+INLINE lane_mask factor_row(struct sweep *sweep, const struct ccdx_point_rows *rows,
+                            lane_mask continues, vec (*work)[CCDX_STREAMS]) {
+    UNROLLED (r, 2) { /* these are of minus the pivot, which the scale's sign undoes */
+        sweep->own[1 - r] =
+            plus_row(splat(-1), rows->below, r, sweep->upper[0][r], sweep->upper[1][r]);
+        sweep->other[r] =
+            plus_row(splat(0), rows->below, r, sweep->upper[0][1 - r], sweep->upper[1][1 - r]);
+    }
+    sweep->scale =
+        1 / multiply_subtract(sweep->own[0], sweep->own[1], sweep->other[0] * sweep->other[1]);
+    lane_mask changed = {0};
+    UNROLLED (r, 2)
+        UNROLLED (c, 2) {
+            const vec upper = solve_pivot(sweep, r, splat(rows->above[2 * r + c]),
+                                          splat(rows->above[2 * (1 - r) + c]));
+            changed |= (lane_mask)(upper != sweep->upper[r][c]);
+            sweep->upper[r][c] = choose(continues, upper, *work[CCDX_RUN_UPPER + 2 * r + c]);
+        }
+    return changed;
+}
+
+INLINE void eliminate_row(struct sweep *sweep, const struct ccdx_point_rows *rows, bool is_even,
+                          const double *u, vec (*work)[CCDX_STREAMS]) {
     const vec before = load(u - WIDTH), here = load(u), after = load(u + WIDTH);
-    const vec *const upper = state + CCDX_RUN_UPPER;
-    vec right[2], minus_pivot[2][2];
-    UNROLLED (r, 2) {
+    const lane_mask continues = is_number(before), is_valid = is_number(here);
+    if (!sweep->settled || any_lane(is_valid & ~continues)) {
+        const lane_mask changed = factor_row(sweep, rows, continues, work);
+        sweep->settled = is_even && !any_lane(is_valid & (changed | ~continues));
+    }
+    vec right[2];
+    UNROLLED (r, 2)
         right[r] = plus_row(plus_row(splat(0), rows->data, r, after - here, here - before),
-                            rows->below, r, state[0], state[1]);
+                            rows->below, r, sweep->y[0], sweep->y[1]);
+    UNROLLED (r, 2) {
+        *work[r] = sweep->y[r] =
+            choose(continues, solve_pivot(sweep, r, right[r], right[1 - r]), *work[r]);
         UNROLLED (c, 2)
-            minus_pivot[r][c] =
-                plus_row(splat(r == c ? -1 : 0), rows->below, r, upper[c], upper[2 + c]);
-    }
-    const vec scale = 1 / multiply_subtract(minus_pivot[0][0], minus_pivot[1][1],
-                                            minus_pivot[0][1] * minus_pivot[1][0]);
-    const lane_mask continues = is_number(before);
-    UNROLLED (r, 2) { /* a row of the inverse pivot is scale (own, -other) */
-        const vec own = minus_pivot[1 - r][1 - r], other = minus_pivot[r][1 - r];
-        state[r] = scale * multiply_subtract(other, right[1 - r], own * right[r]);
-        UNROLLED (c, 2)
-            state[CCDX_RUN_UPPER + 2 * r + c] =
-                scale * multiply_subtract(other, splat(rows->above[2 * (1 - r) + c]),
-                                          own * rows->above[2 * r + c]);
-    }
-    UNROLLED (k, CCDX_RUN_WORK) {
-        vec *const place = work + (ptrdiff_t)k * CCDX_STREAMS;
-        *place = state[k] = choose(continues, state[k], *place);
+            *work[CCDX_RUN_UPPER + 2 * r + c] = sweep->upper[r][c];
     }
 }
 
 static void eliminate(const struct ccdx_runs_job *given) {
     const struct ccdx_runs_job job = *given;
-    vec states[CCDX_STREAMS][CCDX_RUN_WORK] = {{{0}}};
+    struct sweep sweeps[CCDX_STREAMS] = {0};
     for (ptrdiff_t i = 0; i < job.count; ++i)
-        UNROLLED (s, CCDX_STREAMS)
-            eliminate_row(states[s], job.rows + i * job.row_step,
-                          job.u + i * WIDTH + (ptrdiff_t)s * LANES,
-                          (vec *)job.work + i * CCDX_RUN_WORK * CCDX_STREAMS + s);
+        UNROLLED (s, CCDX_STREAMS) {
+            const ptrdiff_t lane = (ptrdiff_t)s * LANES;
+            eliminate_row(&sweeps[s], job.rows + i * job.row_step, job.row_step == 0,
+                          job.u + i * WIDTH + lane,
+                          (vec(*)[CCDX_STREAMS])(job.work + i * WORK_PITCH + lane));
+        }
 }
 
 static void substitute(const struct ccdx_runs_job *given) {

@@ -21,12 +21,14 @@ def system(dimensions, fields, points, *, neumann=False, grid="", time="toleranc
         lines["exact"].append(f"{name} = wave{k}")
         other, third = (k + 1) % fields, (k + 2) % fields
         diffusion = f"{0.2 + k / 20}*(1 + x/2)"
-        fluxes = "".join(f" - ({name}*{names[other]})_{axis}/{5 + i}" for i, axis in enumerate(axes))
+        fluxes = "".join(f" - ({name}*{names[other]})_{axis}/{5 + i}"
+                         for i, axis in enumerate(axes))
         lines["equation"].append(
             f"{name}_t = {diffusion}*laplace({name}){fluxes} + sin({names[third]})")
         squares = sum(wavenumber(k, axis) ** 2 for axis in axes)
-        by_hand = "".join(f" + ({slope(k, axis)}*wave{other} + wave{k}*{slope(other, axis)})/{5 + i}"
-                          for i, axis in enumerate(axes))
+        by_hand = "".join(
+            f" + ({slope(k, axis)}*wave{other} + wave{k}*{slope(other, axis)})/{5 + i}"
+            for i, axis in enumerate(axes))
         lines["forcing"].append(f"{name} = -{k + 1}*cosine{k} + {diffusion}*{squares}*sine{k}"
                                 f"{by_hand} - sin(wave{third})")
         if neumann:

@@ -142,11 +142,13 @@ def test_a_stored_snapshot_of_format_2_resumes(tmp_path):
 
 def test_converge_needs_no_exact_solution(tmp_path):
     text = ring("a_t = a_xx/20 - (a*b)_x/4\nb_t = b_xx/30 + a*b", "a = sin(2pi*x)\nb = cos(2pi*x)")
-    assert min(result("converge", write(tmp_path, text), "--points", 16)["levels"][-1]["order"]) > 5.8
+    levels = result("converge", write(tmp_path, text), "--points", 16)["levels"]
+    assert min(levels[-1]["order"]) > 5.8
 
 
 def test_a_data_set_with_random_constants(tmp_path):
-    text = ring("D = uniform(0.01, 0.1)\nr = normal(0, 1)\nc_t = D*c_xx + r*c", "c = sin(2pi*x)", end=1)
+    text = ring("D = uniform(0.01, 0.1)\nr = normal(0, 1)\nc_t = D*c_xx + r*c", "c = sin(2pi*x)",
+                end=1)
     ccdx("dataset", write(tmp_path, text), "--samples", 9, "--output", tmp_path / "set.h5")
     with h5py.File(tmp_path / "set.h5") as file:
         growth = np.exp(file["r"][()] - 4 * np.pi**2 * file["D"][()])[:, None]

@@ -158,7 +158,8 @@ def test_a_derivative_that_is_mostly_rounding_warns():
     ("standard", 8, 24), ("robust", 8, 26), ("sixth", 18, 75)])
 def test_the_manuals_figures_for_noise(closure, first, second):
     matrices = ccdx.derivatives(np.eye(60), 1, axis=0, closure=closure)
-    assert [np.linalg.norm(matrix[0]) for matrix in matrices] == pytest.approx([first, second], 0.04)
+    at_end = [np.linalg.norm(matrix[0]) for matrix in matrices]
+    assert at_end == pytest.approx([first, second], 0.04)
     u = np.sin(np.arange(60))
     assert_allclose(matrices[1] @ u, ccdx.derivatives(u, 1, closure=closure)[1], atol=1e-12)
     assert abs(matrices[1] - matrices[1].T).max() > 1

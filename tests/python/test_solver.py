@@ -22,7 +22,8 @@ def fisher_solver(**options):
 
 
 @pytest.mark.parametrize("options, bound", [
-    ({"tolerance": 1e-8}, 1.7e-8), ({}, 1e-5), ({"dt": 0.01}, 1e-7), ({"precision": "single"}, 2e-5)])
+    ({"tolerance": 1e-8}, 1.7e-8), ({}, 1e-5), ({"dt": 0.01}, 1e-7),
+    ({"precision": "single"}, 2e-5)])
 def test_burgers_fisher(options, bound):
     assert abs(fisher_solver(**options).advance(5)["u"] - front(5, X)).max() < bound
 
@@ -53,7 +54,8 @@ def test_walls_go_by_the_names_of_the_fields():
 def test_a_pickle_goes_on_with_the_same_bits():
     solver = fisher_solver()
     solver.advance(1)
-    assert np.array_equal(pickle.loads(pickle.dumps(solver)).advance(2)["u"], solver.advance(2)["u"])
+    copy = pickle.loads(pickle.dumps(solver))
+    assert np.array_equal(copy.advance(2)["u"], solver.advance(2)["u"])
 
 
 def test_an_exception_comes_out_and_the_run_can_go_on():

@@ -17,12 +17,11 @@ class Data(NamedTuple):
         """That of a derivative, which a lone point lacks too."""
         if self.mask is None:
             return None
-        lone = np.ones_like(self.mask)
+        lone = np.empty_like(self.mask)
         result, mask = np.moveaxis(lone, axis, 0), np.moveaxis(self.mask, axis, 0)
-        result[1:] = mask[:-1]
+        result[0], result[1:] = mask[-1] | (not periodic), mask[:-1]
         result[:-1] &= mask[1:]
         if periodic:
-            result[0] &= mask[-1]
             result[-1] &= mask[0]
         lone |= self.mask
         return lone

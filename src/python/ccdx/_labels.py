@@ -18,7 +18,7 @@ class Direction(NamedTuple):
 
 
 def dimension_of(coordinates: object) -> object:
-    dimensions = getattr(coordinates, "dims", ())
+    dimensions: Sequence[object] = getattr(coordinates, "dims", ())
     return dimensions[0] if len(dimensions) == 1 else None
 
 
@@ -61,8 +61,9 @@ def _are_equal(a: Any, b: Any) -> bool:
 def _check_plain_coordinates(u: Any, spacing: Array, axis: int) -> None:
     matches = [_are_equal(spacing, _own_coordinates(u, each)) for each in range(len(u.dims))]
     if any(matches) and not matches[axis]:
-        _warnings.warn(f"the coordinates are those of {u.dims[matches.index(True)]!r}, but the axis "
-                       f"is {u.dims[axis]!r}: name the one that you mean with axis=", UserWarning)
+        owner = u.dims[matches.index(True)]
+        _warnings.warn(f"the coordinates are those of {owner!r}, but the axis is {u.dims[axis]!r}: "
+                       "name the one that you mean with axis=", UserWarning)
 
 
 def direction(u: Any, rank: int, spacing: Any, axis: Axis | None, default: int = -1) -> Direction:
@@ -110,7 +111,7 @@ def directions(u: Any, rank: int, spacings: Sequence[Any],
 
 
 def label(u: Any, result: Array, *arguments: object) -> Any:
-    """With u's labels if any of the arguments is a name. Attributes, such as units, do not apply."""
+    """With u's labels if any argument is a name. Attributes, such as units, do not apply."""
     names = [item for each in arguments
              for item in (each if isinstance(each, (tuple, list)) else [each])]
     if not any(isinstance(name, str) for name in names):
