@@ -84,7 +84,8 @@ class Writer:
             return "-" + self.operand(a, POWER), SUM, -a[2]
         if kind == "if":
             test = self.test(depth)
-            return self.dialect[kind].format(test[0], a[0], b[0]), ATOM, np.where(test[2], a[2], b[2])
+            text = self.dialect[kind].format(test[0], a[0], b[0])
+            return text, ATOM, np.where(test[2], a[2], b[2])
         if kind == "^":
             return self.power()
         values = {"sin": np.sin(a[2]), "abs": abs(a[2]), "max": np.maximum(a[2], b[2])}[kind]

@@ -256,7 +256,8 @@ def test_a_limit_of_address_space_counts_for_each_rank():
             resource.RLIMIT_AS, (2 << 30, 2 << 30))).returncode:
         pytest.skip("this build cannot start under the limit")
     assert json.loads(launch(4, *command, 360, before="ulimit -v 2000000")[0])["ranks"] == 4
-    assert "one rank's share" in launch(4, *command, 560, before="ulimit -v 2000000", status=2)[1][0]
+    told = launch(4, *command, 560, before="ulimit -v 2000000", status=2)[1]
+    assert "one rank's share" in told[0]
 
 
 @pytest.mark.parametrize("old, new, status, message", [
