@@ -27,9 +27,9 @@ typedef int (*ccdx_rate_callback)(void *user, double t, const ccdx_points *point
 /* Read only while the solver is made. */
 typedef struct ccdx_equation {
     size_t size;
-    int fields;                         /* 1 to CCDX_MAX_FIELDS */
-    const char *names[CCDX_MAX_FIELDS]; /* for messages. NULL is u, v, w, q4, q5 and so on. */
     ccdx_rate_callback rates;           /* gets the options' `user` */
+    const char *names[CCDX_MAX_FIELDS]; /* for messages. NULL is u, v, w, q4, q5 and so on. */
+    int fields;                         /* 1 to CCDX_MAX_FIELDS */
 
     /* [axis][lower, upper][field], in place of those of the options. */
     bool neumann[3][2][CCDX_MAX_FIELDS], outflow[3][2][CCDX_MAX_FIELDS];

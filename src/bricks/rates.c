@@ -109,7 +109,8 @@ static ccdx_points points_of(const struct work *work, struct ccdx_span cells) {
     ccdx_points points = {.count = (cells.end - cells.begin) * cell_points(shape)};
     for (int axis = 0; axis < pde->dimensions && ccdx_needs_coordinates(work->evaluation); ++axis) {
         double *const coordinates = array_at(work, layout->coordinates[axis]);
-        fill_coordinates(work, axis, cells, coordinates);
+        if (coordinates)
+            fill_coordinates(work, axis, cells, coordinates);
         points.coordinates[axis] = coordinates;
     }
     for (int f = 0; f < pde->fields; ++f) {

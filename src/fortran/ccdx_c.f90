@@ -61,9 +61,9 @@ module ccdx_c
 
     type, bind(c) :: c_equation
         integer(c_size_t) :: size = 0
-        integer(c_int) :: fields = 0
-        type(c_ptr) :: names(8) = c_null_ptr
         type(c_funptr) :: rates = c_null_funptr
+        type(c_ptr) :: names(8) = c_null_ptr
+        integer(c_int) :: fields = 0
         logical(c_bool) :: neumann(8, 2, 3) = .false., outflow(8, 2, 3) = .false.
         logical(c_bool) :: skips_derivatives(8, 3, 2) = .false., skips_coordinates = .false., skips_time = .false.
     end type
