@@ -30,8 +30,9 @@ static int waves(void *user, double t, const ccdx_block *block, double *const va
         for (ptrdiff_t i = 0; i < count[0] * count[1] * count[2]; ++i) {
             const ptrdiff_t at[] = {i % count[0], i / count[0] % count[1], i / count[0] / count[1]};
             double phase = f;
-            for (int axis = 0; axis < drift->dimensions; ++axis)
-                phase += block->coordinates[axis][at[axis]] - speed(f, axis) * t;
+            for (int axis = 0; axis < 3; ++axis)
+                if (axis < drift->dimensions && block->coordinates[axis])
+                    phase += block->coordinates[axis][at[axis]] - speed(f, axis) * t;
             values[f][i] = sin(phase);
         }
     return 0;

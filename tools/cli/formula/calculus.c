@@ -53,8 +53,8 @@ static int of_call(struct parser *parser, const struct node *node, const int cha
         return add(parser, (struct node){CHOOSE, 3,
                                          .operands = {node->operands[0], changes[1], changes[2]}});
     int sum = number(parser, 0);
-    for (int k = 0; k < node->count; ++k) {
-        if (is_number(parser, changes[k], 0))
+    for (int k = 0; k < 3; ++k) {
+        if (k >= node->count || is_number(parser, changes[k], 0))
             continue;
         if (!function || !function->derivatives[k])
             return STOP(parser,
@@ -151,8 +151,9 @@ int differentiate(struct parser *parser, int place, const char *axes) {
 int laplacian_of(struct parser *parser, int place) {
     int sum = number(parser, 0);
     for (int axis = 0; axis < parser->compilation->dimensions; ++axis)
-        sum = plus(parser, sum,
-                   differentiate(parser, place, (const char *[]){"xx", "yy", "zz"}[axis]));
+        sum =
+            plus(parser, sum,
+                 differentiate(parser, place, (char[]){(char)('x' + axis), (char)('x' + axis), 0}));
     return sum;
 }
 // NOLINTEND(misc-no-recursion)

@@ -34,10 +34,10 @@ struct function {
     double (*of_two)(double, double);
     double (*of_three)(double, double, double);
     enum simd_function simd;
+    bool yields; /* to a name of the user's even before a '(', since older files may have one */
     const char *reciprocal_of; /* another function, in place of all the above */
     /* Formulas in the arguments a, b and c: the derivative by each. NULL if the function jumps. */
     const char *derivatives[3];
-    bool yields; /* to a name of the user's even before a '(', since older files may have one */
 };
 
 /* Names are in lower case. */

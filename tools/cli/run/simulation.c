@@ -207,7 +207,7 @@ static bool refuse_grid(const struct simulation *simulation, ccdx_status status,
         entries_find(&problem->entries, "grid", of_precision ? "precision" : "points");
     for (int axis = problem->dimensions - 1; axis >= 0 && status == CCDX_ERROR_ARGUMENT; --axis)
         entry = is_stretched_badly(simulation, axis) ? problem->stretch[axis] : entry;
-    return REFUSE("%s: %s", entry->origin, message);
+    return REFUSE("%s: %s", entry ? entry->origin : problem->entries.name, message);
 }
 
 /* Snapshots of release 1.2 and before lack the count, and have one method throughout. */
