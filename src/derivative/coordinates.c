@@ -104,8 +104,8 @@ ccdx_status ccdx_coordinates_read(struct ccdx_operator_spec *spec, const ccdx_co
                       name, lost);
 
     double *metric = NULL;
-    /* With fewer than seven points, nothing shows that they follow a smooth map. */
-    ptrdiff_t rough_point = axis->points < 7 ? 0 : ccdx_coordinates_jitter(x, axis->points, 1e-10);
+    /* So few sixth differences can look like those of a smooth map by chance. */
+    ptrdiff_t rough_point = axis->points < 10 ? 0 : ccdx_coordinates_jitter(x, axis->points, 1e-10);
     if (rough_point < 0)
         CCDX_TRY(ccdx_metric_create(&metric, &rough_point, context, axis, x, error));
     spec->metric = metric;

@@ -26,13 +26,14 @@ static int rates(void *user, double t, const ccdx_points *at, double *const rate
 static int waves(void *user, double t, const ccdx_block *block, double *const values[]) {
     const struct drift *drift = user;
     const ptrdiff_t *count = block->count;
+    const double *const *x = block->coordinates;
+    const int dimensions = drift->dimensions;
     for (int f = 0; f < drift->fields; ++f)
         for (ptrdiff_t i = 0; i < count[0] * count[1] * count[2]; ++i) {
             const ptrdiff_t at[] = {i % count[0], i / count[0] % count[1], i / count[0] / count[1]};
             double phase = f;
             for (int axis = 0; axis < 3; ++axis)
-                if (axis < drift->dimensions && block->coordinates[axis])
-                    phase += block->coordinates[axis][at[axis]] - speed(f, axis) * t;
+                phase += axis < dimensions ? x[axis][at[axis]] - speed(f, axis) * t : 0;
             values[f][i] = sin(phase);
         }
     return 0;
@@ -65,18 +66,19 @@ static double *solve(const ccdx_solver_options *options, ccdx_isa isa, int threa
     OK(ccdx_solver_create(&solver, context, options, &error));
     OK(ccdx_solver_advance(solver, 0.05, &error));
     const ccdx_solver_state *state = ccdx_solver_get_state(solver);
-    ccdx_block block = {.count = {1, 1, 1}};
-    for (int axis = 0; axis < options->dimensions; ++axis) {
-        block.count[axis] = options->points[axis];
+    ccdx_block block;
+    for (int axis = 0; axis < 3; ++axis) {
+        block.count[axis] = axis < options->dimensions ? options->points[axis] : 1;
         block.coordinates[axis] = state->coordinates[axis];
     }
     const ptrdiff_t points = block.count[0] * block.count[1] * block.count[2];
     *count = points * options->equation->fields;
-    double *ours = doubles(*count), *exact = doubles(*count), *of_field[CCDX_MAX_FIELDS];
-    for (int f = 0; f < options->equation->fields; ++f) {
-        OK(ccdx_solver_get_field(solver, f, NULL, NULL, ours + f * points, &error));
+    double *ours = doubles(*count), *exact = doubles(CCDX_MAX_FIELDS * points),
+           *of_field[CCDX_MAX_FIELDS];
+    for (int f = 0; f < CCDX_MAX_FIELDS; ++f)
         of_field[f] = exact + f * points;
-    }
+    for (int f = 0; f < options->equation->fields; ++f)
+        OK(ccdx_solver_get_field(solver, f, NULL, NULL, ours + f * points, &error));
     waves(options->user, state->t, &block, of_field);
     AT_MOST(max_difference(ours, exact, *count), 1e-5);
     assert_int_equal(state->warning_count, 0);

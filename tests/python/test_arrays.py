@@ -2,6 +2,7 @@
 import pickle
 
 import ccdx
+import dask.array
 import numpy as np
 import pytest
 import xarray
@@ -87,6 +88,8 @@ def test_a_call_by_name_keeps_the_labels():
     (lambda: ccdx.derivative(X, 1, axis="x"), "no names"),
     (lambda: ccdx.derivative(SQUARE.drop_vars("x"), axis="x"), "give a spacing"),
     (lambda: ccdx.derivatives(SQUARE.values, Y[:, None] * (1 + X), axis=0), "divide the first"),
+    (lambda: ccdx.gradient(SQUARE.isel(y=3), "y"), "only one value of 'y'"),
+    (lambda: ccdx.derivative(X[:6], 1), "needs 7, or 5 with"),
     (lambda: ccdx.derivative(X, 1, 5), "order is 5")])
 def test_what_disagrees_is_refused(call, words):
     with pytest.raises((ValueError, TypeError), match=words):
@@ -163,3 +166,32 @@ def test_the_manuals_figures_for_noise(closure, first, second):
     u = np.sin(np.arange(60))
     assert_allclose(matrices[1] @ u, ccdx.derivatives(u, 1, closure=closure)[1], atol=1e-12)
     assert abs(matrices[1] - matrices[1].T).max() > 1
+
+
+def test_a_mask_survives_dask_and_does_not_outlive_its_array():
+    holed = np.ma.masked_equal([1.0, 2, 3, -9, 5, 6, 7, 8], -9)
+    slope = ccdx.derivative(dask.array.from_array(holed), 1)
+    assert slope.count() == 7 and abs(slope - 1).max() < 1e-14
+    out = np.ma.zeros(8), np.ma.zeros(8)
+    assert ccdx.derivatives(holed, 1, out=out)[0].count() == 7
+    assert ccdx.derivatives(np.arange(8.0), 1, out=out)[0].count() == 8
+
+
+@pytest.mark.parametrize("z", [[0, .5152, 1.0522, 1.5545, 2.0646, 2.6071, 3.1381, 3.5608],
+                               [1.5816, 1.9821, 2.4082, 2.9049, 3.4439, 3.9708, 4.4545]])
+def test_a_few_irregular_points_are_no_smooth_map(z):
+    assert_allclose(ccdx.derivatives(np.square(z), z)[1], 2)
+
+
+@pytest.mark.parametrize("dtype", ["f2", ">f4", "f4"])
+def test_rounding_is_that_of_the_input(dtype):
+    with pytest.warns(ccdx.ResolutionWarning, match=np.dtype(dtype).name):
+        ccdx.derivative(np.sin(np.arange(41) * 0.075).astype(dtype), 0.025, 4)
+
+
+def test_floats_on_times_in_nanoseconds():
+    months = np.arange("2020-01", "2021-07", dtype="M8[M]").astype("M8[ns]")
+    u, day = ((months - months[0]) / np.timedelta64(1, "D")).astype("f4"), 864e11
+    for slope in [ccdx.gradient(u, months), ccdx.derivatives(u, months)[0]]:
+        assert_allclose(slope, 1 / day)
+    assert_allclose(ccdx.derivative(np.arange(9, dtype="f4")**4, day, 4), 24 / day**4)

@@ -1,6 +1,5 @@
 """Derivatives of arrays."""
 import functools
-import operator
 from collections.abc import Sequence
 from typing import Any
 
@@ -27,6 +26,19 @@ def _plan_for(shape: tuple[int, ...], direction: Direction, periodic: bool, clos
     return Plan(shape, spacing, axis, periodic, closure, skipna=skipna, threads=threads)
 
 
+def _within_range(u: Any, directions: list[Direction], order: int = 2) -> Any:
+    """In double if floats cannot hold the spacing to that power, as with times in nanoseconds."""
+    if getattr(getattr(u, "dtype", None), "char", "d") not in "fF":
+        return u
+    for axis, spacing in directions:
+        step, coordinates = _inputs.spacing_or_coordinates(1 if spacing is None else spacing,
+                                                           u.shape[axis])
+        sizes = abs(np.diff(np.frombuffer(coordinates)) if coordinates else np.array(step))
+        if ((sizes > 1e30**(1 / order)) | (sizes < 1e-30**(1 / order))).any():
+            return u.astype(np.result_type(u.dtype, np.float64))
+    return u
+
+
 def derivatives(u: ArrayLike, spacing: ArrayLike | None = None, axis: Axis | None = None,
                 periodic: bool = False, closure: Closure = "standard", out: Outputs | None = None,
                 *, skipna: bool = False, threads: int | None = None) -> tuple[Array, Array]:
@@ -46,9 +58,10 @@ def derivatives(u: ArrayLike, spacing: ArrayLike | None = None, axis: Axis | Non
     """
     values = u if hasattr(u, "shape") else _gaps.read(u, False).values
     shape = np.shape(values)
-    plan = _plan_for(shape, _labels.direction(u, len(shape), spacing, axis), periodic, closure,
-                     skipna, threads)
-    du, d2u = (_labels.label(u, result, spacing, axis) for result in plan(values, out))
+    direction = _labels.direction(u, len(shape), spacing, axis)
+    plan = _plan_for(shape, direction, periodic, closure, skipna, threads)
+    results = plan(_within_range(values, [direction]) if out is None else values, out)
+    du, d2u = (_labels.label(u, result, spacing, axis) for result in results)
     return du, d2u
 
 
@@ -60,16 +73,27 @@ def derivative(u: ArrayLike, spacing: ArrayLike | None = None, order: int = 1,
     The other arguments are those of `derivatives`, but the default closure is the most accurate.
     Orders 3 and 4 have a closure of their own.
     """
-    if operator.index(order) not in (1, 2, 3, 4):
-        raise ValueError(f"order is {order}: it must be 1, 2, 3 or 4")
+    if order not in (1, 2, 3, 4):
+        raise ValueError(f"order is {order!r}: it must be 1, 2, 3 or 4")
     _inputs.closure_number(closure)
+    order, closure = int(order), closure if order < 3 else "sixth"
     data = _gaps.read(u, skipna)
-    plan = _plan_for(data.values.shape, _labels.direction(u, data.values.ndim, spacing, axis),
-                     periodic, closure if order < 3 else "sixth", data.has_gaps, threads)
-    result = plan._fill(data, order) if order < 3 else higher_derivative(plan, data, order)
-    mask = data.mask_after(plan._axis, periodic)
-    if mask is not None and order > 2:
-        mask |= np.isnan(result)
+    shape, given_type = data.values.shape, getattr(u, "dtype", None)
+    direction = _labels.direction(u, len(shape), spacing, axis)
+    if closure == "sixth" and shape[direction.axis] < 7 and not periodic:
+        advice = ', or 5 with closure="standard"' if order < 3 else ""
+        raise ValueError(f"axis {direction.axis} has {shape[direction.axis]} points, and a "
+                         f"derivative of order {order} needs 7{advice}")
+    data = data._replace(values=_within_range(data.values, [direction], max(order, 2)))
+    plan = _plan_for(shape, direction, periodic, closure, data.has_gaps, threads)
+    mask = data.mask_after(direction.axis, periodic)
+    if order < 3:
+        result = plan._fill(data, order)
+    else:
+        is_short = isinstance(given_type, np.dtype) and given_type.char in "efF"
+        result = higher_derivative(plan, data, order, np.dtype(given_type if is_short else float))
+        if mask is not None and not np.isinf(data.values).any():
+            mask |= np.isnan(result)  # runs that are too short
     labelled: Array = _labels.label(u, _gaps.with_mask(result, mask), spacing, axis)
     return labelled
 
@@ -98,6 +122,7 @@ def gradient(u: ArrayLike, *spacing: ArrayLike, axis: Axis | Sequence[Axis] | No
     values, duration = _inputs.elapsed(u, "u") if _inputs.is_time(u) else (u, None)
     data = _gaps.read(values, skipna)
     directions = _labels.directions(u, data.values.ndim, spacing, axis)
+    data = data._replace(values=_within_range(data.values, directions))
     if duration is not None and any(_inputs.is_time(each.spacing) for each in directions):
         raise TypeError("both u and its coordinates are times: give one of them as numbers")
     slopes: list[Any] = []
@@ -115,6 +140,7 @@ def laplacian(u: ArrayLike, *spacing: ArrayLike, axis: Axis | Sequence[Axis] | N
     """Return the sum of the second derivatives. The arguments are those of `gradient`."""
     data = _gaps.read(u, skipna)
     directions = _labels.directions(u, data.values.ndim, spacing, axis)
+    data = data._replace(values=_within_range(data.values, directions))
     first, *others = _plans(data, directions, periodic, closure, threads)
     total, mask = first._fill(data, 2), data.mask_after(first._axis, first._periodic)
     term = _inputs.empty_like(data.values)

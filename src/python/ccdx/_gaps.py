@@ -28,6 +28,8 @@ class Data(NamedTuple):
 
 
 def read(u: ArrayLike, skipna: bool) -> Data:
+    if isinstance(getattr(u, "_meta", None), np.ma.MaskedArray):  # dask, which would drop the mask
+        u = getattr(u, "compute")()
     if not isinstance(u, np.ma.MaskedArray):
         advice = "give one numpy.ma array, or NaN in their place and skipna=True"
         values = _inputs.floating(u, "u", advice)
@@ -51,10 +53,10 @@ def _nan(values: Array) -> Any:
 
 
 def with_mask(result: Array, mask: Array | None) -> Array:
-    if mask is None:
-        return result
     if isinstance(result, np.ma.MaskedArray):
-        result.mask = mask
+        result.mask = False if mask is None else mask
+        return result
+    if mask is None:
         return result
     masked: Array = np.ma.MaskedArray(result, mask.copy())
     return masked

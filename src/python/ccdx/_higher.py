@@ -1,6 +1,7 @@
 """Third and fourth derivatives. The scheme applied twice is accurate only away from the ends of a
 line or a run, so the points near them take polynomials that are fitted by least squares."""
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 from numpy.polynomial import legendre
@@ -62,14 +63,14 @@ def _refit_lower_ends(result: Array, u: Array, valid: Array, spacing: float | Ar
         result[(*lines, points[:, :len(weights)])] = (values - values[:, :1]) @ weights.T
 
 
-def _warn_of_rounding(result: Array, u: Array, x: Array, order: int) -> None:
+def _warn_of_rounding(result: Array, u: Array, x: Array, order: int, dtype: np.dtype[Any]) -> None:
     def largest(values: Array) -> float:
         return float(abs(values).max(initial=0, where=np.isfinite(values)))
 
-    noise = 5.0**order * np.finfo(u.dtype).eps * largest(u) / abs(np.diff(x)).min()**order
+    noise = 5.0**order * float(np.finfo(dtype).eps) * largest(u) / abs(np.diff(x)).min()**order
     change = largest(np.diff(u)) * len(x)
     if change and noise > 0.1 * max(largest(result), change / abs(x[-1] - x[0])**order):
-        _warnings.warn(f"the rounding of u in {u.dtype} can put errors of {noise:.1g} into a "
+        _warnings.warn(f"the rounding of u in {dtype.name} can put errors of {noise:.1g} into a "
                        f"derivative of order {order}: use fewer points")
 
 
@@ -80,7 +81,8 @@ def _counts_as_even(x: Array) -> bool:
     return bool(abs(curvature).max() * abs(np.diff(x)).max()**2 < 1e-12)
 
 
-def higher_derivative(plan: Plan, data: Data, order: int) -> Array:
+def higher_derivative(plan: Plan, data: Data, order: int, given_type: np.dtype[Any]) -> Array:
+    """`given_type` is the one to which the values were rounded."""
     result = plan._fill(Data(plan._fill(data, 2), data.has_gaps), order - 2)
     u, along = (np.moveaxis(array, plan._axis, -1) for array in (data.values, result))
     valid = ~np.isnan(u) if data.has_gaps else np.ones(u.shape, dtype=bool)
@@ -92,5 +94,5 @@ def higher_derivative(plan: Plan, data: Data, order: int) -> Array:
         _refit_lower_ends(along, u, valid, step or x, plan._periodic, order)
         _refit_lower_ends(along[..., ::-1], u[..., ::-1], valid[..., ::-1], -step or x[::-1],
                           plan._periodic, order)
-        _warn_of_rounding(along, u, x, order)
+        _warn_of_rounding(along, u, x, order, given_type)
     return result

@@ -57,7 +57,10 @@ def floating(values: ArrayLike, name: str, advice: str = "fill them first") -> A
     if array.dtype == object:  # a cast would drop imaginary parts and read None as NaN
         if _has_masked(array.ravel().tolist()):
             raise ValueError(f"{name} has masked elements: {advice}")
-        array = np.array([complex(item) for item in array.flat]).reshape(array.shape)
+        try:
+            array = np.array([complex(item) for item in array.flat]).reshape(array.shape)
+        except TypeError as error:
+            raise TypeError(f"{name} must hold numbers, or NumPy's own times: {error}") from None
         return array if array.imag.any() else array.real
     if array.dtype.kind not in "biufc":
         raise TypeError(f"{name} has dtype {array.dtype}: it must hold numbers")

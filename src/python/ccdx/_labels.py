@@ -44,6 +44,8 @@ def _index(u: Any, axis: Axis, rank: int) -> int:
 def _named_coordinates(u: Any, name: str) -> Any:
     if name not in getattr(u, "coords", {}):
         raise ValueError(f"u has no coordinate {name!r}")
+    if u.coords[name].ndim == 0:
+        raise ValueError(f"u has only one value of {name!r}, and so no derivative along it")
     return u.coords[name]
 
 
