@@ -41,6 +41,7 @@ def test_a_viscosity_that_depends_on_time():
         1e-6 * np.exp(-0.2 * np.pi**2 * (np.sqrt(2) - 1)), rel=1e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("dimensions, fields, points, neumann", [
     (1, 1, 21, False), (1, 8, 41, False), (1, 8, 41, True), (2, 1, 21, False), (2, 5, 21, True),
     (3, 4, 11, False), (3, 2, 14, True)])
@@ -260,6 +261,7 @@ def test_what_cannot_be_solved_is_refused_with_its_cause(text, words, tmp_path):
     assert words in ccdx("run", write(tmp_path, text), status=2).stderr
 
 
+@pytest.mark.slow
 def test_the_gray_scott_example_starts_quietly():
     example = Path(__file__).parents[2] / "docs" / "examples" / "gray-scott.ini"
     assert result("run", example, "--t-end", 50)["warnings"] == []

@@ -156,7 +156,7 @@ def test_the_python_package(route, repository, tmp_path):
     offline = ["--no-build-isolation", "--no-deps", "--no-index"]
     source = f"git+{repository.as_uri()}"
     if route == "wheel":
-        run(*pip, "wheel", *offline, repository, cwd=tmp_path)
+        run(*pip, "wheel", *offline, repository, cwd=tmp_path, **QUICK)
         (source,) = tmp_path.glob("*.whl")
     site = tmp_path / "site"
     run(*pip, "install", *offline, "--target", site, source, **QUICK)

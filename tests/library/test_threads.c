@@ -43,6 +43,7 @@ static void solutions_have_equal_bits(void **state) {
             const int d = trial % 3;
             struct flow flow = waves(d + 1, grids[d], 4);
             flow.options.precision = trial < 3 ? CCDX_DOUBLE : CCDX_FLOAT;
+            flow.options.span[1] = 16 * ends[d]; /* for 16 looks at the data, and not 256 */
             double *runs[COUNT(thread_counts)];
             for (int k = 0; k < COUNT(thread_counts); ++k) {
                 ccdx_context *context = make_context(isa, thread_counts[k]);
