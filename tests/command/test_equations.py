@@ -102,7 +102,9 @@ def test_an_old_constant_named_like_a_field_keeps_its_meaning(tmp_path):
     assert np.array_equal(final(tmp_path, old)["v"], final(tmp_path, plain)["v"])
 
 
-@pytest.mark.parametrize("dimensions, points", [(1, 25), (2, "25, 21"), (3, "21, 14, 12")])
+@pytest.mark.parametrize("dimensions, points", [
+    (1, 25), (2, "25, 21"),
+    pytest.param(3, "21, 14, 12", marks=pytest.mark.slow)])
 def test_stretched_axes_single_precision_and_the_dense_backend(dimensions, points, tmp_path):
     path = write(tmp_path, system(dimensions, 4, points, neumann=True, time="tolerance = 1e-6",
                                   grid="x.stretch = sinh(s)"))
@@ -111,6 +113,7 @@ def test_stretched_axes_single_precision_and_the_dense_backend(dimensions, point
     assert result("compare", path, "--steps", 100, "--t-end", 0.005)["difference_max"] < 1e-11
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("dimensions, points, end", [
     (1, 2500, 2e-6), (2, "150, 135", 4e-4), (3, "51, 27, 20", 4e-3)])
 @pytest.mark.parametrize("precision", ["double", "single"])

@@ -22,6 +22,7 @@ end = 0.1
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", BUILT_IN)
 def test_every_built_in_case_equals_double(case, tmp_path):
     ends, told = {}, {}

@@ -13,14 +13,16 @@ library_tests = {
   'stepping': 'kernel',
   'batch': 'kernel',
   'large_steps': 'library',
-  'following': 'library',
-  'survey': 'library',
   'outflow': 'library',
   'single': 'kernel',
   'equation': 'kernel',
   'threads': 'library',
   'guest': 'library',
 }
+# Sanitized, these take minutes, and the command's tests reach the same code.
+if get_option('b_sanitize') == 'none'
+  library_tests += {'following': 'library', 'survey': 'library'}
+endif
 foreach name, suite : library_tests
   test(name, executable('test-' + name, 'test_' + name + '.c', link_with: test_support,
       dependencies: [ccdx_dep, test_dependencies]),
