@@ -152,6 +152,7 @@ def test_a_built_in_case_has_the_same_errors(tmp_path):
     assert 0 < max(alone["error_max"]) < 1e-4
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ranks, dimensions, points", [(3, 2, "200, 135"), (4, 3, "51, 50, 33")])
 def test_a_typed_equation(ranks, dimensions, points, tmp_path):
     path = write(tmp_path, system(dimensions, 4, points, neumann=True, time=""))
