@@ -41,7 +41,7 @@ if python_headers.found()
   subdir('python/package/ccdx')
   test('python', pytest[0], env: {'PYTHONPATH': python_path}, depends: python_build,
     args: pytest[1] + ['-W', 'error::ccdx.ResolutionWarning', meson.current_source_dir() / 'python'],
-    suite: 'python', timeout: 600)
+    suite: 'python', timeout: 600, priority: 1)
 else
   skipped += {'python': 'it needs pytest, the headers of its Python, and no sanitizer'}
 endif

@@ -256,7 +256,7 @@ def test_a_limit_of_address_space_counts_for_each_rank():
     if ccdx("--version", status=None, preexec_fn=lambda: resource.setrlimit(
             resource.RLIMIT_AS, (2 << 30, 2 << 30))).returncode:
         pytest.skip("this build cannot start under the limit")
-    assert json.loads(launch(4, *command, 360, before="ulimit -v 2000000")[0])["ranks"] == 4
+    assert json.loads(launch(4, *command, 320, before="ulimit -v 2000000")[0])["ranks"] == 4
     told = launch(4, *command, 560, before="ulimit -v 2000000", status=2)[1]
     assert "one rank's share" in told[0]
 

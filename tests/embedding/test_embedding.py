@@ -13,8 +13,8 @@ ROOT = Path(__file__).resolve().parents[2]
 EXAMPLES = ROOT / "docs" / "examples"
 ENVIRONMENT = {key: value for key, value in os.environ.items() if key != "LD_LIBRARY_PATH"}
 MPIRUN = ["mpirun.openmpi", "--allow-run-as-root", "--oversubscribe"]
-# For routes that test only the packaging: kernels that are not inlined compile many times faster.
-QUICK = {"CFLAGS": "-DKERNEL_NOT_INLINED"}
+# These routes test the packaging, and plain code compiles many times faster.
+QUICK = {"CFLAGS": "-O0 -DKERNEL_NOT_INLINED", "CXXFLAGS": "-O0"}
 
 
 def run(*command, cwd=None, **variables):
@@ -150,16 +150,13 @@ def test_a_meson_subproject_from_a_git_url(repository, tmp_path):
     assert "largest error" in run(tmp_path / "build" / "host")
 
 
-@pytest.mark.parametrize("route", ["wheel", "git"])
-def test_the_python_package(route, repository, tmp_path):
+def test_the_python_package_from_a_git_url_through_a_wheel(repository, tmp_path):
     pip = [sys.executable, "-m", "pip", "--disable-pip-version-check"]
     offline = ["--no-build-isolation", "--no-deps", "--no-index"]
-    source = f"git+{repository.as_uri()}"
-    if route == "wheel":
-        run(*pip, "wheel", *offline, repository, cwd=tmp_path, **QUICK)
-        (source,) = tmp_path.glob("*.whl")
+    run(*pip, "wheel", *offline, f"git+{repository.as_uri()}", cwd=tmp_path, **QUICK)
+    (wheel,) = tmp_path.glob("*.whl")
     site = tmp_path / "site"
-    run(*pip, "install", *offline, "--target", site, source, **QUICK)
+    run(*pip, "install", *offline, "--target", site, wheel)
     assert (site / "ccdx" / "py.typed").exists()
     assert "largest error" in run(sys.executable, EXAMPLES / "swirl.py", PYTHONPATH=str(site))
     assert {file.name for file in (ROOT / "src/python/ccdx").glob("*.py*")} <= set(

@@ -28,7 +28,8 @@ foreach package, dependencies : kinds
     continue
   endif
   has_launcher = true
-  test(name + '-library', launcher, suite: 'mpi', timeout: 600, env: mpi_environment,
+  suite = package == mpi_package ? 'mpi' : 'second-mpi'
+  test(name + '-library', launcher, suite: suite, timeout: 600, priority: 1, env: mpi_environment,
     args: ['-n', '8', executable('test-' + name, 'ranks.c', 'test_plan.c', 'test_solver.c',
       link_with: test_support, dependencies: [dependencies, test_dependencies])])
   if pytest.length() > 0 and has_command
@@ -38,6 +39,6 @@ foreach package, dependencies : kinds
     test(name + '-command', pytest[0], args: pytest[1] + files('../command/test_ranks.py'),
       env: mpi_environment + {'CCDX': ccdx_command.full_path(), 'MPIRUN': launcher.full_path(),
                               'CCDX_UNDER_MPIRUN': command.full_path()},
-      depends: [ccdx_command, ccdx_mpi_command, command], suite: 'mpi', timeout: 600)
+      depends: [ccdx_command, ccdx_mpi_command, command], suite: suite, timeout: 600, priority: 1)
   endif
 endforeach
