@@ -143,15 +143,20 @@ def run_py_pde(race: Race, points: int, stages: int) -> tuple[float, float]:
 
 
 def time_py_pde(race: Race) -> float:
-    """At second order, the time to the target is that of a coarse run times its error squared."""
-    points = 64
-    coarse = {stages: run_py_pde(race, points, stages) for stages in (1, 4)}
-    stages = min(coarse, key=lambda each: coarse[each][0]**2 * coarse[each][1])
-    error, seconds = coarse[stages]
-    while error > TARGET:
-        points = int(1.02 * points * np.sqrt(error / TARGET))
-        error, seconds = run_py_pde(race, points, stages)
-    return seconds
+    """That of the quicker method."""
+    coarse = {stages: run_py_pde(race, 64, stages) for stages in (1, 4)}
+    # At second order, the time to the target goes as a coarse run's time times its error squared.
+    costs = {stages: error**2 * seconds for stages, (error, seconds) in coarse.items()}
+    times = []
+    for stages, (error, seconds) in coarse.items():
+        if costs[stages] > 10 * min(costs.values()):
+            continue
+        points = 64
+        while error > TARGET:
+            points = int(1.02 * points * np.sqrt(error / TARGET))
+            error, seconds = run_py_pde(race, points, stages)
+        times.append(seconds)
+    return min(times)
 
 
 if __name__ == "__main__":
