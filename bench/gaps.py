@@ -15,7 +15,7 @@ def continents(shape: tuple[int, int]) -> Array:
     squares = np.add.outer(*(np.fft.fftfreq(n, 1 / n)**2 for n in shape))
     noise = np.fft.fft2(GENERATOR.standard_normal(shape))
     height = np.fft.ifft2(noise * np.exp(-squares / 50)).real
-    return np.array(height > np.quantile(height, 2 / 3))
+    return np.array(height > np.quantile(height, 2 / 3), order="C")
 
 
 def ratio(ours: Callable[[], object], full: Callable[[], object]) -> str:

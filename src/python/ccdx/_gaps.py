@@ -58,5 +58,5 @@ def with_mask(result: Array, mask: Array | None) -> Array:
         return result
     if mask is None:
         return result
-    masked: Array = np.ma.MaskedArray(result, mask.copy())
+    masked: Array = np.ma.MaskedArray(result, mask.copy("K"))
     return masked
