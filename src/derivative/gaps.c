@@ -9,6 +9,8 @@
 /* A long, even line is cut into windows, which fill the lanes and fit in the cache. Their margins
  * take the errors of the cuts. */
 enum { MOST_KEPT_ROWS = 768, MARGIN = CCDX_REACH + 8 };
+/* Lines that lie side by side share cache lines, so they are searched for gaps in tiles. */
+enum { SEARCHED_LINES = 128, SEARCHED_ROWS = 8 };
 
 struct gaps {
     struct ccdx_operator base;
@@ -97,7 +99,7 @@ static void solve_bundle(struct bundle *bundle) {
     bundle->count = 0;
 }
 
-/* A line that has a gap. A periodic one starts there, and is then like any other. */
+/* A periodic line starts at a gap, and is then like any other. */
 struct line {
     struct ccdx_offsets offsets;
     ptrdiff_t first;
@@ -120,19 +122,59 @@ static void add_lines(struct bundle *bundle, const struct line lines[], int coun
     }
 }
 
-/* The line's first gap, or its length. */
-static ptrdiff_t find_gap(const struct gaps *gaps, const void *u, ptrdiff_t at) {
-    const struct ccdx_extent along = gaps->layout.along;
-    ptrdiff_t point = 0;
-    while (point < along.count && !isnan(element(u, at + point * along.in, gaps->single_precision)))
+/* The first gap among some points of the line at `at`, or else their end. */
+static ptrdiff_t find_gap(const struct gaps *gaps, const void *u, ptrdiff_t at,
+                          struct ccdx_span points) {
+    const ptrdiff_t stride = gaps->layout.along.in;
+    ptrdiff_t point = points.begin;
+    while (point < points.end && !isnan(element(u, at + point * stride, gaps->single_precision)))
         ++point;
     return point;
+}
+
+static bool is_whole(const struct gaps *gaps, const struct line *line) {
+    return line->first == gaps->layout.along.count;
+}
+
+/* Takes the next lines off `left`, and returns their number. Each starts at its first gap, or at
+ * its end if it is whole. */
+static int search_lines(const struct gaps *gaps, const void *u, struct ccdx_span *left,
+                        struct line lines[SEARCHED_LINES]) {
+    const struct ccdx_extent along = gaps->layout.along, across = gaps->layout.across[0];
+    int count = 0;
+    for (; count < SEARCHED_LINES && left->begin < left->end; ++count, ++left->begin)
+        lines[count] = (struct line){ccdx_layout_locate(&gaps->layout, left->begin / across.count,
+                                                        left->begin % across.count),
+                                     0};
+    const bool side_by_side = ccdx_abs(across.in) < ccdx_abs(along.in);
+    const ptrdiff_t rows = side_by_side ? SEARCHED_ROWS : along.count;
+    for (ptrdiff_t row = 0, open = count; open > 0 && row < along.count; row += rows) {
+        const ptrdiff_t end = ccdx_min(row + rows, along.count);
+        open = 0;
+        for (struct line *line = lines; line < lines + count; ++line)
+            if (line->first == row) {
+                line->first = find_gap(gaps, u, line->offsets.in, (struct ccdx_span){row, end});
+                open += line->first == end;
+            }
+    }
+    return count;
+}
+
+bool ccdx_gaps_spare_a_line(const struct ccdx_operator *self, const void *u,
+                            struct ccdx_worker worker) {
+    const struct gaps *gaps = (const struct gaps *)self;
+    struct line lines[SEARCHED_LINES];
+    for (struct ccdx_span left = ccdx_share(worker, gaps->layout.lines); left.begin < left.end;)
+        for (int k = search_lines(gaps, u, &left, lines); k-- > 0;)
+            if (is_whole(gaps, &lines[k]))
+                return true;
+    return false;
 }
 
 static void apply(const struct ccdx_operator *base, const struct ccdx_operands *operands,
                   struct ccdx_worker worker) {
     const struct gaps *gaps = (const struct gaps *)base;
-    const ptrdiff_t width = gaps->kernel->width, per_group = gaps->layout.across[0].count;
+    const ptrdiff_t width = gaps->kernel->width;
     double *const work = worker.scratch, *const u = work + (gaps->rows * CCDX_RUN_WORK + 1) * width;
     for (ptrdiff_t lane = 0; lane < width; ++lane)
         u[lane - width] = u[gaps->rows * width + lane] = NAN;
@@ -141,20 +183,21 @@ static void apply(const struct ccdx_operator *base, const struct ccdx_operands *
     struct bundle bundle = {gaps, operands, u,
                             .runs = {gaps->kernel, job, gaps->coordinates, gaps->fewest_points,
                                      (struct ccdx_run *)(u + (gaps->rows + 1) * width)}};
-    const struct ccdx_span mine = ccdx_share(worker, gaps->layout.lines);
-    struct line lines[CCDX_WIDEST_RUNS];
-    int count = 0;
-    for (ptrdiff_t k = mine.begin; k < mine.end; ++k) {
-        const struct ccdx_offsets offsets =
-            ccdx_layout_locate(&gaps->layout, k / per_group, k % per_group);
-        const ptrdiff_t gap = find_gap(gaps, operands->u, offsets.in);
-        if (gap < gaps->layout.along.count)
-            lines[count++] = (struct line){offsets, gaps->periodic ? gap : 0};
-        if (count == width || k + 1 == mine.end) {
-            add_lines(&bundle, lines, count);
-            count = 0;
+    struct line searched[SEARCHED_LINES], waiting[CCDX_WIDEST_RUNS];
+    int waiting_count = 0;
+    for (struct ccdx_span left = ccdx_share(worker, gaps->layout.lines); left.begin < left.end;) {
+        const int count = search_lines(gaps, operands->u, &left, searched);
+        for (const struct line *line = searched; line < searched + count; ++line) {
+            if (!is_whole(gaps, line))
+                waiting[waiting_count++] =
+                    (struct line){line->offsets, gaps->periodic ? line->first : 0};
+            if (waiting_count == width) {
+                add_lines(&bundle, waiting, waiting_count);
+                waiting_count = 0;
+            }
         }
     }
+    add_lines(&bundle, waiting, waiting_count);
     if (bundle.count > 0)
         solve_bundle(&bundle);
 }

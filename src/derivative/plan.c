@@ -6,6 +6,7 @@
 #include "machine/memory.h"
 #include "scheme/seam.h"
 
+#include <stdatomic.h>
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -175,11 +176,18 @@ struct call {
     ccdx_plan *plan;
     struct ccdx_operands operands;
     bool refused;
+    atomic_bool has_whole_line;
 };
 
 static void apply(void *argument, struct ccdx_worker worker) {
     const struct call *call = argument;
     call->plan->derivative->apply(call->plan->derivative, &call->operands, worker);
+}
+
+static void look_for_whole_line(void *argument, struct ccdx_worker worker) {
+    struct call *call = argument;
+    if (ccdx_gaps_spare_a_line(call->plan->gaps, call->operands.u, worker))
+        call->has_whole_line = true;
 }
 
 static void apply_to_gaps(void *argument, struct ccdx_worker worker) {
@@ -210,12 +218,14 @@ static ccdx_status execute(ccdx_plan *plan, bool single_precision, const void *u
         return status;
     if (status == CCDX_OK)
         status = check_arrays(plan, u, du, d2u, error);
-    struct call call = {plan, {.u = u, .du = du, .d2u = d2u}, status != CCDX_OK};
+    struct call call = {plan, {.u = u, .du = du, .d2u = d2u}, status != CCDX_OK, !plan->gaps};
     if (plan->split)
         ccdx_team_hold(&plan->team, apply_with_neighbours, &call);
     CCDX_TRY(status);
     check_data(plan, u);
-    if (!plan->split)
+    if (plan->gaps)
+        ccdx_team_run(&plan->team, look_for_whole_line, &call);
+    if (!plan->split && call.has_whole_line)
         ccdx_team_run(&plan->team, apply, &call);
     if (plan->gaps)
         ccdx_team_run(&plan->team, apply_to_gaps, &call);

@@ -55,13 +55,12 @@ INLINE void unpack_tiles(real *to, struct lanes from, struct ccdx_strides stride
     }
 }
 
-/* For lines with gaps. Row by row, the lanes take turns to prefetch a stretch of the next bundle.
- */
+/* For strided lines. Row by row, the lanes take turns to prefetch a part of the next bundle. */
 INLINE void prefetch_along(const real *lines, ptrdiff_t row, struct ccdx_strides strides) {
-    const ptrdiff_t lane = (ptrdiff_t)((size_t)row % LANES), gap = ccdx_abs(strides.row);
+    const ptrdiff_t lane = (ptrdiff_t)((size_t)row % LANES), stride = ccdx_abs(strides.row);
     const uintptr_t next =
         address_of(lines, strides.ahead + lane * strides.lane + (row - lane) * strides.row);
-    for (ptrdiff_t k = 0; strides.ahead && gap > 1 && k < gap; ++k)
+    for (ptrdiff_t k = 0; strides.ahead && stride > 1 && k < stride; ++k)
         prefetch(next, k * (strides.row < 0 ? -LANES : LANES), LANES);
 }
 
@@ -115,7 +114,7 @@ static void unpack(real *to, struct lanes from, struct ccdx_strides strides) {
 /* Each side prefetches the row that is `ahead`. */
 static void copy_panel(void *to, struct ccdx_strides to_strides, const void *from,
                        struct ccdx_strides from_strides, ptrdiff_t rows, ptrdiff_t lines) {
-    enum { RUN = 32 / sizeof(real) }; /* half a cache line, which a gap of two makes whole */
+    enum { RUN = 32 / sizeof(real) }; /* half a cache line, which a stride of two makes whole */
     for (ptrdiff_t i = 0; i < rows; ++i) {
         real *into = (real *)to + i * to_strides.row;
         const real *next = (const real *)from + i * from_strides.row;

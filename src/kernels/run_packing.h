@@ -32,29 +32,53 @@ INLINE void prefetch_row(const void *array, ptrdiff_t at,
     prefetch((uintptr_t)array + (uintptr_t)(at + ROWS_AHEAD * stretch->stride) * size, 0, 1);
 }
 
-/* Of the LANES lanes from `first` on. */
-INLINE bool all_take_part(const struct ccdx_stretch_of_rows *stretch, int first) {
-    return (~stretch->lanes >> first & ((1U << LANES) - 1)) == 0;
+/* Of the `count` lanes from `first` on. */
+INLINE bool all_take_part(const struct ccdx_stretch_of_rows *stretch, int first, int count) {
+    return (~stretch->lanes >> first & ((1U << count) - 1)) == 0;
 }
 
-INLINE bool are_neighbours(const struct ccdx_stretch_of_rows *stretch, int first) {
-    bool neighbours = all_take_part(stretch, first);
-    for (int l = 1; l < LANES; ++l)
+INLINE bool are_neighbours(const struct ccdx_stretch_of_rows *stretch, int first, int count) {
+    bool neighbours = all_take_part(stretch, first, count);
+    for (int l = 1; l < count; ++l)
         neighbours &= stretch->at[first + l] == stretch->at[first] + l;
     return neighbours;
+}
+
+/* These two do some vectors of neighbours from lane `first` on. The more at once the better: rows
+ * that are far apart do not stay in the cache for a second pass. */
+INLINE void pack_neighbours(double *u, const void *array, struct ccdx_stretch_of_rows stretch,
+                            int first, int vectors) {
+    for (ptrdiff_t row = 0; row < stretch.rows; ++row)
+        UNROLLED (v, vectors) {
+            const ptrdiff_t lane = (ptrdiff_t)v * LANES;
+            const ptrdiff_t at = stretch.at[first] + row * stretch.stride + lane;
+            prefetch_row(array, at + (v ? LANES - 1 : 0), &stretch);
+            store(u + row * WIDTH + lane, load_from(array, at, stretch.single_precision));
+        }
+}
+
+INLINE void unpack_neighbours(void *array, const double *work, double scale,
+                              struct ccdx_stretch_of_rows stretch, int first, int vectors) {
+    for (ptrdiff_t row = 0; row < stretch.rows; ++row)
+        UNROLLED (v, vectors) {
+            const ptrdiff_t lane = (ptrdiff_t)v * LANES;
+            const ptrdiff_t at = stretch.at[first] + row * stretch.stride + lane;
+            prefetch_row(array, at + (v ? LANES - 1 : 0), &stretch);
+            store_in(array, at, scale * load(work + row * WORK_PITCH + lane),
+                     stretch.single_precision);
+        }
 }
 
 /* Each of these two does the LANES lanes from `first` on in vectors, as far as their layout allows,
  * and returns the number of rows that it did. */
 INLINE ptrdiff_t pack_vectors(double *u, const void *array, struct ccdx_stretch_of_rows stretch,
                               int first) {
+    if (are_neighbours(&stretch, first, LANES)) {
+        pack_neighbours(u, array, stretch, first, 1);
+        return stretch.rows;
+    }
     ptrdiff_t row = 0;
-    if (are_neighbours(&stretch, first))
-        for (ptrdiff_t at = stretch.at[first]; row < stretch.rows; ++row, at += stretch.stride) {
-            prefetch_row(array, at + LANES - 1, &stretch);
-            store(u + row * WIDTH, load_from(array, at, stretch.single_precision));
-        }
-    else if (stretch.stride == 1 && all_take_part(&stretch, first))
+    if (stretch.stride == 1 && all_take_part(&stretch, first, LANES))
         for (vec tile[LANES]; row + LANES <= stretch.rows; row += LANES) {
             UNROLLED (l, LANES)
                 tile[l] = load_from(array, stretch.at[first + l] + row, stretch.single_precision);
@@ -67,13 +91,12 @@ INLINE ptrdiff_t pack_vectors(double *u, const void *array, struct ccdx_stretch_
 
 INLINE ptrdiff_t unpack_vectors(void *array, const double *work, double scale,
                                 struct ccdx_stretch_of_rows stretch, int first) {
+    if (are_neighbours(&stretch, first, LANES)) {
+        unpack_neighbours(array, work, scale, stretch, first, 1);
+        return stretch.rows;
+    }
     ptrdiff_t row = 0;
-    if (are_neighbours(&stretch, first))
-        for (ptrdiff_t at = stretch.at[first]; row < stretch.rows; ++row, at += stretch.stride) {
-            prefetch_row(array, at + LANES - 1, &stretch);
-            store_in(array, at, scale * load(work + row * WORK_PITCH), stretch.single_precision);
-        }
-    else if (stretch.stride == 1 && all_take_part(&stretch, first))
+    if (stretch.stride == 1 && all_take_part(&stretch, first, LANES))
         for (vec tile[LANES]; row + LANES <= stretch.rows; row += LANES) {
             UNROLLED (r, LANES)
                 tile[r] = scale * load(work + (row + r) * WORK_PITCH);
@@ -85,6 +108,10 @@ INLINE ptrdiff_t unpack_vectors(void *array, const double *work, double scale,
 }
 
 static void pack(double *u, const void *array, const struct ccdx_stretch_of_rows *stretch) {
+    if (are_neighbours(stretch, 0, WIDTH)) {
+        pack_neighbours(u, array, *stretch, 0, CCDX_STREAMS);
+        return;
+    }
     for (int first = 0; first < WIDTH; first += LANES)
         for (ptrdiff_t row = pack_vectors(u + first, array, *stretch, first); row < stretch->rows;
              ++row)
@@ -98,6 +125,10 @@ static void pack(double *u, const void *array, const struct ccdx_stretch_of_rows
 
 static void unpack(void *array, const double *work, double scale,
                    const struct ccdx_stretch_of_rows *stretch) {
+    if (are_neighbours(stretch, 0, WIDTH)) {
+        unpack_neighbours(array, work, scale, *stretch, 0, CCDX_STREAMS);
+        return;
+    }
     for (int first = 0; first < WIDTH; first += LANES)
         for (ptrdiff_t row = unpack_vectors(array, work + first, scale, *stretch, first);
              row < stretch->rows; ++row)

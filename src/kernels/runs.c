@@ -26,70 +26,94 @@ INLINE vec plus_row(vec sum, const double matrix[4], int r, vec top, vec bottom)
                         multiply_add(splat(matrix[2L * r + 1]), bottom, sum));
 }
 
-/* One vector of lanes on its way up. Row r of the inverse pivot is scale (own[r], -other[r]). */
-struct sweep {
-    vec y[2], upper[2][2];
+/* Row r of its inverse is scale (own[r], -other[r]). */
+struct pivot {
     vec scale, own[2], other[2];
-    bool settled; /* the factors of an even line would come out the same again */
 };
 
-INLINE vec solve_pivot(const struct sweep *sweep, int r, vec of_own_row, vec of_other_row) {
-    return sweep->scale *
-           multiply_subtract(sweep->other[r], of_other_row, sweep->own[r] * of_own_row);
+/* Element (r, c) of the matrix, divided by the pivot from the left. */
+INLINE vec over_pivot(const double matrix[4], const struct pivot *pivot, int r, int c) {
+    return pivot->scale * multiply_subtract(pivot->other[r], splat(matrix[2 * (1 - r) + c]),
+                                            pivot->own[r] * splat(matrix[2 * r + c]));
 }
 
-/* Returns the lanes in which the upper factor has changed. */
-INLINE lane_mask factor_row(struct sweep *sweep, const struct ccdx_point_rows *rows,
-                            lane_mask continues, vec (*work)[CCDX_STREAMS]) {
+/* For one vector of lanes: a row's three matrices over its pivot. */
+struct factors {
+    vec data[2][2], lower[2][2], upper[2][2];
+};
+
+typedef vec work_row[CCDX_RUN_WORK][CCDX_STREAMS];
+
+/* Goes on from the factors of the row before. Returns the lanes in which they have changed. */
+INLINE lane_mask factor_row(struct factors *factors, const struct ccdx_point_rows *rows,
+                            lane_mask continues, work_row work, int stream) {
+    vec(*const upper)[2] = factors->upper;
+    struct pivot pivot;
     UNROLLED (r, 2) { /* these are of minus the pivot, which the scale's sign undoes */
-        sweep->own[1 - r] =
-            plus_row(splat(-1), rows->below, r, sweep->upper[0][r], sweep->upper[1][r]);
-        sweep->other[r] =
-            plus_row(splat(0), rows->below, r, sweep->upper[0][1 - r], sweep->upper[1][1 - r]);
+        pivot.own[1 - r] = plus_row(splat(-1), rows->below, r, upper[0][r], upper[1][r]);
+        pivot.other[r] = plus_row(splat(0), rows->below, r, upper[0][1 - r], upper[1][1 - r]);
     }
-    sweep->scale =
-        1 / multiply_subtract(sweep->own[0], sweep->own[1], sweep->other[0] * sweep->other[1]);
+    pivot.scale =
+        1 / multiply_subtract(pivot.own[0], pivot.own[1], pivot.other[0] * pivot.other[1]);
     lane_mask changed = {0};
     UNROLLED (r, 2)
         UNROLLED (c, 2) {
-            const vec upper = solve_pivot(sweep, r, splat(rows->above[2 * r + c]),
-                                          splat(rows->above[2 * (1 - r) + c]));
-            changed |= (lane_mask)(upper != sweep->upper[r][c]);
-            sweep->upper[r][c] = choose(continues, upper, *work[CCDX_RUN_UPPER + 2 * r + c]);
+            const vec next = over_pivot(rows->above, &pivot, r, c);
+            changed |= (lane_mask)(next != upper[r][c]);
+            upper[r][c] = choose(continues, next, work[CCDX_RUN_UPPER + 2 * r + c][stream]);
+            factors->data[r][c] = over_pivot(rows->data, &pivot, r, c);
+            factors->lower[r][c] = over_pivot(rows->below, &pivot, r, c);
         }
     return changed;
 }
 
-INLINE void eliminate_row(struct sweep *sweep, const struct ccdx_point_rows *rows, bool is_even,
-                          const double *u, vec (*work)[CCDX_STREAMS]) {
-    const vec before = load(u - WIDTH), here = load(u), after = load(u + WIDTH);
-    const lane_mask continues = is_number(before), is_valid = is_number(here);
-    if (!sweep->settled || any_lane(is_valid & ~continues)) {
-        const lane_mask changed = factor_row(sweep, rows, continues, work);
-        sweep->settled = is_even && !any_lane(is_valid & (changed | ~continues));
-    }
-    vec right[2];
-    UNROLLED (r, 2)
-        right[r] = plus_row(plus_row(splat(0), rows->data, r, after - here, here - before),
-                            rows->below, r, sweep->y[0], sweep->y[1]);
+/* Takes y one row on, in the lanes whose runs continue. */
+INLINE void eliminate_row(vec y[2], const struct factors *factors, const double *u,
+                          lane_mask continues, work_row work, int stream) {
+    const vec ahead = load(u + WIDTH) - load(u), behind = load(u) - load(u - WIDTH);
+    const vec before[] = {y[0], y[1]};
     UNROLLED (r, 2) {
-        *work[r] = sweep->y[r] =
-            choose(continues, solve_pivot(sweep, r, right[r], right[1 - r]), *work[r]);
-        UNROLLED (c, 2)
-            *work[CCDX_RUN_UPPER + 2 * r + c] = sweep->upper[r][c];
+        vec sum = multiply_add(factors->data[r][0], ahead, factors->data[r][1] * behind);
+        UNROLLED (c, 2) {
+            sum = multiply_add(factors->lower[r][c], before[c], sum);
+            work[CCDX_RUN_UPPER + 2 * r + c][stream] = factors->upper[r][c];
+        }
+        work[r][stream] = y[r] = choose(continues, sum, work[r][stream]);
     }
+}
+
+INLINE bool a_run_starts(const double *u) {
+    lane_mask starts = {0};
+    UNROLLED (s, CCDX_STREAMS) {
+        const double *const here = u + (ptrdiff_t)s * LANES;
+        starts |= is_number(load(here)) & ~is_number(load(here - WIDTH));
+    }
+    return any_lane(starts);
 }
 
 static void eliminate(const struct ccdx_runs_job *given) {
     const struct ccdx_runs_job job = *given;
-    struct sweep sweeps[CCDX_STREAMS] = {0};
-    for (ptrdiff_t i = 0; i < job.count; ++i)
+    work_row *const work = (work_row *)job.work;
+    struct factors factors[CCDX_STREAMS] = {0};
+    vec y[CCDX_STREAMS][2] = {{{0}}};
+    for (ptrdiff_t i = 0; i < job.count;) {
+        lane_mask unsettled = {0};
         UNROLLED (s, CCDX_STREAMS) {
-            const ptrdiff_t lane = (ptrdiff_t)s * LANES;
-            eliminate_row(&sweeps[s], job.rows + i * job.row_step, job.row_step == 0,
-                          job.u + i * WIDTH + lane,
-                          (vec(*)[CCDX_STREAMS])(job.work + i * WORK_PITCH + lane));
+            const double *const u = job.u + i * WIDTH + (ptrdiff_t)s * LANES;
+            const lane_mask continues = is_number(load(u - WIDTH));
+            const lane_mask changed =
+                factor_row(&factors[s], job.rows + i * job.row_step, continues, work[i], s);
+            unsettled |= is_number(load(u)) & (changed | ~continues);
+            eliminate_row(y[s], &factors[s], u, continues, work[i], s);
         }
+        ++i;
+        /* Soon after the start of a run, the factors of an even line come out the same again. */
+        if (job.row_step == 0 && !any_lane(unsettled))
+            for (; i < job.count && !a_run_starts(job.u + i * WIDTH); ++i)
+                UNROLLED (s, CCDX_STREAMS)
+                    eliminate_row(y[s], &factors[s], job.u + i * WIDTH + (ptrdiff_t)s * LANES,
+                                  ~(lane_mask){0}, work[i], s);
+    }
 }
 
 static void substitute(const struct ccdx_runs_job *given) {
@@ -98,7 +122,7 @@ static void substitute(const struct ccdx_runs_job *given) {
     for (ptrdiff_t i = job.count - 1; i >= 0; --i)
         UNROLLED (s, CCDX_STREAMS) {
             const double *const u = job.u + i * WIDTH + (ptrdiff_t)s * LANES;
-            vec(*const work)[CCDX_STREAMS] = (vec(*)[CCDX_STREAMS])job.work + i * CCDX_RUN_WORK;
+            vec(*const work)[CCDX_STREAMS] = ((work_row *)job.work)[i];
             const vec here = load(u), after[] = {x[s][0], x[s][1]};
             const lane_mask is_valid = is_number(here), continues = is_number(load(u + WIDTH));
             UNROLLED (r, 2) {

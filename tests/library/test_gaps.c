@@ -153,6 +153,36 @@ static void threads_change_no_bit_and_nor_does_the_option_without_gaps(void **st
     ccdx_context_destroy(three);
 }
 
+static void a_single_gap_and_a_single_whole_line_are_found_anywhere(void **state) {
+    (void)state;
+    enum { POINTS = 301, LINES = 431, ALL = POINTS * LINES };
+    ccdx_context *context = make_context(CCDX_ISA_AUTO, 3);
+    for (int trial = 0; trial < 12; ++trial) {
+        const bool contiguous = trial % 2;
+        struct array array = {POINTS,
+                              LINES,
+                              contiguous ? 1 : LINES,
+                              contiguous ? POINTS : 1,
+                              STANDARD,
+                              .u = doubles(ALL),
+                              .du = random_doubles(ALL)};
+        const ptrdiff_t whole = trial < 2 ? -1 : trial < 4 ? LINES - 1 : random_below(LINES);
+        for (ptrdiff_t line = 0; line < LINES; ++line) {
+            const ptrdiff_t gap = line == whole ? -1 : (line + trial) % POINTS;
+            const bool leaves_lone_point = gap == 1 || gap == POINTS - 2;
+            for (ptrdiff_t i = 0; i < POINTS; ++i)
+                array.u[line * array.across + i * array.along] =
+                    i == (leaves_lone_point ? 0 : gap) ? NAN : -0.3 * (double)i;
+        }
+        const ccdx_plan_options options = options_of(&array, (ptrdiff_t[2]){0});
+        differentiate(context, &options, array.u, array.du, NULL);
+        for (ptrdiff_t k = 0; k < ALL; ++k)
+            assert_true(isnan(array.u[k]) ? isnan(array.du[k]) : fabs(array.du[k] - 1) < 1e-11);
+        free_array(&array);
+    }
+    ccdx_context_destroy(context);
+}
+
 static void infinity_stays_within_its_run(void **state) {
     (void)state;
     enum { POINTS = 40 };
@@ -180,6 +210,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(each_run_is_a_line_of_its_own),
         cmocka_unit_test(threads_change_no_bit_and_nor_does_the_option_without_gaps),
+        cmocka_unit_test(a_single_gap_and_a_single_whole_line_are_found_anywhere),
         cmocka_unit_test(infinity_stays_within_its_run),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
