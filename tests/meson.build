@@ -33,7 +33,7 @@ else
 endif
 
 python_headers = dependency('', required: false)
-if pytest.length() > 0 and get_option('b_sanitize') == 'none'
+if pytest.length() > 0 and get_option('b_sanitize') == 'none' and not meson.is_cross_build()
   tested_python = import('python').find_installation(pytest[0].full_path())
   python_headers = tested_python.dependency(required: false, include_type: 'system')
 endif
@@ -43,7 +43,7 @@ if python_headers.found()
     args: pytest[1] + ['-W', 'error::ccdx.ResolutionWarning', meson.current_source_dir() / 'python'],
     suite: 'python', timeout: 600, priority: 1)
 else
-  skipped += {'python': 'it needs pytest, the headers of its Python, and no sanitizer'}
+  skipped += {'python': 'it needs pytest, the headers of its Python, and a native build without sanitizers'}
 endif
 
 has_launcher = false

@@ -96,10 +96,10 @@ INLINE bool any_lane(lane_mask mask) {
 }
 
 INLINE vec reverse(vec value) {
-    vec result = {0};
+    real reversed[LANES];
     UNROLLED (l, LANES)
-        result[l] = value[LANES - 1 - l];
-    return result;
+        reversed[l] = value[LANES - 1 - l];
+    return load(reversed);
 }
 
 #ifdef NATIVE_MIN
