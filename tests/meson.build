@@ -22,12 +22,16 @@ if pytest.length() > 0 and has_command
   failing_system = shared_module('failing-system', 'command/failing_system.c',
     dependencies: dependency('dl'), override_options: ['b_sanitize=none'],
     c_args: '-U_FILE_OFFSET_BITS')
-  foreach name : ['commands', 'case_files', 'formulas', 'dialects', 'problems', 'output', 'resume',
-                  'dataset', 'clusters', 'precision', 'steps', 'warnings', 'equations']
+  foreach name : ['equations', 'problems', 'commands', 'dataset', 'resume', 'dialects', 'case_files',
+                  'clusters', 'output', 'formulas', 'precision', 'steps', 'warnings']
     test(name, pytest[0], args: pytest[1] + files('command' / 'test_' + name + '.py'),
       env: {'CCDX': ccdx_command.full_path(), 'FAILING_SYSTEM': failing_system.full_path()},
       depends: [ccdx_command, failing_system], suite: 'command', timeout: 600)
   endforeach
+  if get_option('b_sanitize') == 'none'
+    test('verify_in_full', pytest[0], args: pytest[1] + files('command/test_verify_in_full.py'),
+      env: {'CCDX': ccdx_command.full_path()}, depends: ccdx_command, suite: 'long', timeout: 600)
+  endif
 else
   skipped += {'command': 'it needs the command, and pytest, NumPy, h5py, Pillow and xarray'}
 endif

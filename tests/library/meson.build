@@ -12,7 +12,6 @@ library_tests = {
   'burgers': 'kernel',
   'stepping': 'kernel',
   'batch': 'kernel',
-  'large_steps': 'library',
   'outflow': 'library',
   'single': 'kernel',
   'equation': 'kernel',
@@ -21,7 +20,7 @@ library_tests = {
 }
 # Sanitized, these take minutes, and the command's tests reach the same code.
 if get_option('b_sanitize') == 'none'
-  library_tests += {'following': 'library', 'survey': 'library'}
+  library_tests += {'large_steps': 'library', 'following': 'library', 'survey': 'library'}
 endif
 foreach name, suite : library_tests
   test(name, executable('test-' + name, 'test_' + name + '.c', link_with: test_support,

@@ -28,10 +28,11 @@ foreach package, dependencies : kinds
     continue
   endif
   has_launcher = true
-  suite = package == mpi_package ? 'mpi' : 'second-mpi'
+  suite = package == mpi_package ? 'mpi' : 'long'
+  brief = suite == 'long' or get_option('b_sanitize') != 'none' ? ['--brief'] : []
   test(name + '-library', launcher, suite: suite, timeout: 600, priority: 1, env: mpi_environment,
     args: ['-n', '8', executable('test-' + name, 'ranks.c', 'test_plan.c', 'test_solver.c',
-      link_with: test_support, dependencies: [dependencies, test_dependencies])])
+      link_with: test_support, dependencies: [dependencies, test_dependencies])] + brief)
   if pytest.length() > 0 and has_command
     # ccdx turns into the build's own ccdx-mpi.
     command = package == mpi_package ? ccdx_command : executable('ccdx-' + name, mpi_transport,

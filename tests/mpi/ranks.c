@@ -45,13 +45,18 @@ void on_ranks(int count, int threads, void (*check)(struct group group, void *da
     sleep_until_all_are_here();
 }
 
+/* For sanitizers and a second MPI, where every count would take minutes. */
+static bool is_brief;
+
 void on_each_count(void (*check)(struct group group, void *data), void *data) {
     static const int counts[] = {1, 2, 3, 4, 8}, threads[] = {2, 3, 2, 1, 1};
     for (int k = 0; k < COUNT(counts); ++k)
-        on_ranks(counts[k], threads[k], check, data);
+        if (!is_brief || counts[k] == 4)
+            on_ranks(counts[k], threads[k], check, data);
 }
 
-int main(void) {
+int main(int argc, char **argv) {
+    is_brief = argc > 1 && strcmp(argv[1], "--brief") == 0;
     ccdx_context *context;
     setenv("CMOCKA_TEST_ABORT", "1", 1);
     REFUSED(ccdx_mpi_context_create(&context, MPI_COMM_WORLD, NULL, &error), CCDX_ERROR_ARGUMENT,
