@@ -73,7 +73,7 @@ foreach name : ['c++', 'cmake', 'git', 'patchelf', 'mpirun.openmpi']
 endforeach
 if can_embed and run_command(pytest[0], '-c', 'import mesonpy, pip', check: false).returncode() == 0
   test('embedding', pytest[0], args: pytest[1] + files('embedding/test_embedding.py'),
-    suite: 'embedding', timeout: 900, priority: 1)
+    suite: ['embedding', 'long'], timeout: 900, priority: 1)
 else
   skipped += {'embedding': 'it needs every part, and c++, cmake, git, patchelf, Open MPI, pip and meson-python'}
 endif
