@@ -16,6 +16,8 @@ static int error_in(const char *variable) {
 int flock(int fd, int operation) {
     int (*real)(int, int);
     *(void **)&real = dlsym(RTLD_NEXT, "flock");
+    if ((operation & LOCK_SH) && getenv("SHARED_LOCKS_ABORT"))
+        abort();
     const int error = error_in("FLOCK_FAILS_WITH");
     const bool nfs_refuses = (operation & LOCK_EX) && (fcntl(fd, F_GETFL) & O_ACCMODE) == O_RDONLY;
     if (error == 0 || (error == EBADF && !nfs_refuses))

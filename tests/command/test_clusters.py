@@ -1,5 +1,6 @@
 """Commands that run side by side, and file systems that fail."""
 import errno
+import fcntl
 import os
 import shutil
 import subprocess
@@ -44,6 +45,15 @@ def test_one_of_two_commands_wins(command, locks, tmp_path):
         told, status = done[1 - winner]
         assert status == 2 and any(why in told for why in ["in use", "another seed", "already"])
         assert np.array_equal(fields(output), fields(tmp_path / f"alone{winner}"))
+
+
+def test_the_loser_does_not_lock_the_winner_out_of_the_file(tmp_path):
+    command = ["dataset", write(tmp_path, RANDOM), "--samples", 2, "--output", tmp_path / "set.h5"]
+    ccdx(*command)
+    with open(tmp_path / ".set.h5.lock", "w") as winner:
+        fcntl.flock(winner, fcntl.LOCK_EX)
+        told = ccdx(*command, status=2, env=failing(SHARED_LOCKS_ABORT=1)).stderr
+    assert "another run is writing to it" in told
 
 
 @pytest.mark.parametrize("locks", LOCKS)

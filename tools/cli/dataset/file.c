@@ -13,7 +13,7 @@
 #include <unistd.h>
 
 void dataset_recall_isa(const char *path, ccdx_isa *isa) {
-    const hid_t file = hdf5_open_file(path, false);
+    const hid_t file = hdf5_peek_at_file(path);
     if (file < 0)
         return;
     char *name;

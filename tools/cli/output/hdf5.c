@@ -53,6 +53,9 @@ static bool can_lock(const char *path, int flags) {
     return can;
 }
 
+/* Older HDF5 has no other switch. */
+#define LOCKING_VARIABLE "HDF5_USE_FILE_LOCKING"
+
 /* After a failed write, HDF5's own clean-up at exit crashes. */
 static hid_t file_access(bool with_locks) {
     H5dont_atexit();
@@ -64,7 +67,7 @@ static hid_t file_access(bool with_locks) {
 #if H5_VERSION_GE(1, 10, 7)
         H5Pset_file_locking(access, false, true);
 #else
-        setenv("HDF5_USE_FILE_LOCKING", "FALSE", true);
+        setenv(LOCKING_VARIABLE, "FALSE", true);
 #endif
     return access;
 }
@@ -83,6 +86,15 @@ hid_t hdf5_open_file(const char *path, bool to_write) {
     const hid_t access = file_access(can_lock(path, O_RDONLY));
     const hid_t file = H5Fopen(path, to_write ? H5F_ACC_RDWR : H5F_ACC_RDONLY, access);
     H5Pclose(access);
+    return file;
+}
+
+hid_t hdf5_peek_at_file(const char *path) {
+    const bool was_set = getenv(LOCKING_VARIABLE);
+    const hid_t access = file_access(false), file = H5Fopen(path, H5F_ACC_RDONLY, access);
+    H5Pclose(access);
+    if (!was_set)
+        unsetenv(LOCKING_VARIABLE);
     return file;
 }
 

@@ -20,6 +20,8 @@ struct slab slab_of(const ccdx_block *block, int dimensions, int leading);
 /* With checksums on the metadata, and no times, so that equal runs give equal files. */
 hid_t hdf5_create_file(const char *path);
 hid_t hdf5_open_file(const char *path, bool to_write);
+/* Takes no lock, which could shut out a writer. So read only what no writer changes. */
+hid_t hdf5_peek_at_file(const char *path);
 
 /* The system's error behind a failure since a file was last opened, or NULL. The file may then be
  * whole. It is given once. */
