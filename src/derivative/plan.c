@@ -195,6 +195,14 @@ static void apply_to_gaps(void *argument, struct ccdx_worker worker) {
     call->plan->gaps->apply(call->plan->gaps, &call->operands, worker);
 }
 
+static void run_with_gaps(struct call *call) {
+    struct ccdx_team *team = &call->plan->team;
+    ccdx_team_run(team, look_for_whole_line, call);
+    if (call->has_whole_line)
+        ccdx_team_run(team, apply, call);
+    ccdx_team_run(team, apply_to_gaps, call);
+}
+
 /* A rank whose arrays were refused still takes part, so that no other waits for it. */
 static void apply_with_neighbours(void *argument) {
     struct call *call = argument;
@@ -218,17 +226,15 @@ static ccdx_status execute(ccdx_plan *plan, bool single_precision, const void *u
         return status;
     if (status == CCDX_OK)
         status = check_arrays(plan, u, du, d2u, error);
-    struct call call = {plan, {.u = u, .du = du, .d2u = d2u}, status != CCDX_OK, !plan->gaps};
+    struct call call = {plan, {.u = u, .du = du, .d2u = d2u}, status != CCDX_OK, false};
     if (plan->split)
         ccdx_team_hold(&plan->team, apply_with_neighbours, &call);
     CCDX_TRY(status);
     check_data(plan, u);
     if (plan->gaps)
-        ccdx_team_run(&plan->team, look_for_whole_line, &call);
-    if (!plan->split && call.has_whole_line)
+        run_with_gaps(&call);
+    else if (!plan->split)
         ccdx_team_run(&plan->team, apply, &call);
-    if (plan->gaps)
-        ccdx_team_run(&plan->team, apply_to_gaps, &call);
     return ccdx_ranks_status(plan->team.context->ranks, error);
 }
 
