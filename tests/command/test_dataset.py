@@ -300,3 +300,21 @@ def test_constants_that_would_share_a_name_are_refused(tmp_path):
 def test_a_grid_that_is_too_large_is_refused_before_the_draws(tmp_path):
     assert "GiB of memory" in refusal("run", write(tmp_path, RANDOM), "--points", 3e9,
                                       "--tolerance", 1e-6)
+
+
+def test_floats_do_not_spoil_a_sample_in_silence(tmp_path):
+    def stored(rate, start):
+        text = ("[grid]\npoints = 32\nx = 0, 2*pi\nperiodic = x\n[constants]\n"
+                f"r = uniform(8, 10)\n[equation]\nu_t = 0.1*u_xx + {rate}*r*u\n"
+                f"[initial]\nu = {start}\n[time]\nend = 10")
+        told = result("dataset", write(tmp_path, text), "--samples", 6, "--float32", "--force",
+                      "--output", tmp_path / "set.h5", "--tolerance", 1e-6 if rate else 1e-10)
+        assert all("leave out --float32" in warning for warning in told["warnings"])
+        return read(tmp_path / "set.h5")
+
+    data = stored(1, "1 + 0.1*sin(x)")
+    too_large = 10 * data["r"] > np.log(np.finfo("f4").max)
+    assert 0 < too_large.sum() < 6 and np.array_equal(data["status"], 1 + 2 * too_large)
+    assert np.isnan(data["u"][too_large, 1]).all() and not np.isinf(data["u"]).any()
+    for start, status in [("1e5 + sin(x)", 2), ("1e-44*sin(x)", 2), ("300 + sin(x)", 1), (0.1, 1)]:
+        assert (stored(0, start)["status"] == status).all()

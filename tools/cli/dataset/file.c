@@ -56,17 +56,17 @@ static bool check_room(const struct dataset_file *file, const char *folder, bool
                   grows ? "" : " or times, --stride or --float32");
 }
 
-/* With the contents of `old`, unless that is negative. */
-static bool create(const struct dataset_file *file, struct place place, hid_t old,
+/* With the contents of `old`, which has `before` samples, unless that is negative. */
+static bool create(const struct dataset_file *file, struct place place, hid_t old, int64_t before,
                    const struct simulation *typical) {
-    const struct problem *problem = file->plan->problem;
-    const bool marks_capture = old < 0 || !problem->capture_shocks ||
-                               H5Lexists(old, name_of_captured(&problem->scope), H5P_DEFAULT) > 0;
+    const struct dataset_plan *plan = file->plan;
     struct draft draft = draft_begin(place.folder, place.name);
     const hid_t made = hdf5_create_file(draft.temporary);
-    const bool written = made >= 0 && dataset_lay_out(made, file->plan, typical, marks_capture) &&
-                         inputs_record(made, file->plan, typical) &&
-                         (old < 0 || dataset_carry_over(old, made));
+    const bool written = made >= 0 &&
+                         (old < 0 ? dataset_lay_out(made, plan, typical)
+                                  : dataset_carry_over(old, made, plan) &&
+                                        dataset_update_layout(made, before, plan, typical)) &&
+                         inputs_record(made, plan, typical);
     struct stat status;
     if (old >= 0 && stat(file->path, &status) == 0)
         chmod(draft.temporary, status.st_mode & 0777);
@@ -76,6 +76,31 @@ static bool create(const struct dataset_file *file, struct place place, hid_t ol
 static bool check_system(const struct dataset_file *file) {
     const char *obstacle = hdf5_obstacle();
     return !obstacle || REFUSE("cannot use %s: %s", file->path, obstacle);
+}
+
+/* A user may have removed one, or put another array under its name. */
+static bool check_arrays(const struct dataset_file *file, hid_t old, int64_t samples) {
+    const struct problem *problem = file->plan->problem;
+    const struct array_names names = arrays_by_sample(problem);
+    for (int k = 0; k < names.count; ++k) {
+        const char *name = names.of[k].text;
+        H5L_info_t link;
+        if (H5Lget_info(old, name, &link, H5P_DEFAULT) < 0 &&
+            equal(name, name_of_captured(&problem->scope)))
+            continue;
+        const hid_t dataset = H5Dopen2(old, name, H5P_DEFAULT), space = H5Dget_space(dataset);
+        hsize_t shape[H5S_MAX_RANK];
+        const bool fits = H5Sget_simple_extent_dims(space, shape, NULL) > 0 &&
+                          shape[0] == (hsize_t)samples && link.type != H5L_TYPE_EXTERNAL;
+        H5Sclose(space);
+        H5Dclose(dataset);
+        if (!fits)
+            return check_system(file) &&
+                   REFUSE("%s has no array %s of its %lld samples: restore that, or replace the "
+                          "file with --force",
+                          file->path, name, (long long)samples);
+    }
+    return true;
 }
 
 /* Also gives its number of samples. */
@@ -93,6 +118,8 @@ static bool check_existing(const struct dataset_file *file, hid_t old,
         return REFUSE("%s exists, and has another %s: choose another name, or replace it with "
                       "--force",
                       file->path, difference);
+    if (!check_arrays(file, old, *samples))
+        return false;
     if (input)
         return REFUSE("%s was made from other values of %s: choose another name, or replace it "
                       "with --force",
@@ -121,7 +148,7 @@ static bool go_on_with(const struct dataset_file *file, struct place place,
     const bool fits = check_existing(file, old, typical, &samples);
     const bool grows = samples < file->plan->samples;
     const bool ok = fits && check_room(file, place.folder, grows) &&
-                    (!grows || create(file, place, old, typical));
+                    (!grows || create(file, place, old, samples, typical));
     if (old >= 0)
         H5Fclose(old);
     return ok;
@@ -155,7 +182,7 @@ bool dataset_open(struct dataset_file *file, const struct dataset_plan *plan, co
         ok = go_on_with(file, place, typical);
     else
         ok = ok && check_room(file, place.folder, false) &&
-             create(file, place, H5I_INVALID_HID, typical);
+             create(file, place, H5I_INVALID_HID, 0, typical);
     free(place.folder);
     free(place.name);
     return ok && open_datasets(file);

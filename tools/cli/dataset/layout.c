@@ -56,11 +56,24 @@ const char *name_of_captured(const struct scope *scope) {
     return "captured";
 }
 
-static bool put_sample_numbers(hid_t file, int64_t samples) {
+struct array_names arrays_by_sample(const struct problem *problem) {
+    const struct scope *scope = &problem->scope;
+    struct array_names names = {2, {{"status"}}};
+    stpcpy(names.of[1].text, name_of_captured(scope));
+    for (int f = 0; f < problem->field_count; ++f)
+        stpcpy(names.of[names.count++].text, field_name(problem, f));
+    for (int k = 0; k < scope->count; ++k) {
+        names.of[names.count] = constant_name(scope, &scope->names[k]);
+        names.count += *names.of[names.count].text != '\0';
+    }
+    return names;
+}
+
+static bool put_sample_numbers(hid_t file, int64_t first, int64_t samples) {
     enum { RUN = 4096 };
-    bool written = hdf5_put_scale(file, "sample", H5T_STD_I64LE, (hsize_t)samples, NULL);
     const hid_t dataset = H5Dopen2(file, "sample", H5P_DEFAULT);
-    for (int64_t first = 0; written && first < samples; first += RUN) {
+    bool written = true;
+    for (; written && first < samples; first += RUN) {
         double numbers[RUN];
         for (int k = 0; k < RUN; ++k)
             numbers[k] = (double)(first + k);
@@ -74,14 +87,15 @@ static bool put_scales(hid_t file, const struct dataset_plan *plan,
                        const struct simulation *typical) {
     const ccdx_block grid = thinned_grid(plan);
     bool written =
-        put_sample_numbers(file, plan->samples) &&
-        hdf5_put_scale(file, "t", H5T_IEEE_F64LE, (hsize_t)plan->time_count, plan->times);
+        hdf5_put_scale(file, "sample", 0, H5T_STD_I64LE, (hsize_t)plan->samples, NULL) &&
+        put_sample_numbers(file, 0, plan->samples) &&
+        hdf5_put_scale(file, "t", 1, H5T_IEEE_F64LE, (hsize_t)plan->time_count, plan->times);
     for (int axis = 0; written && axis < plan->problem->dimensions; ++axis) {
         double *const x = allocate((size_t)grid.count[axis], sizeof *x);
         for (ptrdiff_t i = 0; i < grid.count[axis]; ++i)
             x[i] = typical->state->coordinates[axis][i * plan->stride];
-        written =
-            hdf5_put_scale(file, axis_names[axis], H5T_IEEE_F64LE, (hsize_t)grid.count[axis], x);
+        written = hdf5_put_scale(file, axis_names[axis], 2 + axis, H5T_IEEE_F64LE,
+                                 (hsize_t)grid.count[axis], x);
         free(x);
     }
     return written;
@@ -119,26 +133,30 @@ static void list_settings(struct setting settings[SETTINGS], const struct datase
         (struct setting){"bits", "type of the stored values", plan->stores_floats ? 32 : 64};
 }
 
-bool dataset_lay_out(hid_t file, const struct dataset_plan *plan, const struct simulation *typical,
-                     bool marks_capture) {
+static bool put_summary(hid_t file, const struct dataset_plan *plan,
+                        const struct simulation *typical) {
+    return hdf5_put_text(file, "precision", precision_name(typical->state->precision)) &&
+           hdf5_put_text(file, "ccdx_version", ccdx_version()) &&
+           hdf5_put(file, "samples", H5T_NATIVE_INT64, 0, &plan->samples);
+}
+
+bool dataset_lay_out(hid_t file, const struct dataset_plan *plan,
+                     const struct simulation *typical) {
     const struct problem *problem = plan->problem;
     struct setting settings[SETTINGS];
     list_settings(settings, plan);
     bool written = hdf5_put_text(file, "case", plan->case_text) &&
                    hdf5_put_text(file, "case_name", problem->entries.name) &&
                    hdf5_put_text(file, "backend", backend_name(&typical->execution)) &&
-                   hdf5_put_text(file, "precision", precision_name(typical->state->precision)) &&
                    hdf5_put_text(file, "isa", isa_of(typical)) &&
-                   hdf5_put_text(file, "ccdx_version", ccdx_version()) &&
                    hdf5_put_field_names(file, &problem->entries.fields) &&
-                   hdf5_put(file, "samples", H5T_NATIVE_INT64, 0, &plan->samples);
+                   put_summary(file, plan, typical);
     for (int k = 0; written && k < SETTINGS; ++k)
         written = hdf5_put(file, settings[k].name, H5T_NATIVE_INT64, 0, &settings[k].value);
     const struct slab by_sample = {1, .count = {(hsize_t)plan->samples}};
     written = written && put_scales(file, plan, typical) &&
               put_array(file, "status", H5T_STD_I8LE, &by_sample) &&
-              (!marks_capture ||
-               put_array(file, name_of_captured(&problem->scope), H5T_STD_I8LE, &by_sample));
+              put_array(file, name_of_captured(&problem->scope), H5T_STD_I8LE, &by_sample);
     for (int k = 0; written && k < problem->scope.count; ++k) {
         const struct constant_name name = constant_name(&problem->scope, &problem->scope.names[k]);
         written = !*name.text || put_array(file, name.text, H5T_IEEE_F64LE, &by_sample);
@@ -151,6 +169,16 @@ bool dataset_lay_out(hid_t file, const struct dataset_plan *plan, const struct s
         written = put_array(file, field_name(problem, c),
                             plan->stores_floats ? H5T_IEEE_F32LE : H5T_IEEE_F64LE, &shape);
     return written;
+}
+
+/* Release 1.2 did not mark captured fronts, so its files get the marks only if there are none. */
+bool dataset_update_layout(hid_t file, int64_t before, const struct dataset_plan *plan,
+                           const struct simulation *typical) {
+    const char *captured = name_of_captured(&plan->problem->scope);
+    const struct slab by_sample = {1, .count = {(hsize_t)plan->samples}};
+    return put_summary(file, plan, typical) && put_sample_numbers(file, before, plan->samples) &&
+           (plan->problem->capture_shocks || H5Lexists(file, captured, H5P_DEFAULT) > 0 ||
+            put_array(file, captured, H5T_STD_I8LE, &by_sample));
 }
 
 static bool has_text(hid_t file, const char *name, const char *expected) {

@@ -23,9 +23,20 @@ bool check_constant_names(const struct scope *scope);
 
 const char *name_of_captured(const struct scope *scope);
 
+/* All that have the sample as their first axis, but for `sample` itself. */
+struct array_names {
+    int count;
+    struct constant_name of[MOST_NAMES + CCDX_MAX_FIELDS + 3];
+};
+
+struct array_names arrays_by_sample(const struct problem *problem);
+
 /* Writes all that does not depend on the samples. */
-bool dataset_lay_out(hid_t file, const struct dataset_plan *plan, const struct simulation *typical,
-                     bool marks_capture);
+bool dataset_lay_out(hid_t file, const struct dataset_plan *plan, const struct simulation *typical);
+
+/* The same for a file that had `before` samples, and whose arrays have been made longer. */
+bool dataset_update_layout(hid_t file, int64_t before, const struct dataset_plan *plan,
+                           const struct simulation *typical);
 
 /* What differs between a file and the plan, apart from the number of samples; or NULL. */
 const char *dataset_difference(hid_t file, const struct dataset_plan *plan,

@@ -7,6 +7,7 @@
 #include "dataset/relay.h"
 #include "ranks/ranks.h"
 
+#include <float.h>
 #include <math.h>
 #include <stdlib.h>
 
@@ -32,6 +33,7 @@ struct group {
     ccdx_burgers *solvers[GROUP];
     ccdx_status statuses[GROUP];
     ccdx_error errors[GROUP];
+    double lows[GROUP][CCDX_MAX_FIELDS], highs[GROUP][CCDX_MAX_FIELDS]; /* of what was stored */
 };
 
 static bool sample_problem(struct problem *problem, const struct problem *base, int64_t sample) {
@@ -133,6 +135,39 @@ static void read_thinned(const struct simulation *simulation, int component, int
     free(all);
 }
 
+/* A sample fails where it leaves the range of the floats that are to hold it. */
+static void note_range(const struct dataset_plan *plan, struct group *group, int k, bool first) {
+    const ccdx_burgers_state *state = group->simulations[k].state;
+    for (int f = 0; f < plan->problem->field_count && group->statuses[k] == CCDX_OK; ++f) {
+        const double low = state->field_min[f], high = state->field_max[f];
+        group->lows[k][f] = first ? low : fmin(low, group->lows[k][f]);
+        group->highs[k][f] = first ? high : fmax(high, group->highs[k][f]);
+        if (!plan->stores_floats || fmax(-low, high) <= FLT_MAX)
+            continue;
+        group->statuses[k] = CCDX_ERROR_UNSUPPORTED;
+        snprintf(group->errors[k].message, sizeof group->errors[k].message,
+                 "%s reaches %.3g at t = %g, and a float ends at %.2g: leave out --float32",
+                 field_name(plan->problem, f), -low > high ? low : high, state->t, FLT_MAX);
+    }
+}
+
+/* Whether floats lose 0.1% of a field's range, unless that range is itself only rounding. */
+static bool floats_spoil(const struct dataset_plan *plan, const struct group *group, int k,
+                         ccdx_error *cause) {
+    for (int f = 0; plan->stores_floats && f < plan->problem->field_count; ++f) {
+        const double range = group->highs[k][f] - group->lows[k][f];
+        const double size = fmax(-group->lows[k][f], group->highs[k][f]);
+        const double rounding = fmax(size * FLT_EPSILON, FLT_TRUE_MIN) / 2;
+        if (rounding <= 1e-3 * range || range <= 1e-9 * size)
+            continue;
+        snprintf(cause->message, sizeof cause->message,
+                 "%s varies by %.2g, and floats round it by up to %.2g: leave out --float32",
+                 field_name(plan->problem, f), range, rounding);
+        return true;
+    }
+    return false;
+}
+
 /* Those of a sample that has failed are NaN. */
 static bool store_fields(const struct campaign *campaign, const struct group *group, int k,
                          ptrdiff_t time) {
@@ -185,6 +220,10 @@ static bool finish_sample(const struct campaign *campaign, const struct group *g
     struct result result = {.sample = group->first + k, .count = count + 1};
     double constants[MOST_NAMES + 2] = {0};
     constants[count] = judge_sample(&result, group, k);
+    const bool in_double = group->simulations[k].state->precision == CCDX_DOUBLE;
+    if (result.status == RESOLVED && in_double &&
+        floats_spoil(campaign->plan, group, k, &result.cause))
+        result.status = UNRESOLVED;
     for (int n = 0; n < scope->count; ++n)
         constants[n] =
             &scope->names[n] == scope->viscosity ? group->problems[k].nu : scope->names[n].value;
@@ -199,8 +238,10 @@ static void solve_group(const struct campaign *campaign, struct group *group) {
     ok = ok && inputs_check_stamps(plan);
     for (ptrdiff_t time = 0; ok && time < plan->time_count; ++time) {
         ok = advance_group(campaign, group, plan->times[time]);
-        for (int k = 0; ok && k < group->count; ++k)
+        for (int k = 0; ok && k < group->count; ++k) {
+            note_range(plan, group, k, time == 0);
             ok = group->finished >> k & 1 || store_fields(campaign, group, k, time);
+        }
     }
     for (int k = 0; k < group->count; ++k) {
         ok = ok && (group->finished >> k & 1 || finish_sample(campaign, group, k));

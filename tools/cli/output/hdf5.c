@@ -62,7 +62,8 @@ static hid_t file_access(bool with_locks) {
     handle_failures();
     system_error = 0;
     const hid_t access = H5Pcreate(H5P_FILE_ACCESS);
-    H5Pset_libver_bounds(access, H5F_LIBVER_V18, H5F_LIBVER_V18);
+    /* Ours are objects of version 1.8, but those that users add may be newer. */
+    H5Pset_libver_bounds(access, H5F_LIBVER_V18, H5F_LIBVER_LATEST);
     if (!with_locks)
 #if H5_VERSION_GE(1, 10, 7)
         H5Pset_file_locking(access, false, true);
@@ -99,6 +100,8 @@ hid_t hdf5_peek_at_file(const char *path) {
 }
 
 bool hdf5_put(hid_t object, const char *name, hid_t type, hsize_t count, const void *values) {
+    if (H5Aexists(object, name) > 0)
+        H5Adelete(object, name);
     const hid_t space = count ? H5Screate_simple(1, &count, NULL) : H5Screate(H5S_SCALAR);
     const hid_t attribute = H5Acreate2(object, name, type, space, H5P_DEFAULT, H5P_DEFAULT);
     const bool written = H5Awrite(attribute, type, values) >= 0;
@@ -193,13 +196,14 @@ bool hdf5_read(hid_t dataset, const struct slab *slab, double *values) {
     return move_slab(dataset, slab, values, false);
 }
 
-bool hdf5_put_scale(hid_t file, const char *name, hid_t type, hsize_t count, const double *values) {
-    enum { LONGEST_CHUNK = 1 << 18 };
+bool hdf5_put_scale(hid_t file, const char *name, int number, hid_t type, hsize_t count,
+                    const double *values) {
     const struct slab all = {1, .count = {count}};
     const struct slab chunk = {1, .count = {count < LONGEST_CHUNK ? count : LONGEST_CHUNK}};
     const hid_t dataset = hdf5_create_dataset(file, name, type, &all, &chunk);
-    const bool written =
-        (!values || hdf5_write(dataset, &all, values)) && H5DSset_scale(dataset, name) >= 0;
+    const bool written = (!values || hdf5_write(dataset, &all, values)) &&
+                         H5DSset_scale(dataset, name) >= 0 &&
+                         hdf5_put(dataset, "_Netcdf4Dimid", H5T_NATIVE_INT, 0, &number);
     return H5Dclose(dataset) >= 0 && written;
 }
 

@@ -6,7 +6,7 @@
 
 #include <hdf5.h>
 
-enum { HDF5_MAX_RANK = 5 };
+enum { HDF5_MAX_RANK = 5, LONGEST_CHUNK = 1 << 18 };
 
 /* A box in a dataset, with the slowest axis first. */
 struct slab {
@@ -27,7 +27,7 @@ hid_t hdf5_peek_at_file(const char *path);
  * whole. It is given once. */
 const char *hdf5_obstacle(void);
 
-/* Attributes of `count` elements, where 0 is a scalar. */
+/* Attributes of `count` elements, where 0 is a scalar. One that is put replaces its namesake. */
 bool hdf5_put(hid_t object, const char *name, hid_t type, hsize_t count, const void *values);
 bool hdf5_get(hid_t object, const char *name, hid_t type, hsize_t count, void *values);
 bool hdf5_put_text(hid_t object, const char *name, const char *text);
@@ -44,8 +44,10 @@ hid_t hdf5_create_dataset(hid_t file, const char *name, hid_t type, const struct
 bool hdf5_write(hid_t dataset, const struct slab *slab, const double *values);
 bool hdf5_read(hid_t dataset, const struct slab *slab, double *values);
 
-/* A dimension scale: the coordinates along an axis, by which xarray and netCDF know it. */
-bool hdf5_put_scale(hid_t file, const char *name, hid_t type, hsize_t count, const double *values);
+/* A dimension scale: the coordinates along an axis, by which xarray and netCDF know it. Those of a
+ * file need numbers from 0, or netCDF mixes up the axes of arrays that h5netcdf adds. */
+bool hdf5_put_scale(hid_t file, const char *name, int number, hid_t type, hsize_t count,
+                    const double *values);
 bool hdf5_attach_scale(hid_t file, const char *name, hid_t dataset, int axis);
 
 #endif

@@ -47,7 +47,7 @@ static bool put_coordinates(hid_t file, const struct simulation *simulation) {
     bool written = hdf5_write(time, &scalar, &simulation->state->t);
     written &= H5Dclose(time) >= 0;
     for (int axis = 0; written && axis < simulation->problem->dimensions; ++axis)
-        written = hdf5_put_scale(file, axis_names[axis], H5T_IEEE_F64LE,
+        written = hdf5_put_scale(file, axis_names[axis], axis, H5T_IEEE_F64LE,
                                  (hsize_t)simulation->problem->points[axis],
                                  simulation->state->coordinates[axis]);
     return written;
