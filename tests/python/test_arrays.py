@@ -1,9 +1,13 @@
 """Arrays with gaps or labels, and higher derivatives."""
 import pickle
+from fractions import Fraction
 
 import ccdx
+import cftime
 import dask.array
+import netCDF4
 import numpy as np
+import pandas
 import pytest
 import xarray
 from numpy.testing import assert_allclose
@@ -195,3 +199,72 @@ def test_floats_on_times_in_nanoseconds():
     for slope in [ccdx.gradient(u, months), ccdx.derivatives(u, months)[0]]:
         assert_allclose(slope, 1 / day)
     assert_allclose(ccdx.derivative(np.arange(9, dtype="f4")**4, day, 4), 24 / day**4)
+
+
+@pytest.fixture
+def variable():
+    with netCDF4.Dataset("masked.nc", "w", diskless=True) as file:
+        file.createDimension("x", 14)
+        u = file.createVariable("u", "f8", "x", fill_value=-999.0)
+        u[:] = np.ma.array(np.arange(14.0)**2, mask=np.arange(14) == 6)
+        yield u
+
+
+def test_whatever_converts_to_a_masked_array_keeps_its_mask(variable):
+    x = np.arange(14.0)
+    lazy = xarray.DataArray(x).copy(data=dask.array.from_array(variable[:], asarray=False))
+    for u in [variable, lazy]:
+        for result, expected in [(ccdx.gradient(u), 2 * x), (ccdx.derivatives(u, 1)[0], 2 * x),
+                                 (ccdx.laplacian(u), 2), (ccdx.derivative(u, 1, 3), 0),
+                                 (ccdx.Plan(14, 1)(u)[1], 2)]:
+            result = np.ma.masked_invalid(result)
+            assert np.array_equal(result.mask, x == 6) and abs(result - expected).max() < 1e-9
+    for call in [lambda: ccdx.Burgers(variable, (0, 1), 1), lambda: ccdx.gradient(x, variable),
+                 lambda: ccdx.Solver(lambda u: u, {"u": variable}, (0, 1)),
+                 lambda: ccdx.solve([variable], (0, 1), 1, [0]),
+                 lambda: ccdx.gradient([variable] * 2, axis=1)]:
+        with pytest.raises(ValueError, match="masked elements"):
+            call()
+
+
+@pytest.mark.parametrize("calendar", ["noleap", "360_day", "julian"])
+def test_a_model_calendar_counts_in_seconds(calendar):
+    months = [cftime.datetime(2000 + k // 12, 1 + k % 12, 1, calendar=calendar) for k in range(24)]
+    f = xarray.DataArray([(t - months[0]).total_seconds() for t in months], {"time": months})
+    for slope in [ccdx.gradient(f), ccdx.gradient(f, axis="time"), ccdx.derivative(f, "time"),
+                  ccdx.gradient(f.values.astype("f4"), months)]:
+        assert_allclose(slope, 1, rtol=1e-4)
+
+
+@pytest.mark.parametrize("coordinates, words", [
+    (pandas.period_range("2000", periods=9, freq="M"), "Period.*to_timestamp"),
+    (pandas.interval_range(0, 9), "Interval"), (list("123456789"), "dtype <U1"),
+    (np.array(list("123456789"), dtype=object), "type str")])
+def test_coordinates_that_are_no_numbers_are_refused_by_name(coordinates, words):
+    f = xarray.DataArray(np.arange(9.0), {"when": coordinates})
+    with pytest.raises(TypeError, match="'when'.*" + words):
+        ccdx.gradient(f)
+    assert_allclose(ccdx.gradient(f, 0.5), 2)
+
+
+def test_dates_with_a_time_zone_are_refused():
+    dates = pandas.date_range("2000", periods=9, tz="UTC", name="when")
+    for given in [dates, dates.astype(object)]:
+        with pytest.raises(TypeError, match="'when'.*time zone"):
+            ccdx.gradient(np.arange(9.0), given)
+
+
+def test_other_coordinates_are_used_or_pointed_out():
+    halves = np.array([Fraction(k, 2) for k in range(9)])
+    assert_allclose(ccdx.gradient(xarray.DataArray(np.arange(9.0), {"x": halves})), 2)
+    with pytest.warns(UserWarning, match="name the coordinate 'depth'"):
+        ccdx.gradient(xarray.DataArray(np.arange(9.0), {"depth": ("k", np.arange(9) / 2)}, "k"))
+
+
+@pytest.mark.parametrize("skipna", [False, True])
+def test_out_leaves_the_mask_that_it_shares_with_the_input(skipna):
+    u = np.ma.array(np.arange(12.0), mask=np.isin(np.arange(12), [4, 6]))
+    out = [np.ma.array(np.empty(12), mask=u.mask) for _ in range(2)]
+    du, _ = ccdx.derivatives(u, 1, out=out, skipna=skipna)
+    assert du is out[0] and np.flatnonzero(du.mask).tolist() == [4, 5, 6]
+    assert np.flatnonzero(u.mask).tolist() == [4, 6]

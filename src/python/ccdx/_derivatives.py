@@ -26,9 +26,9 @@ def _plan_for(shape: tuple[int, ...], direction: Direction, periodic: bool, clos
     return Plan(shape, spacing, axis, periodic, closure, skipna=skipna, threads=threads)
 
 
-def _within_range(u: Any, directions: list[Direction], order: int = 2) -> Any:
+def _within_range(u: Array, directions: list[Direction], order: int = 2) -> Array:
     """In double if floats cannot hold the spacing to that power, as with times in nanoseconds."""
-    if getattr(getattr(u, "dtype", None), "char", "d") not in "fF":
+    if u.dtype.char not in "fF":
         return u
     for axis, spacing in directions:
         step, coordinates = _inputs.spacing_or_coordinates(1 if spacing is None else spacing,
@@ -56,11 +56,12 @@ def derivatives(u: ArrayLike, spacing: ArrayLike | None = None, axis: Axis | Non
     Native float32 and float64 arrays, and complex ones, keep their type and are not copied. All
     other numbers become float64.
     """
-    values = u if hasattr(u, "shape") else _gaps.read(u, False).values
-    shape = np.shape(values)
-    direction = _labels.direction(u, len(shape), spacing, axis)
-    plan = _plan_for(shape, direction, periodic, closure, skipna, threads)
-    results = plan(_within_range(values, [direction]) if out is None else values, out)
+    data = _gaps.read(u, skipna)
+    direction = _labels.direction(u, data.values.ndim, spacing, axis)
+    plan = _plan_for(data.values.shape, direction, periodic, closure, skipna, threads)
+    if out is None:
+        data = data._replace(values=_within_range(data.values, [direction]))
+    results = plan._both(data, out)
     du, d2u = (_labels.label(u, result, spacing, axis) for result in results)
     return du, d2u
 
@@ -123,7 +124,8 @@ def gradient(u: ArrayLike, *spacing: ArrayLike, axis: Axis | Sequence[Axis] | No
     data = _gaps.read(values, skipna)
     directions = _labels.directions(u, data.values.ndim, spacing, axis)
     data = data._replace(values=_within_range(data.values, directions))
-    if duration is not None and any(_inputs.is_time(each.spacing) for each in directions):
+    if duration is not None and any(_inputs.is_time(spacing) or _inputs.has_calendar(spacing)
+                                    for _, spacing in directions):
         raise TypeError("both u and its coordinates are times: give one of them as numbers")
     slopes: list[Any] = []
     for plan in _plans(data, directions, periodic, closure, threads):

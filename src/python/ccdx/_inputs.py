@@ -1,4 +1,5 @@
 """Turns what callers pass into what the library takes."""
+import contextlib
 import functools
 import operator
 from collections.abc import Sequence
@@ -43,24 +44,49 @@ def empty_like(array: Array) -> Array:
     return result
 
 
+def unwrapped(values: Any) -> Any:
+    """The array behind a file's variable or a lazy array, with its mask. Lists are searched too."""
+    if isinstance(values, (list, tuple)):
+        return values if _are_plain(values) else [unwrapped(item) for item in values]
+    if isinstance(values, np.ndarray) or hasattr(values, "_mask"):
+        return values
+    lazy = values.data if hasattr(values, "dims") and hasattr(values, "chunks") else values
+    if isinstance(getattr(lazy, "_meta", None), np.ma.MaskedArray):  # dask would drop the mask
+        return lazy.compute()
+    return np.asanyarray(values) if hasattr(values, "__array__") else values
+
+
+def _are_plain(items: Sequence[object]) -> bool:
+    return set(map(type, items)) <= {float, int}
+
+
 def _has_masked(values: object) -> bool:
     if not isinstance(values, (list, tuple)):
         return bool(np.any(values._mask)) if hasattr(values, "_mask") else False
-    return not set(map(type, values)) <= {float, int} and any(map(_has_masked, values))
+    return not _are_plain(values) and any(map(_has_masked, values))
+
+
+def _number_in(item: Any, name: str) -> complex:
+    if not isinstance(item, (str, bytes)):
+        with contextlib.suppress(TypeError):
+            return complex(item)
+    advice = ("; they have a time zone, so convert them with tz_convert(None)"
+              if getattr(item, "tzinfo", None) else
+              "; convert them with to_timestamp()" if hasattr(item, "to_timestamp") else "")
+    raise TypeError(f"{name} must hold numbers, or NumPy's own times, and not objects of type "
+                    f"{type(item).__name__}{advice}")
 
 
 def floating(values: ArrayLike, name: str, advice: str = "fill them first") -> Array:
     """The same memory for native floats, real or complex, and otherwise a copy in double."""
+    values = unwrapped(values)
     if _has_masked(values):
         raise ValueError(f"{name} has masked elements: {advice}")
     array: Array = np.asarray(values)
     if array.dtype == object:  # a cast would drop imaginary parts and read None as NaN
         if _has_masked(array.ravel().tolist()):
             raise ValueError(f"{name} has masked elements: {advice}")
-        try:
-            array = np.array([complex(item) for item in array.flat]).reshape(array.shape)
-        except TypeError as error:
-            raise TypeError(f"{name} must hold numbers, or NumPy's own times: {error}") from None
+        array = np.array([_number_in(item, name) for item in array.flat]).reshape(array.shape)
         return array if array.imag.any() else array.real
     if array.dtype.kind not in "biufc":
         raise TypeError(f"{name} has dtype {array.dtype}: it must hold numbers")
@@ -100,6 +126,24 @@ def is_time(values: object) -> bool:
     return getattr(getattr(values, "dtype", None), "kind", "") in ("m", "M")
 
 
+def has_calendar(values: Any) -> bool:
+    """Whether they are cftime's dates."""
+    if np.ndim(values) != 1 or len(values) == 0 or is_time(values):
+        return False
+    first = np.asarray(values[:1])[0]
+    return type(first).__module__.partition(".")[0] == "cftime"
+
+
+def _seconds(dates: ArrayLike, name: str) -> Array:
+    array = np.asarray(dates)
+    try:
+        if not _has_masked(dates):
+            return np.array([(date - array[0]).total_seconds() for date in array])
+    except TypeError as error:
+        raise TypeError(f"{name} must hold dates of one calendar: {error}") from None
+    raise ValueError(f"{name} holds masked times: drop or fill those elements")
+
+
 def elapsed(times: ArrayLike, name: str) -> tuple[Array, np.dtype[Any]]:
     """Dates and durations as numbers of their own unit, and the type of a duration of that unit."""
     array: Array = np.asarray(times)
@@ -112,7 +156,10 @@ def elapsed(times: ArrayLike, name: str) -> tuple[Array, np.dtype[Any]]:
 
 
 def spacing_or_coordinates(spacing: ArrayLike, points: int) -> tuple[float, bytes]:
-    given = elapsed(spacing, "spacing")[0] if is_time(spacing) else real(spacing, "spacing")
+    label = getattr(spacing, "name", None)
+    name = f"the coordinate {label!r}" if isinstance(label, str) else "spacing"
+    given = (elapsed(spacing, name)[0] if is_time(spacing) else
+             _seconds(spacing, name) if has_calendar(spacing) else real(spacing, name))
     if given.ndim == 0:
         return float(given), b""
     if given.ndim > 1:

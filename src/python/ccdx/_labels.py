@@ -23,12 +23,16 @@ def dimension_of(coordinates: object) -> object:
 
 
 def _own_coordinates(u: Any, axis: int) -> Any:
-    """None unless they are numbers or times."""
     coords = getattr(u, "coords", {})
-    if not hasattr(u, "dims") or u.dims[axis] not in coords:
-        return None
-    coordinates = coords[u.dims[axis]]
-    return coordinates if coordinates.dtype.kind in "iufmM" else None
+    return coords[u.dims[axis]] if hasattr(u, "dims") and u.dims[axis] in coords else None
+
+
+def _warn_of_other_coordinates(u: Any, axis: int) -> None:
+    for name, coordinates in getattr(u, "coords", {}).items():
+        if dimension_of(coordinates) == u.dims[axis]:
+            _warnings.warn(f"the spacing along {u.dims[axis]!r} is taken as 1: name the coordinate "
+                           f"{name!r} to use it, or give a spacing", UserWarning)
+            return
 
 
 def _index(u: Any, axis: Axis, rank: int) -> int:
@@ -109,6 +113,9 @@ def directions(u: Any, rank: int, spacings: Sequence[Any],
     if not found or len({each.axis for each in found}) < len(found):
         raise ValueError(f"the axes are {[each.axis for each in found]}: name one or more axes, "
                          "each once")
+    for each in found:
+        if each.spacing is None:
+            _warn_of_other_coordinates(u, each.axis)
     return found
 
 

@@ -49,12 +49,14 @@ class Plan:
 
     def __call__(self, u: ArrayLike, out: Outputs | None = None) -> tuple[Array, Array]:
         """Return (du, d2u), in the arrays of `out` where it has any."""
-        data = _gaps.read(u, self._skipna)
+        if self._dimension in getattr(u, "dims", ()):
+            _labels.check_axis(u, self._dimension, self._axis)
+        return self._both(_gaps.read(u, self._skipna), out)
+
+    def _both(self, data: _gaps.Data, out: Outputs | None) -> tuple[Array, Array]:
         values = data.values
         if values.shape != self._shape:
             raise ValueError(f"u has shape {values.shape}, but the plan is for {self._shape}")
-        if self._dimension in getattr(u, "dims", ()):
-            _labels.check_axis(u, self._dimension, self._axis)
         if out is not None and (not isinstance(out, (tuple, list)) or len(out) != 2):
             raise TypeError("out must be a pair (du, d2u)")
         du, d2u = [_output(values, given) for given in out or (None, None)]
@@ -67,7 +69,8 @@ class Plan:
             self._fill(data, 1, du)
             self._fill(data, 2, d2u)
         mask = data.mask_after(self._axis, self._periodic)
-        return _gaps.with_mask(du, mask), _gaps.with_mask(d2u, mask)
+        return (_gaps.with_mask(du, mask, data.given_mask),
+                _gaps.with_mask(d2u, mask, data.given_mask))
 
     def _create(self, in_strides: tuple[int, ...], out_strides: tuple[int, ...], single: bool,
                 gaps: bool) -> object:
