@@ -80,7 +80,7 @@ def test_files_as_people_type_them(content, tmp_path):
     ("\nu = 0", "\nu.ymin = 0", 12, "periodic"),
     ("nu = 0.5/pi", "nu = 0.1\nre = 10", 8, "both nu and re"),
     ("nu = 0.5/pi", "nu = k\n[constants]\nk = 2*nu", 9, "in terms of itself"),
-    ("nu = 0.5/pi", "nu = 1\n[constants]\nT = 2", 9, "taken"),
+    ("nu = 0.5/pi", "nu = 1\n[constants]\nt = 2", 9, "taken"),
     ("points", "pionts", 2, "did you mean 'points'"),
     ("end = 0.3", "closure = sixth", 15, "belongs in [grid]"),
     ("[output]", "[outptu]", 16, "did you mean 'output'"),

@@ -213,3 +213,53 @@ def test_a_snapshot_of_a_case_that_is_now_ambiguous_resumes(tmp_path):
         del file.attrs["stages"]
     (told,) = result("resume", tmp_path / "out", "--t-end", 0.01)["warnings"]
     assert "nu = 1_0 only up to the _" in told
+
+
+def line_case(initial, constants=""):
+    return (f"[grid]\npoints = 65\nx = 0, 4\n[constants]\n{constants}\n[equation]\nnu = 0.1\n"
+            f"[initial]\nu = {initial}\n[boundary]\nu = neumann\n[time]\nend = 0\n")
+
+
+@pytest.mark.parametrize("call", [
+    *(name + "({})" for name in "sin cos tan atan sinh cosh tanh exp expm1 log log1p log2 log10 "
+                                "cbrt erf erfc asinh".split()),
+    "asin({}/5)", "acos({}/5)", "atan2({}, 3)", "{}^1.7", "pow({}, 3)", "1.3^{}"])
+def test_a_function_has_one_value_for_constants_and_points(call, tmp_path):
+    of_constant = call.replace("pow({}, 3)", "{}^3").format("(j/16)")
+    text = line_case(f"sum((x == j/16)*({call.format('max(x, 1/16)')} != {of_constant}), j, 1, 64)")
+    assert not final(tmp_path, text)["u"].any()
+
+
+def test_a_ratio_that_ends_at_one(tmp_path):
+    assert final(tmp_path, line_case("(1 - sinh(x)/sinh(L))^1.5", "L = 4"))["u"][-1] == 0
+
+
+@pytest.mark.parametrize("formula, constants, words, value", [
+    ("Re(exp(x/4))", "", "nothing is complex", 10 * np.exp(0.25)),
+    ("gamma(2.5)", "gamma = 2", "no gamma function", 5),
+    ("(x > 0.5) ^ (x > 1.2)", "", "exclusive or", 1),
+    ("(a > 3) ^ (x > 0)", "a = 2", "exclusive", 0),
+    ("Re*(x) + Re (x)", "", None, 20), ("(x > 0.5)^n + (x > 0)**(x > 2)", "n = 1", None, 2)])
+def test_the_other_reading_gets_a_warning(formula, constants, words, value, tmp_path):
+    path = write(tmp_path, line_case(formula, constants))
+    told = [line for line in ccdx("run", path).stderr.splitlines() if "case.ini" in line]
+    assert [words in line for line in told] == [True] * bool(words)
+    assert final(tmp_path, path.read_text())["u"][16] == pytest.approx(value)
+
+
+def test_capitals_of_the_variables_are_free_names(tmp_path):
+    text = edited("end = 0", "start = 1\nend = T/3", line_case(
+        "T + 10*t + X + Y_x\nY = x^2 + T", "T = 3\nX = 100*x"))
+    assert "case.ini" not in ccdx("run", write(tmp_path, text)).stderr
+    assert final(tmp_path, text)["u"][16] == 115
+    assert "'t' is taken" in refusal("run", write(tmp_path, line_case("t", "t = 1")))
+
+
+@pytest.mark.parametrize("folder", ["a\u2212b", "Bob\u2019s\u00a0run", "tab\t; 5%"])
+def test_the_name_of_an_array_keeps_its_typography(folder, tmp_path):
+    (tmp_path / folder).mkdir()
+    np.save(tmp_path / folder / "u-1.npy", np.full(65, 7.0))
+    saved = final(tmp_path / folder, line_case("u\u22121.npy"))["case"]
+    assert final(tmp_path, saved)["u"][5] == 7
+    np.save(tmp_path / folder / "u\u22121.npy", np.full(65, 8.0))
+    assert final(tmp_path / folder, line_case("u\u22121.npy"))["u"][5] == 8

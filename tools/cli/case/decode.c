@@ -29,26 +29,63 @@ static bool convert(const char *encoding, const unsigned char *bytes, size_t *si
 }
 
 /* No replacement is longer than what it replaces. */
-static void simplify(char *text) {
-    static const char *const twins[][2] = {
-        {"\r\n", "\n"},   {"\r", "\n"},     {"\t", " "},     {"\f", " "},     {"\x1a", ""},
-        {"\ufeff", ""},   {"\u200b", ""},   {"\u00a0", " "}, {"\u2009", " "}, {"\u202f", " "},
-        {"\u3000", " "},  {"\u2212", "-"},  {"\u2013", "-"}, {"\u2018", "'"}, {"\u2019", "'"},
-        {"\u201c", "\""}, {"\u201d", "\""},
-    };
+struct twins {
+    int count;
+    const char *of[16][2];
+};
+
+static const struct twins line_ends = {2, {{"\r\n", "\n"}, {"\r", "\n"}}};
+static const struct twins typography = {15,
+                                        {{"\t", " "},
+                                         {"\f", " "},
+                                         {"\x1a", ""},
+                                         {"\ufeff", ""},
+                                         {"\u200b", ""},
+                                         {"\u00a0", " "},
+                                         {"\u2009", " "},
+                                         {"\u202f", " "},
+                                         {"\u3000", " "},
+                                         {"\u2212", "-"},
+                                         {"\u2013", "-"},
+                                         {"\u2018", "'"},
+                                         {"\u2019", "'"},
+                                         {"\u201c", "\""},
+                                         {"\u201d", "\""}}};
+
+/* Moves past one character or twin. Returns the byte that stands for it, or 0 for none. */
+static char take_plain(const struct twins *twins, const char **text) {
+    for (int k = 0; k < twins->count; ++k)
+        if (strncmp(*text, twins->of[k][0], strlen(twins->of[k][0])) == 0) {
+            *text += strlen(twins->of[k][0]);
+            return *twins->of[k][1];
+        }
+    return *(*text)++;
+}
+
+static void replace(const struct twins *twins, char *text) {
     char *to = text;
     for (const char *from = text; *from;) {
-        int k = 0;
-        while (k < COUNT(twins) && strncmp(from, twins[k][0], strlen(twins[k][0])) != 0)
-            ++k;
-        if (k == COUNT(twins)) {
-            *to++ = *from++;
-            continue;
-        }
-        from += strlen(twins[k][0]);
-        to = mempcpy(to, twins[k][1], strlen(twins[k][1]));
+        const char plain = take_plain(twins, &from);
+        if (plain)
+            *to++ = plain;
     }
     *to = '\0';
+}
+
+void simplify_typography(char *text) {
+    replace(&typography, text);
+}
+
+char *typed_spelling(const char *line, const char *simplified) {
+    for (const char *start = line; *start; ++start) {
+        const char *end = start, *rest = simplified;
+        for (char plain = 0; *end && *rest; rest += plain != 0)
+            if ((plain = take_plain(&typography, &end)) && plain != *rest)
+                break;
+        if (!*rest)
+            return text_of("%.*s", (int)(end - start), start);
+    }
+    return text_of("%s", simplified);
 }
 
 char *decode_text(const char *name, const unsigned char *bytes, size_t size) {
@@ -64,6 +101,6 @@ char *decode_text(const char *name, const unsigned char *bytes, size_t size) {
         free(text);
         return NULL;
     }
-    simplify(text);
+    replace(&line_ends, text);
     return text;
 }

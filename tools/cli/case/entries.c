@@ -4,6 +4,7 @@
 
 #include <stdarg.h>
 #include <stdlib.h>
+#include <strings.h>
 
 static void free_entry(struct entry *entry) {
     free(entry->section);
@@ -26,6 +27,14 @@ const struct entry *entries_find(const struct entries *entries, const char *sect
         if (equal(entries->items[k].section, section) && equal(entries->items[k].key, key))
             return &entries->items[k];
     return NULL;
+}
+
+bool names_array_file(const struct entry *entry) {
+    const size_t length = strlen(entry->value);
+    return (equal(entry->section, "initial") || strstr(entry->key, ".stretch")) &&
+           !entry->is_name &&
+           (equal(entry->key, "file") ||
+            (length > 4 && strcasecmp(entry->value + length - 4, ".npy") == 0));
 }
 
 const struct entry *entries_find_grouped(const struct entries *entries) {

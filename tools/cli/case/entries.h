@@ -23,6 +23,9 @@ const struct entry *entries_find(const struct entries *entries, const char *sect
 const struct entry *entries_find_rival(const struct entries *entries, const char *section,
                                        const char *key);
 
+/* Whether an initial field or a stretch names a .npy file. */
+bool names_array_file(const struct entry *entry);
+
 /* One with a number such as 10_000, which releases before 1.3 read as 10. */
 const struct entry *entries_find_grouped(const struct entries *entries);
 

@@ -53,7 +53,7 @@ struct line line_of(char *text, int number) {
     char *const end = find_mark(text, text, ";#"), *mark = find_mark(text, text, ";#%!");
     while (mark < end && !starts_comment(text, mark, end))
         mark = find_mark(text, mark + 1, ";#%!");
-    const struct line line = {number, text, *mark, mark + (*mark != '\0')};
+    const struct line line = {number, text, *mark, mark + (*mark != '\0'), NULL};
     text[trimmed_length(text, (size_t)(mark - text))] = '\0';
     return line;
 }

@@ -6,9 +6,10 @@
 
 struct line {
     int number;
-    char *text;    /* trimmed, and without its comment */
-    char mark;     /* that starts the comment, or 0 */
-    char *comment; /* after the mark */
+    char *text;        /* trimmed, and without its comment */
+    char mark;         /* that starts the comment, or 0 */
+    char *comment;     /* after the mark */
+    const char *typed; /* all of it, with its typography */
 };
 
 /* Works in place. */

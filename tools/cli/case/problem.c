@@ -1,19 +1,25 @@
 #include "case/problem.h"
 
+#include "case/decode.h"
 #include "case/reader.h"
 
 #include <float.h>
 #include <math.h>
 #include <stdlib.h>
-#include <strings.h>
 #include <unistd.h>
 
-bool names_array_file(const struct entry *entry) {
-    const size_t length = strlen(entry->value);
-    return (equal(entry->section, "initial") || strstr(entry->key, ".stretch")) &&
-           !entry->is_name &&
-           (equal(entry->key, "file") ||
-            (length > 4 && strcasecmp(entry->value + length - 4, ".npy") == 0));
+static char *path_in(const char *folder, const char *name) {
+    return *name == '/' ? text_of("%s", name) : text_of("%s/%s", folder, name);
+}
+
+/* A name is taken as it was typed, unless only a word processor can have put its signs there. */
+static char *find_array_file(const char *folder, char *name) {
+    char *const typed = path_in(folder, name);
+    simplify_typography(name);
+    char *const plain = path_in(folder, name);
+    const bool takes_plain = access(typed, F_OK) != 0 && access(plain, F_OK) == 0;
+    free(takes_plain ? typed : plain);
+    return takes_plain ? plain : typed;
 }
 
 /* Array files are found from the case file's folder. Snapshots keep their full paths. */
@@ -23,8 +29,8 @@ static void anchor_array_files(struct entries *entries, const char *path) {
     char *folder = realpath(relative, NULL);
     for (int k = 0; folder && k < entries->count; ++k) {
         struct entry *entry = &entries->items[k];
-        if (names_array_file(entry) && *entry->value != '/') {
-            char *anchored = text_of("%s/%s", folder, entry->value);
+        if (names_array_file(entry)) {
+            char *anchored = find_array_file(folder, entry->value);
             free(entry->value);
             entry->value = anchored;
         }

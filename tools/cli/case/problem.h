@@ -82,9 +82,6 @@ static inline const char *precision_name(ccdx_precision precision) {
     return precision == CCDX_FLOAT ? "single" : "double";
 }
 
-/* Whether an initial field or a stretch names a .npy file. */
-bool names_array_file(const struct entry *entry);
-
 /* Whether it is one sample of a data set. */
 static inline bool problem_is_sample(const struct problem *problem) {
     return problem->scope.draws || entries_find(&problem->entries, "random", "sample");

@@ -175,7 +175,10 @@ static bool check_name(struct reader *reader, const struct entry *entry, const c
     if (!is_plain_name(entry->key))
         return REFUSE_AT(entry, "'%s' is no name: use letters, digits and _, and no digit first",
                          entry->key);
-    if (is_among(lower, "x y z t nu re pi") || function_name_is_reserved(lower))
+    if (is_among(entry->key, "x y z t"))
+        return REFUSE_AT(entry, "the name '%s' is taken: choose another, such as %c", entry->key,
+                         toupper((unsigned char)*entry->key));
+    if (is_among(lower, "nu re pi") || function_name_is_reserved(lower))
         return REFUSE_AT(entry, "the name '%s' is taken (in any letter case): choose another",
                          entry->key);
     const struct field_names *fields = &reader->entries->fields;
@@ -241,7 +244,7 @@ static bool check_key(struct reader *reader, struct entry *entry, char *lower) {
     }
     const bool beside_formulas =
         (holds_fields(entry->section) || (in_equation && fields->count > 0)) &&
-        is_plain_name(entry->key) && !is_among(lower, "nu re x y z");
+        is_plain_name(entry->key) && !is_among(lower, "nu re") && !is_among(entry->key, "x y z");
     entry->is_name = beside_formulas || equal(entry->section, "constants");
     if (entry->is_name)
         return check_name(reader, entry, lower);
@@ -291,6 +294,7 @@ static bool read_setting(struct reader *reader, struct entry *entry, const char 
     entry->section = (char *)(reader->section ? reader->section : "");
     if (equal(entry->section, "constants") && is_among(lower, "nu re"))
         entry->section = "equation";
+    const char *const typed_line = reader->lines[reader->next - 1].typed;
     entry->value = read_value(reader, entry, text + length + 1);
     if (!reader->section && !reader->lost)
         record_refusal_at(entry, "a [section] must come before the key '%s'", entry->key);
@@ -300,6 +304,11 @@ static bool read_setting(struct reader *reader, struct entry *entry, const char 
                      REFUSE_AT(entry, "a name has at most %d characters", LONGEST_NAME)) &&
                     check_key(reader, entry, lower) &&
                     (restates_viscosity(entry) || check_unique(reader->entries, entry));
+    if (ok && names_array_file(entry)) {
+        char *const path = typed_spelling(typed_line, entry->value);
+        free(entry->value);
+        entry->value = path;
+    }
     if (ok && !restates_viscosity(entry))
         entries_add(reader->entries, entry);
     free(entry->value);
@@ -333,15 +342,18 @@ bool entries_parse(struct entries *entries, const char *name, const void *bytes,
     *entries = (struct entries){.name = text_of("%s", name), .last_line = 1};
     if (size > LARGEST_CASE_FILE)
         return REFUSE("%s: a case file may hold at most %d bytes (1 MiB)", name, LARGEST_CASE_FILE);
-    char *text = decode_text(name, bytes, size), *rest = text;
-    if (!text)
+    char *const typed = decode_text(name, bytes, size), *typed_rest = typed;
+    if (!typed)
         return false;
+    char *const text = text_of("%s", typed), *rest = text;
+    simplify_typography(text);
     size_t most = 1;
     for (const char *c = text; *c; ++c)
         most += *c == '\n';
     struct reader reader = {entries, .lines = allocate(most, sizeof *reader.lines)};
     for (int number = 1; rest; ++number) {
         reader.lines[reader.count] = line_of(strsep(&rest, "\n"), number);
+        reader.lines[reader.count].typed = strsep(&typed_rest, "\n");
         reader.count += *reader.lines[reader.count].text != '\0';
     }
     list_keys(&reader);
@@ -349,6 +361,7 @@ bool entries_parse(struct entries *entries, const char *name, const void *bytes,
     read_lines(&reader);
     free(reader.lines);
     free(text);
+    free(typed);
     return true;
 }
 

@@ -6,13 +6,20 @@
 #ifdef WITH_SLEEF
 #include <sleef.h>
 
-/* These versions of its functions give the same bits on any CPU with fused multiply-adds. */
+/* These versions of its functions give the same bits in any lane, on any CPU with fused
+ * multiply-adds. From release 4 on, they are the only ones, and have the plain names. */
+#if SLEEF_VERSION_MAJOR < 4
+#define REPRODUCIBLE(name) Sleef_finz_##name
+#else
+#define REPRODUCIBLE(name) Sleef_##name
+#endif
+
 #ifdef __x86_64__
 typedef __m256d vector;
-#define SLEEF(name) Sleef_finz_##name##d4_u10avx2
+#define SLEEF(name) REPRODUCIBLE(name##d4_u10avx2)
 #else
 typedef float64x2_t vector;
-#define SLEEF(name) Sleef_finz_##name##d2_u10advsimd
+#define SLEEF(name) REPRODUCIBLE(name##d2_u10advsimd)
 #endif
 
 enum { LANES = sizeof(vector) / sizeof(double) };
@@ -103,6 +110,19 @@ static void call(const struct node *node, double *restrict to, const double *con
                                        : function->of_three(from[0][i], from[1][i], from[2][i]);
 }
 
+/* The parser turns constant exponents of 2 to 4 into products, so those that vary do the same. */
+static void raise_to_power(double *restrict to, const double *const from[3], ptrdiff_t count) {
+    const bool done = call_in_simd(SIMD_POW, to, from, count);
+    for (ptrdiff_t i = 0; i < count; ++i) {
+        const double base = from[0][i], exponent = from[1][i], square = base * base;
+        to[i] = exponent == 2   ? square
+                : exponent == 3 ? square * base
+                : exponent == 4 ? square * square
+                : done          ? to[i]
+                                : pow(base, exponent);
+    }
+}
+
 #define FOR_EACH(value)                                                                            \
     _Pragma("GCC unroll 4") for (ptrdiff_t i = 0; i < count; ++i) results[i] = (value);            \
     return
@@ -137,9 +157,8 @@ void COMPUTE(const struct node *node, double *to, const double *const from[3], p
     case CHOOSE:
         FOR_EACH(a[i] != 0 ? b[i] : c[i]);
     case POWER:
-        if (call_in_simd(SIMD_POW, results, from, count))
-            return;
-        FOR_EACH(pow(a[i], b[i]));
+        raise_to_power(results, from, count);
+        return;
     default:
         call(node, results, from, count);
     }

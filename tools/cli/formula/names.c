@@ -37,6 +37,8 @@ static int read_call(struct parser *parser, const struct token *name) {
                     (int)(name->end - name->start), name->start, name->lower, name->lower);
     if (equal(name->lower, "mod") && is_fortran(parser->text))
         node.function = &mod_among_fortran;
+    if (function == function_named("pow") && node.count == 2)
+        return power(parser, node.operands[0], node.operands[1]);
     const bool takes[] = {false, function->of_one, function->of_two, function->of_three};
     if (node.count <= 3 && takes[node.count])
         return add(parser, node);
@@ -74,6 +76,32 @@ static bool looks_indexed(const struct parser *parser, const struct token *name)
     return is_typed_as(&parser->token, "[") ||
            (is_among(name->lower, "x y z t") && is_whole_number(&inside) &&
             is_symbol(&after, ")") && is_strict(parser));
+}
+
+/* Whether the parentheses that follow name a field. */
+static bool encloses_field(const struct parser *parser) {
+    int depth = 0;
+    struct token token = parser->token;
+    do {
+        depth += is_symbol(&token, "(") - is_symbol(&token, ")");
+        token.text[stem_length(token.lower)] = '\0';
+        if (token.kind == TOKEN_NAME &&
+            scope_find_field(parser->compilation->scope, parser->entry, token.text) >= 0)
+            return true;
+        token = token_after(&token);
+    } while (depth > 0 && token.kind != TOKEN_END);
+    return false;
+}
+
+/* These are functions elsewhere. Before fields, gamma is a rate in many a paper. */
+static void warn_if_it_reads_as_call(const struct parser *parser, const struct token *name) {
+    const bool is_part = is_among(name->lower, "re im real imag conj");
+    if (is_symbol(&parser->token, "(") && !parser->token.after_space && is_strict(parser) &&
+        (is_part || (equal(name->lower, "gamma") && !encloses_field(parser))))
+        warn("%s: %s(...) in the formula for %s is read as a product, since %s; write %s*(...) if "
+             "that is meant",
+             parser->entry->origin, name->text, parser->entry->key,
+             is_part ? "nothing is complex here" : "there is no gamma function here", name->text);
 }
 
 static int read_viscosity(struct parser *parser, const char *wanted) {
@@ -173,6 +201,7 @@ int read_name(struct parser *parser) {
                     "%s%c in %s could be an element, a call or a product: the coordinates are x, y "
                     "and z, and a product is %s*(...)",
                     token.text, *parser->token.start, parser->entry->key, token.text);
+    warn_if_it_reads_as_call(parser, &token);
     if (index)
         return index->place;
     if (field >= 0)

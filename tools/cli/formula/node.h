@@ -50,7 +50,8 @@ struct node {
 };
 
 /* Each applies a node to runs of its operands: with the C library's functions, or with SLEEF's, or
- * in the better way that the CPU has. No value depends on its place in a run. */
+ * in the better way that the CPU has. No value depends on its place in a run. The two libraries
+ * differ in last bits, so constants and points alike must take the last of these. */
 void node_compute_plainly(const struct node *node, double *to, const double *const from[3],
                           ptrdiff_t count);
 void node_compute_in_simd(const struct node *node, double *to, const double *const from[3],

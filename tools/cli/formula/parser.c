@@ -48,7 +48,7 @@ static int truth(struct parser *parser, int a) {
     return is_zero(parser, is_zero(parser, a));
 }
 
-static int power(struct parser *parser, int base, int exponent) {
+int power(struct parser *parser, int base, int exponent) {
     const struct node *node = exponent < 0 ? NULL : &parser->compilation->program->nodes[exponent];
     const double whole = node && node->operation == NUMBER ? node->number : 0;
     if (whole != 2 && whole != 3 && whole != 4)
@@ -159,6 +159,22 @@ static int read_exponent(struct parser *parser, bool of_e) {
     return exponent;
 }
 
+/* A comparison of constants has become a number, so `comparisons` is their count before it. */
+static bool is_condition(const struct parser *parser, int place, int comparisons) {
+    const struct node *node = node_at(parser, place);
+    return node && node->is_test && (node->uses || parser->comparisons > comparisons);
+}
+
+static int read_power(struct parser *parser, int base, bool of_e, bool of_condition) {
+    const bool may_be_logic = of_condition && is_typed_as(&parser->token, "^");
+    const int comparisons = parser->comparisons, exponent = read_exponent(parser, of_e);
+    if (may_be_logic && is_condition(parser, exponent, comparisons) && is_strict(parser))
+        warn("%s: ^ between two tests in the formula for %s is read as a power; for Python's "
+             "exclusive or, write !=",
+             parser->entry->origin, parser->entry->key);
+    return power(parser, base, exponent);
+}
+
 static int read_factor(struct parser *parser) {
     if (take(parser, "-"))
         return add(parser, (struct node){NEGATE, 1, .operands = {read_level(parser, SIGNED)}});
@@ -167,6 +183,7 @@ static int read_factor(struct parser *parser) {
     if (take(parser, "+"))
         return read_level(parser, SIGNED);
     const bool exponential = equal(parser->token.lower, "e");
+    const int comparisons = parser->comparisons;
     int base = read_operand(parser);
     const struct token next = parser->token;
     if (next.kind == TOKEN_NAME && stem_length(next.lower) == 0 &&
@@ -180,8 +197,9 @@ static int read_factor(struct parser *parser) {
     const int superscript = take(parser, "^2") ? 2 : take(parser, "^3") ? 3 : 0;
     if (superscript)
         return power(parser, base, number(parser, superscript));
-    return is_symbol(&parser->token, "^") ? power(parser, base, read_exponent(parser, exponential))
-                                          : base;
+    return is_symbol(&parser->token, "^")
+               ? read_power(parser, base, exponential, is_condition(parser, base, comparisons))
+               : base;
 }
 
 /* `inner` starts the divisor or the exponent that the unwritten product may belong to. */
@@ -240,6 +258,7 @@ static int read_comparison(struct parser *parser) {
          first = false) {
         const char symbol[] = {parser->token.text[0], parser->token.text[1]};
         advance(parser);
+        ++parser->comparisons;
         const int right = read_level(parser, SUM);
         const enum operation order = symbol[1] ? AT_MOST : LESS;
         int holds = *symbol == '<'   ? binary(parser, order, left, right)

@@ -50,7 +50,7 @@ int program_add(struct program *program, struct node node) {
     }
     if (node.count > 0 && !node.uses) {
         double value;
-        node_compute_plainly(&node, &value, numbers, 1);
+        node_compute(&node, &value, numbers, 1);
         node = (struct node){NUMBER, .number = value};
     }
     node.is_test = gives_test(program, &node);

@@ -19,7 +19,7 @@ struct parser {
     const struct entry *entry;
     const char *text, *last_end; /* the end of the last token that was taken */
     struct token token;
-    int parentheses, draws;
+    int parentheses, draws, comparisons;
     bool in_bars; /* a | ends an absolute value */
     bool stopped; /* by a mistake after which the rest makes no sense */
     const struct index *index;
@@ -91,6 +91,9 @@ int read_level(struct parser *parser, enum level level);
 
 /* From the '(' on. Returns how many values there are, of which it stores up to `most`. */
 int read_parentheses(struct parser *parser, int values[], int most);
+
+/* However it is spelled. */
+int power(struct parser *parser, int base, int exponent);
 
 /* Refuses the present token. */
 int unexpected(struct parser *parser);

@@ -15,6 +15,12 @@ void scope_create(struct scope *scope, const struct entry *entries, int count,
     }
 }
 
+/* A name in any letter case, but x, y, z and t are always the variables. */
+static bool spells(const char *spelling, size_t length, const char *key) {
+    const bool is_variable = length == 1 && strchr("xyzt", *spelling);
+    return !is_variable && strlen(key) == length && strncasecmp(spelling, key, length) == 0;
+}
+
 struct name *scope_find(struct scope *scope, const struct entry *user, const char *spelling) {
     struct name *best = NULL;
     int best_score = -1;
@@ -23,7 +29,8 @@ struct name *scope_find(struct scope *scope, const struct entry *user, const cha
         const int score = 4 * equal(entry->key, spelling) +
                           2 * equal(entry->section, user->section) +
                           equal(entry->section, "constants");
-        if (entry->is_name && strcasecmp(entry->key, spelling) == 0 && score > best_score) {
+        if (entry->is_name && spells(spelling, strlen(spelling), entry->key) &&
+            score > best_score) {
             best = name;
             best_score = score;
         }
@@ -46,9 +53,10 @@ bool scope_mentions(const struct scope *scope, const struct entry *name, bool ex
         for (struct token token = token_at(entry->value); token.kind != TOKEN_END && entry != name;
              token = token_after(&token))
             if (token.kind == TOKEN_NAME &&
-                ((exactly ? strcmp : strcasecmp)(token.text, name->key) == 0 ||
-                 (stem_length(token.lower) == strlen(name->key) &&
-                  strncasecmp(token.text, name->key, strlen(name->key)) == 0)))
+                ((exactly ? equal(token.text, name->key)
+                          : spells(token.text, strlen(token.text), name->key)) ||
+                 (token.lower[stem_length(token.lower)] &&
+                  spells(token.text, stem_length(token.lower), name->key))))
                 return true;
     return false;
 }

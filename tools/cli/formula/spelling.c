@@ -234,9 +234,9 @@ void warn_of_letter_case(struct scope *scope, const struct entry *entry) {
         if ((name || is_among(token.lower, "x y z t")) && !is_index_in(entry->value, token.lower) &&
             warn_of_two_spellings(scope, entry, &token, name))
             return;
-        if (equal(token.text, "T") && small_letters)
+        if (equal(token.text, "T") && !name && small_letters)
             warn("%s: T in the formula for %s is read as the time t; for an end time or a period, "
-                 "define another name in [constants]",
+                 "define T in [constants]",
                  entry->origin, entry->key);
         if (name && equal(token.text, "e") && equal(name->entry->key, "E") &&
             !means_euler(scope, name, &token))
