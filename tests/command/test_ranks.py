@@ -234,6 +234,26 @@ def test_scripts_under_the_launcher(code, ranks):
     assert len(told) == ranks.count(1) and all("CCDX_MPI=0" in line for line in told)
 
 
+def test_a_script_is_no_launcher_whatever_its_name(tmp_path):
+    for name in ["exporter.sh", "mpirun"]:
+        path = write(tmp_path, f'#!/bin/sh\n{RUN}; true\n'.replace("$0", PROGRAM), name)
+        path.chmod(0o755)
+        output, told = finish(script(f"{path}; {path}; true"))
+        assert sorted(re.findall(r'"ranks": (\d+)', output)) == ["1", "1", "2"] and len(told) == 2
+
+
+@pytest.mark.parametrize("caller, ranks", [("sh", ["2"]), ("host", ["1", "1"])])
+def test_a_preloaded_library_makes_no_program_of_mpi(caller, ranks):
+    linked = subprocess.check_output(["ldd", os.environ["CCDX_WITH_MPI"]], text=True)
+    library = re.search(r"=> (\S*/libmpi(ch)?\.so\S*)", linked)[1]
+    host = (f'{sys.executable} -c "import ctypes, os, sys; mpi = ctypes.CDLL(None); '
+            'mpi.MPI_Init(None, None); os.spawnv(os.P_WAIT, sys.argv[1], sys.argv[1:]); '
+            f'mpi.MPI_Finalize()" {RUN}')
+    shell = f"""sh -c '{RUN}; true' "$0" """
+    output = finish(script(f"LD_PRELOAD={library} {host if caller == 'host' else shell}"))[0]
+    assert re.findall(r'"ranks": (\d+)', output) == ranks
+
+
 @pytest.mark.slow
 def test_a_start_that_cannot_end_says_why():
     process = script(f'if [ "$rank" = 0 ]; then {RUN}; else sleep 60; fi')

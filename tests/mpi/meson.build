@@ -39,7 +39,8 @@ foreach package, dependencies : kinds
       dependencies: [command_dep, dependencies])
     test(name + '-command', pytest[0], args: pytest[1] + files('../command/test_ranks.py'),
       env: mpi_environment + {'CCDX': ccdx_command.full_path(), 'MPIRUN': launcher.full_path(),
-                              'CCDX_UNDER_MPIRUN': command.full_path()},
+                              'CCDX_UNDER_MPIRUN': command.full_path(),
+                              'CCDX_WITH_MPI': (package == mpi_package ? ccdx_mpi_command : command).full_path()},
       depends: [ccdx_command, ccdx_mpi_command, command], suite: suite, timeout: 600, priority: 1)
   endif
 endforeach

@@ -2,6 +2,7 @@
 
 #include <fcntl.h>
 #include <fnmatch.h>
+#include <limits.h>
 #include <poll.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -46,14 +47,32 @@ static struct process describe(pid_t number) {
     return process;
 }
 
+/* By its program, since a script has the name of its file. */
+static bool is_launcher(pid_t process) {
+    const char launchers[] = "@(mpirun|mpiexec|orterun|orted|prterun|prted|prte|pmi_proxy|"
+                             "hydra_pmi_proxy|hydra_bstrap_proxy)?([. ]*)";
+    char *link = text_of("/proc/%d/exe", process), path[PATH_MAX] = "";
+    const char *slash = readlink(link, path, sizeof path - 1) > 0 ? strrchr(path, '/') : NULL;
+    free(link);
+    return slash && fnmatch(launchers, slash + 1, FNM_EXTMATCH) == 0;
+}
+
+/* A preloaded library brings MPI's into every process, even a shell. There, only the memory that
+ * MPI shares once it has started shows a program that uses it. */
+static bool has_mpi(pid_t process) {
+    const bool preloads = has_record(process, "environ", '\0', "LD_PRELOAD=?*") ||
+                          access("/etc/ld.so.preload", F_OK) == 0;
+    return has_record(process, "maps", '\n', "*/libmpi?(ch*([!/])|_*([!/])).so*([!/])") &&
+           (!preloads || has_record(process, "maps", '\n', "* rw-s *"));
+}
+
 /* The process that the launcher started: the oldest ancestor that has our rank. */
 static struct process find_rank(struct launch launch, bool *caller_has_mpi) {
     char *setting = text_of("%s=%ld", launch.variable, launch.rank);
     struct process process = describe(getpid());
-    while (has_record(process.parent, "environ", '\0', setting) &&
-           !has_record(process.parent, "comm", '\n', "*@(mpirun|mpiexec|orte|prte|hydra)*")) {
+    while (has_record(process.parent, "environ", '\0', setting) && !is_launcher(process.parent)) {
         process = describe(process.parent);
-        *caller_has_mpi |= has_record(process.number, "maps", '\n', "*/libmpi*.so*");
+        *caller_has_mpi |= has_mpi(process.number);
     }
     free(setting);
     return process;
