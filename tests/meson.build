@@ -22,7 +22,7 @@ if pytest.length() > 0 and has_command
   failing_system = shared_module('failing-system', 'command/failing_system.c',
     dependencies: dependency('dl'), override_options: ['b_sanitize=none'],
     c_args: '-U_FILE_OFFSET_BITS')
-  foreach name : ['equations', 'problems', 'commands', 'dataset', 'resume', 'dialects', 'case_files',
+  foreach name : ['equations', 'problems', 'commands', 'dataset', 'growing', 'resume', 'dialects', 'case_files',
                   'clusters', 'output', 'formulas', 'precision', 'steps', 'warnings']
     test(name, pytest[0], args: pytest[1] + files('command' / 'test_' + name + '.py'),
       env: {'CCDX': ccdx_command.full_path(), 'FAILING_SYSTEM': failing_system.full_path()},
@@ -37,17 +37,25 @@ else
 endif
 
 python_headers = dependency('', required: false)
-if pytest.length() > 0 and get_option('b_sanitize') == 'none' and not meson.is_cross_build()
+if pytest.length() > 0 and not meson.is_cross_build()
   tested_python = import('python').find_installation(pytest[0].full_path())
   python_headers = tested_python.dependency(required: false, include_type: 'system')
 endif
 if python_headers.found()
   subdir('python/package/ccdx')
-  test('python', pytest[0], env: {'PYTHONPATH': python_path}, depends: python_build,
+  python_environment = {'PYTHONPATH': python_path}
+  if get_option('b_sanitize').contains('address')
+    # Python has no sanitizer of its own, and frees little at its exit.
+    runtime = cc.get_id() == 'clang' ? 'libclang_rt.asan-' + host_machine.cpu_family() : 'libasan'
+    runtime = run_command(cc.cmd_array(), '-print-file-name=' + runtime + '.so', check: true)
+    python_environment += {'LD_PRELOAD': runtime.stdout().strip(),
+                           'ASAN_OPTIONS': 'detect_leaks=0:allocator_may_return_null=1'}
+  endif
+  test('python', pytest[0], env: python_environment, depends: python_build,
     args: pytest[1] + ['-W', 'error::ccdx.ResolutionWarning', meson.current_source_dir() / 'python'],
-    suite: 'python', timeout: 600, priority: 1)
+    suite: 'python', timeout: 1200, priority: 1)
 else
-  skipped += {'python': 'it needs pytest, the headers of its Python, and a native build without sanitizers'}
+  skipped += {'python': 'it needs pytest, the headers of its Python, and a native build'}
 endif
 
 has_launcher = false

@@ -39,6 +39,12 @@ def ccdx(*arguments, status=0, **options):
     return done
 
 
+def failing(**variables):
+    return {**os.environ, "LD_PRELOAD": os.environ["FAILING_SYSTEM"],
+            "ASAN_OPTIONS": "verify_asan_link_order=0",
+            **{name: str(value) for name, value in variables.items()}}
+
+
 def result(*arguments):
     return json.loads(ccdx(*arguments, "--json").stdout)
 

@@ -1,24 +1,17 @@
 """Commands that run side by side, and file systems that fail."""
 import errno
 import fcntl
-import os
 import shutil
 import subprocess
 from pathlib import Path
 
 import numpy as np
 import pytest
-from support import CCDX, EXAMPLE, ccdx, read, refusal, snapshots, write
+from support import CCDX, EXAMPLE, ccdx, failing, read, refusal, snapshots, write
 from test_dataset import RANDOM
 
 NFS, LUSTRE = errno.EBADF, 524
 LOCKS = [0, NFS, errno.ENOLCK, LUSTRE]
-
-
-def failing(**variables):
-    return {**os.environ, "LD_PRELOAD": os.environ["FAILING_SYSTEM"],
-            "ASAN_OPTIONS": "verify_asan_link_order=0",
-            **{name: str(value) for name, value in variables.items()}}
 
 
 def race(commands, locks):

@@ -1,14 +1,12 @@
 import json
 import os
 import pty
-import signal
 import subprocess
-import time
 
 import numpy as np
 import pytest
 from pytest import approx
-from support import BUILT_IN, CCDX, EXAMPLE, ccdx, read, refusal, result, snapshots, write
+from support import BUILT_IN, CCDX, EXAMPLE, ccdx, failing, read, refusal, result, snapshots, write
 
 COMMANDS = ["run", "resume", "dataset", "verify", "converge", "compare", "cases", "info"]
 ISAS = result("info")["isas"]
@@ -188,14 +186,10 @@ def test_a_terminal_gets_a_progress_bar():
     assert b" left" in os.read(terminal, 4096)
 
 
-@pytest.mark.slow
 def test_a_log_gets_a_plain_line_now_and_then():
     process = subprocess.Popen([CCDX, "run", "swirl-2d", "--t-end", "1e5", "--dt", "1e-4"],
-                               stderr=subprocess.PIPE, text=True)
-    time.sleep(1)
-    process.send_signal(signal.SIGSTOP)
-    time.sleep(10)
-    process.send_signal(signal.SIGCONT)
+                               stderr=subprocess.PIPE, text=True,
+                               env=failing(CLOCK_IS_FASTER_BY=50))
     line = process.stderr.readline()
     process.kill()
     process.communicate()

@@ -17,16 +17,24 @@ library_tests = {
   'equation': 'kernel',
   'threads': 'library',
   'guest': 'library',
+  'large_steps': 'library',
+  'following': 'library',
 }
-# Sanitized, these take minutes, and the command's tests reach the same code.
-if get_option('b_sanitize') == 'none'
-  library_tests += {'large_steps': 'library', 'following': 'library', 'survey': 'library'}
-endif
 foreach name, suite : library_tests
   test(name, executable('test-' + name, 'test_' + name + '.c', link_with: test_support,
       dependencies: [ccdx_dep, test_dependencies]),
-    suite: suite, timeout: 600, env: {'OMP_WAIT_POLICY': 'passive'})
+    suite: suite, timeout: 1200, env: {'OMP_WAIT_POLICY': 'passive'})
 endforeach
+
+# Sanitized, it takes many minutes, and the command's tests reach the same code.
+if get_option('b_sanitize') == 'none'
+  survey = executable('test-survey', 'test_survey.c', link_with: test_support,
+    dependencies: [ccdx_dep, test_dependencies])
+  test('survey', survey, args: ['100', '2'], suite: 'library', timeout: 600,
+    env: {'OMP_WAIT_POLICY': 'passive'})
+  test('wide_survey', survey, args: ['500', '3'], suite: 'long', timeout: 1200,
+    env: {'OMP_WAIT_POLICY': 'passive'})
+endif
 
 if ccdx_dense_dep.found()
   test('dense', executable('test-dense', 'test_dense.c', link_with: test_support,

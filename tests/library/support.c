@@ -12,8 +12,13 @@ ccdx_closure closure_of(enum ends ends) {
                             : CCDX_CLOSURE_STANDARD;
 }
 
+static _Thread_local uint64_t state = 20180522;
+
+void random_seed(uint64_t seed) {
+    state = seed * 0x9e3779b97f4a7c15U;
+}
+
 static uint64_t random_bits(void) {
-    static _Thread_local uint64_t state = 20180522;
     state = state * 6364136223846793005U + 1442695040888963407U;
     return state >> 11;
 }

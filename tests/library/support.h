@@ -45,7 +45,9 @@ int fewest_points(enum ends ends);
 ccdx_closure closure_of(enum ends ends);
 
 /* Seeded, so that every run sees the same numbers. */
-double random_value(void); /* in [-1, 1) */
+double random_value(void);
+/* Without it, a thread draws the same numbers as any other. */
+void random_seed(uint64_t seed); /* in [-1, 1) */
 ptrdiff_t random_below(ptrdiff_t bound);
 
 double *doubles(ptrdiff_t count); /* zeros */

@@ -1,4 +1,5 @@
-/* Warnings speak of the results. The argument is the number of runs, for a larger survey. */
+/* Warnings speak of the results. The arguments are the number of runs and a seed. The factors of
+ * the warnings were fitted on the runs that no seed gives. */
 #include "answers.h"
 
 #include <stdio.h>
@@ -51,11 +52,22 @@ static void describe(int number, const struct answer *answer, const struct outco
            outcome->error, outcome->kinds);
 }
 
+/* What so many trials of this probability exceed for one seed in a million. */
+static int most_by_chance(int trials, double probability) {
+    double mass = pow(1 - probability, trials), tail = 1 - mass;
+    int most = 0;
+    for (; tail > 1e-6; ++most) {
+        mass *= (trials - most) / (most + 1.0) * probability / (1 - probability);
+        tail -= mass;
+    }
+    return most;
+}
+
 static void bad_runs_warn_and_good_ones_do_not(void **state) {
     (void)state;
     enum { GOOD, MIDDLING, BAD };
     int counts[3] = {0}, loud[3] = {0};
-    for (int number = 0; number < runs; ++number) {
+    for (int number = 0; number < runs || counts[BAD] < runs / 12; ++number) {
         const struct answer answer = random_answer();
         const struct outcome outcome = run(answer);
         const int grade = outcome.error <= 1e-4 ? GOOD : outcome.error <= 1e-2 ? MIDDLING : BAD;
@@ -68,8 +80,8 @@ static void bad_runs_warn_and_good_ones_do_not(void **state) {
     printf("warned or failed: %d of %d within 1e-4, %d of %d in between, %d of %d over 1%%\n",
            loud[GOOD], counts[GOOD], loud[MIDDLING], counts[MIDDLING], loud[BAD], counts[BAD]);
     assert_int_equal(loud[BAD], counts[BAD]);
-    AT_MOST(loud[GOOD], 0.02 * counts[GOOD]);
-    AT_MOST(runs / 12.0, fmin(counts[GOOD], counts[BAD]));
+    AT_MOST(loud[GOOD], most_by_chance(counts[GOOD], 0.02));
+    AT_MOST(runs / 4.0, counts[GOOD]);
 }
 
 /* Returns false for advice that it cannot follow, or only at great cost. */
@@ -93,7 +105,7 @@ static bool follow(struct answer *answer, const ccdx_advice *advice) {
 static void advice_works(void **state) {
     (void)state;
     int followed = 0, cured = 0;
-    for (int number = 0; number < runs; ++number) {
+    for (int number = 0; followed < runs / 10 && number < 10 * runs; ++number) {
         const struct answer first = random_answer();
         struct answer answer = first;
         if (answer.options.dimensions == 3)
@@ -112,12 +124,13 @@ static void advice_works(void **state) {
         }
     }
     printf("advice: the warning went and the error fell in %d of %d\n", cured, followed);
-    AT_MOST(runs / 10.0, followed);
+    assert_int_equal(followed, runs / 10);
     assert_int_equal(cured, followed);
 }
 
 int main(int count, char *arguments[]) {
     runs = count > 1 ? (int)strtol(arguments[1], NULL, 10) : runs;
+    random_seed(count > 2 ? strtoull(arguments[2], NULL, 10) : 2);
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(bad_runs_warn_and_good_ones_do_not),
         cmocka_unit_test(advice_works),
