@@ -316,5 +316,6 @@ def test_floats_do_not_spoil_a_sample_in_silence(tmp_path):
     too_large = 10 * data["r"] > np.log(np.finfo("f4").max)
     assert 0 < too_large.sum() < 6 and np.array_equal(data["status"], 1 + 2 * too_large)
     assert np.isnan(data["u"][too_large, 1]).all() and not np.isinf(data["u"]).any()
-    for start, status in [("1e5 + sin(x)", 2), ("1e-44*sin(x)", 2), ("300 + sin(x)", 1), (0.1, 1)]:
+    for start, status in [("1e5 + sin(x)", 2), ("1e-44*sin(x)", 2), ("300 + sin(x)", 1), (0.1, 1),
+                          (1e-50, 2)]:
         assert (stored(0, start)["status"] == status).all()

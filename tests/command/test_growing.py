@@ -19,19 +19,20 @@ def start(folder, samples):
     return folder / "set.h5"
 
 
+@pytest.mark.parametrize("writer", ["h5netcdf", "netcdf4"])
 @pytest.mark.parametrize("before, after", [(3, 5), (100, 1000)])
-def test_what_xarray_has_appended(before, after, tmp_path):
+def test_what_xarray_has_appended(before, after, writer, tmp_path):
     path = start(tmp_path, before)
     data = xarray.load_dataset(path)
     added = xarray.Dataset({
         "mean": data.u.mean("sample"), "peak": data.u.max("x").transpose("t", "sample"),
         "kind": ("sample", [f"k{k}" for k in range(before)]), "count": data.status.astype("i4"),
         "levels": ("level", [1.0, 2.0, 3.0])}).drop_vars(["sample", "t", "x"])
-    added.to_netcdf(path, mode="a", engine="h5netcdf",
+    added.to_netcdf(path, mode="a", engine=writer,
                     encoding={"peak": {"zlib": True}, "count": {"_FillValue": -1}})
     added[["peak"]].to_netcdf(path, mode="a", engine="h5netcdf", group="own")
     told = ccdx(*command(tmp_path, after)).stderr
-    assert f"samples {before} and on" in told and "count, kind, peak" in told
+    assert f"samples {before} and on" in told and "peak, kind, count" in told
     ccdx(*command(tmp_path, after + 1))
     for engine in ["netcdf4", "h5netcdf"]:
         grown = xarray.load_dataset(path, engine=engine)
@@ -83,6 +84,17 @@ def test_links_and_references(tmp_path):
         assert file["packed"][()].tolist() == list(range(100)) and u.dims[2][0] == file["x"]
 
 
+def test_a_second_scale_of_the_samples_grows_too(tmp_path):
+    path = start(tmp_path, 10)
+    with h5py.File(path, "r+") as file:
+        file["a"], file["mass"] = np.ones(10), np.arange(10.0)
+        file["mass"].make_scale("mass")
+        for name in "au":
+            file[name].dims[0].attach_scale(file["mass"])
+    assert "a, mass" in ccdx(*command(tmp_path, 30)).stderr
+    assert read(path)["mass"][9] == 9 and len(read(path)["a"]) == len(read(path)["mass"]) == 30
+
+
 def add_virtual(file):
     layout = h5py.VirtualLayout((4,), "f8")
     layout[:] = h5py.VirtualSource(file["nu"])
@@ -94,6 +106,11 @@ def add_with_unknown_filter(file):
     file["mine"].dims[0].attach_scale(file["sample"])
 
 
+def add_with_lossy_filter(file):
+    file.create_dataset("mine", data=np.zeros(4), scaleoffset=3)
+    file["mine"].dims[0].attach_scale(file["sample"])
+
+
 def shorten_a_constant(file):
     del file["A"]
     file["A"] = [1.0]
@@ -101,6 +118,7 @@ def shorten_a_constant(file):
 
 @pytest.mark.parametrize("change, words", [
     (add_virtual, "/mine is a virtual"), (add_with_unknown_filter, "/mine is compressed"),
+    (add_with_lossy_filter, "/mine is compressed"),
     (shorten_a_constant, "no array A of its 4 samples")])
 def test_what_cannot_be_kept_is_refused(change, words, tmp_path):
     path = start(tmp_path, 4)

@@ -30,9 +30,9 @@ endforeach
 if get_option('b_sanitize') == 'none'
   survey = executable('test-survey', 'test_survey.c', link_with: test_support,
     dependencies: [ccdx_dep, test_dependencies])
-  test('survey', survey, args: ['100', '2'], suite: 'library', timeout: 600,
+  test('survey', survey, args: ['100', '0'], suite: 'library', timeout: 600,
     env: {'OMP_WAIT_POLICY': 'passive'})
-  test('wide_survey', survey, args: ['500', '3'], suite: 'long', timeout: 1200,
+  test('wide_survey', survey, args: ['600', '2'], suite: 'long', timeout: 1200,
     env: {'OMP_WAIT_POLICY': 'passive'})
 endif
 

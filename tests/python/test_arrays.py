@@ -1,5 +1,6 @@
 """Arrays with gaps or labels, and higher derivatives."""
 import pickle
+from collections import deque
 from fractions import Fraction
 
 import ccdx
@@ -222,7 +223,7 @@ def test_whatever_converts_to_a_masked_array_keeps_its_mask(variable):
     for call in [lambda: ccdx.Burgers(variable, (0, 1), 1), lambda: ccdx.gradient(x, variable),
                  lambda: ccdx.Solver(lambda u: u, {"u": variable}, (0, 1)),
                  lambda: ccdx.solve([variable], (0, 1), 1, [0]),
-                 lambda: ccdx.gradient([variable] * 2, axis=1)]:
+                 lambda: ccdx.gradient(deque([variable] * 2), axis=1)]:
         with pytest.raises(ValueError, match="masked elements"):
             call()
 

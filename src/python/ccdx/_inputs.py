@@ -46,7 +46,7 @@ def empty_like(array: Array) -> Array:
 
 def unwrapped(values: Any) -> Any:
     """The array behind a file's variable or a lazy array, with its mask. Lists are searched too."""
-    if isinstance(values, (list, tuple)):
+    if _is_list(values):
         return values if _are_plain(values) else [unwrapped(item) for item in values]
     if isinstance(values, np.ndarray) or hasattr(values, "_mask"):
         return values
@@ -56,12 +56,16 @@ def unwrapped(values: Any) -> Any:
     return np.asanyarray(values) if hasattr(values, "__array__") else values
 
 
+def _is_list(values: object) -> bool:
+    return isinstance(values, Sequence) and not isinstance(values, (str, bytes, memoryview))
+
+
 def _are_plain(items: Sequence[object]) -> bool:
     return set(map(type, items)) <= {float, int}
 
 
-def _has_masked(values: object) -> bool:
-    if not isinstance(values, (list, tuple)):
+def _has_masked(values: Any) -> bool:
+    if not _is_list(values):
         return bool(np.any(values._mask)) if hasattr(values, "_mask") else False
     return not _are_plain(values) and any(map(_has_masked, values))
 

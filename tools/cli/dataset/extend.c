@@ -11,7 +11,8 @@
 struct growth {
     const struct dataset_plan *plan;
     struct moves moves;
-    hobj_ref_t scale; /* `sample` */
+    hobj_ref_t *scales; /* `sample`, and all that share an axis with one of these */
+    size_t scale_count;
     hsize_t before;   /* samples */
     char *unfilled;   /* the names of added arrays that grow, or NULL */
     char *unattached; /* those that are as long as the samples, but do not say so */
@@ -34,18 +35,35 @@ static void add_to_list(char **list, const char *path) {
     *list = longer;
 }
 
-/* Sets a bit for each axis that has the samples' scale, and for each that has any. H5DS would
+static bool is_scale_of_samples(const struct growth *growth, hobj_ref_t object) {
+    bool found = false;
+    for (size_t k = 0; k < growth->scale_count; ++k)
+        found |= growth->scales[k] == object;
+    return found;
+}
+
+static void add_scale(struct growth *growth, hobj_ref_t scale) {
+    if (is_scale_of_samples(growth, scale))
+        return;
+    growth->scales = resize(growth->scales, growth->scale_count + 1, sizeof scale);
+    growth->scales[growth->scale_count++] = scale;
+}
+
+/* Sets a bit for each axis that has a scale of the samples, and for each that has any. H5DS would
  * stumble over the references that deleted arrays leave behind. */
-static void find_scales(const struct growth *growth, hid_t dataset, int rank, uint64_t *of_samples,
+static void find_scales(struct growth *growth, hid_t dataset, int rank, uint64_t *of_samples,
                         uint64_t *of_any) {
     const hid_t type = H5Tvlen_create(H5T_STD_REF_OBJ);
     hvl_t lists[H5S_MAX_RANK];
     const bool read = rank > 0 && hdf5_get(dataset, "DIMENSION_LIST", type, (hsize_t)rank, lists);
     for (int d = 0; read && d < rank; ++d) {
+        const hobj_ref_t *scales = lists[d].p;
         for (size_t k = 0; k < lists[d].len; ++k) {
             *of_any |= 1ULL << d;
-            *of_samples |= (uint64_t)(((hobj_ref_t *)lists[d].p)[k] == growth->scale) << d;
+            *of_samples |= (uint64_t)is_scale_of_samples(growth, scales[k]) << d;
         }
+        for (size_t k = 0; k < lists[d].len && *of_samples >> d & 1; ++k)
+            add_scale(growth, scales[k]);
         H5free_memory(lists[d].p);
     }
     H5Tclose(type);
@@ -81,7 +99,7 @@ struct extent {
     bool grows, may_be_by_sample;
 };
 
-static struct extent new_extent(const struct growth *growth, hid_t dataset, bool is_by_sample) {
+static struct extent new_extent(struct growth *growth, hid_t dataset, bool is_by_sample) {
     const hid_t space = H5Dget_space(dataset);
     struct extent extent = {0};
     extent.rank = H5Sget_simple_extent_dims(space, extent.shape, extent.limits);
@@ -111,7 +129,7 @@ static bool copy_as_it_is(const struct moves *moves, const char *path, hid_t nam
 /* A named array of the data set may have been reached first by another link. */
 static bool is_own(const struct growth *growth, hobj_ref_t object) {
     const struct array_names own = arrays_by_sample(growth->plan->problem);
-    bool found = object == growth->scale;
+    bool found = object == growth->scales[0];
     for (int k = 0; k < own.count && !found; ++k) {
         hobj_ref_t other;
         found = H5Rcreate(&other, growth->moves.from, own.of[k].text, H5R_OBJECT, -1) >= 0 &&
@@ -120,10 +138,21 @@ static bool is_own(const struct growth *growth, hobj_ref_t object) {
     return found;
 }
 
+/* Any other might change the values that go through it again. */
+static bool has_safe_filters(hid_t settings) {
+    bool safe = H5Pall_filters_avail(settings) > 0;
+    for (unsigned k = 0; (int)k < H5Pget_nfilters(settings); ++k) {
+        const H5Z_filter_t filter = H5Pget_filter2(settings, k, NULL, NULL, NULL, 0, NULL, NULL);
+        safe &= filter >= H5Z_FILTER_DEFLATE && filter <= H5Z_FILTER_NBIT;
+    }
+    return safe;
+}
+
 static bool make_dataset(struct growth *growth, hid_t source, const struct move *move,
                          hid_t naming) {
     const bool own = is_own(growth, move->old);
-    const struct extent extent = new_extent(growth, source, own);
+    const struct extent extent =
+        new_extent(growth, source, own || is_scale_of_samples(growth, move->old));
     const hid_t settings = H5Dget_create_plist(source), type = H5Dget_type(source);
     bool made = false;
     if (H5Pget_layout(settings) == H5D_VIRTUAL) {
@@ -132,8 +161,8 @@ static bool make_dataset(struct growth *growth, hid_t source, const struct move 
         made = copy_as_it_is(&growth->moves, move->path, naming);
     } else if (H5Pget_external_count(settings) > 0) {
         refuse_object(move->path, "has its values in another file");
-    } else if (H5Pall_filters_avail(settings) <= 0) {
-        refuse_object(move->path, "is compressed by a filter that this HDF5 lacks");
+    } else if (!has_safe_filters(settings)) {
+        refuse_object(move->path, "is compressed by a filter that is missing here, or that rounds");
     } else {
         fit_layout(settings, extent.rank, extent.shape, growth->before);
         if (!own)
@@ -238,11 +267,12 @@ static bool make_members(struct growth *growth, const char *path) {
 }
 
 /* Whether copy_as_it_is has not brought a dataset's values, or not rightly. */
-static bool lacks_values(const struct growth *growth, hid_t source, hobj_ref_t object) {
+static bool lacks_values(struct growth *growth, hid_t source, hobj_ref_t object) {
     const hid_t type = H5Dget_type(source);
     const bool has_references = H5Tdetect_class(type, H5T_REFERENCE) > 0;
     H5Tclose(type);
-    return has_references || new_extent(growth, source, is_own(growth, object)).grows;
+    const bool is_by_sample = is_own(growth, object) || is_scale_of_samples(growth, object);
+    return has_references || new_extent(growth, source, is_by_sample).grows;
 }
 
 static bool copy_comment(hid_t source, hid_t target) {
@@ -256,7 +286,7 @@ static bool copy_comment(hid_t source, hid_t target) {
     return copied;
 }
 
-static bool fill_object(const struct growth *growth, const struct move *move) {
+static bool fill_object(struct growth *growth, const struct move *move) {
     const struct moves *moves = &growth->moves;
     const hid_t source = H5Oopen(moves->from, move->path, H5P_DEFAULT);
     const hid_t target = H5Oopen(moves->to, move->path, H5P_DEFAULT);
@@ -272,24 +302,38 @@ static bool fill_object(const struct growth *growth, const struct move *move) {
            refuse_object(move->path, cause ? cause : "cannot be copied");
 }
 
+static herr_t note_scales(hid_t root, const char *path, const H5L_info_t *info, void *growth) {
+    const hid_t dataset = info->type == H5L_TYPE_HARD ? H5Dopen2(root, path, H5P_DEFAULT) : -1;
+    if (dataset >= 0) {
+        new_extent(growth, dataset, false);
+        H5Dclose(dataset);
+    }
+    return 0;
+}
+
 static bool check_start(struct growth *growth) {
     const hid_t from = growth->moves.from, settings = H5Fget_create_plist(from);
     hsize_t user_block = 0;
     H5Pget_userblock(settings, &user_block);
     H5Pclose(settings);
-    hobj_ref_t root;
+    hobj_ref_t root, scale;
     if (user_block > 0)
         return refuse_object("its file", "has a user block");
     if (H5Rcreate(&root, from, "/", H5R_OBJECT, -1) < 0 ||
-        H5Rcreate(&growth->scale, from, "sample", H5R_OBJECT, -1) < 0 ||
+        H5Rcreate(&scale, from, "sample", H5R_OBJECT, -1) < 0 ||
         !hdf5_get(from, "samples", H5T_NATIVE_HSIZE, 0, &growth->before))
         return REFUSE("the data set cannot grow, since it has lost its array 'sample'");
     add_move(&growth->moves, root, "/");
+    add_scale(growth, scale);
+    for (size_t known = 0; known < growth->scale_count;) {
+        known = growth->scale_count;
+        H5Lvisit(from, H5_INDEX_NAME, H5_ITER_NATIVE, note_scales, growth);
+    }
     return true;
 }
 
 bool dataset_carry_over(hid_t from, hid_t to, const struct dataset_plan *plan) {
-    struct growth growth = {plan, .moves = {from, to}};
+    struct growth growth = {plan, .moves = {.from = from, .to = to}};
     struct moves *moves = &growth.moves;
     bool ok = check_start(&growth);
     for (size_t k = 0; ok && k < moves->count; ++k) /* which grows meanwhile */
@@ -306,6 +350,7 @@ bool dataset_carry_over(hid_t from, hid_t to, const struct dataset_plan *plan) {
     for (size_t k = 0; k < moves->count; ++k)
         free(moves->items[k].path);
     free(moves->items);
+    free(growth.scales);
     free(growth.unfilled);
     free(growth.unattached);
     return ok;

@@ -151,18 +151,19 @@ static void note_range(const struct dataset_plan *plan, struct group *group, int
     }
 }
 
-/* Whether floats lose 0.1% of a field's range, unless that range is itself only rounding. */
+/* Whether floats lose 0.1% of a field's range, or of its size if that range is only rounding. */
 static bool floats_spoil(const struct dataset_plan *plan, const struct group *group, int k,
                          ccdx_error *cause) {
     for (int f = 0; plan->stores_floats && f < plan->problem->field_count; ++f) {
         const double range = group->highs[k][f] - group->lows[k][f];
         const double size = fmax(-group->lows[k][f], group->highs[k][f]);
         const double rounding = fmax(size * FLT_EPSILON, FLT_TRUE_MIN) / 2;
-        if (rounding <= 1e-3 * range || range <= 1e-9 * size)
+        if (size == 0 || rounding <= 1e-3 * (range > 1e-9 * size ? range : size))
             continue;
         snprintf(cause->message, sizeof cause->message,
-                 "%s varies by %.2g, and floats round it by up to %.2g: leave out --float32",
-                 field_name(plan->problem, f), range, rounding);
+                 "%s has a size of %.2g and a range of %.2g, and floats round it by up to %.2g: "
+                 "leave out --float32",
+                 field_name(plan->problem, f), size, range, rounding);
         return true;
     }
     return false;

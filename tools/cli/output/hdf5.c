@@ -77,6 +77,8 @@ hid_t hdf5_create_file(const char *path) {
     const hid_t access = file_access(can_lock(path, O_RDWR | O_CREAT)),
                 creation = H5Pcreate(H5P_FILE_CREATE);
     H5Pset_obj_track_times(creation, false);
+    /* Without this, netCDF can add nothing. */
+    H5Pset_link_creation_order(creation, H5P_CRT_ORDER_TRACKED | H5P_CRT_ORDER_INDEXED);
     const hid_t file = H5Fcreate(path, H5F_ACC_TRUNC, creation, access);
     H5Pclose(access);
     H5Pclose(creation);
