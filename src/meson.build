@@ -1,6 +1,7 @@
 private_include = [public_include, include_directories('.')]
 
 subdir('kernels')
+subdir('formula')
 
 # What libccdx-dense needs too. It takes its own copy, since libccdx exports none of it.
 shared_sources = files(
@@ -9,7 +10,34 @@ shared_sources = files(
   'machine/memory.c',
   'machine/quota.c',
 )
-library_sources = shared_sources + files(
+# The readers of text, which the fuzzer builds too.
+text_sources = files(
+  'formula/calculus.c',
+  'formula/draws.c',
+  'formula/entry.c',
+  'formula/formula.c',
+  'formula/functions.c',
+  'formula/listener.c',
+  'formula/names.c',
+  'formula/parser.c',
+  'formula/program.c',
+  'formula/routine.c',
+  'formula/scope.c',
+  'formula/spelling.c',
+  'formula/sums.c',
+  'formula/tokens.c',
+  'formula/words.c',
+  'model/entries.c',
+  'model/lines.c',
+  'model/model.c',
+  'model/program_text.c',
+  'model/rates.c',
+  'model/reader.c',
+  'model/schema.c',
+  'model/sources.c',
+  'model/typography.c',
+)
+library_sources = shared_sources + text_sources + files(
   'support/version.c',
   'scheme/factor.c',
   'scheme/modes.c',
@@ -19,6 +47,7 @@ library_sources = shared_sources + files(
   'scheme/uneven.c',
   'methods/family.c',
   'methods/method.c',
+  'control/controller.c',
   'kernels/dispatch.c',
   'machine/context.c',
   'machine/counter.c',
@@ -44,6 +73,7 @@ library_sources = shared_sources + files(
   'equations/couplings.c',
   'equations/equation.c',
   'equations/evaluator.c',
+  'equations/text.c',
   'bricks/border.c',
   'bricks/copy.c',
   'bricks/division.c',
@@ -60,6 +90,8 @@ library_sources = shared_sources + files(
   'problem/range.c',
   'problem/single.c',
   'problem/split.c',
+  'problem/steepness.c',
+  'problem/tables.c',
   'problem/walls.c',
   'engines/bricks.c',
   'engines/lanes.c',
@@ -71,10 +103,12 @@ library_sources = shared_sources + files(
   'fronts/roughness.c',
   'stepping/allowance.c',
   'stepping/bounds.c',
+  'stepping/burgers.c',
   'stepping/control.c',
   'stepping/fields.c',
   'stepping/following.c',
   'stepping/length.c',
+  'stepping/rules.c',
   'stepping/sampling.c',
   'stepping/series.c',
   'stepping/solver.c',
@@ -86,16 +120,24 @@ library_sources = shared_sources + files(
   'stepping/warnings/rounding.c',
   'stepping/warnings/warnings.c',
 )
-library_dependencies = [math, openmp, threads, hwloc]
+library_dependencies = [math, openmp, threads, hwloc, sleef]
 
-# A Python wheel carries the library inside its extension module, and nothing else.
+# A Python wheel carries the library inside its extension module and its command, and nothing else.
 install_library = not wants['python'].enabled()
 
-libccdx = library('ccdx', library_sources,
+# The command, the Python package and some tests use more than the public functions, and link this.
+core_library = static_library('ccdx-core', library_sources,
   include_directories: private_include,
-  link_whole: kernel_libraries,
   dependencies: library_dependencies,
   gnu_symbol_visibility: 'hidden',
+  pic: true)
+core_dep = declare_dependency(link_with: [core_library, kernel_libraries, arithmetic_libraries],
+  include_directories: private_include,
+  dependencies: library_dependencies)
+
+libccdx = library('ccdx',
+  link_whole: [core_library, kernel_libraries, arithmetic_libraries],
+  dependencies: library_dependencies,
   version: meson.project_version(),
   install: install_library)
 ccdx_dep = declare_dependency(link_with: libccdx, include_directories: public_include)

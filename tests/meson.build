@@ -91,9 +91,9 @@ foreach name, reason : wants['tests'].allowed() ? skipped : {}
 endforeach
 
 if wants['tests'].allowed() and has_command and get_option('b_sanitize') != 'none' and cc.get_id() == 'clang'
-  fuzzer = executable('fuzz-readers', 'fuzz/fuzz_readers.c', case_sources,
-    include_directories: [case_include, public_include],
-    dependencies: case_dependencies,
+  fuzzer = executable('fuzz-readers', 'fuzz/fuzz_readers.c', case_sources, text_sources,
+    include_directories: [case_include, private_include],
+    link_with: arithmetic_libraries, dependencies: [library_dependencies, iconv],
     c_args: '-fsanitize=fuzzer', link_args: '-fsanitize=fuzzer')
   # New inputs go to the first folder, and the others only seed it.
   corpus = custom_target(output: 'corpus', command: ['mkdir', '-p', '@OUTPUT@'], build_by_default: true)

@@ -5,8 +5,9 @@ root=$(dirname "$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")")
 
 # shellcheck disable=SC2034
 {
-    library_packages=(gcc libc6-dev meson ninja-build pkg-config libhwloc-dev libopenblas-openmp-dev)
-    command_packages=(g++ libkissfft-dev libhdf5-dev libpng-dev libcairo2-dev zlib1g-dev libsleef-dev
+    library_packages=(gcc libc6-dev meson ninja-build pkg-config libhwloc-dev libsleef-dev
+        libopenblas-openmp-dev)
+    command_packages=(g++ libkissfft-dev libhdf5-dev libpng-dev libcairo2-dev zlib1g-dev
         fonts-dejavu-core)
     test_packages=(libcmocka-dev g++ gfortran cmake git xz-utils patchelf python3-dev python3-venv
         python3-pip python3-mesonpy python3-pytest python3-numpy python3-h5py python3-pil

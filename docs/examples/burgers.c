@@ -18,7 +18,7 @@ static int fill(void *user, double t, const ccdx_block *block, double *const val
 }
 
 int main(void) {
-    ccdx_burgers_options options = ccdx_burgers_defaults();
+    ccdx_solver_options options = ccdx_solver_defaults();
     options.dimensions = 1;
     options.points[0] = POINTS;
     options.lower[0] = -1;
@@ -26,21 +26,21 @@ int main(void) {
     options.nu = nu;
     options.initial = options.boundary = fill;
 
-    ccdx_burgers *solver;
+    ccdx_solver *solver;
     ccdx_error error;
     double u[POINTS];
-    if (ccdx_burgers_create(&solver, NULL, &options, &error) != CCDX_OK ||
-        ccdx_burgers_advance(solver, 1, &error) != CCDX_OK ||
-        ccdx_burgers_get_field(solver, 0, NULL, NULL, u, &error) != CCDX_OK) {
+    if (ccdx_solver_create(&solver, NULL, &options, &error) != CCDX_OK ||
+        ccdx_solver_advance(solver, 1, &error) != CCDX_OK ||
+        ccdx_solver_get_field(solver, 0, NULL, NULL, u, &error) != CCDX_OK) {
         fprintf(stderr, "%s\n", error.message);
         return 1;
     }
 
-    const ccdx_burgers_state *state = ccdx_burgers_get_state(solver);
+    const ccdx_solver_state *state = ccdx_solver_get_state(solver);
     double worst = 0;
     for (int i = 0; i < POINTS; ++i)
         worst = fmax(worst, fabs(u[i] - front(state->coordinates[0][i], state->t)));
     printf("%lld steps, largest error %.1e\n", (long long)state->step, worst);
-    ccdx_burgers_destroy(solver);
+    ccdx_solver_destroy(solver);
     return worst < 1e-6 ? 0 : 1;
 }

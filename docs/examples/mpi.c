@@ -29,7 +29,7 @@ static int fill(void *user, double t, const ccdx_block *block, double *const val
 }
 
 static double error_of_solver(ccdx_context *context, int rank, int ranks) {
-    ccdx_burgers_options options = ccdx_burgers_defaults();
+    ccdx_solver_options options = ccdx_solver_defaults();
     options.dimensions = 2;
     options.points[0] = 384;
     options.points[1] = 257;
@@ -40,21 +40,21 @@ static double error_of_solver(ccdx_context *context, int rank, int ranks) {
     options.nu = nu;
     options.initial = options.boundary = fill;
 
-    ccdx_burgers *solver;
-    ccdx_burgers_part part;
-    check(ccdx_burgers_create(&solver, context, &options, &error));
-    check(ccdx_burgers_advance(solver, 0.02, &error));
-    check(ccdx_burgers_find_part(&part, rank, ranks, &options, &error));
+    ccdx_solver *solver;
+    ccdx_solver_part part;
+    check(ccdx_solver_create(&solver, context, &options, &error));
+    check(ccdx_solver_advance(solver, 0.02, &error));
+    check(ccdx_solver_find_part(&part, rank, ranks, &options, &error));
     const ptrdiff_t points = part.count[0] * part.count[1];
     double *v = malloc(sizeof *v * (size_t)points), worst = 0;
-    check(ccdx_burgers_get_field(solver, 1, part.start, part.count, v, &error));
-    const ccdx_burgers_state *state = ccdx_burgers_get_state(solver);
+    check(ccdx_solver_get_field(solver, 1, part.start, part.count, v, &error));
+    const ccdx_solver_state *state = ccdx_solver_get_state(solver);
     for (ptrdiff_t i = 0; v && i < points; ++i) {
         const double y = state->coordinates[1][part.start[1] + i / part.count[0]];
         worst = fmax(worst, fabs(v[i] - front(y, state->t)));
     }
     free(v);
-    ccdx_burgers_destroy(solver);
+    ccdx_solver_destroy(solver);
     return worst;
 }
 

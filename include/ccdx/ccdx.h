@@ -1,4 +1,4 @@
-/* ccdx: sixth-order combined compact differences, and a Burgers solver built on them.
+/* ccdx: sixth-order combined compact differences, and solvers built on them.
  *
  * Conventions of the whole API:
  * - A function that can fail returns a ccdx_status and takes a ccdx_error, which may be NULL.

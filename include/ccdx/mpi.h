@@ -14,7 +14,7 @@ extern "C" {
  *
  * A plan's `shape[axis]` and `coordinates` are those of the rank's own part of the axis. The parts
  * follow one another in the order of the ranks. A solver's rank holds the box that
- * ccdx_burgers_find_part gives: callbacks get blocks within it, and the fields are read and
+ * ccdx_solver_find_part gives: callbacks get blocks within it, and the fields are read and
  * replaced there. Its state describes the whole grid, but for memory, threads, times and messages.
  *
  * All ranks must make, execute, step, set and destroy these together, in the same order, and one at

@@ -20,9 +20,8 @@ static bool spans_brick(const struct ccdx_format *format, int input) {
 }
 
 struct ccdx_rates_layout ccdx_rates_layout_of(const struct ccdx_grid *grid,
-                                              const struct ccdx_evaluation *evaluation) {
-    const struct ccdx_pde *pde = evaluation->pde;
-    struct ccdx_rates_layout layout = {.cells_at_once = evaluation->few_calls ? INT32_MAX : 1};
+                                              const struct ccdx_pde *pde) {
+    struct ccdx_rates_layout layout = {.cells_at_once = pde->is_serial ? INT32_MAX : 1};
     ptrdiff_t of_slice = 0, of_brick = 0, line_bytes = 0;
     for (const struct ccdx_brick *brick = grid->bricks; brick < grid->bricks + grid->count;
          ++brick) {
@@ -37,15 +36,12 @@ struct ccdx_rates_layout ccdx_rates_layout_of(const struct ccdx_grid *grid,
     place(&layout, (ptrdiff_t)ccdx_brick_scratch_bytes(grid));
     layout.evaluator = place(&layout, (ptrdiff_t)ccdx_evaluator_scratch_bytes(pde));
     layout.line = place(&layout, line_bytes);
-    for (int axis = 0; axis < pde->dimensions; ++axis)
-        layout.coordinates[axis] = place(&layout, element * of_slice);
-    for (int f = 0; f < pde->fields; ++f) {
+    for (int k = 0; k < pde->input_count; ++k)
+        layout.inputs[k] =
+            place(&layout, element * (spans_brick(&grid->format, pde->inputs[k].kind) ? of_brick
+                                                                                      : of_slice));
+    for (int f = 0; f < pde->fields; ++f)
         layout.rates[f] = place(&layout, element * of_slice);
-        for (int input = 0; input < CCDX_INPUTS; ++input)
-            if (pde->uses[input][f])
-                layout.inputs[input][f] = place(
-                    &layout, element * (spans_brick(&grid->format, input) ? of_brick : of_slice));
-    }
     return layout;
 }
 
@@ -58,7 +54,13 @@ struct work {
 };
 
 static double *array_at(const struct work *work, ptrdiff_t offset) {
-    return offset ? (double *)((char *)work->worker->scratch + offset) : NULL;
+    return (double *)((char *)work->worker->scratch + offset);
+}
+
+/* NULL unless the rates use it. */
+static double *input_array(const struct work *work, int kind, int field) {
+    const int input = work->evaluation->pde->input_of[kind][field];
+    return input ? array_at(work, work->stage->rates->inputs[input]) : NULL;
 }
 
 static void differentiate(const struct work *work, int axis, struct ccdx_span cells) {
@@ -66,8 +68,8 @@ static void differentiate(const struct work *work, int axis, struct ccdx_span ce
     double *results[CCDX_MOST_FIELDS][2];
     bool wanted = false;
     for (int f = 0; f < work->evaluation->pde->fields; ++f) {
-        results[f][0] = array_at(work, layout->inputs[CCDX_FIRST + axis][f]);
-        results[f][1] = array_at(work, layout->inputs[CCDX_SECOND + axis][f]);
+        results[f][0] = input_array(work, CCDX_FIRST + axis, f);
+        results[f][1] = input_array(work, CCDX_SECOND + axis, f);
         wanted |= results[f][0] || results[f][1];
     }
     if (wanted)
@@ -77,20 +79,19 @@ static void differentiate(const struct work *work, int axis, struct ccdx_span ce
     ccdx_stopwatch_lap(work->worker->stopwatch, axis);
 }
 
-static void fill_coordinates(const struct work *work, int axis, struct ccdx_span cells,
-                             double *to) {
+static void fill_from_table(const struct work *work, const struct ccdx_table *table,
+                            struct ccdx_span cells, double *to) {
     const struct ccdx_shape *shape = &work->brick->shape;
-    const ptrdiff_t lanes = shape->format.lanes, *count = shape->count;
-    const double *const x = work->evaluation->coordinates[axis] + work->brick->box.start[axis];
-    /* How far the index of the coordinate moves with each of the brick's own indices. */
+    const ptrdiff_t lanes = shape->format.lanes, *count = shape->count, *strides = table->strides;
+    const double *const corner = ccdx_table_at(table, work->brick->box.start);
+    /* How far the place in the table moves with each of the brick's own indices. */
     const bool pieces = ccdx_in_pieces(&shape->format);
-    const ptrdiff_t by_lane = pieces ? count[1] : axis == 0, by_y = pieces || axis == 1,
-                    by_z = axis == 2;
+    const ptrdiff_t by_lane = strides[0] * (pieces ? count[1] : 1), by_y = strides[!pieces];
     for (ptrdiff_t cell = cells.begin; cell < cells.end; ++cell)
         for (ptrdiff_t z = 0; z < count[2]; ++z)
             for (ptrdiff_t y = 0; y < count[1]; ++y)
                 for (ptrdiff_t l = cell * lanes; l < (cell + 1) * lanes; ++l)
-                    *to++ = x[ccdx_min(l, count[0] - 1) * by_lane + y * by_y + z * by_z];
+                    *to++ = corner[ccdx_min(l, count[0] - 1) * by_lane + y * by_y + z * strides[2]];
 }
 
 /* The padding repeats the last point, so that the callback sees only states that exist. */
@@ -102,30 +103,27 @@ static void fill_padding(const struct ccdx_shape *shape, double *last_cell) {
             row[l] = row[used - 1];
 }
 
-static ccdx_points points_of(const struct work *work, struct ccdx_span cells) {
-    const struct ccdx_rates_layout *layout = work->stage->rates;
+/* The derivatives are there already. */
+static void find_inputs(struct ccdx_inputs *inputs, const struct work *work,
+                        struct ccdx_span cells) {
     const struct ccdx_shape *shape = &work->brick->shape;
     const struct ccdx_pde *pde = work->evaluation->pde;
-    ccdx_points points = {.count = (cells.end - cells.begin) * cell_points(shape)};
-    for (int axis = 0; axis < pde->dimensions && ccdx_needs_coordinates(work->evaluation); ++axis) {
-        double *const coordinates = array_at(work, layout->coordinates[axis]);
-        if (coordinates)
-            fill_coordinates(work, axis, cells, coordinates);
-        points.coordinates[axis] = coordinates;
+    const int first = ccdx_first_needed_input(work->evaluation);
+    inputs->count = (cells.end - cells.begin) * cell_points(shape);
+    for (int k = 0; k < pde->input_count; ++k) {
+        const struct ccdx_field_input *input = &pde->inputs[k];
+        double *array = k < first ? NULL : array_at(work, work->stage->rates->inputs[k]);
+        if (array && k < pde->table_count)
+            fill_from_table(work, &pde->tables[k], cells, array);
+        else if (array && input->kind == CCDX_VALUE)
+            work->stage->scheme->kernels->unpack(work->jobs[0],
+                                                 (struct ccdx_slice){input->field, cells}, array);
+        else if (array && spans_brick(&shape->format, input->kind))
+            array += cells.begin * cell_points(shape);
+        if (array && k >= pde->table_count && cells.end == shape->cells)
+            fill_padding(shape, array + inputs->count - cell_points(shape));
+        inputs->of[k] = array;
     }
-    for (int f = 0; f < pde->fields; ++f) {
-        work->stage->scheme->kernels->unpack(work->jobs[0], (struct ccdx_slice){f, cells},
-                                             array_at(work, layout->inputs[CCDX_VALUE][f]));
-        for (int input = 0; input < CCDX_INPUTS; ++input) {
-            double *array = array_at(work, layout->inputs[input][f]);
-            if (array && spans_brick(&shape->format, input))
-                array += cells.begin * cell_points(shape);
-            if (array && cells.end == shape->cells)
-                fill_padding(shape, array + points.count - cell_points(shape));
-            *ccdx_input(&points, input, f) = array;
-        }
-    }
-    return points;
 }
 
 /* Lines along y and z stay within a cell, so each cell can be updated in place once x is done. */
@@ -145,8 +143,9 @@ void ccdx_update_by_rates(const struct ccdx_stage *stage, const struct ccdx_bric
         const struct ccdx_span cells = {first, ccdx_min(first + at_once, all)};
         for (int axis = x_first; axis < pde->dimensions; ++axis)
             differentiate(&work, axis, cells);
-        const ccdx_points points = points_of(&work, cells);
-        ccdx_evaluate(&worker->evaluator, &points, rates);
+        struct ccdx_inputs inputs;
+        find_inputs(&inputs, &work, cells);
+        ccdx_evaluate(&worker->evaluator, &inputs, rates);
         for (int f = 0; f < pde->fields; ++f)
             stage->scheme->kernels->update(jobs[0], (struct ccdx_slice){f, cells}, rates[f], sum);
         ccdx_stopwatch_lap(worker->stopwatch, CCDX_CALLBACKS);

@@ -8,13 +8,12 @@
 /* Of a worker's scratch memory. Offsets count bytes. */
 struct ccdx_rates_layout {
     ptrdiff_t cells_at_once;
-    ptrdiff_t evaluator, line, coordinates[3];
-    ptrdiff_t inputs[CCDX_INPUTS][CCDX_MOST_FIELDS], rates[CCDX_MOST_FIELDS];
+    ptrdiff_t evaluator, line, inputs[CCDX_MOST_INPUTS], rates[CCDX_MOST_FIELDS];
     ptrdiff_t end;
 };
 
 struct ccdx_rates_layout ccdx_rates_layout_of(const struct ccdx_grid *grid,
-                                              const struct ccdx_evaluation *evaluation);
+                                              const struct ccdx_pde *pde);
 
 /* `jobs` are the sweeps of each axis. The estimate goes to `sum`. */
 void ccdx_update_by_rates(const struct ccdx_stage *stage, const struct ccdx_brick *brick,

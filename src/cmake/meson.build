@@ -11,6 +11,7 @@ movable = not get_option('libdir').startswith('/')
 settings = {
   'version': meson.project_version(),
   'prefix': movable ? '${CMAKE_CURRENT_LIST_DIR}' / to_prefix : get_option('prefix'),
+  'sleef': sleef.found() ? 'sleef' : '',
   'includedir': get_option('includedir'),
 }
 foreach name : ['ccdx-config.cmake', 'ccdx-config-version.cmake']

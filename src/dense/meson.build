@@ -1,8 +1,13 @@
 openblas = dependency('openblas', required: wants['dense'], include_type: 'system')
 ccdx_dense_dep = dependency('', required: false)
 
+dense_core = []
 if openblas.found()
-  libccdx_dense = library('ccdx-dense', 'dense.c', 'matrix.c', shared_sources,
+  dense_core = static_library('ccdx-dense-core', 'dense.c', 'matrix.c', pic: true,
+    include_directories: private_include, dependencies: [openmp, openblas],
+    gnu_symbol_visibility: 'hidden')
+  libccdx_dense = library('ccdx-dense', shared_sources,
+    link_whole: dense_core,
     include_directories: private_include,
     link_with: libccdx,
     dependencies: [math, openmp, openblas],

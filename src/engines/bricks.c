@@ -228,8 +228,8 @@ ccdx_status ccdx_brick_engine_create(struct ccdx_engine **result, struct ccdx_se
 
     ccdx_team_size(&setup->team, ccdx_brick_workers(problem, grid->count));
     ccdx_team_reserve(&setup->team, ccdx_brick_scratch_bytes(grid));
-    if (!problem->equation.is_burgers) {
-        self->rates = ccdx_rates_layout_of(grid, &setup->evaluation);
+    if (!problem->equation.is_fused) {
+        self->rates = ccdx_rates_layout_of(grid, &problem->equation);
         self->stage.rates = &self->rates;
         ccdx_team_reserve(&setup->team, (size_t)self->rates.end);
     }
@@ -237,11 +237,10 @@ ccdx_status ccdx_brick_engine_create(struct ccdx_engine **result, struct ccdx_se
     self->base.bytes =
         sizeof *self + self->scheme.bytes + sizeof(double) * (size_t)self->border.exchange.size;
     self->runs = ccdx_allocate_zeros(sizeof *self->runs * (size_t)setup->team.capacity, error);
-    bool allocated = self->runs &&
-                     allocate_array(self, &self->outlets, grid->outlets_bytes, error) &&
-                     allocate_array(self, &self->next_outlets, grid->outlets_bytes, error) &&
-                     (!problem->options.forcing ||
-                      allocate_array(self, &self->forcing, grid->values_bytes, error));
+    bool allocated =
+        self->runs && allocate_array(self, &self->outlets, grid->outlets_bytes, error) &&
+        allocate_array(self, &self->next_outlets, grid->outlets_bytes, error) &&
+        (!problem->has_forcing || allocate_array(self, &self->forcing, grid->values_bytes, error));
     for (enum ccdx_array k = 0; allocated && k < CCDX_ARRAYS; ++k)
         allocated = !ccdx_engine_needs_array(problem, k) ||
                     allocate_array(self, &self->arrays[k], grid->values_bytes, error);

@@ -22,11 +22,11 @@ struct ccdx_setup {
     struct ccdx_bounds bounds;         /* of the solution */
 };
 
-/* For a solution of this range. Other equations than Burgers have only their last probe. */
+/* For a solution of this range. An equation that is probed has only its last probe. */
 static inline struct ccdx_bounds ccdx_setup_bounds(const struct ccdx_setup *setup,
                                                    const struct ccdx_range *range) {
     const struct ccdx_pde *equation = &setup->problem.equation;
-    return equation->is_burgers ? ccdx_burgers_bounds(equation, range) : setup->bounds;
+    return equation->is_probed ? setup->bounds : ccdx_bounds_of_velocity(equation, range);
 }
 
 static inline struct ccdx_evaluator
@@ -104,7 +104,7 @@ static inline bool ccdx_engine_needs_array(const struct ccdx_problem *problem,
 
 /* Those of the stages, and perhaps the forcing. */
 static inline int ccdx_engine_arrays(const struct ccdx_problem *problem) {
-    return 2 + ccdx_engine_needs_array(problem, CCDX_SPARE) + (problem->options.forcing != NULL);
+    return 2 + ccdx_engine_needs_array(problem, CCDX_SPARE) + problem->has_forcing;
 }
 
 /* Also counts the coordinates, which come later, and the other ranks on this machine, which need

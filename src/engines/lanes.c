@@ -257,7 +257,7 @@ static ccdx_status set_up_lanes(struct lanes *lanes, const struct ccdx_setup *se
         return CCDX_ERROR_MEMORY;
     lanes->solution = memset(lanes->memory, 0, array_bytes);
     lanes->next = lanes->solution + size;
-    lanes->forcing = problem->options.forcing ? lanes->next + size : NULL;
+    lanes->forcing = problem->has_forcing ? lanes->next + size : NULL;
     lanes->work = lanes->memory + array_bytes;
     if (problem->axes[0].metric) {
         void *const metric = ccdx_allocate(sizeof(double[3]) * points, error);
@@ -280,7 +280,7 @@ static bool has_room_for(const struct ccdx_engine *other, const struct ccdx_engi
     return lanes->joined < ccdx_min(lanes->format.lanes, CCDX_MOST_LANES) &&
            lanes->implicit == ccdx_problem_suits_implicit(problem) &&
            lanes->format.precision == problem->options.precision &&
-           !lanes->forcing == !problem->options.forcing &&
+           !lanes->forcing == !problem->has_forcing &&
            ccdx_axes_are_equal(&lanes->axis, &problem->axes[0]);
 }
 

@@ -12,7 +12,7 @@ struct packed_engine {
     struct ccdx_operator *operators[3][CCDX_MOST_FIELDS]; /* NULL if it is the first field's */
     ptrdiff_t pitch;                                      /* from field to field */
     double *memory, *arrays[CCDX_ARRAYS], *forcing;       /* NULL if not needed */
-    double *derivatives[CCDX_INPUTS][CCDX_MOST_FIELDS];
+    double *derivatives[CCDX_KINDS_OF_INPUT][CCDX_MOST_FIELDS];
 };
 
 struct stage {
@@ -30,11 +30,9 @@ struct axis_of_stage {
 
 /* Of one field each. */
 static int count_arrays(const struct ccdx_problem *problem) {
-    int count = ccdx_engine_arrays(problem) * problem->equation.fields;
-    for (int input = CCDX_FIRST; input < CCDX_INPUTS; ++input)
-        for (int f = 0; f < problem->equation.fields; ++f)
-            count += problem->equation.uses[input][f];
-    return count;
+    const struct ccdx_pde *pde = &problem->equation;
+    const int derivatives = pde->input_count - pde->table_count - pde->fields;
+    return ccdx_engine_arrays(problem) * pde->fields + derivatives;
 }
 
 /* Workers split the slowest axis, in which their boxes are contiguous. */
@@ -119,28 +117,29 @@ static void add_slopes(const struct packed_engine *self, const struct ccdx_face 
     }
 }
 
-/* `scratch` has room for their coordinates. */
-static ccdx_points points_at(const struct stage *stage, ptrdiff_t first, ptrdiff_t count,
-                             double *scratch) {
+/* `scratch` has room for a block of each table. */
+static struct ccdx_inputs inputs_at(const struct stage *stage, ptrdiff_t first, ptrdiff_t count,
+                                    double *scratch) {
     const struct packed_engine *self = stage->engine;
     const struct ccdx_setup *setup = self->base.setup;
-    ccdx_points points = {.count = count};
-    for (int f = 0; f < setup->problem.equation.fields; ++f) {
-        points.values[f] = stage->last + f * self->pitch + first;
-        for (int input = CCDX_FIRST; input < CCDX_INPUTS; ++input)
-            if (self->derivatives[input][f])
-                *ccdx_input(&points, input, f) = self->derivatives[input][f] + first;
+    const struct ccdx_pde *pde = &setup->problem.equation;
+    const struct ccdx_box grid = ccdx_box_of(setup->problem.points);
+    struct ccdx_inputs inputs = {.count = count};
+    for (int k = pde->table_count; k < pde->input_count; ++k) {
+        const struct ccdx_field_input *input = &pde->inputs[k];
+        inputs.of[k] =
+            first + (input->kind == CCDX_VALUE ? stage->last + input->field * self->pitch
+                                               : self->derivatives[input->kind][input->field]);
     }
-    ptrdiff_t stride = 1;
-    for (int axis = 0;
-         axis < setup->problem.dimensions && ccdx_needs_coordinates(&setup->evaluation);
-         stride *= setup->problem.points[axis++], scratch += BLOCK) {
-        for (ptrdiff_t i = 0; i < count; ++i)
-            scratch[i] = setup->evaluation
-                             .coordinates[axis][(first + i) / stride % setup->problem.points[axis]];
-        points.coordinates[axis] = scratch;
+    for (int k = ccdx_first_needed_input(&setup->evaluation); k < pde->table_count;
+         ++k, scratch += BLOCK) {
+        for (ptrdiff_t i = 0, point[3]; i < count; ++i) {
+            ccdx_box_point(&grid, first + i, point);
+            scratch[i] = *ccdx_table_at(&pde->tables[k], point);
+        }
+        inputs.of[k] = scratch;
     }
-    return points;
+    return inputs;
 }
 
 /* The final stage leaves the distance from its second-order result in place of the rates. */
@@ -181,21 +180,22 @@ static void update_blocks(void *argument, struct ccdx_worker worker) {
     struct ccdx_report *report = &setup->reports[worker.index];
     const int fields = setup->problem.equation.fields;
     const ptrdiff_t all = (ptrdiff_t)setup->problem.total_points;
-    double *rates[CCDX_MOST_FIELDS] = {NULL}, *const coordinates = worker.scratch;
+    double *rates[CCDX_MOST_FIELDS] = {NULL}, *const tables = worker.scratch;
+    const ptrdiff_t table_count = setup->problem.equation.table_count;
     for (int f = 0; f < fields; ++f)
-        rates[f] = coordinates + (3L + f) * BLOCK;
-    struct ccdx_evaluator evaluator =
-        ccdx_setup_evaluator(setup, worker, (3L + fields) * (ptrdiff_t)sizeof(double[BLOCK]));
+        rates[f] = tables + (table_count + f) * BLOCK;
+    struct ccdx_evaluator evaluator = ccdx_setup_evaluator(
+        setup, worker, (table_count + fields) * (ptrdiff_t)sizeof(double[BLOCK]));
     const struct ccdx_span mine = ccdx_share(worker, ccdx_ceil_div(all, BLOCK));
     ccdx_stopwatch_start(&report->stopwatch);
     for (ptrdiff_t first = mine.begin * BLOCK; first < mine.end * BLOCK; first += BLOCK) {
-        const ccdx_points points =
-            points_at(stage, first, ccdx_min(BLOCK, all - first), coordinates);
-        ccdx_evaluate(&evaluator, &points, rates);
+        const struct ccdx_inputs inputs =
+            inputs_at(stage, first, ccdx_min(BLOCK, all - first), tables);
+        ccdx_evaluate(&evaluator, &inputs, rates);
         for (int f = 0; f < fields; ++f) {
             double *const error = &report->findings.errors[f];
-            update_run(stage, f * stage->engine->pitch + first, points.count, rates[f]);
-            for (ptrdiff_t i = 0; stage->final && i < points.count; ++i)
+            update_run(stage, f * stage->engine->pitch + first, inputs.count, rates[f]);
+            for (ptrdiff_t i = 0; stage->final && i < inputs.count; ++i)
                 if (fabs(rates[f][i]) > *error && !is_held(setup, f, first + i))
                     *error = fabs(rates[f][i]);
             report->findings.error = ccdx_larger(*error, report->findings.error);
@@ -314,16 +314,18 @@ ccdx_status ccdx_packed_engine_create(struct ccdx_engine **result, struct ccdx_s
                                       .destroy = destroy};
     for (int k = 0; k < problem->dimensions * components; ++k)
         CCDX_TRY(create_operator(self, k / components, k % components, error));
-    ccdx_team_reserve(&setup->team, sizeof(double[BLOCK]) * (size_t)(3 + components) +
-                                        ccdx_evaluator_scratch_bytes(&problem->equation));
+    ccdx_team_reserve(&setup->team,
+                      sizeof(double[BLOCK]) * (size_t)(problem->equation.table_count + components) +
+                          ccdx_evaluator_scratch_bytes(&problem->equation));
     double *end = self->memory = ccdx_allocate(bytes, error);
     if (!end)
         return CCDX_ERROR_MEMORY;
     for (enum ccdx_array k = 0; k < CCDX_ARRAYS; ++k)
         self->arrays[k] = take(&end, ccdx_engine_needs_array(problem, k), size);
-    self->forcing = take(&end, problem->options.forcing, size);
-    for (int input = CCDX_FIRST; input < CCDX_INPUTS; ++input)
+    self->forcing = take(&end, problem->has_forcing, size);
+    for (int input = CCDX_FIRST; input < CCDX_KINDS_OF_INPUT; ++input)
         for (int f = 0; f < components; ++f)
-            self->derivatives[input][f] = take(&end, problem->equation.uses[input][f], self->pitch);
+            self->derivatives[input][f] =
+                take(&end, problem->equation.input_of[input][f], self->pitch);
     return CCDX_OK;
 }

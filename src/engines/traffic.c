@@ -57,8 +57,8 @@ static ccdx_status find_share(double *share, struct ccdx_setup *setup,
     return CCDX_OK;
 }
 
-ccdx_status ccdx_burgers_remote_share(double *share, ccdx_context *context,
-                                      const ccdx_burgers_options *options, ccdx_error *error) {
+ccdx_status ccdx_solver_remote_share(double *share, ccdx_context *context,
+                                     const ccdx_solver_options *options, ccdx_error *error) {
     if (!share)
         return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT, "share is NULL");
     struct ccdx_setup setup = {0};

@@ -37,15 +37,16 @@ static void find_units(double total[MOST][MOST], int fields, double units[MOST])
 }
 
 void ccdx_couplings_sum(const struct ccdx_couplings *couplings, int fields,
-                        const double symbols[CCDX_INPUTS], double sums[CCDX_INPUTS]) {
+                        const double symbols[CCDX_KINDS_OF_INPUT],
+                        double sums[CCDX_KINDS_OF_INPUT]) {
     double total[MOST][MOST] = {{0}}, units[MOST];
-    for (int input = 0; input < CCDX_INPUTS; ++input)
+    for (int input = 0; input < CCDX_KINDS_OF_INPUT; ++input)
         for (int f = 0; f < fields; ++f)
             for (int g = 0; g < fields; ++g)
                 total[f][g] += symbols[input] * couplings->of[input][f][g];
     drop_one_way(total, fields);
     find_units(total, fields, units);
-    for (int input = 0; input < CCDX_INPUTS; ++input) {
+    for (int input = 0; input < CCDX_KINDS_OF_INPUT; ++input) {
         sums[input] = 0;
         for (int f = 0; f < fields; ++f) {
             double sum = 0;
@@ -58,7 +59,7 @@ void ccdx_couplings_sum(const struct ccdx_couplings *couplings, int fields,
 
 bool ccdx_couplings_reach(const struct ccdx_couplings *couplings, int field) {
     bool reached = false;
-    for (int input = 0; input < CCDX_INPUTS; ++input)
+    for (int input = 0; input < CCDX_KINDS_OF_INPUT; ++input)
         for (int g = 0; g < MOST; ++g)
             reached |= couplings->of[input][field][g] > 0;
     return reached;

@@ -1,47 +1,101 @@
 #include "equations/equation.h"
 
+#include "equations/text.h"
+
 #include <stdio.h>
 
 /* For a backend that has no fused kernels. */
-static int burgers_rates(void *user, double t, const ccdx_points *points, double *const rates[]) {
-    (void)t;
-    const struct ccdx_pde *pde = user;
+static int burgers_rates(const struct ccdx_pde *pde, const struct ccdx_rate_call *call) {
+    const ptrdiff_t count = call->inputs->count;
     const double nu = pde->nu;
     for (int f = 0; f < pde->fields; ++f) {
-        double *const rate = memset(rates[f], 0, sizeof(double) * (size_t)points->count);
+        double *const rate = memset(call->rates[f], 0, sizeof(double) * (size_t)count);
         for (int axis = 0; axis < pde->dimensions; ++axis) {
-            const double *first = points->first[axis][f], *second = points->second[axis][f];
-            const double *velocity = points->values[axis];
+            const double *first = call->inputs->of[pde->input_of[CCDX_FIRST + axis][f]];
+            const double *second = call->inputs->of[pde->input_of[CCDX_SECOND + axis][f]];
+            const double *velocity = call->inputs->of[pde->input_of[CCDX_VALUE][axis]];
 #pragma omp simd
-            for (ptrdiff_t i = 0; i < points->count; ++i)
+            for (ptrdiff_t i = 0; i < count; ++i)
                 rate[i] += nu * second[i] - velocity[i] * first[i];
         }
     }
     return 0;
 }
 
-static ccdx_equation burgers_of(const ccdx_burgers_options *options) {
-    ccdx_equation burgers = {.fields = options->dimensions,
-                             .rates = burgers_rates,
-                             .skips_coordinates = true,
-                             .skips_time = true};
-    for (int face = 0; face < 6; ++face) {
-        memcpy(burgers.neumann[face / 2][face % 2], options->neumann[face / 2][face % 2], 3);
-        memcpy(burgers.outflow[face / 2][face % 2], options->outflow[face / 2][face % 2], 3);
+static int callback_rates(const struct ccdx_pde *pde, const struct ccdx_rate_call *call) {
+    ccdx_points points = {.count = call->inputs->count};
+    for (int axis = 0; axis < pde->dimensions; ++axis)
+        points.coordinates[axis] = call->inputs->of[axis];
+    for (int f = 0; f < pde->fields; ++f) {
+        points.values[f] = ccdx_input(pde, call->inputs, CCDX_VALUE, f);
+        for (int axis = 0; axis < pde->dimensions; ++axis) {
+            points.first[axis][f] = ccdx_input(pde, call->inputs, CCDX_FIRST + axis, f);
+            points.second[axis][f] = ccdx_input(pde, call->inputs, CCDX_SECOND + axis, f);
+        }
     }
-    return burgers;
+    ccdx_float_mode_set(call->host_mode);
+    const int refusal = pde->callback(pde->user, call->t, &points, call->rates);
+    ccdx_float_mode_enter();
+    return refusal;
 }
 
-static ccdx_status read_given(ccdx_equation *given, const ccdx_burgers_options *options,
-                              ccdx_error *error) {
-    CCDX_TRY(ccdx_copy_options(given, sizeof *given, sizeof *given, options->equation,
-                               "ccdx_equation_defaults", error));
+static ccdx_status read_fields(struct ccdx_pde *pde, const ccdx_equation *given,
+                               ccdx_error *error) {
+    static const char *const names[] = {"u", "v", "w", "q4", "q5", "q6", "q7", "q8"};
+    pde->fields = given->fields;
+    for (int f = 0; f < pde->fields; ++f) {
+        const char *const name = given->names[f] ? given->names[f] : names[f];
+        if (snprintf(pde->names[f], sizeof pde->names[f], "%s", name) > CCDX_MAX_NAME)
+            return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT, "the name %.40s is longer than %d bytes",
+                             name, CCDX_MAX_NAME);
+        ccdx_pde_use(pde, CCDX_VALUE, f);
+        for (int axis = 0; axis < pde->dimensions; ++axis) {
+            if (!given->skips_first[axis][f])
+                ccdx_pde_use(pde, CCDX_FIRST + axis, f);
+            if (!given->skips_second[axis][f])
+                ccdx_pde_use(pde, CCDX_SECOND + axis, f);
+        }
+    }
+    return CCDX_OK;
+}
+
+static ccdx_status read_burgers(struct ccdx_pde *pde, ccdx_equation *given,
+                                const ccdx_solver_options *options, ccdx_error *error) {
+    *given = (ccdx_equation){.fields = options->dimensions};
+    for (int face = 0; face < 6; ++face) {
+        memcpy(given->neumann[face / 2][face % 2], options->neumann[face / 2][face % 2], 3);
+        memcpy(given->outflow[face / 2][face % 2], options->outflow[face / 2][face % 2], 3);
+    }
+    pde->rates = burgers_rates;
+    pde->nu = options->nu;
+    pde->is_fused = pde->has_nu = pde->has_one_scale = pde->has_maximum_principle = true;
+    return read_fields(pde, given, error);
+}
+
+static ccdx_status read_callback(struct ccdx_pde *pde, const ccdx_equation *given,
+                                 const ccdx_solver_options *options, ccdx_error *error) {
     if (given->fields < 1 || given->fields > CCDX_MAX_FIELDS)
         return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT,
                          "the equation has %d fields: it must have 1 to %d", given->fields,
                          CCDX_MAX_FIELDS);
     if (!given->rates)
         return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT, "the equation's rates is NULL");
+    if (given->constant_count != 0)
+        return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT, "the equation has constants, but no text");
+    pde->rates = callback_rates;
+    pde->callback = given->rates;
+    pde->user = options->user;
+    pde->uses_coordinates = !given->skips_coordinates;
+    pde->uses_time = !given->skips_time;
+    pde->is_probed = true;
+    pde->is_serial = !options->parallel_callbacks;
+    return read_fields(pde, given, error);
+}
+
+static ccdx_status read_own(struct ccdx_pde *pde, ccdx_equation *given,
+                            ccdx_solver_options *options, ccdx_error *error) {
+    CCDX_TRY(ccdx_copy_options(given, sizeof *given, offsetof(ccdx_equation, text),
+                               options->equation, "ccdx_equation_defaults", error));
     if (options->nu != 0)
         return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT,
                          "nu is %g beside an equation: leave it 0, and put it in the rates",
@@ -50,51 +104,35 @@ static ccdx_status read_given(ccdx_equation *given, const ccdx_burgers_options *
         memchr(options->outflow, true, sizeof options->outflow))
         return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT,
                          "neumann or outflow is set in the options: set it in the equation");
-    return CCDX_OK;
+    return given->text || given->model ? ccdx_text_read(pde, given, options, error)
+                                       : read_callback(pde, given, options, error);
 }
 
-static ccdx_status read_field(struct ccdx_pde *pde, const ccdx_equation *given, int f,
-                              ccdx_error *error) {
-    static const char *const names[] = {"u", "v", "w", "q4", "q5", "q6", "q7", "q8"};
-    const char *const name = given->names[f] ? given->names[f] : names[f];
-    if (snprintf(pde->names[f], sizeof pde->names[f], "%s", name) > CCDX_MAX_NAME)
-        return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT, "the name %.40s is longer than %d bytes", name,
-                         CCDX_MAX_NAME);
-    pde->uses[CCDX_VALUE][f] = true;
-    for (int face = 0; face < 2 * pde->dimensions; ++face) {
-        const int axis = face / 2, side = face % 2;
+static ccdx_status read_walls(struct ccdx_pde *pde, const ccdx_equation *given, ccdx_error *error) {
+    for (int k = 0; k < 2 * pde->dimensions * pde->fields; ++k) {
+        const int f = k % pde->fields, axis = k / pde->fields / 2, side = k / pde->fields % 2;
         const bool neumann = given->neumann[axis][side][f], outflow = given->outflow[axis][side][f];
         if (neumann && outflow)
             return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT,
-                             "%s.%c%s is both neumann and outflow: give one", name, 'x' + axis,
-                             side ? "max" : "min");
-        pde->walls[axis][side][f] = neumann   ? CCDX_GIVES_SLOPE
-                                    : outflow ? CCDX_GIVES_NOTHING
-                                              : CCDX_GIVES_VALUE;
-        pde->uses[CCDX_FIRST + axis][f] = !given->skips_first[axis][f];
-        pde->uses[CCDX_SECOND + axis][f] = !given->skips_second[axis][f];
+                             "%s.%c%s is both neumann and outflow: give one", pde->names[f],
+                             'x' + axis, side ? "max" : "min");
+        if (neumann || outflow)
+            pde->walls[axis][side][f] = neumann ? CCDX_GIVES_SLOPE : CCDX_GIVES_NOTHING;
     }
     return CCDX_OK;
 }
 
-ccdx_status ccdx_pde_read(struct ccdx_pde *pde, const ccdx_burgers_options *options,
-                          ccdx_error *error) {
-    const bool is_burgers = !options->equation;
-    ccdx_equation given = burgers_of(options);
-    if (!is_burgers)
-        CCDX_TRY(read_given(&given, options, error));
-    *pde = (struct ccdx_pde){.dimensions = options->dimensions,
-                             .fields = given.fields,
-                             .rates = given.rates,
-                             .user = is_burgers ? pde : options->user,
-                             .uses_coordinates = !given.skips_coordinates,
-                             .uses_time = !given.skips_time,
-                             .is_burgers = is_burgers,
-                             .nu = options->nu,
-                             .has_maximum_principle = is_burgers};
-    for (int f = 0; f < pde->fields; ++f)
-        CCDX_TRY(read_field(pde, &given, f, error));
-    return CCDX_OK;
+ccdx_status ccdx_pde_read(struct ccdx_pde *pde, ccdx_solver_options *options, ccdx_error *error) {
+    const int dimensions = options->dimensions;
+    *pde = (struct ccdx_pde){dimensions, .table_count = dimensions, .input_count = dimensions};
+    ccdx_equation given;
+    CCDX_TRY(options->equation ? read_own(pde, &given, options, error)
+                               : read_burgers(pde, &given, options, error));
+    return read_walls(pde, &given, error);
+}
+
+void ccdx_pde_destroy(struct ccdx_pde *pde) {
+    ccdx_text_destroy(pde->text);
 }
 
 double ccdx_bounds_fastest(const struct ccdx_bounds *bounds) {
@@ -111,7 +149,8 @@ double ccdx_bounds_most_nu(const struct ccdx_bounds *bounds) {
     return most;
 }
 
-struct ccdx_bounds ccdx_burgers_bounds(const struct ccdx_pde *pde, const struct ccdx_range *range) {
+struct ccdx_bounds ccdx_bounds_of_velocity(const struct ccdx_pde *pde,
+                                           const struct ccdx_range *range) {
     struct ccdx_bounds bounds = {0};
     for (int axis = 0; axis < pde->dimensions; ++axis) {
         bounds.lowest[axis] = range->min[axis];

@@ -1,38 +1,95 @@
-/* An equation, as one record: its fields, its terms, and what is known of it. */
+/* An equation, as one record: its fields, its inputs, its rates, and what is known of it. Burgers'
+ * equations, a program's callback and a text each fill one in. */
 #ifndef CCDX_EQUATION_H
 #define CCDX_EQUATION_H
 
 #include "kernels/bricks.h"
+#include "machine/float_mode.h"
+#include "support/table.h"
 
 #include <ccdx/solver.h>
 
 _Static_assert((int)CCDX_MOST_FIELDS == (int)CCDX_MAX_FIELDS, "the library holds what it promises");
 
-/* The inputs of a rate, for each field: its value, and then these along each axis. */
-enum { CCDX_VALUE, CCDX_FIRST, CCDX_SECOND = CCDX_FIRST + 3, CCDX_INPUTS = CCDX_SECOND + 3 };
+/* What a rate may take of each field: its value, and then these along each axis. */
+enum {
+    CCDX_VALUE,
+    CCDX_FIRST,
+    CCDX_SECOND = CCDX_FIRST + 3,
+    CCDX_KINDS_OF_INPUT = CCDX_SECOND + 3
+};
 
-static inline const double **ccdx_input(ccdx_points *points, int input, int field) {
-    return input >= CCDX_SECOND  ? &points->second[input - CCDX_SECOND][field]
-           : input >= CCDX_FIRST ? &points->first[input - CCDX_FIRST][field]
-                                 : &points->values[field];
-}
+enum {
+    CCDX_MOST_TABLES = 3 + 32,
+    CCDX_MOST_INPUTS = CCDX_MOST_TABLES + CCDX_KINDS_OF_INPUT * CCDX_MOST_FIELDS
+};
+
+/* An equation's inputs at some points, in the order of its list. */
+struct ccdx_inputs {
+    ptrdiff_t count;
+    const double *of[CCDX_MOST_INPUTS]; /* coordinates are NULL unless they are needed */
+};
+
+struct ccdx_rate_call {
+    double t;
+    const struct ccdx_inputs *inputs;
+    double *const *rates;
+    double *scratch;
+    ccdx_float_mode host_mode; /* in which a program's callback runs */
+};
 
 struct ccdx_pde {
     int dimensions, fields;
     char names[CCDX_MOST_FIELDS][CCDX_MAX_NAME + 1];
-    ccdx_rate_callback rates;
-    void *user;
-    bool uses[CCDX_INPUTS][CCDX_MOST_FIELDS], uses_coordinates, uses_time;
     enum ccdx_wall_kind walls[3][2][CCDX_MOST_FIELDS];
-    /* Burgers has fused kernels, and its bounds follow from the solution's range. */
-    bool is_burgers;
+
+    /* The list of inputs starts with tables, which depend on the place alone, and of which the
+     * first are the coordinates. The solver gives them their values. */
+    int table_count, input_count;
+    struct ccdx_table tables[CCDX_MOST_TABLES];
+    struct ccdx_field_input {
+        int field, kind;
+    } inputs[CCDX_MOST_INPUTS];                          /* from `table_count` on */
+    int input_of[CCDX_KINDS_OF_INPUT][CCDX_MOST_FIELDS]; /* 0 for what is not in the list */
+    bool uses_coordinates, uses_time;
+
+    /* Returns 0, or what a program's callback has returned. */
+    int (*rates)(const struct ccdx_pde *pde, const struct ccdx_rate_call *call);
+    size_t scratch_bytes;
+    ccdx_rate_callback callback; /* with `user`, if the equation was given so */
+    void *user;
+    struct ccdx_text *text; /* if it was given so */
+
+    bool is_fused;  /* the sweeps of the bricks compute all of it */
+    bool is_probed; /* for its bounds. Else its fields are the velocity, and their range tells */
+    bool is_serial; /* its rates take one thread, and each call is dear */
+    bool has_nu;    /* one constant diffuses all fields, and users may change it */
     double nu;
+    bool has_one_scale;         /* for all fields, so that they are judged together */
     bool has_maximum_principle; /* without forcing, no field leaves the range of its data */
 };
 
-/* The record must not move afterwards. */
-ccdx_status ccdx_pde_read(struct ccdx_pde *pde, const ccdx_burgers_options *options,
-                          ccdx_error *error);
+/* A text may also change the options. Destroy the record even after a failure. */
+ccdx_status ccdx_pde_read(struct ccdx_pde *pde, ccdx_solver_options *options, ccdx_error *error);
+void ccdx_pde_destroy(struct ccdx_pde *pde);
+
+/* Its place in the list, which it joins if it is new. The tables must be complete. */
+static inline int ccdx_pde_use(struct ccdx_pde *pde, int kind, int field) {
+    if (!pde->input_of[kind][field]) {
+        pde->inputs[pde->input_count] = (struct ccdx_field_input){field, kind};
+        pde->input_of[kind][field] = pde->input_count++;
+    }
+    return pde->input_of[kind][field];
+}
+
+static inline const double *ccdx_input(const struct ccdx_pde *pde, const struct ccdx_inputs *inputs,
+                                       int kind, int field) {
+    return pde->input_of[kind][field] ? inputs->of[pde->input_of[kind][field]] : NULL;
+}
+
+static inline bool ccdx_pde_uses_place(const struct ccdx_pde *pde) {
+    return pde->uses_coordinates || pde->table_count > pde->dimensions;
+}
 
 /* Of the partial derivatives of the rates, at one state of the solution. */
 struct ccdx_bounds {
@@ -51,6 +108,7 @@ static inline double ccdx_bounds_speed(const struct ccdx_bounds *bounds, int axi
 double ccdx_bounds_fastest(const struct ccdx_bounds *bounds);
 double ccdx_bounds_most_nu(const struct ccdx_bounds *bounds);
 
-struct ccdx_bounds ccdx_burgers_bounds(const struct ccdx_pde *pde, const struct ccdx_range *range);
+struct ccdx_bounds ccdx_bounds_of_velocity(const struct ccdx_pde *pde,
+                                           const struct ccdx_range *range);
 
 #endif

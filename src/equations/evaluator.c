@@ -9,7 +9,7 @@ enum { BATCH = 512, PITCH = BATCH + 8 };
 /* A probe's arrays. Each field has its rates as they are and with one input changed, and the
  * weights that it gives to its own input and, summed, to those of the others. */
 struct batch {
-    ccdx_points points;
+    struct ccdx_inputs inputs;
     double *changed_input, *rates[CCDX_MOST_FIELDS], *changed[CCDX_MOST_FIELDS];
     struct weights {
         double *own[CCDX_MOST_FIELDS], *others[CCDX_MOST_FIELDS];
@@ -25,11 +25,9 @@ static struct batch batch_in(double *scratch, const struct ccdx_evaluation *eval
     const struct ccdx_pde *pde = evaluation->pde;
     struct batch batch = {.end = scratch};
     batch.changed_input = take(&batch);
-    for (int axis = 0; axis < pde->dimensions && ccdx_needs_coordinates(evaluation); ++axis)
-        batch.points.coordinates[axis] = take(&batch);
+    for (int k = ccdx_first_needed_input(evaluation); k < pde->input_count; ++k)
+        batch.inputs.of[k] = take(&batch);
     for (int f = 0; f < pde->fields; ++f) {
-        for (int input = 0; input < CCDX_INPUTS; ++input)
-            *ccdx_input(&batch.points, input, f) = pde->uses[input][f] ? take(&batch) : NULL;
         batch.rates[f] = take(&batch);
         batch.changed[f] = take(&batch);
         for (int k = 0; k < 2; ++k) {
@@ -40,9 +38,13 @@ static struct batch batch_in(double *scratch, const struct ccdx_evaluation *eval
     return batch;
 }
 
+/* The equation's own scratch memory follows it. */
+static ptrdiff_t batch_size(const struct ccdx_pde *pde) {
+    return pde->is_probed ? PITCH * (1L + pde->input_count + 6L * pde->fields) : 0;
+}
+
 size_t ccdx_evaluator_scratch_bytes(const struct ccdx_pde *pde) {
-    const int arrays = 1 + pde->dimensions + pde->fields * (1 + 2 * pde->dimensions + 6);
-    return pde->is_burgers ? 0 : sizeof(double[PITCH]) * (size_t)arrays;
+    return sizeof(double) * (size_t)batch_size(pde) + pde->scratch_bytes;
 }
 
 struct ccdx_probe ccdx_probe_empty(void) {
@@ -50,23 +52,21 @@ struct ccdx_probe ccdx_probe_empty(void) {
     return (struct ccdx_probe){.extremes.axes = {none, none, none}};
 }
 
-static void call_at(const struct ccdx_evaluator *evaluator, double t, const ccdx_points *points,
-                    double *const rates[]) {
+static void call_at(const struct ccdx_evaluator *evaluator, double t,
+                    const struct ccdx_inputs *inputs, double *const rates[]) {
     const struct ccdx_evaluation *evaluation = evaluator->evaluation;
     const struct ccdx_pde *pde = evaluation->pde;
-    if (*evaluator->refusal == 0) {
-        if (!pde->is_burgers)
-            ccdx_float_mode_set(evaluation->host_mode);
-        *evaluator->refusal = pde->rates(pde->user, t, points, rates);
-        ccdx_float_mode_enter();
-    }
+    const struct ccdx_rate_call request = {t, inputs, rates, evaluator->scratch + batch_size(pde),
+                                           evaluation->host_mode};
+    if (*evaluator->refusal == 0)
+        *evaluator->refusal = pde->rates(pde, &request);
     for (int f = 0; f < pde->fields && *evaluator->refusal != 0; ++f)
-        memset(rates[f], 0, sizeof(double) * (size_t)points->count);
+        memset(rates[f], 0, sizeof(double) * (size_t)inputs->count);
 }
 
-static void call(const struct ccdx_evaluator *evaluator, const ccdx_points *points,
+static void call(const struct ccdx_evaluator *evaluator, const struct ccdx_inputs *inputs,
                  double *const rates[]) {
-    call_at(evaluator, evaluator->evaluation->t, points, rates);
+    call_at(evaluator, evaluator->evaluation->t, inputs, rates);
 }
 
 static void keep_larger(double *kept, double value) {
@@ -80,7 +80,7 @@ static double add_weights(const struct batch *batch, int f, const double *input,
     const double *changed = batch->changed_input;
     double largest = 0;
 #pragma omp simd reduction(max : largest)
-    for (ptrdiff_t i = 0; i < batch->points.count; ++i) {
+    for (ptrdiff_t i = 0; i < batch->inputs.count; ++i) {
         const double difference = after[i] - before[i];
         const double quotient = difference / (changed[i] - input[i]);
         const bool counts =
@@ -96,20 +96,21 @@ static void find_weights(const struct ccdx_evaluator *evaluator, struct batch *b
                          const struct weights *weights) {
     const struct ccdx_evaluation *evaluation = evaluator->evaluation;
     const int fields = evaluation->pde->fields;
-    const ptrdiff_t count = batch->points.count;
+    const ptrdiff_t count = batch->inputs.count;
     for (int f = 0; f < fields; ++f) {
         memset(weights->own[f], 0, sizeof(double) * (size_t)count);
         memset(weights->others[f], 0, sizeof(double) * (size_t)count);
     }
     for (int f = 0; f < fields; ++f) {
-        const double **const place = ccdx_input(&batch->points, input, f), *const values = *place;
-        if (!values)
+        if (!evaluation->pde->input_of[input][f])
             continue;
+        const double **const place = &batch->inputs.of[evaluation->pde->input_of[input][f]],
+                             *const values = *place;
         for (ptrdiff_t i = 0; i < count; ++i)
             batch->changed_input[i] =
                 values[i] + ccdx_larger(1e-6 * fabs(values[i]), evaluation->steps[input][f]);
         *place = batch->changed_input;
-        call(evaluator, &batch->points, batch->changed);
+        call(evaluator, &batch->inputs, batch->changed);
         *place = values;
         add_weights(batch, f, values, weights->own[f]);
         for (int other = 0; other < fields; ++other)
@@ -119,10 +120,11 @@ static void find_weights(const struct ccdx_evaluator *evaluator, struct batch *b
     }
 }
 
-static struct ccdx_spot spot_of(const struct batch *batch, int field, ptrdiff_t i) {
+static struct ccdx_spot spot_of(const struct ccdx_pde *pde, const struct batch *batch, int field,
+                                ptrdiff_t i) {
     struct ccdx_spot spot = {field, {0}};
-    for (int axis = 0; axis < 3 && batch->points.coordinates[axis]; ++axis)
-        spot.coordinates[axis] = batch->points.coordinates[axis][i];
+    for (int axis = 0; axis < pde->dimensions && batch->inputs.of[axis]; ++axis)
+        spot.coordinates[axis] = batch->inputs.of[axis][i];
     return spot;
 }
 
@@ -132,8 +134,8 @@ static void note_walls(const struct ccdx_evaluator *evaluator, const struct batc
     struct ccdx_axis_extremes *extremes = &evaluator->probe->extremes.axes[axis];
     for (int side = 0; side < 2; ++side) {
         const enum ccdx_wall_kind kind = evaluation->pde->walls[axis][side][f];
-        for (ptrdiff_t i = 0; kind != CCDX_GIVES_VALUE && i < batch->points.count; ++i) {
-            if (batch->points.coordinates[axis][i] != evaluation->ends[axis][side])
+        for (ptrdiff_t i = 0; kind != CCDX_GIVES_VALUE && i < batch->inputs.count; ++i) {
+            if (batch->inputs.of[axis][i] != evaluation->ends[axis][side])
                 continue;
             const double velocity = -batch->of[0].own[f][i];
             keep_larger(&extremes->entering[side], side ? -velocity : velocity);
@@ -158,7 +160,7 @@ static void note_axis(const struct ccdx_evaluator *evaluator, const struct batch
                       int f) {
     struct ccdx_axis_extremes extremes = evaluator->probe->extremes.axes[axis];
     const struct weights *first = &batch->of[0], *second = &batch->of[1];
-    for (ptrdiff_t i = 0; i < batch->points.count; ++i) {
+    for (ptrdiff_t i = 0; i < batch->inputs.count; ++i) {
         const double velocity = -first->own[f][i];
         const double nu = least_nu_at(second, evaluator->evaluation->pde->fields, f, i);
         const double cross = fabs(first->others[f][i]) + fabs(second->others[f][i]);
@@ -167,7 +169,7 @@ static void note_axis(const struct ccdx_evaluator *evaluator, const struct batch
         keep_larger(&extremes.nu, second->own[f][i]);
         if (-nu > extremes.minus_nu && fabs(velocity) + fabs(nu) + cross > 0) {
             extremes.minus_nu = -nu;
-            evaluator->probe->least_nu[axis] = spot_of(batch, f, i);
+            evaluator->probe->least_nu[axis] = spot_of(evaluator->evaluation->pde, batch, f, i);
         }
     }
     evaluator->probe->extremes.axes[axis] = extremes;
@@ -180,14 +182,14 @@ static void note_bends(const struct ccdx_evaluator *evaluator, const struct batc
     static const double weights[] = {-3, 3, -1};
     const struct ccdx_evaluation *evaluation = evaluator->evaluation;
     for (int k = 0; k < 3; ++k) {
-        call_at(evaluator, evaluation->t + evaluation->bend_over * (k + 1) / 3, &batch->points,
+        call_at(evaluator, evaluation->t + evaluation->bend_over * (k + 1) / 3, &batch->inputs,
                 batch->changed);
         for (int f = 0; f < evaluation->pde->fields; ++f)
-            for (ptrdiff_t i = 0; i < batch->points.count; ++i)
+            for (ptrdiff_t i = 0; i < batch->inputs.count; ++i)
                 batch->rates[f][i] += weights[k] * batch->changed[f][i];
     }
     for (int f = 0; f < evaluation->pde->fields; ++f)
-        for (ptrdiff_t i = 0; i < batch->points.count; ++i)
+        for (ptrdiff_t i = 0; i < batch->inputs.count; ++i)
             keep_larger(&evaluator->probe->extremes.bends[f], fabs(batch->rates[f][i]));
 }
 
@@ -197,16 +199,16 @@ void ccdx_evaluator_finish(struct ccdx_evaluator *evaluator) {
     const struct ccdx_pde *pde = evaluator->evaluation->pde;
     struct ccdx_probe *probe = evaluator->probe;
     struct batch batch = batch_in(evaluator->scratch, evaluator->evaluation);
-    batch.points.count = evaluator->waiting;
+    batch.inputs.count = evaluator->waiting;
     evaluator->waiting = 0;
-    call(evaluator, &batch.points, batch.rates);
+    call(evaluator, &batch.inputs, batch.rates);
     find_weights(evaluator, &batch, CCDX_VALUE, &batch.of[0]);
     for (int f = 0; f < pde->fields; ++f)
-        for (ptrdiff_t i = 0; i < batch.points.count; ++i) {
+        for (ptrdiff_t i = 0; i < batch.inputs.count; ++i) {
             keep_larger(&probe->extremes.reaction, fabs(batch.of[0].own[f][i]));
             if (!isfinite(batch.rates[f][i]) && probe->extremes.not_finite == 0) {
                 probe->extremes.not_finite = 1;
-                probe->not_finite = spot_of(&batch, f, i);
+                probe->not_finite = spot_of(pde, &batch, f, i);
             }
         }
     for (int axis = 0; axis < pde->dimensions; ++axis) {
@@ -221,34 +223,30 @@ void ccdx_evaluator_finish(struct ccdx_evaluator *evaluator) {
 
 static void pick(const double *to, const double *from, ptrdiff_t first, ptrdiff_t stride,
                  struct ccdx_span places) {
-    for (ptrdiff_t k = places.begin; to && k < places.end; ++k, first += stride)
+    for (ptrdiff_t k = places.begin; k < places.end; ++k, first += stride)
         ((double *)to)[k] = from[first];
 }
 
 /* Points wait for a whole batch, so that calls are few. */
-static void gather(struct ccdx_evaluator *evaluator, ccdx_points points) {
+static void gather(struct ccdx_evaluator *evaluator, const struct ccdx_inputs *inputs) {
     const struct ccdx_evaluation *evaluation = evaluator->evaluation;
     const ptrdiff_t stride = evaluation->probe_stride;
     struct batch batch = batch_in(evaluator->scratch, evaluation);
-    for (ptrdiff_t first = 0; first < points.count;) {
+    for (ptrdiff_t first = 0; first < inputs->count;) {
         const ptrdiff_t count =
-            ccdx_min(ccdx_ceil_div(points.count - first, stride), BATCH - evaluator->waiting);
+            ccdx_min(ccdx_ceil_div(inputs->count - first, stride), BATCH - evaluator->waiting);
         const struct ccdx_span places = {evaluator->waiting, evaluator->waiting + count};
-        for (int axis = 0; axis < 3; ++axis)
-            pick(batch.points.coordinates[axis], points.coordinates[axis], first, stride, places);
-        for (int f = 0; f < evaluation->pde->fields; ++f)
-            for (int input = 0; input < CCDX_INPUTS; ++input)
-                pick(*ccdx_input(&batch.points, input, f), *ccdx_input(&points, input, f), first,
-                     stride, places);
+        for (int k = ccdx_first_needed_input(evaluation); k < evaluation->pde->input_count; ++k)
+            pick(batch.inputs.of[k], inputs->of[k], first, stride, places);
         first += count * stride;
         if ((evaluator->waiting = places.end) == BATCH)
             ccdx_evaluator_finish(evaluator);
     }
 }
 
-void ccdx_evaluate(struct ccdx_evaluator *evaluator, const ccdx_points *points,
+void ccdx_evaluate(struct ccdx_evaluator *evaluator, const struct ccdx_inputs *inputs,
                    double *const rates[]) {
-    call(evaluator, points, rates);
+    call(evaluator, inputs, rates);
     if (evaluator->evaluation->probe_stride > 0)
-        gather(evaluator, *points);
+        gather(evaluator, inputs);
 }

@@ -4,24 +4,23 @@
 #define CCDX_EVALUATOR_H
 
 #include "equations/couplings.h"
-#include "machine/float_mode.h"
 
 /* What all workers of a stage share. */
 struct ccdx_evaluation {
     const struct ccdx_pde *pde;
-    const double *const *coordinates; /* of the whole grid */
     double t;
     ccdx_float_mode host_mode; /* in which callbacks run */
-    bool few_calls;            /* each is dear, so blocks should be large */
     ptrdiff_t probe_stride;    /* every so many points of a block are probed; 0 for none */
-    double steps[CCDX_INPUTS][CCDX_MOST_FIELDS]; /* the least change of each input in a probe */
+    double steps[CCDX_KINDS_OF_INPUT]
+                [CCDX_MOST_FIELDS]; /* the least change of each input in a probe */
     double ends[3][2];
     double bend_over; /* the time after t over which a probe looks for a bend; or 0 */
 };
 
-/* Only a probe of all points says where it found something. */
-static inline bool ccdx_needs_coordinates(const struct ccdx_evaluation *evaluation) {
-    return evaluation->pde->uses_coordinates || evaluation->probe_stride == 1;
+/* Only a probe of all points says where it found something, and so needs the coordinates. */
+static inline int ccdx_first_needed_input(const struct ccdx_evaluation *evaluation) {
+    const struct ccdx_pde *pde = evaluation->pde;
+    return pde->uses_coordinates || evaluation->probe_stride == 1 ? 0 : pde->dimensions;
 }
 
 /* What a probe keeps the largest of. */
@@ -62,7 +61,7 @@ struct ccdx_evaluator {
 
 size_t ccdx_evaluator_scratch_bytes(const struct ccdx_pde *pde);
 
-void ccdx_evaluate(struct ccdx_evaluator *evaluator, const ccdx_points *points,
+void ccdx_evaluate(struct ccdx_evaluator *evaluator, const struct ccdx_inputs *inputs,
                    double *const rates[]);
 void ccdx_evaluator_finish(struct ccdx_evaluator *evaluator);
 

@@ -32,7 +32,7 @@ module ccdx_c
         integer(c_int) :: face
     end type
 
-    type, bind(c) :: c_burgers_options
+    type, bind(c) :: c_solver_options
         integer(c_size_t) :: size = 0
         integer(c_int) :: dimensions = 0, closure = 0
         integer(c_ptrdiff_t) :: points(3) = 0
@@ -73,7 +73,7 @@ module ccdx_c
         type(c_error) :: text
     end type
 
-    type, bind(c) :: c_burgers_state
+    type, bind(c) :: c_solver_state
         real(c_double) :: t = 0
         integer(c_int64_t) :: step = 0
         real(c_double) :: dt = 0, dt_limit = 0, peclet = 0, ranges(3, 4) = 0
@@ -103,7 +103,7 @@ module ccdx_c
             type(c_ptr), value :: handle
         end subroutine
 
-        subroutine c_burgers_destroy(handle) bind(c, name="ccdx_burgers_destroy")
+        subroutine c_solver_destroy(handle) bind(c, name="ccdx_solver_destroy")
             import
             type(c_ptr), value :: handle
         end subroutine
@@ -116,8 +116,8 @@ module ccdx_c
             type(c_error), intent(inout) :: error
         end function
 
-        integer(c_int) function c_burgers_create(handle, context, options, error) &
-            bind(c, name="ccdx_burgers_create")
+        integer(c_int) function c_solver_create(handle, context, options, error) &
+            bind(c, name="ccdx_solver_create")
             import
             type(c_ptr), intent(out) :: handle
             type(c_ptr), value :: context, options
@@ -146,24 +146,24 @@ module ccdx_c
             type(c_error), intent(inout) :: error
         end function
 
-        integer(c_int) function c_burgers_advance(solver, t_end, error) &
-            bind(c, name="ccdx_burgers_advance")
+        integer(c_int) function c_solver_advance(solver, t_end, error) &
+            bind(c, name="ccdx_solver_advance")
             import
             type(c_ptr), value :: solver
             real(c_double), value :: t_end
             type(c_error), intent(inout) :: error
         end function
 
-        integer(c_int) function c_burgers_get_field(solver, component, start, count, values, error) &
-            bind(c, name="ccdx_burgers_get_field")
+        integer(c_int) function c_solver_get_field(solver, component, start, count, values, error) &
+            bind(c, name="ccdx_solver_get_field")
             import
             type(c_ptr), value :: solver, start, count, values
             integer(c_int), value :: component
             type(c_error), intent(inout) :: error
         end function
 
-        integer(c_int) function c_burgers_set_fields(solver, fields, t, step, error) &
-            bind(c, name="ccdx_burgers_set_fields")
+        integer(c_int) function c_solver_set_fields(solver, fields, t, step, error) &
+            bind(c, name="ccdx_solver_set_fields")
             import
             type(c_ptr), value :: solver
             type(c_ptr), intent(in) :: fields(*)
@@ -177,7 +177,7 @@ module ccdx_c
             type(c_ptr), value :: plan
         end function
 
-        type(c_ptr) function c_burgers_get_state(solver) bind(c, name="ccdx_burgers_get_state")
+        type(c_ptr) function c_solver_get_state(solver) bind(c, name="ccdx_solver_get_state")
             import
             type(c_ptr), value :: solver
         end function

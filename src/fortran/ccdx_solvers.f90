@@ -172,7 +172,7 @@ contains
         real(c_double), intent(in), optional, contiguous, target :: x(:), y(:), z(:)
         integer, intent(out) :: stat
         character(*), intent(inout), optional :: errmsg
-        type(c_burgers_options), target :: options
+        type(c_solver_options), target :: options
         type(c_equation), target :: equation
         type(c_error) :: error
         type(c_ptr) :: context
@@ -240,7 +240,7 @@ contains
             if (present(forcing)) self%user%forcing => forcing
             if (present(forcing)) options%forcing = c_funloc(call_fortran)
             status = create_context(context, threads, error)
-            if (status == 0) status = c_burgers_create(self%handle, context, c_loc(options), error)
+            if (status == 0) status = c_solver_create(self%handle, context, c_loc(options), error)
             call c_context_destroy(context)
         end block attempt
         if (status /= 0) call self%destroy()
@@ -260,7 +260,7 @@ contains
 
     subroutine destroy(self)
         class(stepper), intent(inout) :: self
-        call c_burgers_destroy(self%handle)
+        call c_solver_destroy(self%handle)
         self%handle = c_null_ptr
         self%dimensions = 0
         if (associated(self%user)) deallocate (self%user)
@@ -305,7 +305,7 @@ contains
         if (present(t)) start_time = t
         if (present(step)) first_step = step
         status = find_components(self, fields, starts, error)
-        if (status == 0) status = c_burgers_set_fields(self%handle, starts, start_time, first_step, error)
+        if (status == 0) status = c_solver_set_fields(self%handle, starts, start_time, first_step, error)
         call report(status, error, stat, errmsg)
     end subroutine
 
@@ -320,7 +320,7 @@ contains
         status = find_components(self, fields, starts, error)
         do c = 1, size(starts)
             if (status /= 0) exit
-            if (c <= self%user%components) status = c_burgers_get_field(self%handle, int(c - 1, c_int), c_null_ptr, &
+            if (c <= self%user%components) status = c_solver_get_field(self%handle, int(c - 1, c_int), c_null_ptr, &
                                                           c_null_ptr, starts(c), error)
         end do
         call report(status, error, stat, errmsg)
@@ -333,64 +333,64 @@ contains
         character(*), intent(inout), optional :: errmsg
         type(c_error) :: error
         integer :: status
-        status = c_burgers_advance(self%handle, t_end, error)
+        status = c_solver_advance(self%handle, t_end, error)
         call report(status, error, stat, errmsg)
     end subroutine
 
-    type(c_burgers_state) function state_of(self)
+    type(c_solver_state) function state_of(self)
         class(stepper), intent(in) :: self
-        type(c_burgers_state), pointer :: state
-        state_of = c_burgers_state()
+        type(c_solver_state), pointer :: state
+        state_of = c_solver_state()
         if (.not. c_associated(self%handle)) return
-        call c_f_pointer(c_burgers_get_state(self%handle), state)
+        call c_f_pointer(c_solver_get_state(self%handle), state)
         state_of = state
     end function
 
     real(c_double) function time_reached(self)
         class(stepper), intent(in) :: self
-        type(c_burgers_state) :: state
+        type(c_solver_state) :: state
         state = state_of(self)
         time_reached = state%t
     end function
 
     integer(c_int64_t) function steps(self)
         class(stepper), intent(in) :: self
-        type(c_burgers_state) :: state
+        type(c_solver_state) :: state
         state = state_of(self)
         steps = state%step
     end function
 
     real(c_double) function next_dt(self)
         class(stepper), intent(in) :: self
-        type(c_burgers_state) :: state
+        type(c_solver_state) :: state
         state = state_of(self)
         next_dt = state%next_dt
     end function
 
     real(c_double) function peak_size(self)
         class(stepper), intent(in) :: self
-        type(c_burgers_state) :: state
+        type(c_solver_state) :: state
         state = state_of(self)
         peak_size = state%peak_size
     end function
 
     integer(c_int64_t) function stages(self)
         class(stepper), intent(in) :: self
-        type(c_burgers_state) :: state
+        type(c_solver_state) :: state
         state = state_of(self)
         stages = state%stages
     end function
 
     integer function precision_in_use(self)
         class(stepper), intent(in) :: self
-        type(c_burgers_state) :: state
+        type(c_solver_state) :: state
         state = state_of(self)
         precision_in_use = state%precision
     end function
 
     integer function warning_count(self)
         class(stepper), intent(in) :: self
-        type(c_burgers_state) :: state
+        type(c_solver_state) :: state
         state = state_of(self)
         warning_count = state%warning_count
     end function
@@ -400,7 +400,7 @@ contains
         class(stepper), intent(in) :: self
         integer, intent(in) :: k
         character(:), allocatable :: text
-        type(c_burgers_state) :: state
+        type(c_solver_state) :: state
         type(c_warning), pointer :: warnings(:)
         state = state_of(self)
         text = ""

@@ -115,7 +115,7 @@ static bool needs_smoothing(const struct ccdx_problem *problem, const struct ccd
 }
 
 /* A jump in the initial fields has no width yet, so the first steps smooth several times. */
-void ccdx_capture_shocks(struct ccdx_engine *engine, const ccdx_burgers_state *start, double dt,
+void ccdx_capture_shocks(struct ccdx_engine *engine, const ccdx_solver_state *start, double dt,
                          struct ccdx_range *range, double changes[3]) {
     struct ccdx_setup *setup = engine->setup;
     const struct ccdx_range before = *range;

@@ -7,7 +7,7 @@
 
 /* After a step from `start`. `range` is that of the solution, before and after. `changes` gets the
  * most that any value was changed along each axis. */
-void ccdx_capture_shocks(struct ccdx_engine *engine, const ccdx_burgers_state *start, double dt,
+void ccdx_capture_shocks(struct ccdx_engine *engine, const ccdx_solver_state *start, double dt,
                          struct ccdx_range *range, double changes[3]);
 
 #endif

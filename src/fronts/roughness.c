@@ -123,7 +123,7 @@ static void visit(void *argument, const struct ccdx_pencil *pencil, int worker) 
     find_peak(request, pencil, end - count, end, &roughness->at_ends);
     find_peak(request, pencil, first + count, end - count, &roughness->inside);
     const bool is_velocity =
-        request->setup->problem.equation.is_burgers && pencil->component == pencil->axis;
+        !request->setup->problem.equation.is_probed && pencil->component == pencil->axis;
     for (int side = 0; side < 2 && is_velocity && !axis->periodic; ++side)
         judge_wall(&request->setup->problem, pencil, side, roughness);
     if (is_velocity && request->setup->problem.options.capture_shocks)
@@ -162,7 +162,7 @@ static void share(struct ccdx_roughness *all, const struct ccdx_problem *problem
 struct ccdx_roughness ccdx_measure_roughness(const struct ccdx_engine *engine, int axis,
                                              double least, const double weights[], bool initial) {
     struct ccdx_setup *setup = engine->setup;
-    const bool seeks_jumps = initial || setup->problem.options.forcing;
+    const bool seeks_jumps = initial || setup->problem.has_forcing;
     ccdx_visit_pencils(engine, axis, seeks_jumps ? CCDX_SEAM_DEPTH : HALF_STENCIL, visit,
                        &(struct request){setup, least, weights, initial, seeks_jumps});
     struct ccdx_roughness all = {0};

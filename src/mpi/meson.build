@@ -15,10 +15,14 @@ else
 endif
 wants['mpi'].require(mpi.found(), error_message: 'no MPI was found; name one with -Dmpi_package')
 
-mpi_sources = shared_sources + files('context.c', 'messages.c', '../ranks/ranks.c')
+own_mpi_sources = files('context.c', 'messages.c')
+borrowed_mpi_sources = shared_sources + files('../ranks/ranks.c')
 ccdx_mpi_dep = dependency('', required: false)
 if mpi.found()
-  libccdx_mpi = library('ccdx-mpi', mpi_sources,
+  mpi_core = static_library('ccdx-mpi-core', own_mpi_sources, pic: true,
+    include_directories: private_include, dependencies: mpi, gnu_symbol_visibility: 'hidden')
+  libccdx_mpi = library('ccdx-mpi', borrowed_mpi_sources,
+    link_whole: mpi_core,
     include_directories: private_include,
     link_with: libccdx,
     dependencies: [math, mpi],

@@ -1,6 +1,7 @@
 #include "problem/problem.h"
 
 #include "derivative/metric.h"
+#include "equations/text.h"
 #include "scheme/stretch.h"
 
 #include <math.h>
@@ -10,7 +11,7 @@
 /* Coordinates that turn out to be even only give the ends. */
 static ccdx_status read_coordinates(struct ccdx_problem *problem, int axis, const char *name,
                                     const ccdx_context *context, ccdx_error *error) {
-    ccdx_burgers_options *options = &problem->options;
+    ccdx_solver_options *options = &problem->options;
     struct ccdx_axis *line = &problem->axes[axis];
     const double *const x = options->coordinates[axis];
     if (line->periodic)
@@ -37,25 +38,25 @@ static ccdx_status read_coordinates(struct ccdx_problem *problem, int axis, cons
     return CCDX_OK;
 }
 
-/* The largest periodic symbol of h u' is 2.126. */
-static double advection_rate(const struct ccdx_stable_region *region, double speed, double h) {
-    return 2.126 * speed / (region->imaginary * h);
-}
+static const double largest_first_symbol = 2.126; /* of h u', on a periodic axis */
+/* On a stretched axis diffusion also drifts. That counts as a decay which is so many times as fast,
+ * since no method's stable triangle is flatter. */
+static const double weight_of_drift = 2.5127 / 1.732;
 
 static void measure_axis(struct ccdx_problem *problem, int axis) {
     const struct ccdx_axis *line = &problem->axes[axis];
     struct ccdx_spacings *spacings = &problem->spacings[axis];
-    const double nu = ccdx_scheme_nu(problem), stiffness = ccdx_axis_stiffness(line);
+    const double stiffness = ccdx_axis_stiffness(line);
     *spacings = (struct ccdx_spacings){
         INFINITY, 0, fmax(ccdx_spacing_at(line, 0), ccdx_spacing_at(line, line->points - 1))};
     for (ptrdiff_t i = 0; i < (line->metric ? line->points : 1); ++i) {
         const double h = ccdx_spacing_at(line, i);
-        const double drift = line->metric ? nu * fabs(line->metric[3 * i + 2]) : 0;
+        const double drift = line->metric ? fabs(line->metric[3 * i + 2]) : 0;
         spacings->shortest = fmin(spacings->shortest, h);
         spacings->longest = fmax(spacings->longest, h);
-        problem->diffusion_rates[axis] =
-            fmax(problem->diffusion_rates[axis], stiffness * nu / (ccdx_rk3_region.real * h * h) +
-                                                     advection_rate(&ccdx_rk3_region, drift, h));
+        const double rate =
+            stiffness / (h * h) + weight_of_drift * largest_first_symbol * drift / h;
+        problem->decay_rates[axis] = fmax(problem->decay_rates[axis], rate);
     }
 }
 
@@ -74,7 +75,7 @@ static ccdx_status read_axis(struct ccdx_problem *problem, int axis, const ccdx_
                              ccdx_error *error) {
     char name[] = "axis x";
     name[5] = (char)('x' + axis);
-    const ccdx_burgers_options *options = &problem->options;
+    const ccdx_solver_options *options = &problem->options;
     const ccdx_side *sides = options->sides[axis];
     for (int side = 0; side < 2; ++side)
         if (sides[side] != CCDX_SIDE_WALL && sides[side] != CCDX_SIDE_PERIODIC)
@@ -106,7 +107,7 @@ static ccdx_status read_axis(struct ccdx_problem *problem, int axis, const ccdx_
                               options->precision == CCDX_FLOAT, error);
 }
 
-static ccdx_status check_steps(const ccdx_burgers_options *options, ccdx_error *error) {
+static ccdx_status check_steps(const ccdx_solver_options *options, ccdx_error *error) {
     if (!isfinite(options->dt) || options->dt < 0)
         return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT,
                          "dt is %g: it must be finite and positive, or 0 for automatic",
@@ -144,10 +145,10 @@ ccdx_status ccdx_check_start(double t, int64_t step, ccdx_error *error) {
     return CCDX_OK;
 }
 
-ccdx_status ccdx_options_read(ccdx_burgers_options *options, const ccdx_burgers_options *given,
+ccdx_status ccdx_options_read(ccdx_solver_options *options, const ccdx_solver_options *given,
                               ccdx_error *error) {
-    CCDX_TRY(ccdx_copy_options(options, sizeof *options, offsetof(ccdx_burgers_options, start_time),
-                               given, "ccdx_burgers_defaults", error));
+    CCDX_TRY(ccdx_copy_options(options, sizeof *options, offsetof(ccdx_solver_options, start_time),
+                               given, "ccdx_solver_defaults", error));
     if (options->dimensions < 1 || options->dimensions > 3)
         return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT, "dimensions is %d: it must be 1, 2 or 3",
                          options->dimensions);
@@ -157,10 +158,10 @@ ccdx_status ccdx_options_read(ccdx_burgers_options *options, const ccdx_burgers_
     return CCDX_OK;
 }
 
-ccdx_status ccdx_problem_read(struct ccdx_problem *problem, const ccdx_burgers_options *given,
+ccdx_status ccdx_problem_read(struct ccdx_problem *problem, const ccdx_solver_options *given,
                               const ccdx_context *context, ccdx_error *error) {
     *problem = (struct ccdx_problem){.points = {1, 1, 1}, .total_points = 1};
-    ccdx_burgers_options *const options = &problem->options;
+    ccdx_solver_options *const options = &problem->options;
     CCDX_TRY(ccdx_options_read(options, given, error));
     problem->dimensions = options->dimensions;
     if (!isfinite(options->nu) || !(options->nu >= 1e-300 || options->nu == 0))
@@ -168,6 +169,9 @@ ccdx_status ccdx_problem_read(struct ccdx_problem *problem, const ccdx_burgers_o
                          "nu is %g: it must be finite and positive, or 0", options->nu);
     options->nu += 0.0; /* never -0 */
     CCDX_TRY(ccdx_pde_read(&problem->equation, options, error));
+    problem->has_boundary = options->boundary || ccdx_text_gives(problem->equation.text, 0);
+    problem->has_forcing =
+        options->forcing || ccdx_text_gives(problem->equation.text, CCDX_FORCING_DATA);
     if (options->equation && options->dt == 0 && options->tolerance == 0)
         options->tolerance = options->precision == CCDX_FLOAT ? 1e-5 : 1e-6;
     options->equation = NULL; /* it is the caller's */
@@ -189,6 +193,7 @@ ccdx_status ccdx_problem_read(struct ccdx_problem *problem, const ccdx_burgers_o
 void ccdx_problem_destroy(struct ccdx_problem *problem) {
     for (int axis = 0; axis < 3; ++axis)
         free((double *)problem->axes[axis].metric);
+    ccdx_pde_destroy(&problem->equation);
 }
 
 void ccdx_problem_coordinates(const struct ccdx_problem *problem, int axis, double *coordinates) {
@@ -215,12 +220,12 @@ struct ccdx_place ccdx_place_of(int dimensions, const double *const coordinates[
 
 /* The rows of the sixth closure have complex eigenvalues, outside the regions of large steps. */
 bool ccdx_problem_suits_large_steps(const struct ccdx_problem *problem) {
-    const ccdx_burgers_options *options = &problem->options;
+    const ccdx_solver_options *options = &problem->options;
     for (int axis = 0; axis < problem->dimensions; ++axis)
         if (!problem->axes[axis].periodic && options->closure == CCDX_CLOSURE_SIXTH)
             return false;
     return options->tolerance > 0 &&
-           (!problem->equation.is_burgers || (problem->dimensions > 1 && options->nu > 0));
+           (!problem->equation.has_nu || (problem->dimensions > 1 && options->nu > 0));
 }
 
 double ccdx_problem_diffusion_speed(const struct ccdx_problem *problem,
@@ -232,45 +237,26 @@ double ccdx_problem_diffusion_speed(const struct ccdx_problem *problem,
     return speed;
 }
 
-static double diffusion_rate(const struct ccdx_problem *problem, int axis, double nu) {
-    return nu > 0 ? problem->diffusion_rates[axis] * (nu / ccdx_scheme_nu(problem)) : 0;
-}
-
-/* The eigenvalues of nu q'' - U q' lie within the parabola Im^2 = -(U^2 / nu) Re. Another field's
- * second derivative may act like a velocity. */
-static double limit_of_parabola(const struct ccdx_problem *problem,
-                                const struct ccdx_stable_region *region,
-                                const struct ccdx_bounds *bounds) {
-    double stiffness = bounds->reaction, squares = 0, least_nu = INFINITY;
+/* The eigenvalues of nu q'' - U q' lie within the parabola Im^2 = -(U^2 / nu) Re. Terms that couple
+ * the fields may oscillate, and another field's second derivative may act like a velocity. */
+struct ccdx_spectrum ccdx_problem_spectrum(const struct ccdx_problem *problem,
+                                           const struct ccdx_bounds *bounds) {
+    /* A captured shock stays in bounds only if it moves half as far in a step. */
+    const double caution = problem->options.capture_shocks ? 2 : 1;
+    struct ccdx_spectrum spectrum = {.rotation = bounds->reaction, .stiffness = bounds->reaction};
+    double squares = 0, least_nu = INFINITY;
     for (int axis = 0; axis < problem->dimensions; ++axis) {
         const double speed = ccdx_bounds_speed(bounds, axis), cross_nu = bounds->cross_nu[axis];
-        const double cross_stiffness =
-            ccdx_rk3_region.real * diffusion_rate(problem, axis, cross_nu);
-        stiffness += ccdx_rk3_region.real * diffusion_rate(problem, axis, bounds->most_nu[axis]) +
-                     cross_stiffness;
-        squares += speed * speed + cross_nu * cross_stiffness;
+        const double own = ccdx_larger(bounds->most_nu[axis], 0) * problem->decay_rates[axis];
+        const double cross = cross_nu * problem->decay_rates[axis];
+        spectrum.decay += own;
+        spectrum.rotation +=
+            cross + largest_first_symbol * caution * speed / problem->spacings[axis].shortest;
+        spectrum.stiffness += own + cross;
+        squares += speed * speed + cross_nu * cross;
         if (speed > 0 || cross_nu > 0)
             least_nu = ccdx_smaller(bounds->least_nu[axis], least_nu);
     }
-    return ccdx_smaller(region->real / stiffness, region->parabola * least_nu / squares);
-}
-
-double ccdx_problem_dt_limit(const struct ccdx_problem *problem,
-                             const struct ccdx_stable_region *region,
-                             const struct ccdx_bounds *bounds) {
-    if (region->imaginary == 0)
-        return limit_of_parabola(problem, region, bounds);
-    /* A captured shock stays in bounds only if it moves half as far in a step. */
-    const double caution = problem->options.capture_shocks ? 2 : 1;
-    /* Terms that couple the fields may oscillate. */
-    double rate = bounds->reaction / region->imaginary;
-    for (int axis = 0; axis < problem->dimensions; ++axis) {
-        rate += diffusion_rate(problem, axis, bounds->most_nu[axis]) *
-                    (ccdx_rk3_region.real / region->real) +
-                advection_rate(region, caution * ccdx_bounds_speed(bounds, axis),
-                               problem->spacings[axis].shortest);
-        rate += diffusion_rate(problem, axis, bounds->cross_nu[axis]) *
-                (ccdx_rk3_region.real / region->imaginary);
-    }
-    return 1 / rate;
+    spectrum.spread = squares / least_nu;
+    return spectrum;
 }

@@ -4,22 +4,22 @@
 
 #include "bricks/partition.h"
 #include "bricks/scheme.h"
+#include "control/spectrum.h"
 #include "equations/equation.h"
-#include "methods/method.h"
 
-#include <ccdx/burgers.h>
+#include <ccdx/solver.h>
 
 struct ccdx_problem {
-    ccdx_burgers_options options;
+    ccdx_solver_options options;
     struct ccdx_pde equation;
+    bool has_boundary, has_forcing; /* from a callback or a text */
     int dimensions;
     ptrdiff_t points[3]; /* 1 along an axis that the problem lacks */
     struct ccdx_axis axes[3];
     struct ccdx_spacings {
         double shortest, longest, at_walls;
     } spacings[3];
-    /* The reciprocal of RK3's stable step along each axis, at rest, for the scheme's nu. */
-    double diffusion_rates[3];
+    double decay_rates[3]; /* the fastest along each axis, for nu = 1 */
     double total_points;
     char name[96];            /* "a grid of 5x7 points" */
     struct ccdx_ranks *ranks; /* NULL unless the grid is split */
@@ -33,7 +33,7 @@ static inline double ccdx_own_points(const struct ccdx_problem *problem) {
 
 /* The fused kernels have nu in their factors. */
 static inline double ccdx_scheme_nu(const struct ccdx_problem *problem) {
-    return problem->equation.is_burgers ? problem->equation.nu : 1;
+    return problem->equation.is_fused ? problem->equation.nu : 1;
 }
 
 static inline struct ccdx_brick_spec ccdx_problem_bricks(const struct ccdx_problem *problem) {
@@ -46,18 +46,18 @@ static inline struct ccdx_brick_spec ccdx_problem_bricks(const struct ccdx_probl
 }
 
 /* Copies the caller's options, and checks only their size and the dimensions. */
-ccdx_status ccdx_options_read(ccdx_burgers_options *options, const ccdx_burgers_options *given,
+ccdx_status ccdx_options_read(ccdx_solver_options *options, const ccdx_solver_options *given,
                               ccdx_error *error);
 
 /* Destroy the problem even after a failure. */
-ccdx_status ccdx_problem_read(struct ccdx_problem *problem, const ccdx_burgers_options *options,
+ccdx_status ccdx_problem_read(struct ccdx_problem *problem, const ccdx_solver_options *options,
                               const ccdx_context *context, ccdx_error *error);
 void ccdx_problem_destroy(struct ccdx_problem *problem);
 
 /* Whether the viscosity is best taken implicitly, where the backend can. */
 static inline bool ccdx_problem_suits_implicit(const struct ccdx_problem *problem) {
-    const ccdx_burgers_options *options = &problem->options;
-    return problem->equation.is_burgers && options->dimensions == 1 && options->tolerance > 0 &&
+    const ccdx_solver_options *options = &problem->options;
+    return problem->equation.has_nu && options->dimensions == 1 && options->tolerance > 0 &&
            options->nu > 0 && !options->capture_shocks;
 }
 
@@ -86,9 +86,7 @@ struct ccdx_place {
 struct ccdx_place ccdx_place_of(int dimensions, const double *const coordinates[3],
                                 const ptrdiff_t point[3]);
 
-/* The longest stable step. */
-double ccdx_problem_dt_limit(const struct ccdx_problem *problem,
-                             const struct ccdx_stable_region *region,
-                             const struct ccdx_bounds *bounds);
+struct ccdx_spectrum ccdx_problem_spectrum(const struct ccdx_problem *problem,
+                                           const struct ccdx_bounds *bounds);
 
 #endif

@@ -4,7 +4,7 @@
 static const double most_points = 1e15;
 
 static ccdx_status find_partition(struct ccdx_partition *partition, ptrdiff_t *most, int *used,
-                                  const ccdx_burgers_options *options, int rank, int ranks,
+                                  const ccdx_solver_options *options, int rank, int ranks,
                                   ccdx_error *error) {
     ptrdiff_t points[] = {1, 1, 1};
     bool periodic[3] = {false};
@@ -45,15 +45,15 @@ ccdx_status ccdx_problem_split(struct ccdx_problem *problem, struct ccdx_ranks *
     return CCDX_OK;
 }
 
-ccdx_status ccdx_burgers_find_part(ccdx_burgers_part *part, int rank, int ranks,
-                                   const ccdx_burgers_options *given, ccdx_error *error) {
+ccdx_status ccdx_solver_find_part(ccdx_solver_part *part, int rank, int ranks,
+                                  const ccdx_solver_options *given, ccdx_error *error) {
     if (!part)
         return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT, "part is NULL");
     if (rank < 0 || rank >= ranks)
         return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT,
                          "rank is %d of %d: it must be 0 or more, and below their number", rank,
                          ranks);
-    ccdx_burgers_options options;
+    ccdx_solver_options options;
     struct ccdx_partition partition;
     CCDX_TRY(ccdx_options_read(&options, given, error));
     CCDX_TRY(
@@ -67,11 +67,13 @@ ccdx_status ccdx_burgers_find_part(ccdx_burgers_part *part, int rank, int ranks,
 }
 
 ccdx_status ccdx_problem_check_same(const struct ccdx_problem *problem, ccdx_error *error) {
-    const ccdx_burgers_options *options = &problem->options;
+    const ccdx_solver_options *options = &problem->options;
     struct ccdx_setting settings[CCDX_MOST_SETTINGS] = {
         {"dimensions", options->dimensions},
         {"the number of fields", problem->equation.fields},
-        {"the number of equations", !problem->equation.is_burgers},
+        {"the number of equations", problem->equation.is_probed},
+        {"the number of the equation's inputs",
+         problem->equation.text ? problem->equation.input_count : 0},
         {"skips_time", !problem->equation.uses_time},
         {"closure", options->closure},
         {"precision", options->precision},

@@ -3,17 +3,11 @@ python_package = files('ccdx/__init__.py', 'ccdx/_burgers.py', 'ccdx/_core.pyi',
   'ccdx/_plan.py', 'ccdx/_problem.py', 'ccdx/_sampling.py', 'ccdx/_solve.py', 'ccdx/_warnings.py',
   'ccdx/_equation.py', 'ccdx/_solver.py', 'ccdx/_stepper.py', 'ccdx/_derivatives.py',
   'ccdx/_gaps.py', 'ccdx/_higher.py', 'ccdx/_labels.py', 'ccdx/py.typed')
-python_module = {
-  'objects': libccdx.extract_all_objects(recursive: true),
-  'link_with': kernel_libraries,
-  'include_directories': public_include,
-  'gnu_symbol_visibility': 'hidden',
-}
 if not wants['python'].enabled()
   subdir_done()
 endif
 
 python = import('python').find_installation(pure: false)
-python.extension_module('_core', python_sources, kwargs: python_module,
-  dependencies: [python.dependency(), library_dependencies], subdir: 'ccdx', install: true)
+python.extension_module('_core', python_sources, gnu_symbol_visibility: 'hidden',
+  dependencies: [python.dependency(), core_dep], subdir: 'ccdx', install: true)
 python.install_sources(python_package, subdir: 'ccdx')

@@ -7,7 +7,7 @@ enum { MOST_SOLVERS = 8 };
 static const double seconds_between_checks = 0.05;
 
 struct solver {
-    ccdx_burgers *burgers;
+    ccdx_solver *stepper;
     int components;
     ptrdiff_t points;
     bool takes_coordinates; /* its rates do */
@@ -71,11 +71,11 @@ static int call_rates(void *user, double t, const ccdx_points *points, double *c
 
 static void destroy_solver(PyObject *capsule) {
     struct solver *solver = handle_of(capsule);
-    ccdx_burgers_destroy(solver->burgers);
+    ccdx_solver_destroy(solver->stepper);
     PyMem_Free(solver);
 }
 
-static int read_axis(PyObject *given, ccdx_burgers_options *options, int axis) {
+static int read_axis(PyObject *given, ccdx_solver_options *options, int axis) {
     int periodic;
     const char *coordinates;
     Py_ssize_t bytes;
@@ -125,8 +125,8 @@ static int read_equation(PyObject *given, ccdx_equation *equation) {
 }
 
 /* From a Problem of ccdx/_problem.py, whose own references keep the bytes alive. */
-static int read_problem(PyObject *problem, ccdx_burgers_options *options, ccdx_equation *equation) {
-    *options = ccdx_burgers_defaults();
+static int read_problem(PyObject *problem, ccdx_solver_options *options, ccdx_equation *equation) {
+    *options = ccdx_solver_defaults();
     PyObject *axes[3], *own;
     int closure, capture, has_boundary, has_forcing, single;
     if (!read_named(problem, "dimensions", "i", &options->dimensions) ||
@@ -159,7 +159,7 @@ static int read_problem(PyObject *problem, ccdx_burgers_options *options, ccdx_e
 }
 
 /* Puts an empty solver in the tuple, which then owns it. */
-static struct solver *add_solver(PyObject *tuple, int k, ccdx_burgers_options *options) {
+static struct solver *add_solver(PyObject *tuple, int k, ccdx_solver_options *options) {
     struct solver *solver = options->user = PyMem_Calloc(1, sizeof *solver);
     if (!solver) {
         PyErr_NoMemory();
@@ -186,9 +186,9 @@ PyObject *create_solvers(PyObject *module, PyObject *arguments) {
                           &in_batch))
         return NULL;
     const int count = (int)Py_MIN(PyTuple_GET_SIZE(problems), in_batch ? MOST_SOLVERS : 1);
-    ccdx_burgers_options options[MOST_SOLVERS];
+    ccdx_solver_options options[MOST_SOLVERS];
     ccdx_equation equations[MOST_SOLVERS];
-    const ccdx_burgers_options *list[MOST_SOLVERS] = {NULL};
+    const ccdx_solver_options *list[MOST_SOLVERS] = {NULL};
     PyObject *tuple = PyTuple_New(count);
     for (int k = 0; tuple && k < count; ++k) {
         list[k] = &options[k];
@@ -198,17 +198,17 @@ PyObject *create_solvers(PyObject *module, PyObject *arguments) {
     }
     if (!tuple)
         return NULL;
-    ccdx_burgers *made[MOST_SOLVERS];
+    ccdx_solver *made[MOST_SOLVERS];
     ccdx_error error;
     const ccdx_status status = in_batch
-                                   ? ccdx_burgers_create_batch(made, count, context, list, &error)
-                                   : ccdx_burgers_create(made, context, list[0], &error);
+                                   ? ccdx_solver_create_batch(made, count, context, list, &error)
+                                   : ccdx_solver_create(made, context, list[0], &error);
     if (status != CCDX_OK) {
         Py_DECREF(tuple);
         return raise_status(status, &error);
     }
     for (int k = 0; k < count; ++k)
-        ((struct solver *)options[k].user)->burgers = made[k];
+        ((struct solver *)options[k].user)->stepper = made[k];
     return tuple;
 }
 
@@ -225,7 +225,7 @@ PyObject *set_fields(PyObject *module, PyObject *arguments) {
     for (int c = 0; c < solver->components; ++c)
         fields[c] = (const double *)((char *)view.buf + view.len / solver->components * c);
     ccdx_error error;
-    const ccdx_status status = ccdx_burgers_set_fields(solver->burgers, fields, t, steps, &error);
+    const ccdx_status status = ccdx_solver_set_fields(solver->stepper, fields, t, steps, &error);
     PyBuffer_Release(&view);
     return none_or_raise(status, &error);
 }
@@ -239,7 +239,7 @@ PyObject *get_field(PyObject *module, PyObject *arguments) {
         return NULL;
     ccdx_error error;
     const ccdx_status status =
-        ccdx_burgers_get_field(solver->burgers, component, NULL, NULL, view.buf, &error);
+        ccdx_solver_get_field(solver->stepper, component, NULL, NULL, view.buf, &error);
     PyBuffer_Release(&view);
     return none_or_raise(status, &error);
 }
@@ -247,7 +247,7 @@ PyObject *get_field(PyObject *module, PyObject *arguments) {
 PyObject *get_state(PyObject *module, PyObject *capsule) {
     (void)module;
     const struct solver *solver = handle_of(capsule);
-    const ccdx_burgers_state *state = solver ? ccdx_burgers_get_state(solver->burgers) : NULL;
+    const ccdx_solver_state *state = solver ? ccdx_solver_get_state(solver->stepper) : NULL;
     PyObject *warnings = state ? PyList_New(state->warning_count) : NULL;
     for (int k = 0; warnings && k < state->warning_count; ++k) {
         PyObject *item =
@@ -272,7 +272,7 @@ PyObject *get_coordinates(PyObject *module, PyObject *arguments) {
     Py_ssize_t points;
     if (!PyArg_ParseTuple(arguments, "O&in", read_handle, &solver, &axis, &points))
         return NULL;
-    const double *coordinates = ccdx_burgers_get_state(solver->burgers)->coordinates[axis];
+    const double *coordinates = ccdx_solver_get_state(solver->stepper)->coordinates[axis];
     return PyBytes_FromStringAndSize((const char *)coordinates,
                                      points * (Py_ssize_t)sizeof(double));
 }
@@ -286,12 +286,12 @@ PyObject *advance(PyObject *module, PyObject *arguments) {
     if (!PyArg_ParseTuple(arguments, "O&dO", read_handle, &solver, &t_end, &sample))
         return NULL;
     solver->sample = sample;
-    const ccdx_burgers_state *state = ccdx_burgers_get_state(solver->burgers);
+    const ccdx_solver_state *state = ccdx_solver_get_state(solver->stepper);
     ccdx_status status;
     ccdx_error error;
     do {
         PyThreadState *thread = PyEval_SaveThread();
-        status = ccdx_burgers_advance_for(solver->burgers, t_end, seconds_between_checks, &error);
+        status = ccdx_solver_advance_for(solver->stepper, t_end, seconds_between_checks, &error);
         PyEval_RestoreThread(thread);
         if (status == CCDX_OK && PyErr_CheckSignals() != 0)
             return NULL;
@@ -302,7 +302,7 @@ PyObject *advance(PyObject *module, PyObject *arguments) {
 struct batch {
     int count, components;
     ptrdiff_t points;
-    ccdx_burgers *solvers[MOST_SOLVERS];
+    ccdx_solver *solvers[MOST_SOLVERS];
     ccdx_status statuses[MOST_SOLVERS];
     ccdx_error errors[MOST_SOLVERS];
 };
@@ -313,18 +313,18 @@ static ptrdiff_t proceed(struct batch *batch, const double *times, ptrdiff_t tim
                          ptrdiff_t done, double *results) {
     for (const double until = omp_get_wtime() + seconds_between_checks;
          done < time_count && omp_get_wtime() < until; ++done) {
-        ccdx_burgers_advance_batch(batch->solvers, batch->count, times[done],
-                                   seconds_between_checks, batch->statuses, batch->errors);
+        ccdx_solver_advance_batch(batch->solvers, batch->count, times[done], seconds_between_checks,
+                                  batch->statuses, batch->errors);
         for (int k = 0; k < batch->count; ++k)
             if (batch->statuses[k] == CCDX_OK &&
-                ccdx_burgers_get_state(batch->solvers[k])->t < times[done])
+                ccdx_solver_get_state(batch->solvers[k])->t < times[done])
                 return done;
         for (int k = 0; k < batch->count; ++k)
             for (int c = 0; c < batch->components; ++c) {
                 double *const values =
                     results + ((k * time_count + done) * batch->components + c) * batch->points;
                 if (batch->statuses[k] == CCDX_OK)
-                    ccdx_burgers_get_field(batch->solvers[k], c, NULL, NULL, values, NULL);
+                    ccdx_solver_get_field(batch->solvers[k], c, NULL, NULL, values, NULL);
                 for (ptrdiff_t i = 0; batch->statuses[k] != CCDX_OK && i < batch->points; ++i)
                     values[i] = NAN;
             }
@@ -344,7 +344,7 @@ PyObject *advance_batch(PyObject *module, PyObject *arguments) {
     for (int k = 0; k < batch.count; ++k) {
         struct solver *solver = handle_of(PyTuple_GET_ITEM(solvers, k));
         solver->sample = PyTuple_GetItem(samplers, k);
-        batch.solvers[k] = solver->burgers;
+        batch.solvers[k] = solver->stepper;
         batch.components = solver->components;
         batch.points = solver->points;
     }

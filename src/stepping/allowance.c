@@ -9,10 +9,10 @@ static const double least_of_peak = 1e-3;
 /* Without a tolerance, the data may stray this far from what a step has seen of them. */
 static const double share_without_tolerance = 1e-3;
 
-double ccdx_effect_of(const ccdx_burgers *solver, enum ccdx_data kind, double duration) {
+double ccdx_effect_of(const ccdx_solver *solver, enum ccdx_data kind, double duration) {
     if (kind != CCDX_WALL_SLOPES)
         return kind == CCDX_FORCING ? duration : 1;
-    const ccdx_burgers_options *options = &solver->setup.problem.options;
+    const ccdx_solver_options *options = &solver->setup.problem.options;
     const struct ccdx_bounds *bounds = &solver->setup.bounds;
     /* A wall's rows weigh a slope by up to 8 nu / h. Later it has diffused to some depth. */
     const double by_diffusion =
@@ -39,7 +39,7 @@ static ccdx_status find_jitter(const struct ccdx_series *series, double tick, do
 }
 
 /* On a late clock the data are sampled at rounded times. No step can be more accurate than that. */
-static ccdx_status find_noise(ccdx_burgers *solver, ccdx_error *error) {
+static ccdx_status find_noise(ccdx_solver *solver, ccdx_error *error) {
     struct ccdx_attempt *attempt = &solver->attempt;
     struct ccdx_allowance *allowance = &attempt->allowance;
     const double latest = ccdx_larger(fabs(attempt->step.begin), fabs(attempt->step.end));
@@ -57,9 +57,9 @@ static ccdx_status find_noise(ccdx_burgers *solver, ccdx_error *error) {
     return CCDX_OK;
 }
 
-ccdx_status ccdx_allowance_set(ccdx_burgers *solver, double size, ccdx_error *error) {
+ccdx_status ccdx_allowance_set(ccdx_solver *solver, double size, ccdx_error *error) {
     struct ccdx_attempt *attempt = &solver->attempt;
-    const ccdx_burgers_state *state = &solver->state;
+    const ccdx_solver_state *state = &solver->state;
     const double tolerance = solver->setup.problem.options.tolerance;
     /* Without a maximum principle, an error may grow after it is made. */
     const double margin = solver->setup.problem.equation.has_maximum_principle ? 1 : 0.75;
@@ -69,14 +69,14 @@ ccdx_status ccdx_allowance_set(ccdx_burgers *solver, double size, ccdx_error *er
         .share = tolerance > 0 ? margin * tolerance : share_without_tolerance,
         .size = ccdx_larger(ccdx_larger(size, so_far), ccdx_smallest_size(state->precision))};
     /* The rates have no outlook. From rest, a first step that is short enough cannot matter. */
-    if (!solver->setup.problem.equation.is_burgers && state->peak_size == 0 &&
+    if (solver->setup.problem.equation.is_probed && state->peak_size == 0 &&
         attempt->dt < attempt->allowance.share * ccdx_look_spacing(attempt))
         attempt->allowance.size /= attempt->allowance.share;
     return tolerance > 0 ? find_noise(solver, error) : CCDX_OK;
 }
 
 /* Whether the solution is larger than ever, and growing so fast that its size says little. */
-static bool is_starting(const ccdx_burgers *solver, double size) {
+static bool is_starting(const ccdx_solver *solver, double size) {
     const struct ccdx_attempt *attempt = &solver->attempt;
     const double foldings = 4, remaining = attempt->run.end - attempt->step.begin;
     return size >= solver->state.peak_size &&
@@ -85,7 +85,7 @@ static bool is_starting(const ccdx_burgers *solver, double size) {
 
 /* What the data to come will make of each unit of their size. It is what they make of it now,
  * but no more than a short pulse would, and no less than the first moment after a jump. */
-static double gain_of(const ccdx_burgers *solver, enum ccdx_data kind, double size) {
+static double gain_of(const ccdx_solver *solver, enum ccdx_data kind, double size) {
     const struct ccdx_attempt *attempt = &solver->attempt;
     const double spacing = ccdx_look_spacing(attempt);
     const double longest = fmin(4 * spacing, attempt->step.end - attempt->run.begin);
@@ -101,8 +101,7 @@ static double time_in_part(const struct ccdx_attempt *attempt, int part) {
 }
 
 /* Fills in the outlook for the parts of the run that are still to come, and gives the first. */
-static ccdx_status survey(ccdx_burgers *solver, enum ccdx_data kind, int *first,
-                          ccdx_error *error) {
+static ccdx_status survey(ccdx_solver *solver, enum ccdx_data kind, int *first, ccdx_error *error) {
     const struct ccdx_attempt *attempt = &solver->attempt;
     struct ccdx_outlook *outlook = &solver->outlook;
     if (outlook->run.begin != attempt->run.begin || outlook->run.end != attempt->run.end) {
@@ -123,7 +122,7 @@ static ccdx_status survey(ccdx_burgers *solver, enum ccdx_data kind, int *first,
     return CCDX_OK;
 }
 
-ccdx_status ccdx_share_of_strong_forcing(ccdx_burgers *solver, double *share, ccdx_error *error) {
+ccdx_status ccdx_share_of_strong_forcing(ccdx_solver *solver, double *share, ccdx_error *error) {
     const double strong = 0.1 * ccdx_range_size(&solver->series[CCDX_FORCING].range);
     int first, count = 1;
     CCDX_TRY(survey(solver, CCDX_FORCING, &first, error));
@@ -135,7 +134,7 @@ ccdx_status ccdx_share_of_strong_forcing(ccdx_burgers *solver, double *share, cc
 
 /* A start from rest passes through all sizes, and must not be resolved at each of them. What comes
  * after the call's end counts less, since the caller wants the solution there. */
-static ccdx_status look_ahead(ccdx_burgers *solver, ccdx_error *error) {
+static ccdx_status look_ahead(ccdx_solver *solver, ccdx_error *error) {
     struct ccdx_attempt *attempt = &solver->attempt;
     const double size = ccdx_range_size(&attempt->found.range);
     attempt->allowance.looked_ahead = true;
@@ -161,8 +160,7 @@ static double allowed(const struct ccdx_allowance *allowance) {
     return ccdx_larger(allowance->share * allowance->size, allowance->noise);
 }
 
-ccdx_status ccdx_excess_of(ccdx_burgers *solver, double mistake, double *excess,
-                           ccdx_error *error) {
+ccdx_status ccdx_excess_of(ccdx_solver *solver, double mistake, double *excess, ccdx_error *error) {
     const struct ccdx_allowance *allowance = &solver->attempt.allowance;
     if (!allowance->looked_ahead && mistake > 0.1 * allowed(allowance))
         CCDX_TRY(look_ahead(solver, error));

@@ -17,12 +17,12 @@ static double change_for(const struct ccdx_range *range, int field) {
     return least > 1e-280 ? fmin(least, 1e-6) : 1e-6;
 }
 
-bool ccdx_probe_seeks_bends(const ccdx_burgers *solver) {
+bool ccdx_probe_seeks_bends(const ccdx_solver *solver) {
     return solver->setup.problem.equation.uses_time &&
            solver->setup.method.stage_count > CCDX_FEWEST_STAGES;
 }
 
-void ccdx_probe_begin(ccdx_burgers *solver, bool in_full) {
+void ccdx_probe_begin(ccdx_solver *solver, bool in_full) {
     struct ccdx_setup *setup = &solver->setup;
     struct ccdx_evaluation *evaluation = &setup->evaluation;
     const struct ccdx_problem *problem = &setup->problem;
@@ -69,7 +69,7 @@ static double coarsened(double value) {
 
 static struct ccdx_bounds bounds_of(const struct ccdx_extremes *extremes,
                                     const struct ccdx_problem *problem) {
-    double symbols[CCDX_INPUTS] = {[CCDX_VALUE] = 1}, cross[CCDX_INPUTS];
+    double symbols[CCDX_KINDS_OF_INPUT] = {[CCDX_VALUE] = 1}, cross[CCDX_KINDS_OF_INPUT];
     for (int axis = 0; axis < problem->dimensions; ++axis) {
         const double h = problem->spacings[axis].shortest;
         symbols[CCDX_FIRST + axis] = 2 / h;
@@ -92,7 +92,7 @@ static struct ccdx_bounds bounds_of(const struct ccdx_extremes *extremes,
 }
 
 /* Where diffusion vanishes with a field, the scheme's error alone can make it slightly negative. */
-static int axis_of_negative_nu(const ccdx_burgers *solver, const struct ccdx_extremes *extremes) {
+static int axis_of_negative_nu(const ccdx_solver *solver, const struct ccdx_extremes *extremes) {
     const double share = solver->state.step == 0 ? 1e-6 : 0.05;
     for (int axis = 0; axis < solver->setup.problem.dimensions; ++axis)
         if (extremes->axes[axis].minus_nu > share * extremes->axes[axis].nu)
@@ -100,14 +100,14 @@ static int axis_of_negative_nu(const ccdx_burgers *solver, const struct ccdx_ext
     return -1;
 }
 
-static struct ccdx_place place_of(const ccdx_burgers *solver, const struct ccdx_spot *spot) {
+static struct ccdx_place place_of(const ccdx_solver *solver, const struct ccdx_spot *spot) {
     const double *x = spot->coordinates;
     return ccdx_place_of(solver->setup.problem.dimensions, (const double *[]){x, x + 1, x + 2},
                          (ptrdiff_t[3]){0});
 }
 
 /* Only the ranks that found the fault can describe it. */
-static ccdx_status describe_fault(const ccdx_burgers *solver, const struct ccdx_extremes *all,
+static ccdx_status describe_fault(const ccdx_solver *solver, const struct ccdx_extremes *all,
                                   int axis, ccdx_error *error) {
     const ccdx_status status = solver->state.step == 0 ? CCDX_ERROR_ARGUMENT : CCDX_ERROR_BLOW_UP;
     const struct ccdx_time_text t = ccdx_time_text(solver, solver->state.t);
@@ -132,7 +132,7 @@ static ccdx_status describe_fault(const ccdx_burgers *solver, const struct ccdx_
     return CCDX_OK;
 }
 
-ccdx_status ccdx_probe_end(ccdx_burgers *solver, ccdx_error *error) {
+ccdx_status ccdx_probe_end(ccdx_solver *solver, ccdx_error *error) {
     struct ccdx_setup *setup = &solver->setup;
     const bool in_full = setup->evaluation.probe_stride == 1;
     setup->evaluation.probe_stride = 0;
@@ -152,7 +152,7 @@ ccdx_status ccdx_probe_end(ccdx_burgers *solver, ccdx_error *error) {
     return CCDX_OK;
 }
 
-ccdx_status ccdx_check_refusals(ccdx_burgers *solver, ccdx_error *error) {
+ccdx_status ccdx_check_refusals(ccdx_solver *solver, ccdx_error *error) {
     struct ccdx_setup *setup = &solver->setup;
     ccdx_status status = CCDX_OK;
     for (struct ccdx_report *report = setup->reports;
@@ -166,14 +166,14 @@ ccdx_status ccdx_check_refusals(ccdx_burgers *solver, ccdx_error *error) {
     return ccdx_ranks_agree(setup->problem.ranks, status, error);
 }
 
-double ccdx_least_field_share(const ccdx_burgers *solver) {
+double ccdx_least_field_share(const ccdx_solver *solver) {
     const double tolerance = solver->setup.problem.options.tolerance;
     const double rounding =
         100 * (solver->state.precision == CCDX_FLOAT ? FLT_EPSILON : DBL_EPSILON);
     return fmin(fmax(rounding / (tolerance > 0 ? tolerance : 1e-4), 1e-6), 1);
 }
 
-void ccdx_weigh_errors(ccdx_burgers *solver) {
+void ccdx_weigh_errors(ccdx_solver *solver) {
     struct ccdx_attempt *attempt = &solver->attempt;
     struct ccdx_findings *found = &attempt->found;
     struct ccdx_range range = solver->range;

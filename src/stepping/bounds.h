@@ -1,4 +1,4 @@
-/* The bounds of an equation other than Burgers. The first stage of a step probes them, since it
+/* The bounds of an equation that is probed. The first stage of a step probes them, since it
  * computes the rates of the solution itself. So a step depends on nothing but its start. */
 #ifndef CCDX_STEPPING_BOUNDS_H
 #define CCDX_STEPPING_BOUNDS_H
@@ -7,23 +7,23 @@
 
 /* The estimate of a large step misses a switch in t during its first stages. So every attempt at
  * one is probed, for a bend in the rates. */
-bool ccdx_probe_seeks_bends(const ccdx_burgers *solver);
+bool ccdx_probe_seeks_bends(const ccdx_solver *solver);
 
 /* Before that stage. A large grid is probed at all points only now and then, or `in_full`. */
-void ccdx_probe_begin(ccdx_burgers *solver, bool in_full);
+void ccdx_probe_begin(ccdx_solver *solver, bool in_full);
 
 /* After it. If a probe of some points finds a fault, the solver still has no bounds, and a probe in
  * full can say where it is. */
-ccdx_status ccdx_probe_end(ccdx_burgers *solver, ccdx_error *error);
+ccdx_status ccdx_probe_end(ccdx_solver *solver, ccdx_error *error);
 
 /* Fails if the rates callback has, on any rank. */
-ccdx_status ccdx_check_refusals(ccdx_burgers *solver, ccdx_error *error);
+ccdx_status ccdx_check_refusals(ccdx_solver *solver, ccdx_error *error);
 
 /* A field counts as no smaller than this share of the largest, where rounding would take over. */
-double ccdx_least_field_share(const ccdx_burgers *solver);
+double ccdx_least_field_share(const ccdx_solver *solver);
 
 /* Each field's error counts against its own size. This makes the attempt's error the worst, as
  * the largest field would have it. */
-void ccdx_weigh_errors(ccdx_burgers *solver);
+void ccdx_weigh_errors(ccdx_solver *solver);
 
 #endif

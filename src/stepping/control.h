@@ -4,7 +4,7 @@
 
 #include "stepping/solver.h"
 
-/* Once the attempt has its findings. Sets `again` if it must be made again. */
-ccdx_status ccdx_attempt_judge(ccdx_burgers *solver, ccdx_error *error);
+/* Once the attempt has its findings. Sets the controller's `again` if it must be made again. */
+ccdx_status ccdx_attempt_judge(ccdx_solver *solver, ccdx_error *error);
 
 #endif

@@ -2,9 +2,8 @@
 #include "problem/single.h"
 #include "stepping/solver.h"
 
-ccdx_status ccdx_burgers_get_field(const ccdx_burgers *solver, int component,
-                                   const ptrdiff_t *start, const ptrdiff_t *count, double *values,
-                                   ccdx_error *error) {
+ccdx_status ccdx_solver_get_field(const ccdx_solver *solver, int component, const ptrdiff_t *start,
+                                  const ptrdiff_t *count, double *values, ccdx_error *error) {
     if (!solver || !values)
         return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT, "%s is NULL", solver ? "values" : "solver");
     const struct ccdx_problem *problem = &solver->setup.problem;
@@ -53,7 +52,7 @@ static ccdx_status find_range(struct ccdx_range *range, const struct ccdx_proble
     return CCDX_OK;
 }
 
-static CCDX_NOINLINE ccdx_status set_fields(ccdx_burgers *solver, const double *const fields[],
+static CCDX_NOINLINE ccdx_status set_fields(ccdx_solver *solver, const double *const fields[],
                                             double t, int64_t step, ccdx_error *error) {
     const struct ccdx_problem *problem = &solver->setup.problem;
     const struct ccdx_setting settings[] = {{"t", t}, {"step", (double)step}};
@@ -72,8 +71,8 @@ static CCDX_NOINLINE ccdx_status set_fields(ccdx_burgers *solver, const double *
     return ccdx_ranks_status(problem->ranks, error);
 }
 
-ccdx_status ccdx_burgers_set_fields(ccdx_burgers *solver, const double *const fields[], double t,
-                                    int64_t step, ccdx_error *error) {
+ccdx_status ccdx_solver_set_fields(ccdx_solver *solver, const double *const fields[], double t,
+                                   int64_t step, ccdx_error *error) {
     if (!solver)
         return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT, "solver is NULL");
     const ccdx_float_mode host = ccdx_float_mode_enter();

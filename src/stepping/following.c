@@ -9,7 +9,7 @@ static bool is_long(const struct ccdx_attempt *attempt) {
     return attempt->dt > ccdx_look_spacing(attempt);
 }
 
-static ccdx_status excess_in_middle(ccdx_burgers *solver, double *excess, ccdx_error *error) {
+static ccdx_status excess_in_middle(ccdx_solver *solver, double *excess, ccdx_error *error) {
     struct ccdx_series *series = &solver->series[CCDX_WALL_VALUES];
     series->count = solver->setup.method.values.count;
     CCDX_TRY(ccdx_series_add(series, ccdx_time_within(solver->attempt.step, 0.5), error));
@@ -18,12 +18,12 @@ static ccdx_status excess_in_middle(ccdx_burgers *solver, double *excess, ccdx_e
 
 /* Walls that follow the equation have samples only at the step's ends. With the step before, those
  * show eight times the bend, which tells whether a sample in the middle is worth its cost. */
-static ccdx_status bend_of_free_walls(ccdx_burgers *solver, double *excess, ccdx_error *error) {
+static ccdx_status bend_of_free_walls(ccdx_solver *solver, double *excess, ccdx_error *error) {
     const struct ccdx_attempt *attempt = &solver->attempt;
     struct ccdx_series *series = &solver->series[CCDX_WALL_VALUES];
     const double suspect = 2 * attempt->allowance.share * attempt->allowance.size;
     *excess = 0;
-    if (series->bend < suspect && !is_long(attempt) && !attempt->follows_data &&
+    if (series->bend < suspect && !is_long(attempt) && !solver->controller.follows_data &&
         solver->state.next_dt == 0)
         return CCDX_OK;
     CCDX_TRY(excess_in_middle(solver, excess, error));
@@ -36,7 +36,7 @@ static ccdx_status bend_of_free_walls(ccdx_burgers *solver, double *excess, ccdx
 
 /* An implicit step errs by far less than its last sample strays. At a wall the error also fades,
  * unless the step is the last of the call. But the errors at a forcing's jumps add up. */
-static double leniency(const ccdx_burgers *solver, enum ccdx_data kind) {
+static double leniency(const ccdx_solver *solver, enum ccdx_data kind) {
     const struct ccdx_series *series = &solver->series[kind];
     if (!solver->setup.method.implicit)
         return 1;
@@ -47,7 +47,7 @@ static double leniency(const ccdx_burgers *solver, enum ccdx_data kind) {
     return kind == CCDX_WALL_VALUES ? 100 : 20;
 }
 
-static ccdx_status bend_of(ccdx_burgers *solver, enum ccdx_data kind, double *excess,
+static ccdx_status bend_of(ccdx_solver *solver, enum ccdx_data kind, double *excess,
                            ccdx_error *error) {
     const struct ccdx_attempt *attempt = &solver->attempt;
     const struct ccdx_method *method = &solver->setup.method;
@@ -90,8 +90,8 @@ static double time_of_look(struct ccdx_interval step, int look, int looks) {
 /* Wall data count by their largest distance, and the forcing by its mean. A pulse may show only its
  * edge, so one look stands for several. An oscillation may be hidden alike from step after step,
  * so its effect counts for a good part of the run. */
-static ccdx_status look_between(ccdx_burgers *solver, enum ccdx_data kind,
-                                struct ccdx_following *result, ccdx_error *error) {
+static ccdx_status look_between(ccdx_solver *solver, enum ccdx_data kind,
+                                struct ccdx_excess *result, ccdx_error *error) {
     const double weight_of_edge = 10;
     const struct ccdx_attempt *attempt = &solver->attempt;
     const struct ccdx_series *series = &solver->series[kind];
@@ -121,17 +121,17 @@ static ccdx_status look_between(ccdx_burgers *solver, enum ccdx_data kind,
     return CCDX_OK;
 }
 
-ccdx_status ccdx_check_following(ccdx_burgers *solver, struct ccdx_following *result,
+ccdx_status ccdx_check_following(ccdx_solver *solver, struct ccdx_excess *result,
                                  ccdx_error *error) {
-    *result = (struct ccdx_following){0};
-    for (enum ccdx_data kind = 0; kind < CCDX_KINDS_OF_DATA && result->bend <= 1; ++kind) {
+    *result = (struct ccdx_excess){0};
+    for (enum ccdx_data kind = 0; kind < CCDX_KINDS_OF_DATA && result->seen <= 1; ++kind) {
         double excess = 0;
         if (solver->series[kind].followed)
             CCDX_TRY(bend_of(solver, kind, &excess, error));
-        result->bend = ccdx_larger(excess, result->bend);
+        result->seen = ccdx_larger(excess, result->seen);
     }
     for (enum ccdx_data kind = 0; kind < CCDX_KINDS_OF_DATA; ++kind)
-        if (solver->series[kind].followed && is_long(&solver->attempt) && result->bend <= 1 &&
+        if (solver->series[kind].followed && is_long(&solver->attempt) && result->seen <= 1 &&
             result->hidden == 0)
             CCDX_TRY(look_between(solver, kind, result, error));
     return CCDX_OK;
@@ -139,7 +139,7 @@ ccdx_status ccdx_check_following(ccdx_burgers *solver, struct ccdx_following *re
 
 /* Walls with given values drain an error. Without them, one in the mean stays. */
 static double draining_time(const struct ccdx_setup *setup) {
-    const ccdx_burgers_options *options = &setup->problem.options;
+    const ccdx_solver_options *options = &setup->problem.options;
     double time = INFINITY;
     for (int f = 0; f < setup->walls.count; ++f) {
         const int axis = setup->walls.faces[f].number / 2;
@@ -149,7 +149,7 @@ static double draining_time(const struct ccdx_setup *setup) {
     return time;
 }
 
-ccdx_status ccdx_find_bias(ccdx_burgers *solver, double *excess, ccdx_error *error) {
+ccdx_status ccdx_find_bias(ccdx_solver *solver, double *excess, ccdx_error *error) {
     const double measured_share = 0.15; /* with which sums stay within 7 tolerances */
     const struct ccdx_attempt *attempt = &solver->attempt;
     const struct ccdx_series *series = &solver->series[CCDX_FORCING];
@@ -173,7 +173,7 @@ ccdx_status ccdx_find_bias(ccdx_burgers *solver, double *excess, ccdx_error *err
     return CCDX_OK;
 }
 
-ccdx_status ccdx_has_random_data(const ccdx_burgers *solver, bool *random, ccdx_error *error) {
+ccdx_status ccdx_has_random_data(const ccdx_solver *solver, bool *random, ccdx_error *error) {
     *random = false;
     for (enum ccdx_data kind = 0; kind < CCDX_KINDS_OF_DATA && !*random; ++kind)
         if (solver->series[kind].followed)

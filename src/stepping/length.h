@@ -7,9 +7,6 @@
 /* Sets the attempt's times and the setup's method: afresh, or shorter if the last attempt must be
  * made again. They depend only on the solver's state, so that a restarted run takes the same steps.
  */
-ccdx_status ccdx_attempt_begin(ccdx_burgers *solver, double t_end, ccdx_error *error);
-
-/* The shortest step that the clock can measure at this time. */
-double ccdx_shortest_step(double t);
+ccdx_status ccdx_attempt_begin(ccdx_solver *solver, double t_end, ccdx_error *error);
 
 #endif

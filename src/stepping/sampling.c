@@ -1,5 +1,6 @@
 #include "stepping/sampling.h"
 
+#include "equations/text.h"
 #include "problem/single.h"
 
 #include <math.h>
@@ -13,6 +14,7 @@ struct request {
     const struct ccdx_sampler *sampler;
     const char *name;
     ccdx_field_callback callback;
+    int row; /* of a text's data, apart from the face */
     const struct ccdx_order *order;
     enum ccdx_transfer transfer; /* for values on the whole grid */
 };
@@ -27,9 +29,15 @@ static ptrdiff_t block_limit(const struct ccdx_problem *problem) {
     return problem->options.parallel_callbacks ? PARALLEL_BLOCK : SERIAL_BLOCK;
 }
 
+/* Of a block's values, after which comes the scratch memory of formulas. */
+static ptrdiff_t block_size(const struct ccdx_problem *problem) {
+    return problem->equation.fields *
+           (ptrdiff_t)fmin((double)block_limit(problem), problem->total_points);
+}
+
 size_t ccdx_sampling_scratch_bytes(const struct ccdx_problem *problem) {
-    return sizeof(double) * (size_t)problem->equation.fields *
-           (size_t)fmin((double)block_limit(problem), problem->total_points);
+    return sizeof(double) * (size_t)block_size(problem) +
+           ccdx_text_scratch_bytes(problem->equation.text);
 }
 
 static struct tiling tile(const struct ccdx_box *box, ptrdiff_t limit) {
@@ -75,10 +83,26 @@ static void describe_bad_value(const struct request *request, const ccdx_block *
                   isfinite(value) ? ccdx_objection_to(value, precision) : "");
 }
 
+static int fill_block(const struct request *request, const ccdx_block *block,
+                      double *const values[], double *scratch) {
+    const struct ccdx_setup *setup = request->sampler->setup;
+    const struct ccdx_problem *problem = &setup->problem;
+    if (!request->callback) {
+        ccdx_text_fill(problem->equation.text, block->face < 0 ? request->row : block->face,
+                       request->order->t, block, values, scratch + block_size(problem));
+        return 0;
+    }
+    ccdx_float_mode_set(setup->evaluation.host_mode);
+    const int result = request->callback(problem->options.user, request->order->t, block, values);
+    ccdx_float_mode_enter();
+    return result;
+}
+
 static bool call_back(const struct request *request, const struct ccdx_box *box,
                       const struct ccdx_face *face, double *const values[],
-                      struct ccdx_report *report) {
+                      struct ccdx_worker worker) {
     const struct ccdx_sampler *sampler = request->sampler;
+    struct ccdx_report *report = &sampler->setup->reports[worker.index];
     const struct ccdx_problem *problem = &sampler->setup->problem;
     ccdx_block block = {.face = face ? face->number : -1};
     for (int axis = 0; axis < 3; ++axis) {
@@ -86,9 +110,7 @@ static bool call_back(const struct request *request, const struct ccdx_box *box,
         block.count[axis] = box->count[axis];
         block.coordinates[axis] = sampler->coordinates[axis] + box->start[axis];
     }
-    ccdx_float_mode_set(sampler->setup->evaluation.host_mode);
-    const int result = request->callback(problem->options.user, request->order->t, &block, values);
-    ccdx_float_mode_enter();
+    const int result = fill_block(request, &block, values, worker.scratch);
     if (result != 0) {
         ccdx_describe(&report->failure, "the %s callback returned %d at t = %.9g", request->name,
                       result, request->order->t);
@@ -180,7 +202,7 @@ static bool sample_block(const struct request *request, const struct ccdx_face *
     for (int c = 0; c < setup->problem.equation.fields; ++c)
         values[c] =
             face ? ccdx_face_values(face, c) + offset : (double *)worker.scratch + c * points;
-    if (!call_back(request, &box, face, values, report))
+    if (!call_back(request, &box, face, values, worker))
         return false;
     for (int c = 0; c < setup->problem.equation.fields; ++c) {
         double difference = 0;
@@ -219,7 +241,7 @@ static void sample_share(void *argument, struct ccdx_worker worker) {
 
 static ccdx_status sample(struct request request, struct ccdx_findings *found, ccdx_error *error) {
     struct ccdx_setup *setup = request.sampler->setup;
-    if (!request.callback) {
+    if (!request.callback && !ccdx_text_gives(setup->problem.equation.text, request.row)) {
         *found = (struct ccdx_findings){.range.finite = true};
         return CCDX_OK;
     }
@@ -252,7 +274,8 @@ ccdx_status ccdx_sample_initial(const struct ccdx_sampler *sampler, double t,
     const ccdx_field_callback callback = sampler->setup->problem.options.initial;
     const struct ccdx_order order = {.t = t, .for_stage = true};
     struct ccdx_findings found;
-    CCDX_TRY(sample((struct request){sampler, "initial", callback, &order, CCDX_WRITE_SOLUTION},
+    CCDX_TRY(sample((struct request){sampler, "initial", callback, CCDX_INITIAL_DATA, &order,
+                                     CCDX_WRITE_SOLUTION},
                     &found, error));
     *range = found.range;
     return CCDX_OK;
@@ -260,11 +283,13 @@ ccdx_status ccdx_sample_initial(const struct ccdx_sampler *sampler, double t,
 
 ccdx_status ccdx_sample_data(const struct ccdx_sampler *sampler, const struct ccdx_order *order,
                              struct ccdx_findings *found, ccdx_error *error) {
-    const ccdx_burgers_options *options = &sampler->setup->problem.options;
-    struct request request = {sampler, "forcing", options->forcing, order, CCDX_WRITE_FORCING};
+    const ccdx_solver_options *options = &sampler->setup->problem.options;
+    struct request request = {sampler,           "forcing", options->forcing,
+                              CCDX_FORCING_DATA, order,     CCDX_WRITE_FORCING};
     if (order->walls) {
         request.name = "boundary";
         request.callback = options->boundary;
+        request.row = 0;
     }
     return sample(request, found, error);
 }

@@ -9,16 +9,16 @@ static bool holds_values(const struct ccdx_series *series) {
 struct ccdx_series ccdx_series_of(const struct ccdx_sampler *sampler, enum ccdx_data kind) {
     struct ccdx_setup *setup = sampler->setup;
     const struct ccdx_problem *problem = &setup->problem;
-    const ccdx_burgers_options *options = &problem->options;
+    const ccdx_solver_options *options = &problem->options;
     struct ccdx_series series = {.sampler = sampler};
     if (kind == CCDX_FORCING) {
-        series.exists = options->forcing;
+        series.exists = problem->has_forcing;
         series.varies = series.exists && !options->steady_forcing;
         series.size = ccdx_kept_forcing_size(problem);
     } else {
         series.walls = kind == CCDX_WALL_VALUES ? &setup->walls : &setup->slopes;
         series.exists = series.walls->count > 0;
-        series.varies = series.exists && options->boundary && !options->steady_boundary;
+        series.varies = series.exists && problem->has_boundary && !options->steady_boundary;
         series.size = series.walls->size;
     }
     series.followed = series.varies && !ccdx_problem_has_fixed_steps(problem);

@@ -3,6 +3,7 @@
 #ifndef CCDX_SERIES_H
 #define CCDX_SERIES_H
 
+#include "control/controller.h"
 #include "stepping/sampling.h"
 
 enum ccdx_data { CCDX_WALL_VALUES, CCDX_WALL_SLOPES, CCDX_FORCING, CCDX_KINDS_OF_DATA };
@@ -39,10 +40,6 @@ void ccdx_series_destroy(struct ccdx_series *series);
 
 /* For a run that starts anew. */
 void ccdx_series_forget(struct ccdx_series *series);
-
-struct ccdx_interval {
-    double begin, end;
-};
 
 static inline double ccdx_time_within(struct ccdx_interval step, double share) {
     return share == 1 ? step.end : step.begin + share * (step.end - step.begin);

@@ -2,21 +2,25 @@
 
 #include "fronts/pencils.h"
 #include "problem/single.h"
+#include "problem/tables.h"
+#include "stepping/rules.h"
 #include "stepping/warnings/warnings.h"
 
 #include <math.h>
 #include <stdlib.h>
 
-double ccdx_solver_dt_limit(const ccdx_burgers *solver, const struct ccdx_stable_region *region,
+double ccdx_solver_dt_limit(const ccdx_solver *solver, const struct ccdx_stable_region *region,
                             const struct ccdx_range *range) {
     const struct ccdx_bounds bounds = ccdx_setup_bounds(&solver->setup, range);
-    return ccdx_problem_dt_limit(&solver->setup.problem, region, &bounds);
+    const struct ccdx_spectrum spectrum = ccdx_problem_spectrum(&solver->setup.problem, &bounds);
+    return ccdx_stable_limit(region, &spectrum);
 }
 
-void ccdx_solver_publish_bounds(ccdx_burgers *solver) {
+void ccdx_solver_publish_bounds(ccdx_solver *solver) {
     const struct ccdx_problem *problem = &solver->setup.problem;
-    ccdx_burgers_state *state = &solver->state;
-    state->dt_limit = ccdx_problem_dt_limit(problem, &ccdx_rk3_region, &solver->setup.bounds);
+    ccdx_solver_state *state = &solver->state;
+    solver->spectrum = ccdx_problem_spectrum(problem, &solver->setup.bounds);
+    state->dt_limit = ccdx_stable_limit(&solver->short_region, &solver->spectrum);
     state->peclet = 0;
     for (int axis = 0; axis < problem->dimensions; ++axis)
         if (!problem->axes[axis].periodic)
@@ -25,12 +29,12 @@ void ccdx_solver_publish_bounds(ccdx_burgers *solver) {
                                         state->peclet);
 }
 
-void ccdx_solver_publish(ccdx_burgers *solver, const struct ccdx_range *range) {
+void ccdx_solver_publish(ccdx_solver *solver, const struct ccdx_range *range) {
     const struct ccdx_pde *equation = &solver->setup.problem.equation;
-    ccdx_burgers_state *state = &solver->state;
+    ccdx_solver_state *state = &solver->state;
     solver->range = *range;
     solver->setup.bounds = ccdx_setup_bounds(&solver->setup, range);
-    solver->has_bounds = equation->is_burgers;
+    solver->has_bounds = !equation->is_probed;
     ccdx_solver_publish_bounds(solver);
     state->peak_size = ccdx_larger(ccdx_range_size(range), state->peak_size);
     state->peak_range = ccdx_larger(ccdx_range_width(range), state->peak_range);
@@ -50,14 +54,14 @@ void ccdx_solver_publish(ccdx_burgers *solver, const struct ccdx_range *range) {
     }
 }
 
-void ccdx_solver_start_from(ccdx_burgers *solver, const struct ccdx_range *range, double t,
+void ccdx_solver_start_from(ccdx_solver *solver, const struct ccdx_range *range, double t,
                             int64_t step) {
     solver->data = *range;
     solver->most_added = 0;
     solver->state.t = t;
     solver->state.step = step;
     solver->state.dt = 0;
-    const ccdx_burgers_options *options = &solver->setup.problem.options;
+    const ccdx_solver_options *options = &solver->setup.problem.options;
     solver->state.next_dt =
         ccdx_problem_has_fixed_steps(&solver->setup.problem) ? 0 : options->start_dt;
     solver->state.peak_size = options->start_size;
@@ -79,7 +83,7 @@ void ccdx_solver_start_from(ccdx_burgers *solver, const struct ccdx_range *range
         ccdx_warn_at_start(solver);
 }
 
-static ccdx_status create_coordinates(ccdx_burgers *solver, ccdx_error *error) {
+static ccdx_status create_coordinates(ccdx_solver *solver, ccdx_error *error) {
     const struct ccdx_problem *problem = &solver->setup.problem;
     const size_t bytes =
         sizeof(double) * (size_t)(problem->points[0] + problem->points[1] + problem->points[2]);
@@ -97,21 +101,20 @@ static ccdx_status create_coordinates(ccdx_burgers *solver, ccdx_error *error) {
 /* Where a solver is made: alone, with other ranks, or in a batch, perhaps after another. */
 struct company {
     bool in_batch;
-    const ccdx_burgers *before;
+    const ccdx_solver *before;
     struct ccdx_ranks *ranks;
 };
 
 /* A long line fills the lanes with its own pieces, and so stays in cache. */
 static bool suits_lanes(const struct ccdx_problem *problem) {
-    enum { LONGEST_IN_LANES = 2048 };
     const struct ccdx_axis *axis = &problem->axes[0];
-    return problem->equation.is_burgers && problem->dimensions == 1 &&
-           axis->points <= LONGEST_IN_LANES && !axis->metric &&
+    return problem->equation.has_nu && problem->dimensions == 1 &&
+           axis->points <= CCDX_LONGEST_IN_LANES && !axis->metric &&
            axis->walls[0][0] == CCDX_GIVES_VALUE && axis->walls[1][0] == CCDX_GIVES_VALUE &&
            !problem->options.capture_shocks && (axis->periodic || problem->options.tolerance == 0);
 }
 
-static ccdx_status create_engine(ccdx_burgers *solver, struct company company, ccdx_error *error) {
+static ccdx_status create_engine(ccdx_solver *solver, struct company company, ccdx_error *error) {
     struct ccdx_setup *setup = &solver->setup;
     if (setup->team.context->backend)
         return ccdx_packed_engine_create(&solver->engine, setup, error);
@@ -124,9 +127,10 @@ static ccdx_status create_engine(ccdx_burgers *solver, struct company company, c
 
 /* With a tolerance, RK3 must hold the walls. Left to the equation, they add an error of first order
  * in dt that its estimate does not see. */
-static void choose_method(ccdx_burgers *solver) {
+static void choose_method(ccdx_solver *solver) {
     const struct ccdx_problem *problem = &solver->setup.problem;
     struct ccdx_method *method = &solver->setup.method;
+    solver->short_region = ccdx_family_region(CCDX_FEWEST_STAGES);
     if (problem->options.tolerance == 0) {
         ccdx_method_rk3(method);
     } else if (ccdx_problem_suits_implicit(problem) && !solver->setup.team.context->backend) {
@@ -139,13 +143,13 @@ static void choose_method(ccdx_burgers *solver) {
     }
 }
 
-static ccdx_status create_series(ccdx_burgers *solver, ccdx_error *error) {
+static ccdx_status create_series(ccdx_solver *solver, ccdx_error *error) {
     struct ccdx_setup *setup = &solver->setup;
     setup->walls = ccdx_walls_of(&setup->problem, CCDX_GIVES_VALUE);
     setup->slopes = ccdx_walls_of(&setup->problem, CCDX_GIVES_SLOPE);
     solver->sampler.setup = setup;
     solver->sampler.engine = solver->engine;
-    solver->state.bytes += solver->engine->bytes;
+    solver->state.bytes += solver->engine->bytes + (size_t)ccdx_tables_bytes(&setup->problem);
     for (enum ccdx_data kind = 0; kind < CCDX_KINDS_OF_DATA; ++kind) {
         solver->series[kind] = ccdx_series_of(&solver->sampler, kind);
         solver->state.bytes += ccdx_series_bytes(&solver->series[kind]);
@@ -158,20 +162,16 @@ static ccdx_status create_series(ccdx_burgers *solver, ccdx_error *error) {
     return CCDX_OK;
 }
 
-static CCDX_NOINLINE ccdx_status allocate(ccdx_burgers *solver, ccdx_context *context,
-                                          const ccdx_burgers_options *options,
+static CCDX_NOINLINE ccdx_status allocate(ccdx_solver *solver, ccdx_context *context,
+                                          const ccdx_solver_options *options,
                                           struct company company, ccdx_error *error) {
     struct ccdx_setup *setup = &solver->setup;
     struct ccdx_team *team = &setup->team;
     CCDX_TRY(ccdx_team_create(team, context, error));
     CCDX_TRY(ccdx_problem_read(&setup->problem, options, team->context, error));
     /* Rates are computed in the middle of a stage, so serial ones leave no work to share. */
-    const bool serial_rates =
-        !setup->problem.equation.is_burgers && !setup->problem.options.parallel_callbacks;
-    team->alone = company.in_batch || serial_rates;
-    setup->evaluation = (struct ccdx_evaluation){.pde = &setup->problem.equation,
-                                                 .coordinates = solver->state.coordinates,
-                                                 .few_calls = serial_rates};
+    team->alone = company.in_batch || setup->problem.equation.is_serial;
+    setup->evaluation = (struct ccdx_evaluation){.pde = &setup->problem.equation};
     CCDX_TRY(ccdx_problem_split(&setup->problem, company.ranks, error));
     CCDX_TRY(create_engine(solver, company, error));
     ccdx_team_reserve(team, ccdx_sampling_scratch_bytes(&setup->problem));
@@ -184,19 +184,27 @@ static CCDX_NOINLINE ccdx_status allocate(ccdx_burgers *solver, ccdx_context *co
         solver->state.bytes += sizeof(double) * (size_t)setup->halos[axis].exchange.size;
     }
     CCDX_TRY(create_coordinates(solver, error));
+    CCDX_TRY(ccdx_tables_fill(&setup->problem, solver->state.coordinates, team->context->info.isa,
+                              error));
     setup->reports = ccdx_allocate_zeros(sizeof *setup->reports * (size_t)team->capacity, error);
     if (!setup->reports)
         return CCDX_ERROR_MEMORY;
 
     ccdx_report_collect(setup->reports, team->capacity);
     solver->state.precision = setup->problem.options.precision;
+    solver->state.tolerance = setup->problem.options.tolerance;
+    solver->state.implicit = setup->method.implicit;
+    solver->state.field_count = setup->problem.equation.fields;
+    solver->state.field_names = solver->names;
+    for (int f = 0; f < solver->state.field_count; ++f)
+        solver->names[f] = setup->problem.equation.names[f];
     solver->state.bytes += team->scratch_bytes * (size_t)team->workers;
     return CCDX_OK;
 }
 
-static CCDX_NOINLINE ccdx_status initialise(ccdx_burgers *solver, ccdx_error *error) {
+static CCDX_NOINLINE ccdx_status initialise(ccdx_solver *solver, ccdx_error *error) {
     struct ccdx_setup *setup = &solver->setup;
-    const ccdx_burgers_options *options = &setup->problem.options;
+    const ccdx_solver_options *options = &setup->problem.options;
     struct ccdx_range range;
     CCDX_TRY(ccdx_sample_initial(&solver->sampler, options->start_time, &range, error));
     CCDX_TRY(ccdx_check_size_at_start(&range, options->start_step, options->precision, error));
@@ -206,15 +214,15 @@ static CCDX_NOINLINE ccdx_status initialise(ccdx_burgers *solver, ccdx_error *er
     return ccdx_ranks_status(setup->problem.ranks, error);
 }
 
-static ccdx_status create(ccdx_burgers **result, ccdx_context *context,
-                          const ccdx_burgers_options *options, struct company company,
+static ccdx_status create(ccdx_solver **result, ccdx_context *context,
+                          const ccdx_solver_options *options, struct company company,
                           ccdx_error *error) {
     if (!result)
         return ccdx_ranks_agree(
             company.ranks,
             CCDX_FAIL(error, CCDX_ERROR_ARGUMENT, "the place for the solver is NULL"), error);
     *result = NULL;
-    ccdx_burgers *const solver = ccdx_allocate_zeros(sizeof *solver, error);
+    ccdx_solver *const solver = ccdx_allocate_zeros(sizeof *solver, error);
     if (!solver)
         return ccdx_ranks_agree(company.ranks, CCDX_ERROR_MEMORY, error);
     const fenv_t host = ccdx_float_environment_enter();
@@ -233,19 +241,19 @@ static ccdx_status create(ccdx_burgers **result, ccdx_context *context,
     if (status == CCDX_OK)
         *result = solver;
     else
-        ccdx_burgers_destroy(solver);
+        ccdx_solver_destroy(solver);
     return status;
 }
 
-ccdx_status ccdx_burgers_create(ccdx_burgers **solver, ccdx_context *context,
-                                const ccdx_burgers_options *options, ccdx_error *error) {
+ccdx_status ccdx_solver_create(ccdx_solver **solver, ccdx_context *context,
+                               const ccdx_solver_options *options, ccdx_error *error) {
     return create(solver, context, options, (struct company){.ranks = ccdx_ranks_of(context)},
                   error);
 }
 
-ccdx_status ccdx_burgers_create_batch(ccdx_burgers *solvers[], int count, ccdx_context *context,
-                                      const ccdx_burgers_options *const options[],
-                                      ccdx_error *error) {
+ccdx_status ccdx_solver_create_batch(ccdx_solver *solvers[], int count, ccdx_context *context,
+                                     const ccdx_solver_options *const options[],
+                                     ccdx_error *error) {
     if (!solvers || !options)
         return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT, "%s is NULL", solvers ? "options" : "solvers");
     if (count < 1)
@@ -257,13 +265,13 @@ ccdx_status ccdx_burgers_create_batch(ccdx_burgers *solvers[], int count, ccdx_c
         status = create(&solvers[k], k ? solvers[0]->setup.team.context : context, options[k],
                         (struct company){true, k ? solvers[k - 1] : NULL, NULL}, error);
     for (int k = 0; k < count && status != CCDX_OK; ++k) {
-        ccdx_burgers_destroy(solvers[k]);
+        ccdx_solver_destroy(solvers[k]);
         solvers[k] = NULL;
     }
     return status;
 }
 
-void ccdx_burgers_destroy(ccdx_burgers *solver) {
+void ccdx_solver_destroy(ccdx_solver *solver) {
     if (!solver)
         return;
     if (solver->engine)
@@ -279,6 +287,6 @@ void ccdx_burgers_destroy(ccdx_burgers *solver) {
     free(solver);
 }
 
-const ccdx_burgers_state *ccdx_burgers_get_state(const ccdx_burgers *solver) {
+const ccdx_solver_state *ccdx_solver_get_state(const ccdx_solver *solver) {
     return solver ? &solver->state : NULL;
 }

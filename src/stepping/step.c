@@ -8,7 +8,7 @@
 #include <math.h>
 
 struct call {
-    ccdx_burgers *const *solvers;
+    ccdx_solver *const *solvers;
     int count;
     double t_end, seconds;
     ccdx_status *statuses;
@@ -19,7 +19,7 @@ static ccdx_error *error_of(const struct call *call, int k) {
     return call->errors ? &call->errors[k] : NULL;
 }
 
-static ccdx_status run_stage(ccdx_burgers *solver, int stage, ccdx_error *error) {
+static ccdx_status run_stage(ccdx_solver *solver, int stage, ccdx_error *error) {
     const struct ccdx_attempt *attempt = &solver->attempt;
     const bool continues = solver->state.next_dt > 0;
     for (enum ccdx_data kind = 0; kind < CCDX_KINDS_OF_DATA; ++kind)
@@ -33,20 +33,20 @@ static ccdx_status run_stage(ccdx_burgers *solver, int stage, ccdx_error *error)
     return CCDX_OK;
 }
 
-static ccdx_status run_probe(ccdx_burgers *solver, bool in_full, ccdx_error *error) {
+static ccdx_status run_probe(ccdx_solver *solver, bool in_full, ccdx_error *error) {
     ccdx_probe_begin(solver, in_full);
     CCDX_TRY(run_stage(solver, 0, error));
     return ccdx_probe_end(solver, error);
 }
 
-static ccdx_status run_within_bounds(ccdx_burgers *solver, ccdx_error *error) {
+static ccdx_status run_within_bounds(ccdx_solver *solver, ccdx_error *error) {
     return ccdx_probe_seeks_bends(solver) ? run_probe(solver, false, error)
                                           : run_stage(solver, 0, error);
 }
 
 /* The step was chosen by the bounds of the one before. If the new ones choose another, the stage is
  * made again. That is not counted, so that a resumed run counts as an unbroken one does. */
-static ccdx_status run_first_stage(ccdx_burgers *solver, ccdx_error *error) {
+static ccdx_status run_first_stage(ccdx_solver *solver, ccdx_error *error) {
     if (solver->has_bounds)
         return run_within_bounds(solver, error);
     const int64_t stages = solver->state.stages + 1;
@@ -64,19 +64,19 @@ static ccdx_status run_first_stage(ccdx_burgers *solver, ccdx_error *error) {
     return CCDX_OK;
 }
 
-static ccdx_status conclude(ccdx_burgers *solver, ccdx_error *error) {
+static ccdx_status conclude(ccdx_solver *solver, ccdx_error *error) {
     struct ccdx_attempt *attempt = &solver->attempt;
-    ccdx_burgers_state *state = &solver->state;
+    ccdx_solver_state *state = &solver->state;
     attempt->found = ccdx_setup_collect(&solver->setup, solver->setup.team.workers);
     CCDX_TRY(ccdx_ranks_status(solver->setup.problem.ranks, error));
-    if (!solver->setup.problem.equation.is_burgers) {
+    if (solver->setup.problem.equation.is_probed)
         CCDX_TRY(ccdx_check_refusals(solver, error));
+    if (!solver->setup.problem.equation.has_one_scale)
         ccdx_weigh_errors(solver);
-    }
     CCDX_TRY(ccdx_attempt_judge(solver, error));
-    state->rejected += attempt->again;
-    solver->watch.estimates.since.eventful |= attempt->again;
-    if (attempt->again)
+    state->rejected += solver->controller.again;
+    solver->watch.estimates.since.eventful |= solver->controller.again;
+    if (solver->controller.again)
         return CCDX_OK;
     solver->engine->accept(solver->engine);
     if (solver->setup.problem.options.capture_shocks)
@@ -87,7 +87,7 @@ static ccdx_status conclude(ccdx_burgers *solver, ccdx_error *error) {
     solver->most_added = attempt->most_added;
     state->t = attempt->step.end;
     state->dt = attempt->dt;
-    state->next_dt = attempt->next_dt;
+    state->next_dt = solver->controller.next_dt;
     ++state->step;
     ccdx_solver_publish(solver, &attempt->found.range);
     ccdx_warn_after_step(solver);
@@ -99,9 +99,9 @@ static ccdx_status conclude(ccdx_burgers *solver, ccdx_error *error) {
 static bool attempt_steps(const struct call *call, bool finishing) {
     bool active[CCDX_MOST_LANES], any = false;
     for (int k = 0; k < call->count; ++k) {
-        ccdx_burgers *solver = call->solvers[k];
+        ccdx_solver *solver = call->solvers[k];
         active[k] = call->statuses[k] == CCDX_OK && solver->state.t < call->t_end &&
-                    (!finishing || solver->attempt.again);
+                    (!finishing || solver->controller.again);
         if (active[k])
             call->statuses[k] = ccdx_attempt_begin(solver, call->t_end, error_of(call, k));
         any |= active[k];
@@ -137,7 +137,7 @@ static void take_steps(void *argument) {
         finishing = finishing || call->seconds == 0 || (timed && time_is_up(call, until));
 }
 
-static void publish_profile(ccdx_burgers *solver) {
+static void publish_profile(ccdx_solver *solver) {
     const struct ccdx_setup *setup = &solver->setup;
     double mean[CCDX_ACTIVITIES] = {0}, busy = 0;
     for (int a = 0; a < CCDX_ACTIVITIES; ++a) {
@@ -151,7 +151,7 @@ static void publish_profile(ccdx_burgers *solver) {
     solver->state.seconds_waiting = fmax(0, solver->seconds - busy);
 }
 
-static void publish_messages(ccdx_burgers *solver) {
+static void publish_messages(ccdx_solver *solver) {
     const struct ccdx_exchange *of_stages = solver->engine->exchange;
     solver->state.bytes_sent = of_stages ? of_stages->bytes_sent : 0;
     solver->state.messages_sent = of_stages ? of_stages->messages_sent : 0;
@@ -161,7 +161,7 @@ static void publish_messages(ccdx_burgers *solver) {
     }
 }
 
-static ccdx_status check_call(const struct call *call, const ccdx_burgers *solver,
+static ccdx_status check_call(const struct call *call, const ccdx_solver *solver,
                               ccdx_error *error) {
     if (!isfinite(call->t_end) || call->t_end < solver->state.t)
         return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT,
@@ -187,13 +187,13 @@ static CCDX_NOINLINE void advance_group(struct call call, ccdx_float_mode host_m
         call.solvers[k]->setup.evaluation.host_mode = host_mode;
         for (int w = 0; w < call.solvers[k]->setup.team.capacity; ++w)
             call.solvers[k]->setup.reports[w].refusal = 0;
-        call.solvers[k]->attempt.again = false;
+        call.solvers[k]->controller.again = false;
         if (call.statuses[k] == CCDX_OK)
             call.statuses[k] = check_call_on_all_ranks(&call, k);
     }
-    ccdx_burgers *first = call.solvers[0];
+    ccdx_solver *first = call.solvers[0];
     struct ccdx_setup *setup = &first->setup;
-    const ccdx_burgers_options *options = &setup->problem.options;
+    const ccdx_solver_options *options = &setup->problem.options;
     const double start = options->profile ? omp_get_wtime() : 0;
     const bool calls_back =
         options->forcing || (options->boundary && setup->walls.count + setup->slopes.count > 0);
@@ -209,9 +209,8 @@ static CCDX_NOINLINE void advance_group(struct call call, ccdx_float_mode host_m
     }
 }
 
-ccdx_status ccdx_burgers_advance_batch(ccdx_burgers *const solvers[], int count, double t_end,
-                                       double seconds, ccdx_status statuses[],
-                                       ccdx_error errors[]) {
+ccdx_status ccdx_solver_advance_batch(ccdx_solver *const solvers[], int count, double t_end,
+                                      double seconds, ccdx_status statuses[], ccdx_error errors[]) {
     if (count < 1) /* there is then no error to write to */
         return CCDX_ERROR_ARGUMENT;
     if (!solvers || !statuses)
@@ -239,15 +238,15 @@ ccdx_status ccdx_burgers_advance_batch(ccdx_burgers *const solvers[], int count,
     return CCDX_OK;
 }
 
-ccdx_status ccdx_burgers_advance_for(ccdx_burgers *solver, double t_end, double seconds,
-                                     ccdx_error *error) {
-    return ccdx_burgers_advance_batch(&solver, 1, t_end, seconds, &(ccdx_status){CCDX_OK}, error);
+ccdx_status ccdx_solver_advance_for(ccdx_solver *solver, double t_end, double seconds,
+                                    ccdx_error *error) {
+    return ccdx_solver_advance_batch(&solver, 1, t_end, seconds, &(ccdx_status){CCDX_OK}, error);
 }
 
-ccdx_status ccdx_burgers_step(ccdx_burgers *solver, double t_end, ccdx_error *error) {
-    return ccdx_burgers_advance_for(solver, t_end, 0, error);
+ccdx_status ccdx_solver_step(ccdx_solver *solver, double t_end, ccdx_error *error) {
+    return ccdx_solver_advance_for(solver, t_end, 0, error);
 }
 
-ccdx_status ccdx_burgers_advance(ccdx_burgers *solver, double t_end, ccdx_error *error) {
-    return ccdx_burgers_advance_for(solver, t_end, INFINITY, error);
+ccdx_status ccdx_solver_advance(ccdx_solver *solver, double t_end, ccdx_error *error) {
+    return ccdx_solver_advance_for(solver, t_end, INFINITY, error);
 }

@@ -1,7 +1,6 @@
 /* A libFuzzer target for the readers of case files and .npy files. */
 #include "case/interpret.h"
 #include "case/npy.h"
-#include "case/reader.h"
 
 #include <stdlib.h>
 
@@ -16,7 +15,10 @@ static void require(bool condition) {
 
 static bool read_array(const uint8_t *bytes, size_t size) {
     struct npy npy = {0};
-    if (!npy_parse(&npy, &(struct entry){"initial", "u", "u.npy", .origin = "fuzz"}, bytes, size))
+    if (!npy_parse(
+            &npy,
+            &(struct entry){"initial", "u", "u.npy", .origin = "fuzz", .listener = case_listener()},
+            bytes, size))
         return false;
     ptrdiff_t last = 0;
     for (int d = 0; d < npy.rank; ++d)
@@ -32,15 +34,16 @@ static bool read_array(const uint8_t *bytes, size_t size) {
 static bool read_case(const uint8_t *bytes, size_t size) {
     struct problem first = {0}, second = {0};
     const bool accepted =
-        entries_parse(&first.entries, "fuzz", bytes, size) && problem_interpret(&first);
+        entries_parse(&first.model.entries, "fuzz", bytes, size) && problem_interpret(&first);
     if (accepted) {
-        char *text = entries_text(&first.entries);
-        require(entries_parse(&second.entries, "again", text, strlen(text)) &&
+        char *text = entries_text(&first.model.entries);
+        require(entries_parse(&second.model.entries, "again", text, strlen(text)) &&
                 problem_interpret(&second));
-        for (int k = 0; k < first.entries.count; ++k) {
-            const struct entry *entry = &first.entries.items[k];
-            require(equal(entry->value,
-                          entries_find(&second.entries, entry->section, entry->key)->value));
+        for (int k = 0; k < first.model.entries.count; ++k) {
+            const struct entry *entry = &first.model.entries.items[k];
+            require(
+                equal(entry->value,
+                      ccdx_entries_find(&second.model.entries, entry->section, entry->key)->value));
         }
         require(first.t_end == 0 || problem_next_output(&first, 0) > 0);
         free(text);

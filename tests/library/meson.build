@@ -48,24 +48,18 @@ foreach function : ['malloc', 'calloc', 'posix_memalign', 'free']
   wrapped += '-Wl,--wrap=' + function
 endforeach
 test('allocation', executable('test-allocation', 'test_allocation.c',
-    objects: libccdx.extract_all_objects(recursive: true),
-    include_directories: public_include,
-    link_with: [test_support, kernel_libraries],
+    link_with: test_support,
     link_args: wrapped,
-    dependencies: [library_dependencies, cmocka]),
+    dependencies: [core_dep, cmocka]),
   suite: 'library', timeout: 600)
 
 test('methods', executable('test-methods', 'test_methods.c',
-    objects: libccdx.extract_all_objects(recursive: true),
-    include_directories: private_include,
-    link_with: [test_support, kernel_libraries],
-    dependencies: [library_dependencies, cmocka]),
+    link_with: test_support,
+    dependencies: [core_dep, cmocka]),
   suite: 'library')
 
 test('quota', executable('test-quota', 'test_quota.c',
-    objects: libccdx.extract_all_objects(recursive: true),
-    include_directories: public_include,
-    link_with: [test_support, kernel_libraries],
+    link_with: test_support,
     link_args: ['-Wl,--wrap=open', '-Wl,--wrap=open64'],
-    dependencies: [library_dependencies, cmocka]),
+    dependencies: [core_dep, cmocka]),
   suite: 'library')

@@ -6,9 +6,9 @@ endif
 kinds = {mpi_package: [ccdx_mpi_dep]}
 mpich = dependency('mpich', required: false, include_type: 'system')
 if mpich.found() and mpi_package == 'ompi-c' and get_option('b_sanitize') == 'none'
-  on_mpich = static_library('ccdx-mpich', mpi_sources, include_directories: private_include,
+  on_mpich = static_library('ccdx-mpich', own_mpi_sources, include_directories: private_include,
     dependencies: mpich)
-  kinds += {'mpich': [declare_dependency(link_with: on_mpich), ccdx_dep, mpich]}
+  kinds += {'mpich': [declare_dependency(link_with: on_mpich), core_dep, mpich]}
 endif
 
 mpi_environment = {
@@ -36,7 +36,7 @@ foreach package, dependencies : kinds
   if pytest.length() > 0 and has_command
     # ccdx turns into the build's own ccdx-mpi.
     command = package == mpi_package ? ccdx_command : executable('ccdx-' + name, mpi_transport,
-      dependencies: [command_dep, dependencies])
+      link_with: on_mpich, dependencies: [command_dep, mpich])
     test(name + '-command', pytest[0], args: pytest[1] + files('../command/test_ranks.py'),
       env: mpi_environment + {'CCDX': ccdx_command.full_path(), 'MPIRUN': launcher.full_path(),
                               'CCDX_UNDER_MPIRUN': command.full_path(),

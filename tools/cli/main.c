@@ -55,7 +55,7 @@ static bool dispatch(int argc, char *const argv[]) {
     for (int k = 0; commands[k]; ++k) {
         if (equal(words[0], commands[k]->name))
             return execute(commands[k], count - 1, words + 1, argv);
-        suggest(&suggestion, commands[k]->name);
+        ccdx_suggest(&suggestion, commands[k]->name);
     }
     return REFUSE("unknown %s '%s'%s", *words[0] == '-' ? "flag" : "command", words[0],
                   *suggestion.hint ? suggestion.hint : "; see 'ccdx --help'");

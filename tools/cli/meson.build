@@ -6,8 +6,7 @@ foreach name : ['hdf5', 'libpng', 'cairo', 'zlib']
   output_dependencies += found
 endforeach
 iconv = dependency('iconv', required: wants['command'])
-sleef = dependency('sleef', required: wants['command'], include_type: 'system')
-has_command = has_command and iconv.found() and sleef.found() and add_languages('cpp', required: wants['command'], native: false)
+has_command = has_command and iconv.found() and add_languages('cpp', required: wants['command'], native: false)
 has_command = has_command and meson.get_compiler('cpp').has_header('kissfft/kissfft.hh',
   required: wants['command'])
 if not has_command
@@ -22,51 +21,22 @@ endforeach
 gallery_texts = custom_target(input: gallery, output: 'gallery_texts.h',
   command: [find_program('python3'), files('gallery/embed.py'), '@OUTPUT@', '@INPUT@'])
 
-arithmetic_flags = {'plain': []}
-if host_machine.cpu_family() in ['x86_64', 'aarch64']
-  arithmetic_flags += {'simd': ['-DWITH_SLEEF', host_machine.cpu_family() == 'x86_64' ? ['-mavx2', '-mfma'] : []]}
-endif
-arithmetic = []
-foreach name, flags : arithmetic_flags
-  arithmetic += static_library('arithmetic-' + name, 'formula/arithmetic.c', c_args: [flags, '-fno-math-errno'],
-    include_directories: public_include, dependencies: sleef)
-endforeach
-case_dependencies = [math, openmp, iconv, sleef, declare_dependency(link_with: arithmetic)]
-
 # The readers, which the fuzzer builds too.
 case_include = include_directories('.')
 case_sources = [gallery_texts, files(
-  'base/entry.c',
   'base/failure.c',
-  'base/words.c',
-  'case/decode.c',
-  'case/entries.c',
-  'case/equation.c',
+  'base/text.c',
+  'case/file.c',
   'case/gallery.c',
   'case/interpret.c',
-  'case/lines.c',
   'case/times.c',
   'case/lists.c',
   'case/npy.c',
   'case/problem.c',
-  'case/reader.c',
-  'case/schema.c',
-  'case/sources.c',
-  'formula/calculus.c',
-  'formula/draws.c',
-  'formula/formula.c',
-  'formula/functions.c',
-  'formula/names.c',
-  'formula/parser.c',
-  'formula/program.c',
-  'formula/routine.c',
-  'formula/scope.c',
-  'formula/spelling.c',
-  'formula/sums.c',
-  'formula/tokens.c',
 )]
 
-command_dependencies = [ccdx_dep, ccdx_dense_dep, threads, case_dependencies, output_dependencies]
+command_dependencies = [declare_dependency(link_with: dense_core), core_dep, openblas, iconv,
+                        output_dependencies]
 command_library = static_library('command', case_sources,
   'base/draft.c',
   'base/json.c',
@@ -74,6 +44,7 @@ command_library = static_library('command', case_sources,
   'base/signals.c',
   'case/blocks.c',
   'case/fields.c',
+  'case/fill.c',
   'case/share.c',
   'case/stretch.c',
   'commands/arguments.c',
@@ -109,7 +80,6 @@ command_library = static_library('command', case_sources,
   'ranks/ranks.c',
   'ranks/turn.c',
   'run/advice.c',
-  'run/coefficients.c',
   'run/measure.c',
   'run/orders.c',
   'run/progress.c',
@@ -123,10 +93,10 @@ command_library = static_library('command', case_sources,
 command_dep = declare_dependency(link_whole: command_library, include_directories: case_include,
   dependencies: command_dependencies)
 
-installed = {'install': install_library, 'install_rpath': get_option('prefix') / get_option('libdir')}
+installed = {'install': install_library}
 ccdx_command = executable('ccdx', 'ranks/launch.c', dependencies: command_dep, kwargs: installed)
 mpi_transport = files('ranks/mpi.c')
 if ccdx_mpi_dep.found()
-  ccdx_mpi_command = executable('ccdx-mpi', mpi_transport,
-    dependencies: [command_dep, ccdx_mpi_dep], kwargs: installed)
+  ccdx_mpi_command = executable('ccdx-mpi', mpi_transport, link_with: mpi_core,
+    dependencies: [command_dep, mpi], kwargs: installed)
 endif

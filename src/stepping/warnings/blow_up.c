@@ -6,7 +6,7 @@
 #include <stdio.h>
 
 /* Of the data, and of the solution while it could still be believed. */
-static double peclet_reached(const ccdx_burgers *solver) {
+static double peclet_reached(const ccdx_solver *solver) {
     const struct ccdx_problem *problem = &solver->setup.problem;
     double peclet = solver->watch.estimates.peclet;
     for (int axis = 0; axis < problem->dimensions; ++axis)
@@ -19,7 +19,7 @@ const char ccdx_waves_at_outflow[] =
     "an outflow wall is unstable unless all waves leave through it; where they reflect or enter, "
     "use neumann or give values";
 
-bool ccdx_has_waves_at_outflow(const ccdx_burgers *solver) {
+bool ccdx_has_waves_at_outflow(const ccdx_solver *solver) {
     const struct ccdx_problem *problem = &solver->setup.problem;
     const struct ccdx_bounds *bounds = &solver->setup.bounds;
     bool found = false;
@@ -30,7 +30,7 @@ bool ccdx_has_waves_at_outflow(const ccdx_burgers *solver) {
     return found;
 }
 
-static const char *cause_without_viscosity(const ccdx_burgers *solver, ccdx_advice *advice) {
+static const char *cause_without_viscosity(const ccdx_solver *solver, ccdx_advice *advice) {
     advice->outflow = solver->setup.slopes.count > 0;
     advice->capture_shocks = !solver->setup.problem.options.capture_shocks;
     if (!advice->outflow)
@@ -43,7 +43,7 @@ static const char *cause_without_viscosity(const ccdx_burgers *solver, ccdx_advi
                                     "leaves, use outflow";
 }
 
-static const char *cause(const ccdx_burgers *solver, double peclet, bool vanishing_step,
+static const char *cause(const ccdx_solver *solver, double peclet, bool vanishing_step,
                          ccdx_advice *advice) {
     const struct ccdx_problem *problem = &solver->setup.problem;
     if ((advice->neumann = ccdx_has_waves_at_outflow(solver)))
@@ -61,9 +61,9 @@ static const char *cause(const ccdx_burgers *solver, double peclet, bool vanishi
     if (advice->robust_closure)
         return "the grid is likely too coarse for the sixth closure; use more points or the robust "
                "closure";
-    if (!problem->equation.is_burgers && !(peclet > 1))
+    if (!problem->equation.has_maximum_principle && !(peclet > 1))
         return "the solution may well be singular there, or the equation not finite or ill-posed";
-    if (!isfinite(peclet) || (problem->equation.is_burgers && problem->equation.nu == 0))
+    if (!isfinite(peclet) || (problem->equation.has_nu && problem->equation.nu == 0))
         return cause_without_viscosity(solver, advice);
     if (vanishing_step && peclet < 2)
         return "the step has shrunk to nothing, so the data or the solution are likely singular";
@@ -72,7 +72,7 @@ static const char *cause(const ccdx_burgers *solver, double peclet, bool vanishi
     if (ccdx_has_warned(solver, CCDX_INFLOW_AT_SLOPES))
         return "the flow enters through a Neumann wall; give values there, or use more points";
     advice->capture_shocks = !problem->options.capture_shocks && peclet > 1;
-    if (!problem->equation.is_burgers)
+    if (!problem->equation.has_nu)
         return advice->capture_shocks
                    ? "the grid is likely too coarse; use more points, or capture shocks"
                    : "the grid is likely too coarse; use more points";
@@ -81,16 +81,16 @@ static const char *cause(const ccdx_burgers *solver, double peclet, bool vanishi
                : "the grid is likely too coarse; use more points or a larger nu";
 }
 
-ccdx_status ccdx_blow_up(ccdx_burgers *solver, bool vanishing_step, ccdx_error *error) {
+ccdx_status ccdx_blow_up(ccdx_solver *solver, bool vanishing_step, ccdx_error *error) {
     const struct ccdx_problem *problem = &solver->setup.problem;
     ccdx_advice *advice = &solver->watch.notices.of_blow_up;
-    const double limit = ccdx_solver_dt_limit(solver, &ccdx_rk3_region, &solver->data);
+    const double limit = ccdx_solver_dt_limit(solver, &solver->short_region, &solver->data);
     const long long step = solver->state.step + 1;
     const struct ccdx_time_text t = ccdx_time_text(solver, solver->state.t);
     *advice = (ccdx_advice){0};
     if (ccdx_problem_has_fixed_steps(problem) &&
-        problem->options.dt > ccdx_rk3_region.safety * limit) {
-        advice->dt = ccdx_two_digits_down(ccdx_rk3_region.safety * limit);
+        problem->options.dt > solver->short_region.safety * limit) {
+        advice->dt = ccdx_two_digits_down(solver->short_region.safety * limit);
         return CCDX_FAIL(error, CCDX_ERROR_BLOW_UP,
                          "the solution blew up at step %lld (t = %s): the step %.4g is likely "
                          "too long; the stable limit is %.4g",

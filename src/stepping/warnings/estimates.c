@@ -2,7 +2,7 @@
 
 #include "stepping/bounds.h"
 
-void ccdx_estimates_start(ccdx_burgers *solver) {
+void ccdx_estimates_start(ccdx_solver *solver) {
     struct ccdx_estimates *estimates = &solver->watch.estimates;
     const struct ccdx_problem *problem = &solver->setup.problem;
     estimates->t = solver->state.t;
@@ -13,13 +13,13 @@ void ccdx_estimates_start(ccdx_burgers *solver) {
 }
 
 /* Else it may be no more than the errors of the fields that drive it. */
-static bool has_size_of_its_own(const ccdx_burgers *solver, int field) {
+static bool has_size_of_its_own(const ccdx_solver *solver, int field) {
     return ccdx_range_size_of(&solver->data, field) >
                1e-3 * ccdx_range_size_of(&solver->range, field) ||
            !ccdx_couplings_reach(&solver->of_all_points.couplings, field);
 }
 
-void ccdx_estimates_weigh_fields(ccdx_burgers *solver, bool at_output) {
+void ccdx_estimates_weigh_fields(ccdx_solver *solver, bool at_output) {
     struct ccdx_estimates *estimates = &solver->watch.estimates;
     const struct ccdx_pde *equation = &solver->setup.problem.equation;
     const double least = ccdx_least_field_share(solver) * solver->state.peak_size;
@@ -28,13 +28,13 @@ void ccdx_estimates_weigh_fields(ccdx_burgers *solver, bool at_output) {
             fmax(estimates->ranges[f], solver->range.max[f] - solver->range.min[f]);
         const double scale =
             fmax(fmax(estimates->ranges[f], 0.01 * ccdx_range_size_of(&solver->range, f)), least);
-        const bool own_scale = at_output && !equation->is_burgers && scale > 0;
+        const bool own_scale = at_output && !equation->has_one_scale && scale > 0;
         estimates->weights[f] = own_scale ? fmax(solver->state.peak_range / scale, 1) : 1;
     }
 }
 
 /* A step errs by less than its estimate, by about the angle through which it turns. */
-static void note_tiny_fields(ccdx_burgers *solver) {
+static void note_tiny_fields(ccdx_solver *solver) {
     struct ccdx_estimates *estimates = &solver->watch.estimates;
     const double least = ccdx_least_field_share(solver) * ccdx_range_size(&solver->range);
     for (int f = 0; f < solver->setup.problem.equation.fields; ++f) {
@@ -46,13 +46,13 @@ static void note_tiny_fields(ccdx_burgers *solver) {
     }
 }
 
-void ccdx_estimates_note_step(ccdx_burgers *solver) {
+void ccdx_estimates_note_step(ccdx_solver *solver) {
     const struct ccdx_attempt *attempt = &solver->attempt;
     const struct ccdx_problem *problem = &solver->setup.problem;
-    const ccdx_burgers_state *state = &solver->state;
+    const ccdx_solver_state *state = &solver->state;
     struct ccdx_since_look *since = &solver->watch.estimates.since;
     const double error = attempt->found.error;
-    if (!problem->equation.is_burgers && problem->options.tolerance > 0)
+    if (!problem->equation.has_one_scale && problem->options.tolerance > 0)
         note_tiny_fields(solver);
     since->error_sum += error;
     if (error > since->error) {
@@ -68,10 +68,10 @@ void ccdx_estimates_note_step(ccdx_burgers *solver) {
     }
 }
 
-static struct ccdx_origin origin_of(const ccdx_burgers *solver, int axis,
+static struct ccdx_origin origin_of(const ccdx_solver *solver, int axis,
                                     const struct ccdx_peak *peak) {
     const struct ccdx_problem *problem = &solver->setup.problem;
-    const ccdx_burgers_state *state = &solver->state;
+    const ccdx_solver_state *state = &solver->state;
     const double h = ccdx_spacing_at(&problem->axes[axis], peak->point[axis]);
     const double peclet = ccdx_peclet(solver, axis, ccdx_velocity_range(solver, axis) / 2, h);
     return (struct ccdx_origin){state->t, state->dt, *peak, peclet, false, 0};
@@ -80,7 +80,7 @@ static struct ccdx_origin origin_of(const ccdx_burgers *solver, int axis,
 /* Roughness, a sixth difference over 64, shows an error of about its own size. That is less inside
  * a smooth flow, and more at a wall, whose rows are less accurate. A jump in the initial fields
  * leaves the most in the longer waves, since the grid does not know where in its cell it lies. */
-static void note_roughness(ccdx_burgers *solver, int axis, const struct ccdx_peak *peak,
+static void note_roughness(ccdx_solver *solver, int axis, const struct ccdx_peak *peak,
                            const double *inflow_at_walls) {
     struct ccdx_residue *residues = solver->watch.estimates.residues[axis];
     const double h = ccdx_spacing_at(&solver->setup.problem.axes[axis], peak->point[axis]);
@@ -101,13 +101,13 @@ static void note_roughness(ccdx_burgers *solver, int axis, const struct ccdx_pea
 
 /* Nor does the grid know where a jump or a spike in the forcing lies. The solution only has a kink
  * there, but gains an error all the time. */
-static void note_kink(ccdx_burgers *solver, int axis, const struct ccdx_peak *peak) {
+static void note_kink(ccdx_solver *solver, int axis, const struct ccdx_peak *peak) {
     const struct ccdx_problem *problem = &solver->setup.problem;
     struct ccdx_estimates *estimates = &solver->watch.estimates;
     const struct ccdx_axis *line = &problem->axes[axis];
     const ptrdiff_t point = peak->point[axis],
                     from_wall = ccdx_min(point, line->points - 1 - point);
-    if (!problem->options.forcing || peak->smooth_sides == 0 || (!line->periodic && from_wall < 7))
+    if (!problem->has_forcing || peak->smooth_sides == 0 || (!line->periodic && from_wall < 7))
         return;
     const double h = ccdx_spacing_at(line, point), duration = solver->state.t - estimates->t;
     const double rate = (ccdx_nu(solver, axis) / h + ccdx_speed(solver, axis) / 2) / h;
@@ -118,9 +118,9 @@ static void note_kink(ccdx_burgers *solver, int axis, const struct ccdx_peak *pe
 
 /* A smooth wave gathers errors as it travels. Its length shows in its roughness, which for a sine
  * is the amplitude times sin^6(k h / 2). */
-static void note_waves(ccdx_burgers *solver, int axis, const struct ccdx_peak *peak) {
+static void note_waves(ccdx_solver *solver, int axis, const struct ccdx_peak *peak) {
     const struct ccdx_problem *problem = &solver->setup.problem;
-    const ccdx_burgers_state *state = &solver->state;
+    const ccdx_solver_state *state = &solver->state;
     struct ccdx_estimates *estimates = &solver->watch.estimates;
     const struct ccdx_since_look *since = &estimates->since;
     struct ccdx_residue *residues = estimates->residues[axis];
@@ -157,7 +157,7 @@ static void note_waves(ccdx_burgers *solver, int axis, const struct ccdx_peak *p
 }
 
 /* Steps integrate a forcing by Simpson's rule, far better than their estimate says. */
-static void note_forcing(ccdx_burgers *solver) {
+static void note_forcing(ccdx_solver *solver) {
     struct ccdx_estimates *estimates = &solver->watch.estimates;
     const struct ccdx_since_look *since = &estimates->since;
     if (!solver->series[CCDX_FORCING].varies || !(since->error > 0))
@@ -170,7 +170,7 @@ static void note_forcing(ccdx_burgers *solver) {
 }
 
 /* Its errors add up in every wavelength, but only fixed steps let them grow large. */
-static void note_reaction(ccdx_burgers *solver) {
+static void note_reaction(ccdx_solver *solver) {
     struct ccdx_estimates *estimates = &solver->watch.estimates;
     const struct ccdx_since_look *since = &estimates->since;
     const double turn = fmin(since->error_dt * solver->setup.bounds.reaction, 1);
@@ -182,7 +182,7 @@ static void note_reaction(ccdx_burgers *solver) {
                          solver->state.t - estimates->t);
 }
 
-static void note_peclet(ccdx_burgers *solver, int axis, const struct ccdx_peak *roughest) {
+static void note_peclet(ccdx_solver *solver, int axis, const struct ccdx_peak *roughest) {
     const struct ccdx_problem *problem = &solver->setup.problem;
     double *const peclet = &solver->watch.estimates.peclet;
     if (roughest->height <= ccdx_range_width(&solver->range))
@@ -190,7 +190,7 @@ static void note_peclet(ccdx_burgers *solver, int axis, const struct ccdx_peak *
                                             problem->spacings[axis].longest));
 }
 
-void ccdx_estimates_note_look(ccdx_burgers *solver, const struct ccdx_roughness roughness[3]) {
+void ccdx_estimates_note_look(ccdx_solver *solver, const struct ccdx_roughness roughness[3]) {
     struct ccdx_estimates *estimates = &solver->watch.estimates;
     const struct ccdx_problem *problem = &solver->setup.problem;
     for (int axis = 0; axis < problem->dimensions; ++axis) {

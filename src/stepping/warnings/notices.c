@@ -12,9 +12,9 @@ static const ccdx_warning_kind kinds[CCDX_CAUSES] = {
     [CCDX_UNDERFLOW] = CCDX_WARNING_ROUNDING,       [CCDX_COARSE_FLOATS] = CCDX_WARNING_ROUNDING,
     [CCDX_SMOOTHED_FRONTS] = CCDX_WARNING_CAPTURE,  [CCDX_SPEED_OF_JUMPS] = CCDX_WARNING_CAPTURE,
     [CCDX_STAGNANT_OUTFLOW] = CCDX_WARNING_CLOSURE, [CCDX_WAVES_AT_OUTFLOW] = CCDX_WARNING_CLOSURE,
-    [CCDX_TINY_FIELD] = CCDX_WARNING_TIME};
+    [CCDX_TINY_FIELD] = CCDX_WARNING_TIME,          [CCDX_STEEP_COEFFICIENT] = CCDX_WARNING_SPACE};
 
-void ccdx_warn(ccdx_burgers *solver, enum ccdx_cause cause, ccdx_advice advice, const char *format,
+void ccdx_warn(ccdx_solver *solver, enum ccdx_cause cause, ccdx_advice advice, const char *format,
                ...) {
     struct ccdx_notices *notices = &solver->watch.notices;
     if (ccdx_has_warned(solver, cause))
@@ -30,14 +30,27 @@ void ccdx_warn(ccdx_burgers *solver, enum ccdx_cause cause, ccdx_advice advice, 
     va_end(arguments);
 }
 
-const ccdx_advice *ccdx_burgers_get_advice(const ccdx_burgers *solver, int warning) {
+void ccdx_warn_of_text(ccdx_solver *solver) {
+    const struct ccdx_text *text = solver->setup.problem.equation.text;
+    struct ccdx_notices *notices = &solver->watch.notices;
+    for (; text && notices->of_text < text->remarks.warning_count; ++notices->of_text) {
+        ccdx_warning *warning = &notices->warnings[solver->state.warning_count++];
+        warning->kind = CCDX_WARNING_TEXT;
+        memcpy(warning->message, text->remarks.warnings[notices->of_text].message,
+               sizeof warning->message);
+    }
+    if (text && *text->steepness.message)
+        ccdx_warn(solver, CCDX_STEEP_COEFFICIENT, (ccdx_advice){0}, "%s", text->steepness.message);
+}
+
+const ccdx_advice *ccdx_solver_get_advice(const ccdx_solver *solver, int warning) {
     if (!solver || warning < CCDX_OF_BLOW_UP || warning >= solver->state.warning_count)
         return NULL;
     const struct ccdx_notices *notices = &solver->watch.notices;
     return warning == CCDX_OF_BLOW_UP ? &notices->of_blow_up : &notices->advice[warning];
 }
 
-struct ccdx_time_text ccdx_time_text(const ccdx_burgers *solver, double t) {
+struct ccdx_time_text ccdx_time_text(const ccdx_solver *solver, double t) {
     const double elapsed = t - solver->watch.first_t;
     const double more = fabs(t) > elapsed ? ceil(log10(fabs(t) / elapsed)) : 0;
     struct ccdx_time_text result;

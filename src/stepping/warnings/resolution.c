@@ -13,7 +13,7 @@ static const double overshoot_limit = 0.02; /* a peak between grid points stays 
 static const double expansion_limit = 0.1;  /* within one cell */
 
 /* Differences below this may be rounding alone, which large steps amplify. */
-static double rounding(const ccdx_burgers *solver) {
+static double rounding(const ccdx_solver *solver) {
     const ccdx_precision precision = solver->state.precision;
     const bool has_tolerance = solver->setup.problem.options.tolerance > 0;
     const double share = precision == CCDX_FLOAT ? 3e-5 : has_tolerance ? 1e-8 : 1e-10;
@@ -21,29 +21,29 @@ static double rounding(const ccdx_burgers *solver) {
 }
 
 /* The error that a tolerance allows may be rough too. */
-static double noise(const ccdx_burgers *solver) {
+static double noise(const ccdx_solver *solver) {
     const double tolerance = solver->setup.problem.options.tolerance;
     return fmax(rounding(solver), fmin(3 * tolerance, 1e-3) * solver->state.peak_size);
 }
 
-static double limit_of(const ccdx_burgers *solver, double share) {
+static double limit_of(const ccdx_solver *solver, double share) {
     return fmax(share * solver->state.peak_range, noise(solver));
 }
 
 /* Those make the solution rough, which is then no news. */
-static bool is_known_to_fail(const ccdx_burgers *solver) {
+static bool is_known_to_fail(const ccdx_solver *solver) {
     return ccdx_has_warned(solver, CCDX_UNSTABLE_STEP) || ccdx_has_warned(solver, CCDX_BAD_SEAM);
 }
 
 /* Initial jumps count as errors of the grid. */
-static const struct ccdx_remnant *error_of(const ccdx_burgers *solver, int axis,
+static const struct ccdx_remnant *error_of(const ccdx_solver *solver, int axis,
                                            enum ccdx_error_source source) {
     const struct ccdx_remnant *errors = solver->watch.verdict.errors[axis];
     const bool jump_is_worse = errors[CCDX_OF_JUMPS].size > errors[CCDX_OF_GRID].size;
     return &errors[source == CCDX_OF_GRID && jump_is_worse ? CCDX_OF_JUMPS : source];
 }
 
-static int worst_axis(const ccdx_burgers *solver, enum ccdx_error_source source) {
+static int worst_axis(const ccdx_solver *solver, enum ccdx_error_source source) {
     int worst = 0;
     for (int axis = 1; axis < solver->setup.problem.dimensions; ++axis)
         if (error_of(solver, axis, source)->size > error_of(solver, worst, source)->size)
@@ -51,13 +51,13 @@ static int worst_axis(const ccdx_burgers *solver, enum ccdx_error_source source)
     return worst;
 }
 
-static struct ccdx_place place_of(const ccdx_burgers *solver, const struct ccdx_origin *origin) {
+static struct ccdx_place place_of(const ccdx_solver *solver, const struct ccdx_origin *origin) {
     return ccdx_place_of(solver->setup.problem.dimensions, solver->state.coordinates,
                          origin->peak.point);
 }
 
 /* A slope that the flow does not have makes a layer as thin as a front. */
-static bool is_at_neumann_outlet(const ccdx_burgers *solver, int axis,
+static bool is_at_neumann_outlet(const ccdx_solver *solver, int axis,
                                  const struct ccdx_origin *origin) {
     const struct ccdx_axis *line = &solver->setup.problem.axes[axis];
     const ptrdiff_t point = origin->peak.point[axis], near = 6;
@@ -74,7 +74,7 @@ static const char *const outflow_hint = "; where the flow leaves, use outflow in
 /* The error of a jump falls with the spacing, and what viscosity has left of a rough moment with
  * its square. That of a front falls at the scheme's order, but only from a cell Peclet number
  * near 1. */
-static double enough_points(const ccdx_burgers *solver, int axis, double limit) {
+static double enough_points(const ccdx_solver *solver, int axis, double limit) {
     const struct ccdx_problem *problem = &solver->setup.problem;
     const struct ccdx_remnant *errors = solver->watch.verdict.errors[axis];
     const struct ccdx_origin *origin = &errors[CCDX_OF_GRID].origin;
@@ -104,8 +104,8 @@ static struct points_text points_text(const double points[3]) {
     return result;
 }
 
-static void warn_of_grid(ccdx_burgers *solver, double limit) {
-    const ccdx_burgers_options *options = &solver->setup.problem.options;
+static void warn_of_grid(ccdx_solver *solver, double limit) {
+    const ccdx_solver_options *options = &solver->setup.problem.options;
     const int worst = worst_axis(solver, CCDX_OF_GRID);
     const struct ccdx_origin *origin = &error_of(solver, worst, CCDX_OF_GRID)->origin;
     ccdx_advice advice = {.capture_shocks = !options->capture_shocks && origin->peclet > 2,
@@ -127,13 +127,13 @@ static void warn_of_grid(ccdx_burgers *solver, double limit) {
                   "the grid is too coarse for %s near %st = %s: use about %s%s%s%s",
                   ccdx_name(solver, origin->peak.component), place_of(solver, origin).text,
                   ccdx_time_text(solver, origin->t).text, points_text(advice.points).text,
-                  solver->setup.problem.equation.is_burgers ? ", or a larger nu" : "",
+                  solver->setup.problem.equation.has_nu ? ", or a larger nu" : "",
                   advice.capture_shocks ? ", or capture shocks" : "", hint);
 }
 
 /* Fronts form only where the flow is compressed. Elsewhere the grid must resolve it, but for what
  * comes of a jump in the initial fields. */
-static void warn_of_expansions(ccdx_burgers *solver) {
+static void warn_of_expansions(ccdx_solver *solver) {
     const struct ccdx_problem *problem = &solver->setup.problem;
     const double limit = limit_of(solver, expansion_limit);
     ccdx_advice advice = {0};
@@ -155,7 +155,7 @@ static void warn_of_expansions(ccdx_burgers *solver) {
                   ccdx_time_text(solver, steepest->origin.t).text, points_text(advice.points).text);
 }
 
-static void check_smoothing(ccdx_burgers *solver) {
+static void check_smoothing(ccdx_solver *solver) {
     const struct ccdx_problem *problem = &solver->setup.problem;
     int axis = worst_axis(solver, CCDX_OF_SMOOTHING);
     const struct ccdx_remnant *change = error_of(solver, axis, CCDX_OF_SMOOTHING);
@@ -187,13 +187,13 @@ static void check_smoothing(ccdx_burgers *solver) {
               ccdx_time_text(solver, origin->t).text,
               *points.text ? "; to resolve them, use about " : "", points.text,
               advice.outflow ? outflow_hint : "");
-    if (!problem->equation.is_burgers && ccdx_nu(solver, axis) == 0)
+    if (problem->equation.is_probed && ccdx_nu(solver, axis) == 0)
         ccdx_warn(solver, CCDX_SPEED_OF_JUMPS, (ccdx_advice){0},
                   "without viscosity, a captured jump has its right speed only if the flux is at "
                   "most quadratic: for another flux, add a viscosity that the grid resolves");
 }
 
-static void check_grid(ccdx_burgers *solver) {
+static void check_grid(ccdx_solver *solver) {
     const double limit = limit_of(solver, ccdx_error_limit);
     const int axis = worst_axis(solver, CCDX_OF_GRID);
     if (ccdx_has_warned(solver, CCDX_SMOOTHED_FRONTS))
@@ -203,7 +203,7 @@ static void check_grid(ccdx_burgers *solver) {
 }
 
 /* A forcing or a reaction may change the whole solution alike, so that its range says nothing. */
-static double size_of_changes(const ccdx_burgers *solver) {
+static double size_of_changes(const ccdx_solver *solver) {
     const struct ccdx_pde *equation = &solver->setup.problem.equation;
     if (solver->series[CCDX_FORCING].varies)
         return solver->state.peak_size;
@@ -214,8 +214,8 @@ static double size_of_changes(const ccdx_burgers *solver) {
     return size;
 }
 
-static void check_steps(ccdx_burgers *solver) {
-    const ccdx_burgers_state *state = &solver->state;
+static void check_steps(ccdx_solver *solver) {
+    const ccdx_solver_state *state = &solver->state;
     const double tolerance = solver->setup.problem.options.tolerance;
     const double size = size_of_changes(solver);
     const double limit = fmax(fmax(ccdx_error_limit, 10 * tolerance) * size, rounding(solver));
@@ -228,7 +228,7 @@ static void check_steps(ccdx_burgers *solver) {
         return;
     const struct ccdx_origin *origin = &error->origin;
     const struct ccdx_pde *equation = &solver->setup.problem.equation;
-    const bool is_weighted = !equation->is_burgers && equation->fields > 1;
+    const bool is_weighted = !equation->has_one_scale && equation->fields > 1;
     const double unit = is_weighted ? state->peak_size : 1;
     const char *const of_field = is_weighted ? " of a field's size" : "";
     if (tolerance > 0) {
@@ -251,7 +251,7 @@ static void check_steps(ccdx_burgers *solver) {
               ccdx_time_text(solver, origin->t).text, error->size / unit, of_field, advice.dt);
 }
 
-static void check_tiny_fields(ccdx_burgers *solver) {
+static void check_tiny_fields(ccdx_solver *solver) {
     const struct ccdx_estimates *estimates = &solver->watch.estimates;
     for (int f = 0; f < solver->setup.problem.equation.fields; ++f)
         if (estimates->uncontrolled[f] > ccdx_error_limit * estimates->sizes[f])
@@ -261,7 +261,7 @@ static void check_tiny_fields(ccdx_burgers *solver) {
                       ccdx_name(solver, f), estimates->sizes[f] / solver->state.peak_size);
 }
 
-static void check_overshoot(ccdx_burgers *solver) {
+static void check_overshoot(ccdx_solver *solver) {
     const struct ccdx_overshoot *overshoot = &solver->watch.verdict.overshoot;
     const bool captures = solver->setup.problem.options.capture_shocks;
     const bool unstable = ccdx_has_warned(solver, CCDX_UNSTABLE_STEP);
@@ -281,9 +281,9 @@ static void check_overshoot(ccdx_burgers *solver) {
 
 /* Without forcing, the true solution stays within the range of its data. Viscosity can bring other
  * values in through an outflow wall. */
-static void note_overshoot(ccdx_burgers *solver) {
+static void note_overshoot(ccdx_solver *solver) {
     const struct ccdx_problem *problem = &solver->setup.problem;
-    const ccdx_burgers_state *state = &solver->state;
+    const ccdx_solver_state *state = &solver->state;
     struct ccdx_overshoot *overshoot = &solver->watch.verdict.overshoot;
     bool bounded = problem->equation.has_maximum_principle && solver->most_added == 0;
     for (int axis = 0; axis < problem->dimensions && ccdx_nu(solver, axis) > 0; ++axis)
@@ -304,7 +304,7 @@ static void keep_larger(struct ccdx_remnant *kept, struct ccdx_remnant found) {
         *kept = found;
 }
 
-static void note_errors_at(ccdx_burgers *solver, double t) {
+static void note_errors_at(ccdx_solver *solver, double t) {
     const struct ccdx_estimates *estimates = &solver->watch.estimates;
     for (int axis = 0; axis < solver->setup.problem.dimensions; ++axis)
         for (enum ccdx_error_source source = 0; source < CCDX_ERROR_SOURCES; ++source)
@@ -312,20 +312,20 @@ static void note_errors_at(ccdx_burgers *solver, double t) {
                         ccdx_residue_at(&estimates->residues[axis][source], t));
 }
 
-static bool is_driven(const ccdx_burgers *solver) {
+static bool is_driven(const ccdx_solver *solver) {
     return !solver->setup.problem.equation.has_maximum_principle || solver->most_added > 0 ||
            solver->series[CCDX_FORCING].varies || solver->series[CCDX_WALL_SLOPES].varies ||
            solver->series[CCDX_WALL_VALUES].varies;
 }
 
 /* Errors count against the whole run, so the verdict waits while data make the solution grow. */
-static bool is_still_growing(const ccdx_burgers *solver) {
-    const ccdx_burgers_state *state = &solver->state;
+static bool is_still_growing(const ccdx_solver *solver) {
+    const ccdx_solver_state *state = &solver->state;
     return is_driven(solver) && state->t < solver->attempt.run.end &&
            !(state->peak_range < 1.01 * solver->watch.verdict.range);
 }
 
-void ccdx_judge_resolution(ccdx_burgers *solver) {
+void ccdx_judge_resolution(ccdx_solver *solver) {
     struct ccdx_verdict *verdict = &solver->watch.verdict;
     const struct ccdx_estimates *estimates = &solver->watch.estimates;
     note_errors_at(solver, estimates->t); /* an output without a look is like the last one */
@@ -350,7 +350,7 @@ void ccdx_judge_resolution(ccdx_burgers *solver) {
     check_overshoot(solver);
 }
 
-void ccdx_foresee_resolution(ccdx_burgers *solver) {
+void ccdx_foresee_resolution(ccdx_solver *solver) {
     const double limit = limit_of(solver, ccdx_error_limit), far_past = 10;
     if (is_driven(solver) || is_known_to_fail(solver) ||
         ccdx_has_warned(solver, CCDX_COARSE_GRID) || solver->setup.problem.options.capture_shocks)

@@ -5,9 +5,9 @@
 #include "stepping/solver.h"
 
 /* At an output time. */
-void ccdx_judge_resolution(ccdx_burgers *solver);
+void ccdx_judge_resolution(ccdx_solver *solver);
 
 /* Between output times, if the next one is already spoilt. */
-void ccdx_foresee_resolution(ccdx_burgers *solver);
+void ccdx_foresee_resolution(ccdx_solver *solver);
 
 #endif

@@ -9,9 +9,9 @@ static const double limit_of_rounding = 1e-3; /* of the run's widest range */
 static const ccdx_advice use_double = {.double_precision = true};
 
 /* Data often start as the far tail of a pulse. Those are rising, and move nothing yet. */
-static void check_underflow(ccdx_burgers *solver) {
+static void check_underflow(ccdx_solver *solver) {
     const struct ccdx_rounding *rounding = &solver->watch.rounding;
-    const ccdx_burgers_state *state = &solver->state;
+    const ccdx_solver_state *state = &solver->state;
     const double bound = rounding->data_size + solver->most_added;
     const double cells_moved =
         bound * (state->t - solver->watch.first_t) / solver->setup.problem.spacings[0].shortest;
@@ -33,8 +33,8 @@ static void check_underflow(ccdx_burgers *solver) {
 }
 
 /* Judged against the widest range of the run, since a flow may well settle to a constant. */
-static void check_rounding(ccdx_burgers *solver) {
-    const ccdx_burgers_state *state = &solver->state;
+static void check_rounding(ccdx_solver *solver) {
+    const ccdx_solver_state *state = &solver->state;
     const double tolerance = solver->setup.problem.options.tolerance;
     const double share = ccdx_single_rounding(state->step), error = share * state->peak_size;
     if (solver->watch.rounding.uneven && state->peak_size > ccdx_smallest_single &&
@@ -53,7 +53,7 @@ static void check_rounding(ccdx_burgers *solver) {
             (long long)state->step, ccdx_time_text(solver, state->t).text, share);
 }
 
-static void note_data(ccdx_burgers *solver) {
+static void note_data(ccdx_solver *solver) {
     struct ccdx_rounding *rounding = &solver->watch.rounding;
     const struct ccdx_range *forcing = &solver->series[CCDX_FORCING].range;
     const double size = ccdx_range_size(&solver->data), forcing_size = ccdx_range_size(forcing);
@@ -64,16 +64,16 @@ static void note_data(ccdx_burgers *solver) {
         solver->setup.walls.count > 0 ? forcing_size : ccdx_range_width(forcing);
     rounding->uneven |=
         stirring > 0 || ccdx_range_size(&solver->series[CCDX_WALL_SLOPES].range) > 0 ||
-        ccdx_range_width(&solver->data) > 0 || solver->setup.problem.equation.uses_coordinates;
+        ccdx_range_width(&solver->data) > 0 || ccdx_pde_uses_place(&solver->setup.problem.equation);
 }
 
 /* Steps that are let pass err alike, and noise errs at random. Without forcing, the former is the
  * error of a jump at a wall, which is one cell deep and spreads out. */
-static void note_clock_error(ccdx_burgers *solver) {
+static void note_clock_error(ccdx_solver *solver) {
     struct ccdx_rounding *rounding = &solver->watch.rounding;
     const struct ccdx_attempt *attempt = &solver->attempt;
     const struct ccdx_allowance *allowance = &attempt->allowance;
-    const double missed = attempt->let_pass > 0 ? attempt->found.error : 0;
+    const double missed = solver->controller.forced_steps > 0 ? attempt->found.error : 0;
     if (missed == 0 && allowance->noise == 0)
         return;
     const bool at_wall = !solver->series[CCDX_FORCING].followed;
@@ -88,7 +88,7 @@ static void note_clock_error(ccdx_burgers *solver) {
     }
 }
 
-static void check_clock(ccdx_burgers *solver) {
+static void check_clock(ccdx_solver *solver) {
     const struct ccdx_rounding *rounding = &solver->watch.rounding;
     const double tolerance = solver->setup.problem.options.tolerance;
     const double size = fmax(solver->state.peak_size, ccdx_smallest_size(solver->state.precision));
@@ -107,13 +107,13 @@ static void check_clock(ccdx_burgers *solver) {
               share, advice.tolerance);
 }
 
-void ccdx_rounding_note_step(ccdx_burgers *solver) {
+void ccdx_rounding_note_step(ccdx_solver *solver) {
     if (solver->state.precision == CCDX_FLOAT)
         note_data(solver);
     note_clock_error(solver);
 }
 
-void ccdx_judge_rounding(ccdx_burgers *solver) {
+void ccdx_judge_rounding(ccdx_solver *solver) {
     check_clock(solver);
     if (solver->state.precision == CCDX_FLOAT) {
         check_underflow(solver);

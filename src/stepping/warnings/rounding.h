@@ -5,9 +5,9 @@
 #include "stepping/solver.h"
 
 /* Once the attempt has become the solver's state. */
-void ccdx_rounding_note_step(ccdx_burgers *solver);
+void ccdx_rounding_note_step(ccdx_solver *solver);
 
 /* At an output time. */
-void ccdx_judge_rounding(ccdx_burgers *solver);
+void ccdx_judge_rounding(ccdx_solver *solver);
 
 #endif

@@ -9,8 +9,8 @@
 static const double sixth_peclet_limit = 12, inflow_peclet_limit = 2;
 
 /* With capturing, a jump at the seam is a front like any other. */
-static void check_seam(ccdx_burgers *solver, int axis, const struct ccdx_roughness *roughness) {
-    const ccdx_burgers_options *options = &solver->setup.problem.options;
+static void check_seam(ccdx_solver *solver, int axis, const struct ccdx_roughness *roughness) {
+    const ccdx_solver_options *options = &solver->setup.problem.options;
     const double noise = 1e-9 * solver->state.peak_size;
     const double least = fmax(64 * 1e-3 * ccdx_range_width(&solver->range), noise);
     if (ccdx_seam_repeats(&roughness->seam))
@@ -28,11 +28,11 @@ static void check_seam(ccdx_burgers *solver, int axis, const struct ccdx_roughne
             'x' + axis, options->lower[axis]);
 }
 
-static void check_inflow(ccdx_burgers *solver, int axis, int side, double speed) {
+static void check_inflow(ccdx_solver *solver, int axis, int side, double speed) {
     const struct ccdx_problem *problem = &solver->setup.problem;
     const struct ccdx_axis *line = &problem->axes[axis];
     const double typical =
-        problem->equation.is_burgers ? solver->state.peak_size : ccdx_speed(solver, axis);
+        problem->equation.is_probed ? ccdx_speed(solver, axis) : solver->state.peak_size;
     if (!(speed > ccdx_error_limit * typical))
         return;
     const char *const name = side ? "max" : "min";
@@ -58,8 +58,8 @@ static void check_inflow(ccdx_burgers *solver, int axis, int side, double speed)
 }
 
 /* The error leaves with the front, so it counts only at an output time. */
-static void check_stalling(ccdx_burgers *solver, int axis, int side, double beyond) {
-    const ccdx_burgers_state *state = &solver->state;
+static void check_stalling(ccdx_solver *solver, int axis, int side, double beyond) {
+    const ccdx_solver_state *state = &solver->state;
     if (state->step > solver->watch.first_step && state->t == solver->attempt.t_end &&
         beyond > ccdx_error_limit * fmax(state->peak_range, 1e-4 * state->peak_size))
         ccdx_warn(
@@ -70,7 +70,7 @@ static void check_stalling(ccdx_burgers *solver, int axis, int side, double beyo
 }
 
 /* Where the velocity is no field, a probe has found it. */
-static void check_probed_wall(ccdx_burgers *solver, int axis, int side) {
+static void check_probed_wall(ccdx_solver *solver, int axis, int side) {
     const struct ccdx_axis_extremes *found = &solver->of_all_points.axes[axis];
     check_inflow(solver, axis, side, found->entering[side]);
     if (found->stagnant_nu[side] > 0 && ccdx_speed(solver, axis) == 0 && solver->state.step > 0)
@@ -81,7 +81,7 @@ static void check_probed_wall(ccdx_burgers *solver, int axis, int side) {
             'x' + axis, side ? "max" : "min");
 }
 
-static void look_at_grid(ccdx_burgers *solver, bool at_output) {
+static void look_at_grid(ccdx_solver *solver, bool at_output) {
     const struct ccdx_problem *problem = &solver->setup.problem;
     /* Finding a peak's place takes time, and those below this cannot matter. */
     const double least = 1e-9 * ccdx_range_width(&solver->range);
@@ -104,7 +104,7 @@ static void look_at_grid(ccdx_burgers *solver, bool at_output) {
 }
 
 /* Only the rows of walls without slopes are those of the sixth closure. */
-double ccdx_peclet_past_sixth(const ccdx_burgers *solver, const struct ccdx_range *range) {
+double ccdx_peclet_past_sixth(const ccdx_solver *solver, const struct ccdx_range *range) {
     const struct ccdx_problem *problem = &solver->setup.problem;
     double peclet = 0;
     for (int axis = 0; axis < problem->dimensions && problem->options.closure == CCDX_CLOSURE_SIXTH;
@@ -118,17 +118,16 @@ double ccdx_peclet_past_sixth(const ccdx_burgers *solver, const struct ccdx_rang
     return peclet > sixth_peclet_limit ? peclet : 0;
 }
 
-static void check_limits(ccdx_burgers *solver) {
-    const ccdx_burgers_options *options = &solver->setup.problem.options;
-    const ccdx_burgers_state *state = &solver->state;
+static void check_limits(ccdx_solver *solver) {
+    const ccdx_solver_options *options = &solver->setup.problem.options;
+    const ccdx_solver_state *state = &solver->state;
     if (options->tolerance == 0 && options->dt > state->dt_limit &&
         !ccdx_has_warned(solver, CCDX_UNSTABLE_STEP))
-        ccdx_warn(
-            solver, CCDX_UNSTABLE_STEP,
-            (ccdx_advice){.dt = ccdx_two_digits_down(ccdx_rk3_region.safety * state->dt_limit)},
-            "the step %.4g is above the stable limit %.4g at t = %s; shorten it, or leave it "
-            "automatic",
-            options->dt, state->dt_limit, ccdx_time_text(solver, state->t).text);
+        ccdx_warn(solver, CCDX_UNSTABLE_STEP,
+                  (ccdx_advice){.dt = ccdx_two_digits_down(ccdx_safe_short_step(solver))},
+                  "the step %.4g is above the stable limit %.4g at t = %s; shorten it, or leave it "
+                  "automatic",
+                  options->dt, state->dt_limit, ccdx_time_text(solver, state->t).text);
     const double peclet = ccdx_peclet_past_sixth(solver, &solver->range);
     if (isinf(peclet))
         ccdx_warn(solver, CCDX_SIXTH_PAST_LIMIT, (ccdx_advice){.robust_closure = true},
@@ -141,22 +140,23 @@ static void check_limits(ccdx_burgers *solver) {
             peclet, sixth_peclet_limit);
 }
 
-void ccdx_warnings_start(ccdx_burgers *solver) {
+void ccdx_warnings_start(ccdx_solver *solver) {
     solver->watch = (struct ccdx_watch){.first_t = solver->state.t,
                                         .first_step = solver->state.step,
                                         .rounding.data_size = ccdx_range_size(&solver->data)};
     solver->state.warnings = solver->watch.notices.warnings;
     solver->state.warning_count = 0;
+    ccdx_warn_of_text(solver);
     ccdx_estimates_start(solver);
 }
 
-void ccdx_warn_at_start(ccdx_burgers *solver) {
+void ccdx_warn_at_start(ccdx_solver *solver) {
     check_limits(solver);
     look_at_grid(solver, false);
 }
 
 /* A look at the grid costs about half a step. Calm output times get as many as the regular ones. */
-static bool is_look_due(ccdx_burgers *solver, bool at_output) {
+static bool is_look_due(ccdx_solver *solver, bool at_output) {
     const double cells_between_looks = 8, growth_between_looks = 2;
     struct ccdx_watch *watch = &solver->watch;
     const struct ccdx_since_look *since = &watch->estimates.since;
@@ -172,7 +172,7 @@ static bool is_look_due(ccdx_burgers *solver, bool at_output) {
     return affordable;
 }
 
-void ccdx_warn_after_step(ccdx_burgers *solver) {
+void ccdx_warn_after_step(ccdx_solver *solver) {
     const bool at_output = solver->state.t == solver->attempt.t_end;
     ccdx_estimates_note_step(solver);
     ccdx_rounding_note_step(solver);
@@ -181,6 +181,7 @@ void ccdx_warn_after_step(ccdx_burgers *solver) {
     if (looks)
         look_at_grid(solver, at_output);
     if (at_output) {
+        ccdx_warn_of_text(solver);
         ccdx_judge_resolution(solver);
         ccdx_judge_rounding(solver);
     } else if (looks) {

@@ -2,6 +2,7 @@
 #ifndef CCDX_WATCH_H
 #define CCDX_WATCH_H
 
+#include "equations/text.h"
 #include "fronts/residue.h"
 
 enum ccdx_cause {
@@ -22,13 +23,15 @@ enum ccdx_cause {
     CCDX_STAGNANT_OUTFLOW,
     CCDX_WAVES_AT_OUTFLOW,
     CCDX_TINY_FIELD,
+    CCDX_STEEP_COEFFICIENT,
     CCDX_CAUSES
 };
 
 struct ccdx_notices {
     unsigned causes; /* a bit for each that has come */
-    ccdx_warning warnings[CCDX_CAUSES];
-    ccdx_advice advice[CCDX_CAUSES], of_blow_up;
+    int of_text;     /* how many of the text's warnings are among them */
+    ccdx_warning warnings[CCDX_CAUSES + CCDX_MOST_TEXT_WARNINGS];
+    ccdx_advice advice[CCDX_CAUSES + CCDX_MOST_TEXT_WARNINGS], of_blow_up;
 };
 
 enum ccdx_error_source {

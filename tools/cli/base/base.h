@@ -2,11 +2,7 @@
 #ifndef CLI_BASE_H
 #define CLI_BASE_H
 
-#include <ccdx/ccdx.h>
-#include <stdio.h>
-
-#define COUNT(array) ((int)(sizeof(array) / sizeof *(array)))
-#define PRINTF(position) __attribute__((format(printf, position, (position) + 1)))
+#include "formula/entry.h"
 
 enum { STATUS_FAILED = 1, STATUS_BAD_INPUT = 2 };
 
@@ -23,9 +19,6 @@ struct failure {
 PRINTF(2) void record_failure(int status, const char *format, ...);
 #define FAIL(...) (record_failure(STATUS_FAILED, __VA_ARGS__), false)
 #define REFUSE(...) (record_failure(STATUS_BAD_INPUT, __VA_ARGS__), false)
-
-/* Bad input that joins the record, in the order of its lines. */
-PRINTF(2) void record_mistake(int line, const char *format, ...);
 
 bool has_failed(void);
 
@@ -63,35 +56,14 @@ __attribute__((returns_nonnull)) void *allocate(size_t count, size_t size); /* z
 __attribute__((returns_nonnull)) void *resize(void *memory, size_t count, size_t size);
 __attribute__((returns_nonnull)) PRINTF(1) char *text_of(const char *format, ...);
 
-static inline bool equal(const char *a, const char *b) {
-    return strcmp(a, b) == 0;
-}
-
-/* Whether a word is in a list with spaces between its words. */
-bool is_among(const char *word, const char *list);
-
-/* Finds the known word that a mistyped one stands for, if there is little doubt. */
-struct suggestion {
-    const char *typed;
-    const char *word; /* or NULL */
-    int distance;
-    char hint[96]; /* "; did you mean 'word'?", or empty */
-};
-
-void suggest(struct suggestion *suggestion, const char *known);
+/* Makes what the library has to say of a case's text a record, or a warning. */
+struct listener *case_listener(void);
 
 /* The length of the UTF-8 sequence at `text`, or 0 if it is malformed. */
 int utf8_length(const char *text);
 
 /* Turns control characters and malformed UTF-8 into '?'. */
 void make_printable(char *text);
-
-/* The shortest decimal that reads back as `value`. */
-struct decimal {
-    char text[32];
-};
-
-struct decimal decimal_of(double value);
 
 double seconds_now(void);
 

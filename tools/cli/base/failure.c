@@ -40,14 +40,23 @@ static void insert_cause(const struct cause *cause) {
     record()->causes[at] = *cause;
 }
 
-void record_mistake(int line, const char *format, ...) {
+static void hear(struct listener *self, enum remark remark, int line, const char *text) {
+    (void)self;
+    if (remark == REMARK_NO_MEMORY)
+        or_exit(NULL);
+    if (remark == REMARK_WARNING) {
+        warn("%s", text);
+        return;
+    }
     struct cause cause = {.line = line};
-    va_list arguments;
-    va_start(arguments, format);
-    vsnprintf(cause.message, sizeof cause.message, format, arguments);
-    va_end(arguments);
+    snprintf(cause.message, sizeof cause.message, "%s", text);
 #pragma omp critical(failure)
     insert_cause(&cause);
+}
+
+struct listener *case_listener(void) {
+    static struct listener listener = {.hear = hear};
+    return &listener;
 }
 
 bool has_failed(void) {

@@ -47,7 +47,7 @@ void json_text(struct json *json, const char *key, const char *text) {
 
 void json_number(struct json *json, const char *key, double number) {
     begin(json, key);
-    fputs(isfinite(number) ? decimal_of(number).text : "null", stdout);
+    fputs(isfinite(number) ? ccdx_decimal_of(number).text : "null", stdout);
 }
 
 void json_numbers(struct json *json, const char *key, const double *numbers, int count) {

@@ -13,7 +13,7 @@ static inline ptrdiff_t block_points(const ccdx_block *block) {
 /* A face of the grid, or all of it for face -1. */
 ccdx_block grid_block(const struct problem *problem, const double *const coordinates[3], int face);
 
-static inline ccdx_block box_of(const ccdx_burgers_part *part) {
+static inline ccdx_block box_of(const ccdx_solver_part *part) {
     ccdx_block box = {.face = -1};
     memcpy(box.start, part->start, sizeof box.start);
     memcpy(box.count, part->count, sizeof box.count);

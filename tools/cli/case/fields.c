@@ -1,6 +1,7 @@
 #include "case/fields.h"
 
 #include "case/blocks.h"
+#include "case/fill.h"
 #include "random/field.h"
 #include "ranks/ranks.h"
 
@@ -16,11 +17,11 @@ static void write_shape(char text[static 128], const ptrdiff_t *shape, int rank)
 /* Leaves the array at one component. */
 static bool open_array(struct source *source, const struct problem *problem, int component) {
     struct npy *array = &source->array;
-    const struct entry *entry = problem->initial[component];
+    const struct entry *entry = problem->model.initial[component];
     if (!npy_open(array, entry))
         return false;
     const int dimensions = problem->dimensions;
-    const int count = problem->field_count;
+    const int count = problem->model.field_count;
     /* With one field, a file's first axis is that field's, or else the sample's. */
     const bool is_file = equal(entry->key, "file");
     const bool sampled =
@@ -42,9 +43,9 @@ static bool open_array(struct source *source, const struct problem *problem, int
             array -> rank > sampled + stacked + dimensions && !sampled
                          ? "; if its first axis counts samples, choose one with --sample"
                          : "");
-    if (sampled && problem->scope.sample >= shape[0])
+    if (sampled && problem->model.scope.sample >= shape[0])
         return REFUSE_AT(entry, "%s holds %td samples, and so lacks sample %lld", entry->value,
-                         shape[0], (long long)problem->scope.sample);
+                         shape[0], (long long)problem->model.scope.sample);
     source->sample_stride = sampled ? array->strides[0] : 0;
     const ptrdiff_t first = stacked ? component * array->strides[sampled] : 0;
     array->data += (size_t)first * array->element_bytes;
@@ -54,7 +55,7 @@ static bool open_array(struct source *source, const struct problem *problem, int
 static bool draw_fields(const struct fields *fields, struct source *source) {
     const struct problem *problem = fields->problem;
     struct formula *formula = &source->formula;
-    const struct node *nodes = formula->program.nodes;
+    struct node *nodes = formula->program.nodes;
     struct random_field field = {.dimensions = problem->dimensions, .part = fields->part};
     double points = 1;
     for (int axis = 0; axis < 3; ++axis) {
@@ -69,33 +70,18 @@ static bool draw_fields(const struct fields *fields, struct source *source) {
                              "grf takes 3 points an axis or more, and up to 4e9 in all, not %s",
                              grid_name(problem).text);
     }
-    source->random_fields = allocate((size_t)formula->program.field_count, sizeof(double *));
-    formula->fields =
-        (struct program_fields){fields->part.start, fields->part.count, source->random_fields};
-    for (const struct node *node = nodes; node < nodes + formula->program.count; ++node)
-        if (node->operation == FIELD) {
+    source->random_fields = allocate((size_t)formula->program.count, sizeof *source->random_fields);
+    for (struct node *node = nodes; node < nodes + formula->program.count; ++node)
+        if (node->operation == RANDOM_FIELD) {
             field.sigma = nodes[node->operands[0]].number;
             field.tau = nodes[node->operands[1]].number;
             field.gamma = nodes[node->operands[2]].number;
             field.key = node->key;
-            source->random_fields[node->index] = random_field_values(&field);
+            source->random_fields[node - nodes] = ccdx_table_of(
+                random_field_values(&field), fields->part.start, fields->part.count, USES_SPACE);
+            node->table = &source->random_fields[node - nodes];
         }
     return true;
-}
-
-static double largest_value(const struct fields *fields, const struct formula *formula, int place,
-                            const ccdx_block *box) {
-    double values[PIECE_POINTS], largest = -INFINITY;
-    for (ptrdiff_t k = 0; k < piece_count(box, PIECE_POINTS); ++k) {
-        const ccdx_block piece = piece_of(box, PIECE_POINTS, k);
-        program_run(&formula->program, place, formula->fields, fields->problem->t_start, &piece,
-                    values);
-        for (ptrdiff_t i = 0; i < block_points(&piece); ++i)
-            largest = isnan(values[i]) ? INFINITY : fmax(largest, values[i]);
-    }
-    if (fields->part.ranks > 1)
-        ranks_keep_largest(&largest, 1);
-    return isfinite(largest) ? largest : NAN;
 }
 
 /* Gives each max and min over the grid its value. */
@@ -117,64 +103,52 @@ static void find_extremes(const struct fields *fields, struct formula *formula,
     }
     const ccdx_block box =
         block_within(grid_block(problem, coordinates, -1), box_of(&fields->part));
-    for (int k = 0; k < formula->program.count; ++k)
-        if (formula->program.nodes[k].operation == LARGEST)
-            program_settle(
-                &formula->program, k,
-                largest_value(fields, formula, formula->program.nodes[k].operands[0], &box));
+    ccdx_formula_settle(formula, problem->t_start, &box,
+                        fields->part.ranks > 1 ? ranks_keep_largest : NULL);
     for (int axis = 0; axis < 3; ++axis)
         free(even[axis]);
 }
 
 static bool compile(const struct fields *fields, struct source *source, const struct entry *entry) {
     struct problem *problem = fields->problem;
-    return !entry ||
-           (formula_compile(&source->formula, entry, &problem->scope, problem->dimensions) &&
-            (source->formula.program.field_count == 0 || draw_fields(fields, source)));
+    return !entry || (ccdx_formula_compile(&source->formula, entry, &problem->model.scope,
+                                           problem->dimensions) &&
+                      (!ccdx_program_has(&source->formula.program, RANDOM_FIELD) ||
+                       draw_fields(fields, source)));
 }
 
-static int fields_rates(void *user, double t, const ccdx_points *points, double *const rates[]) {
-    routine_run(&((const struct fields *)user)->rates, t, points, rates);
-    return 0;
-}
-
-bool fields_create(struct fields *fields, struct problem *problem, const ccdx_burgers_part *part,
+bool fields_create(struct fields *fields, struct problem *problem, const ccdx_solver_part *part,
                    double *const stretched[3], int threads, bool with_initial) {
     *fields = (struct fields){.problem = problem, .part = *part, .threads = threads};
-    const int components = problem->built_in ? 0 : problem->field_count;
-    fields->equation = outline_of_equation(problem);
-    fields->equation.rates = fields_rates;
-    bool ok = !problem->has_own_equation ||
-              compile_equation(&fields->terms, &fields->rates, &fields->equation, problem);
+    const int components = problem->built_in ? 0 : problem->model.field_count;
+    bool ok = true;
     for (int c = 0; ok && c < components; ++c) {
-        if (with_initial && !names_array_file(problem->initial[c]))
-            ok = compile(fields, &fields->initial[c], problem->initial[c]);
-        if (ok && fields->initial[c].formula.program.needs_grid)
+        if (with_initial && !ccdx_names_array_file(problem->model.initial[c]))
+            ok = compile(fields, &fields->initial[c], problem->model.initial[c]);
+        if (ok && ccdx_program_has(&fields->initial[c].formula.program, LARGEST))
             find_extremes(fields, &fields->initial[c].formula, stretched);
-        ok = ok && compile(fields, &fields->exact[c], problem->exact[c]) &&
-             compile(fields, &fields->forcing[c], problem->forcing[c]);
+        ok = ok && compile(fields, &fields->exact[c], problem->model.exact[c]) &&
+             compile(fields, &fields->forcing[c], problem->model.forcing[c]);
         for (int face = 0; ok && face < 6; ++face)
-            ok = compile(fields, &fields->boundary[face][c], problem->boundary[face][c]);
+            ok = compile(fields, &fields->boundary[face][c], problem->model.boundary[face][c]);
     }
     /* Last, since one rank may lack a file, while random fields need all ranks. */
     for (int c = 0; ok && c < components; ++c)
-        if (with_initial && names_array_file(problem->initial[c]))
+        if (with_initial && ccdx_names_array_file(problem->model.initial[c]))
             ok = open_array(&fields->initial[c], problem, c);
     return ok;
 }
 
 static void free_source(struct source *source) {
-    for (int k = 0; source->random_fields && k < source->formula.program.field_count; ++k)
-        free(source->random_fields[k]);
+    for (int k = 0; source->random_fields && k < source->formula.program.count; ++k)
+        free((double *)source->random_fields[k].values);
     free(source->random_fields);
-    formula_free(&source->formula);
+    ccdx_formula_free(&source->formula);
     npy_close(&source->array);
     free(source->kept);
 }
 
 void fields_free(struct fields *fields) {
-    routine_free(&fields->rates);
-    free(fields->terms.nodes);
     for (int c = 0; c < CCDX_MAX_FIELDS; ++c) {
         free_source(&fields->initial[c]);
         free_source(&fields->exact[c]);
@@ -222,7 +196,7 @@ bool fields_keep_steady(struct fields *fields, const double *const coordinates[3
     const int first = fields_have_steady_forcing(fields) ? 0 : -1;
     const int end = fields_have_steady_boundary(fields) ? 0 : 6;
     bool ok = true;
-    for (int c = 0; c < fields->problem->field_count; ++c)
+    for (int c = 0; c < fields->problem->model.field_count; ++c)
         for (int face = first; ok && face < end; ++face)
             ok = keep_if_steady(
                 face < 0 ? &fields->forcing[c] : &fields->boundary[face][c],
@@ -254,10 +228,10 @@ void fields_read_array(const struct fields *fields, int component, int64_t sampl
 static bool copy_array(const struct fields *fields, int component, const ccdx_block *block,
                        double *values) {
     const struct problem *problem = fields->problem;
-    fields_read_array(fields, component, problem->scope.sample, block, values);
+    fields_read_array(fields, component, problem->model.scope.sample, block, values);
     for (ptrdiff_t n = 0; n < block_points(block); ++n)
         if (!isfinite(values[n])) {
-            const struct entry *entry = problem->initial[component];
+            const struct entry *entry = problem->model.initial[component];
             ptrdiff_t at[3] = {0};
             char place[128];
             locate_point(at, block, problem->dimensions, n);
@@ -271,7 +245,7 @@ static bool copy_array(const struct fields *fields, int component, const ccdx_bl
 static int fill(const struct fields *fields, const struct source sources[], double t,
                 const ccdx_block *block, double *const values[]) {
     bool ok = true;
-    for (int c = 0; ok && c < fields->problem->field_count; ++c) {
+    for (int c = 0; ok && c < fields->problem->model.field_count; ++c) {
         const struct source *source = &sources[c];
         if (source->kept)
             copy_block(block, &source->domain, source->kept, block, values[c]);

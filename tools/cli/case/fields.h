@@ -2,32 +2,29 @@
 #ifndef CLI_FIELDS_H
 #define CLI_FIELDS_H
 
-#include "case/equation.h"
 #include "case/npy.h"
+#include "case/problem.h"
 
 struct source {
     struct formula formula;  /* without an entry, the source is zero */
     struct npy array;        /* or else, if this is open */
     ptrdiff_t sample_stride; /* in the array; 0 if all samples share it */
     ccdx_block domain;
-    double *kept;           /* the values on the domain, of a formula without t */
-    double **random_fields; /* those of the formula */
+    double *kept;                     /* the values on the domain, of a formula without t */
+    struct ccdx_table *random_fields; /* by the formula's node */
 };
 
 struct fields {
     struct problem *problem;
-    ccdx_burgers_part part; /* the box in which values may be asked for */
+    ccdx_solver_part part; /* the box in which values may be asked for */
     int threads;
     struct source initial[CCDX_MAX_FIELDS], exact[CCDX_MAX_FIELDS], forcing[CCDX_MAX_FIELDS];
     struct source boundary[6][CCDX_MAX_FIELDS];
-    struct program terms; /* of a case's own equation, as are the next two */
-    struct routine rates;
-    ccdx_equation equation;
 };
 
 /* The ranks that have the other parts call this too. `stretched` has the coordinates of the axes
  * that are. Free the fields even after a failure. */
-bool fields_create(struct fields *fields, struct problem *problem, const ccdx_burgers_part *part,
+bool fields_create(struct fields *fields, struct problem *problem, const ccdx_solver_part *part,
                    double *const stretched[3], int threads, bool with_initial);
 void fields_free(struct fields *fields);
 

@@ -154,7 +154,7 @@ const struct built_in *built_in_with_code(const char *name) {
 bool refuse_unknown_case(const char *name) {
     struct suggestion suggestion = {.typed = name};
     for (const struct built_in *built_in = gallery; built_in->name; ++built_in)
-        suggest(&suggestion, built_in->name);
+        ccdx_suggest(&suggestion, built_in->name);
     return REFUSE("unknown case '%s'%s", name,
                   *suggestion.hint ? suggestion.hint : "; 'ccdx cases' lists them");
 }

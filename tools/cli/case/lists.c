@@ -1,6 +1,6 @@
 #include "case/lists.h"
 
-#include "case/lines.h"
+#include "model/lines.h"
 
 #include <ctype.h>
 #include <math.h>
@@ -20,7 +20,7 @@ static char *next_item(char **rest) {
     const size_t length = span_until(item, ",");
     *rest = item[length] ? item + length + 1 : NULL;
     item[length] = '\0';
-    return unquote(item);
+    return ccdx_unquote(item);
 }
 
 static char *unbracket(char *text) {
@@ -40,27 +40,27 @@ static void mark_spaces(char *text, bool signs) {
         return;
     int depth = 0;
     bool after_value = false;
-    for (struct token token = token_at(text); token.kind != TOKEN_END && token.kind != TOKEN_STRAY;
-         token = token_at(token.end)) {
+    for (struct token token = ccdx_token_at(text);
+         token.kind != TOKEN_END && token.kind != TOKEN_STRAY; token = ccdx_token_at(token.end)) {
         const bool is_value = token.kind != TOKEN_SYMBOL;
-        const bool is_sign = signs && is_among(token.text, "+ -") && *token.end != ' ';
+        const bool is_sign = signs && ccdx_is_among(token.text, "+ -") && *token.end != ' ';
         if (depth == 0 && after_value && token.after_space &&
             (is_value || is_sign || is_symbol(&token, "(")))
             text[token.start - text - 1] = ',';
         depth += is_symbol(&token, "(") - is_symbol(&token, ")");
-        after_value = (is_value && !function_named(token.lower)) || is_symbol(&token, ")");
+        after_value = (is_value && !ccdx_function_named(token.lower)) || is_symbol(&token, ")");
     }
 }
 
 bool read_numbers(const struct entry *entry, const char *text, struct scope *scope,
                   double numbers[], int least, int most, int *count) {
-    char *copy = text_of("%s", text), *rest = unbracket(unquote(copy));
+    char *copy = text_of("%s", text), *rest = unbracket(ccdx_unquote(copy));
     if (least > 1 || (*text == '[' && !strpbrk(text, "?:")))
         mark_spaces(rest, least > 1);
     bool ok = true;
     for (*count = 0; rest; ++*count) {
         const char *item = next_item(&rest);
-        ok &= *count >= most || evaluate_constant(entry, item, scope, &numbers[*count]);
+        ok &= *count >= most || ccdx_evaluate_constant(entry, item, scope, &numbers[*count]);
     }
     free(copy);
     return ok;

@@ -2,6 +2,7 @@
 #ifndef CLI_LISTS_H
 #define CLI_LISTS_H
 
+#include "base/base.h"
 #include "formula/formula.h"
 
 /* Reads items with commas between them, perhaps in brackets. Spaces may stand for the commas

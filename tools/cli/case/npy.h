@@ -2,7 +2,7 @@
 #ifndef CLI_NPY_H
 #define CLI_NPY_H
 
-#include "base/entry.h"
+#include "base/base.h"
 
 enum { NPY_MAX_RANK = 5 };
 

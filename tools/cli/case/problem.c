@@ -1,7 +1,6 @@
 #include "case/problem.h"
 
-#include "case/decode.h"
-#include "case/reader.h"
+#include "model/typography.h"
 
 #include <float.h>
 #include <math.h>
@@ -15,7 +14,7 @@ static char *path_in(const char *folder, const char *name) {
 /* A name is taken as it was typed, unless only a word processor can have put its signs there. */
 static char *find_array_file(const char *folder, char *name) {
     char *const typed = path_in(folder, name);
-    simplify_typography(name);
+    ccdx_simplify_typography(name);
     char *const plain = path_in(folder, name);
     const bool takes_plain = access(typed, F_OK) != 0 && access(plain, F_OK) == 0;
     free(takes_plain ? typed : plain);
@@ -29,7 +28,7 @@ static void anchor_array_files(struct entries *entries, const char *path) {
     char *folder = realpath(relative, NULL);
     for (int k = 0; folder && k < entries->count; ++k) {
         struct entry *entry = &entries->items[k];
-        if (names_array_file(entry)) {
+        if (ccdx_names_array_file(entry)) {
             char *anchored = find_array_file(folder, entry->value);
             free(entry->value);
             entry->value = anchored;
@@ -43,17 +42,17 @@ bool problem_load(struct problem *problem, const char *name) {
     const struct built_in *built_in = built_in_named(name);
     *problem = (struct problem){.built_in = built_in_with_code(name)};
     if (built_in)
-        return entries_parse(&problem->entries, name, built_in->text, strlen(built_in->text));
+        return entries_parse(&problem->model.entries, name, built_in->text, strlen(built_in->text));
     if (!strpbrk(name, "./") && access(name, F_OK) != 0)
         return refuse_unknown_case(name);
-    if (!entries_load(&problem->entries, name))
+    if (!entries_load(&problem->model.entries, name))
         return false;
-    anchor_array_files(&problem->entries, name);
+    anchor_array_files(&problem->model.entries, name);
     return true;
 }
 
 void problem_free(struct problem *problem) {
-    entries_free(&problem->entries);
+    ccdx_model_free(&problem->model);
 }
 
 struct grid_name grid_name(const struct problem *problem) {
@@ -66,9 +65,9 @@ struct grid_name grid_name(const struct problem *problem) {
 
 struct equation_name equation_name(const struct problem *problem, int digits) {
     struct equation_name name = {"nu varies"};
-    if (problem->entries.fields.count > 0)
-        snprintf(name.text, sizeof name.text, "%d equation%s", problem->field_count,
-                 problem->field_count > 1 ? "s" : "");
+    if (problem->model.entries.fields.count > 0)
+        snprintf(name.text, sizeof name.text, "%d equation%s", problem->model.field_count,
+                 problem->model.field_count > 1 ? "s" : "");
     else if (!isnan(problem->nu))
         snprintf(name.text, sizeof name.text, "nu = %.*g", digits, problem->nu);
     return name;

@@ -2,45 +2,35 @@
 #ifndef CLI_PROBLEM_H
 #define CLI_PROBLEM_H
 
-#include "case/entries.h"
+#include "case/file.h"
 #include "case/gallery.h"
-#include "formula/formula.h"
+#include "model/model.h"
 
 enum { MOST_PROBES = 100, MOST_TIMES = 1000, MOST_SNAPSHOTS = 1000000 };
 
 struct problem {
-    struct entries entries;
+    struct ccdx_model model;
     const struct built_in *built_in; /* NULL, unless its exact solution is in C */
     bool stored;                     /* it was read before, and has had its warnings */
     bool centred;                    /* random constants take their central values */
 
     /* Set by problem_interpret. */
-    struct scope scope;
-    int dimensions, field_count;
-    bool has_own_equation; /* typed out, or Burgers with a nu that varies or a forcing by the fields
-                            */
-    ptrdiff_t points[3];   /* 1 along an axis that the case lacks */
+    ccdx_equation equation; /* which points the library to the model */
+    int dimensions;
+    ptrdiff_t points[3]; /* 1 along an axis that the case lacks */
     double lower[3], upper[3];
     bool periodic[3];
-    bool capture_shocks;
     ccdx_closure closure;
     ccdx_precision precision;       /* that is asked for */
     const struct entry *stretch[3]; /* NULL for an even axis */
     double nu;                      /* NaN unless it is a constant */
     double t_start, t_end;
-    double tolerance; /* 0: none */
+    double tolerance; /* 0: the library's default */
     double dt;        /* 0: automatic */
     double every;     /* 0: output only at the start, the listed times and the end */
     int time_count, probe_count;
     double times[MOST_TIMES];
     double probes[MOST_PROBES][3];
-
-    /* Where each field's values come from; NULL for none. A forcing that uses the solution is
-     * `feedback`, and belongs to the equation. */
-    const struct entry *initial[CCDX_MAX_FIELDS], *exact[CCDX_MAX_FIELDS];
-    const struct entry *forcing[CCDX_MAX_FIELDS], *feedback[CCDX_MAX_FIELDS];
-    const struct entry *boundary[6][CCDX_MAX_FIELDS];
-    bool neumann[6][CCDX_MAX_FIELDS], outflow[6][CCDX_MAX_FIELDS];
 };
 
 /* A built-in case or a file. Change its entries at will, then interpret them. */
@@ -48,28 +38,22 @@ bool problem_load(struct problem *problem, const char *name);
 void problem_free(struct problem *problem);
 
 static inline bool problem_has_exact(const struct problem *problem) {
-    return problem->built_in || problem->exact[0];
+    return problem->built_in || problem->model.exact[0];
 }
 
 static inline bool problem_has_forcing(const struct problem *problem) {
     bool has = false;
-    for (int f = 0; f < problem->field_count; ++f)
-        has |= problem->forcing[f] != NULL;
+    for (int f = 0; f < problem->model.field_count; ++f)
+        has |= problem->model.forcing[f] != NULL;
     return has;
 }
 
 static inline const char *field_name(const struct problem *problem, int field) {
-    return name_of_field(&problem->entries.fields, field);
+    return ccdx_name_of_field(&problem->model.entries.fields, field);
 }
 
 static inline ptrdiff_t problem_points(const struct problem *problem) {
     return problem->points[0] * problem->points[1] * problem->points[2];
-}
-
-/* Whether the banded backend would step it implicitly, given a tolerance. */
-static inline bool problem_suits_implicit(const struct problem *problem) {
-    return !problem->has_own_equation && problem->dimensions == 1 && problem->nu > 0 &&
-           !problem->capture_shocks;
 }
 
 static inline const char *closure_name(ccdx_closure closure) {
@@ -84,7 +68,8 @@ static inline const char *precision_name(ccdx_precision precision) {
 
 /* Whether it is one sample of a data set. */
 static inline bool problem_is_sample(const struct problem *problem) {
-    return problem->scope.draws || entries_find(&problem->entries, "random", "sample");
+    return problem->model.scope.draws ||
+           ccdx_entries_find(&problem->model.entries, "random", "sample");
 }
 
 /* "129x65" */

@@ -2,18 +2,28 @@
 
 #include "ranks/ranks.h"
 
+#include <stdlib.h>
+
 /* Each struct goes as it is, and then what its pointers stand for. */
 static void share_entries(struct entries *entries) {
     ranks_share(entries, sizeof *entries);
     ranks_share_text(&entries->name);
-    if (own_rank() > 0)
-        entries->items = allocate((size_t)entries->count, sizeof *entries->items);
-    ranks_share(entries->items, (size_t)entries->count * sizeof *entries->items);
-    for (int k = 0; k < entries->count; ++k) {
-        ranks_share_text(&entries->items[k].section);
-        ranks_share_text(&entries->items[k].key);
-        ranks_share_text(&entries->items[k].value);
-        ranks_share_text(&entries->items[k].origin);
+    const int count = entries->count;
+    if (own_rank() > 0) {
+        entries->listener = case_listener();
+        entries->items = NULL;
+        entries->count = 0;
+    }
+    for (int k = 0; k < count; ++k) {
+        struct entry entry = own_rank() == 0 ? entries->items[k] : (struct entry){0};
+        char **const texts[] = {&entry.section, &entry.key, &entry.value, &entry.origin};
+        ranks_share(&entry, sizeof entry);
+        for (int j = 0; j < COUNT(texts); ++j)
+            ranks_share_text(texts[j]);
+        if (own_rank() > 0)
+            ccdx_entries_add(entries, &entry);
+        for (int j = 0; j < COUNT(texts) && own_rank() > 0; ++j)
+            free(*texts[j]);
     }
 }
 
@@ -21,6 +31,6 @@ bool problem_load_shared(struct problem *problem, const char *name) {
     *problem = (struct problem){.built_in = built_in_with_code(name)};
     if (!ranks_agree(own_rank() > 0 || problem_load(problem, name)))
         return false;
-    share_entries(&problem->entries);
+    share_entries(&problem->model.entries);
     return true;
 }

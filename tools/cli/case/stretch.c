@@ -1,5 +1,6 @@
 #include "case/stretch.h"
 
+#include "case/fill.h"
 #include "case/npy.h"
 
 #include <math.h>
@@ -26,10 +27,11 @@ static bool evaluate_map(struct problem *problem, int axis, double *x) {
         s[i] = (double)i / (double)(points - 1);
     struct formula formula;
     const bool ok =
-        formula_compile(&formula, problem->stretch[axis], &problem->scope, FORMULA_IN_S) &&
+        ccdx_formula_compile(&formula, problem->stretch[axis], &problem->model.scope,
+                             FORMULA_IN_S) &&
         formula_fill(&formula, 0, &(ccdx_block){.count = {points, 1, 1}, .coordinates = {s, s, s}},
                      x);
-    formula_free(&formula);
+    ccdx_formula_free(&formula);
     free(s);
     return ok;
 }
@@ -38,11 +40,11 @@ double *stretched_coordinates(struct problem *problem, int axis) {
     const struct entry *entry = problem->stretch[axis];
     const ptrdiff_t last = problem->points[axis] - 1;
     if (last < 1 || last > 1L << 31) {
-        record_refusal_at(entry, "an axis of %td points cannot be stretched", last + 1);
+        ccdx_refuse_at(entry, "an axis of %td points cannot be stretched", last + 1);
         return NULL;
     }
     double *const x = allocate((size_t)last + 1, sizeof *x);
-    const bool is_array = names_array_file(entry);
+    const bool is_array = ccdx_names_array_file(entry);
     bool ok = (is_array ? read_array(problem, axis, x) : evaluate_map(problem, axis, x));
     for (ptrdiff_t i = 1; ok && i <= last; ++i)
         ok = (x[i] > x[i - 1] && isfinite(x[i] - x[i - 1])) ||

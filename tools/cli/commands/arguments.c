@@ -61,7 +61,7 @@ static bool find_flag(const struct command *command, const char *word, int *foun
     *found = -1;
     for (int f = 0; f < FLAGS; ++f)
         if (command->flags & ONLY(f)) {
-            suggest(&suggestion, flags[f].name);
+            ccdx_suggest(&suggestion, flags[f].name);
             *found = equal(name, flags[f].name) ? f : *found;
         }
     const bool known =
@@ -148,16 +148,16 @@ bool read_execution(const struct arguments *arguments, struct execution *executi
 /* A flag that the case has no key for chooses another way to step. */
 static void displace(struct entries *entries, const struct arguments *arguments, enum flag flag,
                      enum flag other) {
-    if (arguments->values[flag] && !entries_find(entries, "time", flags[flag].key))
-        entries_remove(entries, "time", flags[other].key);
+    if (arguments->values[flag] && !ccdx_entries_find(entries, "time", flags[flag].key))
+        ccdx_entries_remove(entries, "time", flags[other].key);
 }
 
 bool apply_case_flags(const struct arguments *arguments, struct problem *problem) {
-    displace(&problem->entries, arguments, FLAG_DT, FLAG_TOLERANCE);
-    displace(&problem->entries, arguments, FLAG_TOLERANCE, FLAG_DT);
+    displace(&problem->model.entries, arguments, FLAG_DT, FLAG_TOLERANCE);
+    displace(&problem->model.entries, arguments, FLAG_TOLERANCE, FLAG_DT);
     for (int f = 0; f < FLAGS; ++f)
         if (flags[f].key && arguments->values[f])
-            entries_set(&problem->entries, flags[f].section, flags[f].key, arguments->values[f],
-                        flags[f].name);
+            ccdx_entries_set(&problem->model.entries, flags[f].section, flags[f].key,
+                             arguments->values[f], flags[f].name);
     return problem_interpret(problem);
 }

@@ -34,7 +34,7 @@ static void report(const struct trial trials[2], bool as_json) {
     const struct problem *problem = banded->problem;
     const double speedup = ns_per_point_step(dense) / ns_per_point_step(banded);
     double difference = 0;
-    for (int c = 0; c < problem->field_count; ++c)
+    for (int c = 0; c < problem->model.field_count; ++c)
         difference = fmax(difference, largest_difference(dense, banded, 1, c));
     if (as_json) {
         struct json json = {0};
@@ -52,7 +52,7 @@ static void report(const struct trial trials[2], bool as_json) {
         return;
     }
     printf("%s, %s points, %lld steps to t = %.10g\n%-8s %-10s %7s %10s %18s %11s\n",
-           problem->entries.name, grid_name(problem).text, (long long)banded->state->step,
+           problem->model.entries.name, grid_name(problem).text, (long long)banded->state->step,
            banded->state->t, "backend", "kernel", "threads", "time (s)", "ns per point-step",
            "memory (MiB)");
     for (int k = 0; k < 2; ++k) {

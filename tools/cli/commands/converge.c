@@ -35,17 +35,18 @@ static bool plan_study(struct study *study) {
     bool ok = trial_load(&trial, &study->arguments);
     const struct problem *problem = &trial.problem;
     study->dimensions = problem->dimensions;
-    study->field_count = problem->field_count;
-    study->names = problem->entries.fields;
+    study->field_count = problem->model.field_count;
+    study->names = problem->model.entries.fields;
     study->exact = problem_has_exact(problem);
     study->levels = problem->dimensions == 3 ? 3 : 4;
     for (int axis = 0; axis < problem->dimensions; ++axis) {
         study->periodic[axis] = problem->periodic[axis];
         study->intervals[axis] = problem->points[axis] - !problem->periodic[axis];
     }
-    for (int f = 0; ok && f < problem->field_count; ++f)
-        if (names_array_file(problem->initial[f]))
-            ok = REFUSE_AT(problem->initial[f], "converge needs formulas: an array fits one grid");
+    for (int f = 0; ok && f < problem->model.field_count; ++f)
+        if (ccdx_names_array_file(problem->model.initial[f]))
+            ok = REFUSE_AT(problem->model.initial[f],
+                           "converge needs formulas: an array fits one grid");
     ok = ok &&
          (problem->t_end > problem->t_start ||
           REFUSE("converge needs an end time after the start")) &&
@@ -64,7 +65,7 @@ static bool solve_level(const struct study *study, int level, double steps, stru
     for (int axis = 0; axis < study->dimensions; ++axis)
         shape.points[axis] = study->intervals[axis] * (1 << level) + !study->periodic[axis];
     const struct grid_name points = grid_name(&shape);
-    const struct decimal count = decimal_of(steps);
+    const struct decimal count = ccdx_decimal_of(steps);
     struct arguments arguments = study->arguments;
     arguments.values[FLAG_POINTS] = points.text;
     if (steps > 0) {
@@ -102,8 +103,9 @@ static void print_level(const struct study *study, int level) {
         printf("%14s %9s", "points", "steps");
         for (int c = 0; c < study->field_count; ++c)
             printf(" %*s %s %6s",
-                   (int)fmax(10 - (double)strlen(name_of_field(&study->names, c)), 0),
-                   study->exact ? "error" : "change", name_of_field(&study->names, c), "order");
+                   (int)fmax(10 - (double)strlen(ccdx_name_of_field(&study->names, c)), 0),
+                   study->exact ? "error" : "change", ccdx_name_of_field(&study->names, c),
+                   "order");
         putchar('\n');
     }
     printf("%14s %9.0f", result->name.text, result->steps);
@@ -151,7 +153,7 @@ static bool converge(const struct arguments *arguments) {
     double steps = ok ? ceil((trials[0].problem.t_end - trials[0].problem.t_start) /
                              trials[0].simulation.shortest_dt * (1 - 1e-9))
                       : 0;
-    if (trials[0].problem.has_own_equation && !arguments->values[FLAG_DT] &&
+    if (trials[0].problem.model.has_own_equation && !arguments->values[FLAG_DT] &&
         !arguments->values[FLAG_STEPS])
         steps = fmax(steps, FEWEST_STEPS);
     else if (ok && trials[0].problem.dt > 0)

@@ -31,27 +31,28 @@ static bool read_case(struct job *job, const struct arguments *arguments) {
     if (!problem_load_shared(problem, arguments->operand))
         return false;
     problem->centred = true;
-    entries_set(&problem->entries, "random", "sample",
-                decimal_of((double)job->plan.samples - 1).text, "--samples");
-    if (!apply_case_flags(arguments, problem) || !check_constant_names(&problem->scope))
+    ccdx_entries_set(&problem->model.entries, "random", "sample",
+                     ccdx_decimal_of((double)job->plan.samples - 1).text, "--samples");
+    if (!apply_case_flags(arguments, problem) || !check_constant_names(&problem->model.scope))
         return false;
     struct entries stored;
-    entries_copy(&stored, &problem->entries);
-    entries_remove(&stored, "random", "sample");
-    entries_set(&stored, "random", "seed", decimal_of((double)problem->scope.seed).text, "--seed");
+    ccdx_entries_copy(&stored, &problem->model.entries);
+    ccdx_entries_remove(&stored, "random", "sample");
+    ccdx_entries_set(&stored, "random", "seed",
+                     ccdx_decimal_of((double)problem->model.scope.seed).text, "--seed");
     job->plan.case_text = entries_text(&stored);
-    entries_free(&stored);
+    ccdx_entries_free(&stored);
     for (int axis = 0; axis < problem->dimensions; ++axis) {
         const ptrdiff_t intervals = problem->points[axis] - !problem->periodic[axis];
         if (intervals % job->plan.stride)
             return REFUSE("--stride is %d: it must divide the %td intervals along %c",
                           job->plan.stride, intervals, 'x' + axis);
     }
-    bool varies = problem->scope.draws;
-    for (int c = 0; c < problem->field_count; ++c)
-        varies |= names_array_file(problem->initial[c]);
+    bool varies = problem->model.scope.draws;
+    for (int c = 0; c < problem->model.field_count; ++c)
+        varies |= ccdx_names_array_file(problem->model.initial[c]);
     if (!varies && job->plan.samples > 1)
-        warn("%s has nothing random, so all its samples are the same", problem->entries.name);
+        warn("%s has nothing random, so all its samples are the same", problem->model.entries.name);
     return true;
 }
 
@@ -110,8 +111,8 @@ static void report(const struct job *job, const int64_t totals[STATUSES], int64_
     const struct remedies remedies =
         many_flagged ? remedies_of(&job->advice, problem) : (struct remedies){""};
     if (!as_json) {
-        printf("case     %s, %s points, seed %lld\n", problem->entries.name,
-               grid_name(problem).text, (long long)problem->scope.seed);
+        printf("case     %s, %s points, seed %lld\n", problem->model.entries.name,
+               grid_name(problem).text, (long long)problem->model.scope.seed);
         printf(
             "samples  %lld at %td times: %lld unresolved, %lld failed, %lld with captured fronts\n",
             (long long)job->plan.samples, job->plan.time_count, (long long)totals[UNRESOLVED],
@@ -128,9 +129,9 @@ static void report(const struct job *job, const int64_t totals[STATUSES], int64_
     }
     struct json json = {0};
     json_open(&json, NULL, '{');
-    json_text(&json, "case", problem->entries.name);
+    json_text(&json, "case", problem->model.entries.name);
     json_counts(&json, "points", problem->points, problem->dimensions);
-    json_number(&json, "seed", (double)problem->scope.seed);
+    json_number(&json, "seed", (double)problem->model.scope.seed);
     json_number(&json, "samples", (double)job->plan.samples);
     json_number(&json, "times", (double)job->plan.time_count);
     json_number(&json, "solved", (double)solved);
@@ -170,7 +171,7 @@ static bool dataset(const struct arguments *arguments) {
                                        &job->typical, arguments->values[FLAG_FORCE]));
     if (ok)
         suggest_tolerance(&job->typical);
-    ccdx_burgers_destroy(job->typical.solver);
+    ccdx_solver_destroy(job->typical.solver);
     job->typical.solver = NULL;
     ok = ok && fill_file(job, arguments->values[FLAG_JSON]);
     ok &= dataset_close(&job->file);

@@ -102,10 +102,11 @@ static void print_info(const ccdx_context *context, const struct findings *found
                100 * found->remote_share, found->most_ranks);
 }
 
-static bool options_of_periodic_box(ccdx_burgers_options *options, const char *points) {
+static bool options_of_periodic_box(ccdx_solver_options *options, const char *points) {
     int count = 0;
     ptrdiff_t counts[3];
-    if (!read_counts(&(struct entry){"grid", "points", (char *)points, .origin = "--points"},
+    if (!read_counts(&(struct entry){"grid", "points", (char *)points, .origin = "--points",
+                                     .listener = case_listener()},
                      &(struct scope){0}, counts, &count))
         return false;
     options->dimensions = count == 2 ? 2 : 3;
@@ -121,19 +122,18 @@ static bool options_of_periodic_box(ccdx_burgers_options *options, const char *p
 static bool examine_grid(ccdx_context *context, const struct arguments *arguments,
                          struct findings *found) {
     struct trial trial = {0};
-    ccdx_burgers_options options = ccdx_burgers_defaults();
+    ccdx_solver_options options = ccdx_solver_defaults();
     bool ok = arguments->operand
                   ? trial_load(&trial, arguments)
                   : options_of_periodic_box(&options, arguments->values[FLAG_POINTS]);
-    const ccdx_equation outline = outline_of_equation(&trial.problem);
     if (ok && arguments->operand)
-        options = problem_options(&trial.problem, &outline);
+        options = problem_options(&trial.problem);
     ccdx_error error;
-    ccdx_burgers_part part = {0};
+    ccdx_solver_part part = {0};
     ok = ok &&
-         succeeded(ccdx_burgers_remote_share(&found->remote_share, context, &options, &error),
+         succeeded(ccdx_solver_remote_share(&found->remote_share, context, &options, &error),
                    &error) &&
-         succeeded(ccdx_burgers_find_part(&part, 0, 1, &options, &error), &error);
+         succeeded(ccdx_solver_find_part(&part, 0, 1, &options, &error), &error);
     found->most_ranks = (double)part.most_ranks;
     trial_free(&trial);
     return ok;

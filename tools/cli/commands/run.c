@@ -1,7 +1,6 @@
 /* ccdx run and ccdx resume. */
 #include "base/signals.h"
 #include "case/interpret.h"
-#include "case/reader.h"
 #include "case/share.h"
 #include "commands/commands.h"
 #include "commands/summary.h"
@@ -12,7 +11,7 @@
 
 #include <stdlib.h>
 
-static bool fail_at_signal(int number, const ccdx_burgers_state *state, const char *folder) {
+static bool fail_at_signal(int number, const ccdx_solver_state *state, const char *folder) {
     if (folder)
         record_failure(
             128 + number,
@@ -27,7 +26,7 @@ static bool fail_at_signal(int number, const ccdx_burgers_state *state, const ch
 /* Steps land on the output times even without a folder, so that --output changes no digit. */
 static bool take_steps(struct simulation *simulation, struct folder *folder) {
     const struct problem *problem = simulation->problem;
-    const ccdx_burgers_state *state = simulation->state;
+    const ccdx_solver_state *state = simulation->state;
     simulation->execution.single_steps = folder->path && problem->dimensions == 1;
     for (double next = state->t; state->t < problem->t_end;) {
         if (state->t == next)
@@ -138,26 +137,28 @@ static bool recall_problem(struct problem *problem, const struct snapshot *snaps
                            const struct arguments *arguments) {
     problem->built_in = built_in_named(snapshot->built_in);
     problem->stored = true;
-    if (!entries_parse(&problem->entries, snapshot->case_name, snapshot->case_text,
+    if (!entries_parse(&problem->model.entries, snapshot->case_name, snapshot->case_text,
                        strlen(snapshot->case_text)) ||
         !problem_interpret(problem))
         return false;
     if (problem->dimensions != snapshot->dimensions ||
-        problem->field_count != snapshot->field_count ||
+        problem->model.field_count != snapshot->field_count ||
         memcmp(problem->points, snapshot->points, sizeof problem->points) != 0)
         return REFUSE("the fields in %s do not have the %s points of their case",
                       arguments->operand, grid_name(problem).text);
     const struct entry *misread =
-        snapshot->before_1_3 ? entries_find_grouped(&problem->entries) : NULL;
+        snapshot->before_1_3 ? entries_find_grouped(&problem->model.entries) : NULL;
     if (misread)
         warn("the release that began this run read %s = %.60s only up to the _, and so solved "
              "another problem: run the case anew",
              misread->key, misread->value);
     /* A new end keeps the length of the steps, not their number. */
-    if (arguments->values[FLAG_T_END] && entries_find(&problem->entries, "time", "steps")) {
-        entries_remove(&problem->entries, "time", "steps");
+    if (arguments->values[FLAG_T_END] &&
+        ccdx_entries_find(&problem->model.entries, "time", "steps")) {
+        ccdx_entries_remove(&problem->model.entries, "time", "steps");
         if (problem->dt > 0)
-            entries_set(&problem->entries, "time", "dt", decimal_of(problem->dt).text, "--t-end");
+            ccdx_entries_set(&problem->model.entries, "time", "dt",
+                             ccdx_decimal_of(problem->dt).text, "--t-end");
     }
     return apply_case_flags(arguments, problem) &&
            (problem->t_end >= snapshot->restart.t ||

@@ -78,8 +78,8 @@ static bool verify_sine(const struct execution *execution, int *mismatches) {
 
 static bool verify_row(const char *name, const struct row *row, const struct execution *execution,
                        int *mismatches) {
-    const struct decimal points = decimal_of(row->intervals + 1);
-    const struct decimal steps = decimal_of(row->intervals * row->intervals);
+    const struct decimal points = ccdx_decimal_of(row->intervals + 1);
+    const struct decimal steps = ccdx_decimal_of(row->intervals * row->intervals);
     const struct arguments arguments = {name,
                                         {[FLAG_POINTS] = points.text, [FLAG_STEPS] = steps.text}};
     struct trial trial = {0};

@@ -86,7 +86,7 @@ static bool check_arrays(const struct dataset_file *file, hid_t old, int64_t sam
         const char *name = names.of[k].text;
         H5L_info_t link;
         if (H5Lget_info(old, name, &link, H5P_DEFAULT) < 0 &&
-            equal(name, name_of_captured(&problem->scope)))
+            equal(name, name_of_captured(&problem->model.scope)))
             continue;
         const hid_t dataset = H5Dopen2(old, name, H5P_DEFAULT), space = H5Dget_space(dataset);
         hsize_t shape[H5S_MAX_RANK];
@@ -158,14 +158,15 @@ static bool open_datasets(struct dataset_file *file) {
     const struct problem *problem = file->plan->problem;
     bool ok = (file->file = hdf5_open_file(file->path, true)) >= 0 &&
               (file->status = H5Dopen2(file->file, "status", H5P_DEFAULT)) >= 0;
-    for (int c = 0; ok && c < problem->field_count; ++c)
+    for (int c = 0; ok && c < problem->model.field_count; ++c)
         ok = (file->fields[c] = H5Dopen2(file->file, field_name(problem, c), H5P_DEFAULT)) >= 0;
-    for (int k = 0; ok && k < problem->scope.count; ++k) {
-        const struct constant_name name = constant_name(&problem->scope, &problem->scope.names[k]);
+    for (int k = 0; ok && k < problem->model.scope.count; ++k) {
+        const struct constant_name name =
+            constant_name(&problem->model.scope, &problem->model.scope.names[k]);
         ok =
             !*name.text || (file->constants[k] = H5Dopen2(file->file, name.text, H5P_DEFAULT)) >= 0;
     }
-    const char *captured = name_of_captured(&problem->scope);
+    const char *captured = name_of_captured(&problem->model.scope);
     if (ok && H5Lexists(file->file, captured, H5P_DEFAULT) > 0)
         ok = (file->captured = H5Dopen2(file->file, captured, H5P_DEFAULT)) >= 0;
     return check_system(file) &&
@@ -268,11 +269,11 @@ bool dataset_finish_sample(struct dataset_file *file, int64_t sample, const doub
     bool written = true;
 #pragma omp critical(hdf5)
     {
-        for (int k = 0; written && k < file->plan->problem->scope.count; ++k)
+        for (int k = 0; written && k < file->plan->problem->model.scope.count; ++k)
             written = !file->constants[k] || write_number(file->constants[k], sample, constants[k]);
         if (written && file->captured)
-            written =
-                write_number(file->captured, sample, constants[file->plan->problem->scope.count]);
+            written = write_number(file->captured, sample,
+                                   constants[file->plan->problem->model.scope.count]);
         if (written)
             file->marks[file->mark_count++] = (struct mark){sample, status};
         if (file->mark_count == COUNT(file->marks) ||

@@ -1,7 +1,7 @@
 #include "dataset/inputs.h"
 
 #include "case/blocks.h"
-#include "random/draws.h"
+#include "formula/keys.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -10,12 +10,12 @@
 
 static const struct entry *input_of(const struct problem *problem, int input) {
     const struct entry *entry =
-        input < FIRST_AXIS ? problem->initial[input] : problem->stretch[input - FIRST_AXIS];
-    return entry && names_array_file(entry) ? entry : NULL;
+        input < FIRST_AXIS ? problem->model.initial[input] : problem->stretch[input - FIRST_AXIS];
+    return entry && ccdx_names_array_file(entry) ? entry : NULL;
 }
 
 static const char *name_of(const struct problem *problem, int input) {
-    return input < FIRST_AXIS ? field_name(problem, input) : axis_names[input - FIRST_AXIS];
+    return input < FIRST_AXIS ? field_name(problem, input) : ccdx_axis_names[input - FIRST_AXIS];
 }
 
 static char *attribute_of(const struct problem *problem, int input) {

@@ -15,16 +15,16 @@ ccdx_block thinned_grid(const struct dataset_plan *plan) {
 double dataset_bytes(const struct dataset_plan *plan) {
     const ccdx_block grid = thinned_grid(plan);
     const double values = (double)grid.count[0] * (double)grid.count[1] * (double)grid.count[2] *
-                          plan->problem->field_count * (double)plan->time_count;
+                          plan->problem->model.field_count * (double)plan->time_count;
     return (double)plan->samples *
-           (values * (plan->stores_floats ? 4 : 8) + 8 * (plan->problem->scope.count + 2));
+           (values * (plan->stores_floats ? 4 : 8) + 8 * (plan->problem->model.scope.count + 2));
 }
 
 struct constant_name constant_name(const struct scope *scope, const struct name *name) {
     struct constant_name result = {""};
     const struct entry *entry = name->entry;
-    const bool plain = is_among(entry->section, "constants equation") &&
-                       !is_among(entry->key, "u v w sample status");
+    const bool plain = ccdx_is_among(entry->section, "constants equation") &&
+                       !ccdx_is_among(entry->key, "u v w sample status");
     if (name->state == CONSTANT && name == scope->viscosity)
         strcpy(result.text, "nu");
     else if (name->state == CONSTANT)
@@ -57,10 +57,10 @@ const char *name_of_captured(const struct scope *scope) {
 }
 
 struct array_names arrays_by_sample(const struct problem *problem) {
-    const struct scope *scope = &problem->scope;
+    const struct scope *scope = &problem->model.scope;
     struct array_names names = {2, {{"status"}}};
     stpcpy(names.of[1].text, name_of_captured(scope));
-    for (int f = 0; f < problem->field_count; ++f)
+    for (int f = 0; f < problem->model.field_count; ++f)
         stpcpy(names.of[names.count++].text, field_name(problem, f));
     for (int k = 0; k < scope->count; ++k) {
         names.of[names.count] = constant_name(scope, &scope->names[k]);
@@ -94,7 +94,7 @@ static bool put_scales(hid_t file, const struct dataset_plan *plan,
         double *const x = allocate((size_t)grid.count[axis], sizeof *x);
         for (ptrdiff_t i = 0; i < grid.count[axis]; ++i)
             x[i] = typical->state->coordinates[axis][i * plan->stride];
-        written = hdf5_put_scale(file, axis_names[axis], 2 + axis, H5T_IEEE_F64LE,
+        written = hdf5_put_scale(file, ccdx_axis_names[axis], 2 + axis, H5T_IEEE_F64LE,
                                  (hsize_t)grid.count[axis], x);
         free(x);
     }
@@ -108,7 +108,7 @@ static bool put_array(hid_t file, const char *name, hid_t type, const struct sla
         written = hdf5_attach_scale(file,
                                     d == 0   ? "sample"
                                     : d == 1 ? "t"
-                                             : axis_names[shape->rank - 1 - d],
+                                             : ccdx_axis_names[shape->rank - 1 - d],
                                     dataset, d);
     if (equal(name, "status"))
         written = written &&
@@ -127,7 +127,7 @@ enum { SETTINGS = 4 };
 
 static void list_settings(struct setting settings[SETTINGS], const struct dataset_plan *plan) {
     settings[0] = (struct setting){"dataset_format_version", "format", DATASET_FORMAT};
-    settings[1] = (struct setting){"seed", "seed", plan->problem->scope.seed};
+    settings[1] = (struct setting){"seed", "seed", plan->problem->model.scope.seed};
     settings[2] = (struct setting){"stride", "stride", plan->stride};
     settings[3] =
         (struct setting){"bits", "type of the stored values", plan->stores_floats ? 32 : 64};
@@ -146,26 +146,27 @@ bool dataset_lay_out(hid_t file, const struct dataset_plan *plan,
     struct setting settings[SETTINGS];
     list_settings(settings, plan);
     bool written = hdf5_put_text(file, "case", plan->case_text) &&
-                   hdf5_put_text(file, "case_name", problem->entries.name) &&
+                   hdf5_put_text(file, "case_name", problem->model.entries.name) &&
                    hdf5_put_text(file, "backend", backend_name(&typical->execution)) &&
                    hdf5_put_text(file, "isa", isa_of(typical)) &&
-                   hdf5_put_field_names(file, &problem->entries.fields) &&
+                   hdf5_put_field_names(file, &problem->model.entries.fields) &&
                    put_summary(file, plan, typical);
     for (int k = 0; written && k < SETTINGS; ++k)
         written = hdf5_put(file, settings[k].name, H5T_NATIVE_INT64, 0, &settings[k].value);
     const struct slab by_sample = {1, .count = {(hsize_t)plan->samples}};
     written = written && put_scales(file, plan, typical) &&
               put_array(file, "status", H5T_STD_I8LE, &by_sample) &&
-              put_array(file, name_of_captured(&problem->scope), H5T_STD_I8LE, &by_sample);
-    for (int k = 0; written && k < problem->scope.count; ++k) {
-        const struct constant_name name = constant_name(&problem->scope, &problem->scope.names[k]);
+              put_array(file, name_of_captured(&problem->model.scope), H5T_STD_I8LE, &by_sample);
+    for (int k = 0; written && k < problem->model.scope.count; ++k) {
+        const struct constant_name name =
+            constant_name(&problem->model.scope, &problem->model.scope.names[k]);
         written = !*name.text || put_array(file, name.text, H5T_IEEE_F64LE, &by_sample);
     }
     const ccdx_block grid = thinned_grid(plan);
     struct slab shape = slab_of(&grid, problem->dimensions, 2);
     shape.count[0] = (hsize_t)plan->samples;
     shape.count[1] = (hsize_t)plan->time_count;
-    for (int c = 0; written && c < problem->field_count; ++c)
+    for (int c = 0; written && c < problem->model.field_count; ++c)
         written = put_array(file, field_name(problem, c),
                             plan->stores_floats ? H5T_IEEE_F32LE : H5T_IEEE_F64LE, &shape);
     return written;
@@ -174,10 +175,10 @@ bool dataset_lay_out(hid_t file, const struct dataset_plan *plan,
 /* Release 1.2 did not mark captured fronts, so its files get the marks only if there are none. */
 bool dataset_update_layout(hid_t file, int64_t before, const struct dataset_plan *plan,
                            const struct simulation *typical) {
-    const char *captured = name_of_captured(&plan->problem->scope);
+    const char *captured = name_of_captured(&plan->problem->model.scope);
     const struct slab by_sample = {1, .count = {(hsize_t)plan->samples}};
     return put_summary(file, plan, typical) && put_sample_numbers(file, before, plan->samples) &&
-           (plan->problem->capture_shocks || H5Lexists(file, captured, H5P_DEFAULT) > 0 ||
+           (plan->problem->model.capture_shocks || H5Lexists(file, captured, H5P_DEFAULT) > 0 ||
             put_array(file, captured, H5T_STD_I8LE, &by_sample));
 }
 
@@ -201,7 +202,7 @@ const char *dataset_difference(hid_t file, const struct dataset_plan *plan,
     const bool single = has_text(file, "precision", "single"); /* older files say nothing */
     if (single != (typical->state->precision == CCDX_FLOAT))
         return "precision";
-    if (H5Aexists(file, "precision") <= 0 && entries_find_grouped(&plan->problem->entries))
+    if (H5Aexists(file, "precision") <= 0 && entries_find_grouped(&plan->problem->model.entries))
         return "case, since release 1.2 read a number such as 10_000 as 10";
     return !has_text(file, "case", plan->case_text)                        ? "case"
            : !has_text(file, "backend", backend_name(&typical->execution)) ? "backend"

@@ -11,8 +11,6 @@
 #include <math.h>
 #include <stdlib.h>
 
-/* Lines that share SIMD lanes, at most. */
-enum { GROUP = 8 };
 /* From here on, a sample keeps all threads busy by itself, and would be large to hold for each. */
 static const double points_for_all_threads = 1 << 21;
 
@@ -28,19 +26,20 @@ struct group {
     int64_t first;
     int count;
     unsigned finished; /* as in its claim */
-    struct problem problems[GROUP];
-    struct simulation simulations[GROUP];
-    ccdx_burgers *solvers[GROUP];
-    ccdx_status statuses[GROUP];
-    ccdx_error errors[GROUP];
-    double lows[GROUP][CCDX_MAX_FIELDS], highs[GROUP][CCDX_MAX_FIELDS]; /* of what was stored */
+    struct problem problems[CCDX_MOST_LANES];
+    struct simulation simulations[CCDX_MOST_LANES];
+    ccdx_solver *solvers[CCDX_MOST_LANES];
+    ccdx_status statuses[CCDX_MOST_LANES];
+    ccdx_error errors[CCDX_MOST_LANES];
+    double lows[CCDX_MOST_LANES][CCDX_MAX_FIELDS],
+        highs[CCDX_MOST_LANES][CCDX_MAX_FIELDS]; /* of what was stored */
 };
 
 static bool sample_problem(struct problem *problem, const struct problem *base, int64_t sample) {
     *problem = (struct problem){.built_in = base->built_in, .stored = true};
-    entries_copy(&problem->entries, &base->entries);
-    entries_set(&problem->entries, "random", "sample", decimal_of((double)sample).text,
-                "--samples");
+    ccdx_entries_copy(&problem->model.entries, &base->model.entries);
+    ccdx_entries_set(&problem->model.entries, "random", "sample",
+                     ccdx_decimal_of((double)sample).text, "--samples");
     return problem_interpret(problem);
 }
 
@@ -55,8 +54,8 @@ static void blame(struct group *group, int k) {
 
 static bool start_group(const struct campaign *campaign, struct group *group) {
     const struct simulation *typical = campaign->typical;
-    ccdx_burgers_options options[GROUP];
-    const ccdx_burgers_options *list[GROUP];
+    ccdx_solver_options options[CCDX_MOST_LANES];
+    const ccdx_solver_options *list[CCDX_MOST_LANES];
     for (int k = 0; k < group->count; ++k) {
         struct simulation *simulation = &group->simulations[k];
         if (!sample_problem(&group->problems[k], campaign->plan->problem, group->first + k) ||
@@ -70,9 +69,9 @@ static bool start_group(const struct campaign *campaign, struct group *group) {
     }
     ccdx_error error;
     return succeeded(campaign->in_turn
-                         ? ccdx_burgers_create(group->solvers, typical->context, options, &error)
-                         : ccdx_burgers_create_batch(group->solvers, group->count, typical->context,
-                                                     list, &error),
+                         ? ccdx_solver_create(group->solvers, typical->context, options, &error)
+                         : ccdx_solver_create_batch(group->solvers, group->count, typical->context,
+                                                    list, &error),
                      &error);
 }
 
@@ -80,19 +79,19 @@ static void set_initial_fields(struct group *group, int k) {
     struct simulation *simulation = &group->simulations[k];
     const struct problem *problem = &group->problems[k];
     simulation->solver = group->solvers[k];
-    simulation->state = ccdx_burgers_get_state(simulation->solver);
+    simulation->state = ccdx_solver_get_state(simulation->solver);
     if (group->statuses[k] != CCDX_OK)
         return;
     const ccdx_block grid = grid_block(problem, simulation->state->coordinates, -1);
     const ptrdiff_t points = block_points(&grid);
-    double *const all = resize(NULL, (size_t)(problem->field_count * points), sizeof *all);
+    double *const all = resize(NULL, (size_t)(problem->model.field_count * points), sizeof *all);
     double *fields[CCDX_MAX_FIELDS] = {NULL};
-    for (int c = 0; c < problem->field_count; ++c)
+    for (int c = 0; c < problem->model.field_count; ++c)
         fields[c] = all + c * points;
     ccdx_error error;
     if (fields_initial(&simulation->fields, problem->t_start, &grid, fields) != 0 ||
-        !succeeded(ccdx_burgers_set_fields(simulation->solver, (const double *const *)fields,
-                                           problem->t_start, 0, &error),
+        !succeeded(ccdx_solver_set_fields(simulation->solver, (const double *const *)fields,
+                                          problem->t_start, 0, &error),
                    &error) ||
         !fields_keep_steady(&simulation->fields, simulation->state->coordinates))
         blame(group, k);
@@ -104,8 +103,8 @@ static bool advance_group(const struct campaign *campaign, struct group *group, 
     for (bool arrived = false; !arrived;) {
         if (relay_has_stopped(campaign->relay))
             return false;
-        ccdx_burgers_advance_batch(group->solvers, group->count, t, seconds_between_looks,
-                                   group->statuses, group->errors);
+        ccdx_solver_advance_batch(group->solvers, group->count, t, seconds_between_looks,
+                                  group->statuses, group->errors);
         arrived = true;
         for (int k = 0; k < group->count; ++k) {
             if (group->statuses[k] == CCDX_ERROR_CALLBACK)
@@ -137,8 +136,8 @@ static void read_thinned(const struct simulation *simulation, int component, int
 
 /* A sample fails where it leaves the range of the floats that are to hold it. */
 static void note_range(const struct dataset_plan *plan, struct group *group, int k, bool first) {
-    const ccdx_burgers_state *state = group->simulations[k].state;
-    for (int f = 0; f < plan->problem->field_count && group->statuses[k] == CCDX_OK; ++f) {
+    const ccdx_solver_state *state = group->simulations[k].state;
+    for (int f = 0; f < plan->problem->model.field_count && group->statuses[k] == CCDX_OK; ++f) {
         const double low = state->field_min[f], high = state->field_max[f];
         group->lows[k][f] = first ? low : fmin(low, group->lows[k][f]);
         group->highs[k][f] = first ? high : fmax(high, group->highs[k][f]);
@@ -154,7 +153,7 @@ static void note_range(const struct dataset_plan *plan, struct group *group, int
 /* Whether floats lose 0.1% of a field's range, or of its size if that range is only rounding. */
 static bool floats_spoil(const struct dataset_plan *plan, const struct group *group, int k,
                          ccdx_error *cause) {
-    for (int f = 0; plan->stores_floats && f < plan->problem->field_count; ++f) {
+    for (int f = 0; plan->stores_floats && f < plan->problem->model.field_count; ++f) {
         const double range = group->highs[k][f] - group->lows[k][f];
         const double size = fmax(-group->lows[k][f], group->highs[k][f]);
         const double rounding = fmax(size * FLT_EPSILON, FLT_TRUE_MIN) / 2;
@@ -173,7 +172,7 @@ static bool floats_spoil(const struct dataset_plan *plan, const struct group *gr
 static bool store_fields(const struct campaign *campaign, const struct group *group, int k,
                          ptrdiff_t time) {
     const struct dataset_plan *plan = campaign->plan;
-    const int dimensions = plan->problem->dimensions, count = plan->problem->field_count;
+    const int dimensions = plan->problem->dimensions, count = plan->problem->model.field_count;
     const ccdx_block grid = thinned_grid(plan), largest = piece_of(&grid, MOST_RESULT_VALUES, 0);
     double *const values = resize(NULL, (size_t)block_points(&largest), sizeof *values);
     bool ok = true;
@@ -195,8 +194,8 @@ static bool store_fields(const struct campaign *campaign, const struct group *gr
 
 /* Returns whether fronts were smoothed. The case asks for that, so it leaves the status alone. */
 static bool judge_sample(struct result *result, const struct group *group, int k) {
-    const ccdx_burgers *solver = group->solvers[k];
-    const ccdx_burgers_state *state = group->simulations[k].state;
+    const ccdx_solver *solver = group->solvers[k];
+    const ccdx_solver_state *state = group->simulations[k].state;
     bool captured = false;
     result->status = RESOLVED;
     for (int w = state->warning_count - 1; w >= 0; --w) {
@@ -205,19 +204,19 @@ static bool judge_sample(struct result *result, const struct group *group, int k
             continue;
         result->status = UNRESOLVED;
         memcpy(result->cause.message, state->warnings[w].message, sizeof result->cause.message);
-        result->advice = *ccdx_burgers_get_advice(solver, w);
+        result->advice = *ccdx_solver_get_advice(solver, w);
     }
     if (group->statuses[k] != CCDX_OK) {
         result->status = FAILED;
         result->cause = group->errors[k];
-        result->advice = *ccdx_burgers_get_advice(solver, CCDX_OF_BLOW_UP);
+        result->advice = *ccdx_solver_get_advice(solver, CCDX_OF_BLOW_UP);
     }
     return captured;
 }
 
 static bool finish_sample(const struct campaign *campaign, const struct group *group, int k) {
-    const struct scope *scope = &group->problems[k].scope;
-    const int count = campaign->plan->problem->scope.count;
+    const struct scope *scope = &group->problems[k].model.scope;
+    const int count = campaign->plan->problem->model.scope.count;
     struct result result = {.sample = group->first + k, .count = count + 1};
     double constants[MOST_NAMES + 2] = {0};
     constants[count] = judge_sample(&result, group, k);
@@ -257,15 +256,16 @@ static void solve_claims(const struct dataset_plan *plan, const struct simulatio
     const int64_t samples = (plan->samples + rank_count() - 1) / rank_count();
     const int threads = ccdx_context_get_info(typical->context)->threads;
     const bool can_share = problem->dimensions > 1 ||
-                           (problem->points[0] > LONGEST_IN_LANES && problem->tolerance == 0);
+                           (problem->points[0] > CCDX_LONGEST_IN_LANES && typical->tolerance == 0);
     const struct campaign campaign = {
         plan, typical, relay,
         .in_turn = can_share && (samples < threads ||
                                  (double)problem_points(problem) >= points_for_all_threads)};
     const int64_t share = (samples + threads - 1) / threads;
-    const int size = problem->dimensions > 1 || problem->has_own_equation || campaign.in_turn ? 1
-                     : share < GROUP ? (int)share
-                                     : GROUP;
+    const int size = problem->dimensions > 1 || problem->model.has_own_equation || campaign.in_turn
+                         ? 1
+                     : share < CCDX_MOST_LANES ? (int)share
+                                               : CCDX_MOST_LANES;
 #pragma omp parallel num_threads(campaign.in_turn ? 1 : threads)
     {
         struct group *group = allocate(1, sizeof *group);

@@ -16,8 +16,9 @@ bool album_observe(struct album *album, const struct simulation *simulation) {
 bool album_add(struct album *album, const char *folder, const struct series *series,
                const struct simulation *simulation) {
     const struct frame_source source = source_of(simulation);
-    const ccdx_burgers_state *state = simulation->state;
-    if (view_widen(&album->view, source.problem->field_count, state->field_min, state->field_max)) {
+    const ccdx_solver_state *state = simulation->state;
+    if (view_widen(&album->view, source.problem->model.field_count, state->field_min,
+                   state->field_max)) {
         album->stale = series->count - 1;
         view_choose_slices(&album->view, source.problem, source.reader);
     }
@@ -64,7 +65,7 @@ bool album_recall(struct album *album, const char *folder, const struct series *
                       simulation->state->t);
     for (int k = 0; ok && k < series->count - 1; ++k) {
         const struct frame *frame = &series->frames[k];
-        if (view_widen(&album->view, problem->field_count, frame->min, frame->max))
+        if (view_widen(&album->view, problem->model.field_count, frame->min, frame->max))
             album->stale = widened = k;
         if (frame->own_scale)
             album->stale = k + 1;

@@ -2,7 +2,7 @@
 #ifndef CLI_HDF5_H
 #define CLI_HDF5_H
 
-#include "base/entry.h"
+#include "base/base.h"
 
 #include <hdf5.h>
 

@@ -8,12 +8,12 @@
 
 static void write_heading(FILE *stream, const struct problem *problem) {
     fputs("time,step,energy", stream);
-    for (int c = 0; c < problem->field_count; ++c)
+    for (int c = 0; c < problem->model.field_count; ++c)
         fprintf(stream, ",%s_min,%s_max", field_name(problem, c), field_name(problem, c));
-    for (int c = 0; c < problem->field_count && problem_has_exact(problem); ++c)
+    for (int c = 0; c < problem->model.field_count && problem_has_exact(problem); ++c)
         fprintf(stream, ",%s_error", field_name(problem, c));
     for (int p = 0; p < problem->probe_count; ++p)
-        for (int c = 0; c < problem->field_count; ++c)
+        for (int c = 0; c < problem->model.field_count; ++c)
             fprintf(stream, ",%s_probe%d", field_name(problem, c), p + 1);
     fputc('\n', stream);
 }
@@ -21,17 +21,18 @@ static void write_heading(FILE *stream, const struct problem *problem) {
 static void write_row(FILE *stream, const struct simulation *simulation,
                       const struct measures *measures) {
     const struct problem *problem = simulation->problem;
-    const ccdx_burgers_state *state = simulation->state;
-    fprintf(stream, "%s,%lld,%s", decimal_of(state->t).text, (long long)state->step,
-            decimal_of(measures->energy).text);
-    for (int c = 0; c < problem->field_count; ++c)
-        fprintf(stream, ",%s,%s", decimal_of(state->field_min[c]).text,
-                decimal_of(state->field_max[c]).text);
-    for (int c = 0; c < problem->field_count && problem_has_exact(problem); ++c)
-        fprintf(stream, ",%s", decimal_of(measures->error[c]).text);
+    const ccdx_solver_state *state = simulation->state;
+    fprintf(stream, "%s,%lld,%s", ccdx_decimal_of(state->t).text, (long long)state->step,
+            ccdx_decimal_of(measures->energy).text);
+    for (int c = 0; c < problem->model.field_count; ++c)
+        fprintf(stream, ",%s,%s", ccdx_decimal_of(state->field_min[c]).text,
+                ccdx_decimal_of(state->field_max[c]).text);
+    for (int c = 0; c < problem->model.field_count && problem_has_exact(problem); ++c)
+        fprintf(stream, ",%s", ccdx_decimal_of(measures->error[c]).text);
     for (int p = 0; p < problem->probe_count; ++p)
-        for (int c = 0; c < problem->field_count; ++c)
-            fprintf(stream, ",%s", decimal_of(value_at(simulation, c, problem->probes[p])).text);
+        for (int c = 0; c < problem->model.field_count; ++c)
+            fprintf(stream, ",%s",
+                    ccdx_decimal_of(value_at(simulation, c, problem->probes[p])).text);
     fputc('\n', stream);
 }
 

@@ -16,12 +16,12 @@ struct snapshot_name snapshot_name(int index, const char *extension) {
 
 static bool put_attributes(hid_t file, const struct simulation *simulation) {
     const struct problem *problem = simulation->problem;
-    const ccdx_burgers_state *state = simulation->state;
-    char *text = entries_text(&problem->entries);
+    const ccdx_solver_state *state = simulation->state;
+    char *text = entries_text(&problem->model.entries);
     const bool written =
         hdf5_put(file, "format_version", H5T_NATIVE_INT64, 0,
-                 &(int64_t){problem->entries.fields.count ? 2 : 1}) &&
-        hdf5_put_field_names(file, &problem->entries.fields) &&
+                 &(int64_t){problem->model.entries.fields.count ? 2 : 1}) &&
+        hdf5_put_field_names(file, &problem->model.entries.fields) &&
         hdf5_put(file, "t", H5T_NATIVE_DOUBLE, 0, &state->t) &&
         hdf5_put(file, "step", H5T_NATIVE_INT64, 0, &state->step) &&
         hdf5_put(file, "nu", H5T_NATIVE_DOUBLE, 0, &problem->nu) &&
@@ -31,7 +31,7 @@ static bool put_attributes(hid_t file, const struct simulation *simulation) {
         hdf5_put(file, "rejected", H5T_NATIVE_INT64, 0, &(int64_t){rejected_steps(simulation)}) &&
         hdf5_put(file, "stages", H5T_NATIVE_INT64, 0, &(int64_t){all_stages(simulation)}) &&
         hdf5_put_text(file, "case", text) &&
-        hdf5_put_text(file, "case_name", problem->entries.name) &&
+        hdf5_put_text(file, "case_name", problem->model.entries.name) &&
         hdf5_put_text(file, "built_in", problem->built_in ? problem->built_in->name : "") &&
         hdf5_put_text(file, "backend", backend_name(&simulation->execution)) &&
         hdf5_put_text(file, "precision", precision_name(state->precision)) &&
@@ -47,7 +47,7 @@ static bool put_coordinates(hid_t file, const struct simulation *simulation) {
     bool written = hdf5_write(time, &scalar, &simulation->state->t);
     written &= H5Dclose(time) >= 0;
     for (int axis = 0; written && axis < simulation->problem->dimensions; ++axis)
-        written = hdf5_put_scale(file, axis_names[axis], axis, H5T_IEEE_F64LE,
+        written = hdf5_put_scale(file, ccdx_axis_names[axis], axis, H5T_IEEE_F64LE,
                                  (hsize_t)simulation->problem->points[axis],
                                  simulation->state->coordinates[axis]);
     return written;
@@ -55,7 +55,7 @@ static bool put_coordinates(hid_t file, const struct simulation *simulation) {
 
 static bool put_field(hid_t file, const struct simulation *simulation, int component) {
     const int rank = simulation->problem->dimensions;
-    const ccdx_burgers_state *state = simulation->state;
+    const ccdx_solver_state *state = simulation->state;
     const ccdx_block whole = grid_block(simulation->problem, state->coordinates, -1);
     const ccdx_block first = piece_of(&whole, CHUNK_POINTS, 0);
     const struct slab shape = slab_of(&whole, rank, 0), chunk = slab_of(&first, rank, 0);
@@ -65,7 +65,7 @@ static bool put_field(hid_t file, const struct simulation *simulation, int compo
                    hdf5_put(dataset, "actual_range", H5T_NATIVE_DOUBLE, 2,
                             (double[]){state->field_min[component], state->field_max[component]});
     for (int axis = 0; written && axis < rank; ++axis)
-        written = hdf5_attach_scale(file, axis_names[axis], dataset, rank - 1 - axis);
+        written = hdf5_attach_scale(file, ccdx_axis_names[axis], dataset, rank - 1 - axis);
     double *values = allocate((size_t)block_points(&first), sizeof *values);
     for (ptrdiff_t k = 0; written && k < piece_count(&whole, CHUNK_POINTS); ++k) {
         const ccdx_block piece = piece_of(&whole, CHUNK_POINTS, k);
@@ -82,7 +82,7 @@ bool snapshot_write(const struct simulation *simulation, const char *folder, int
     const hid_t file = hdf5_create_file(draft.temporary);
     bool written =
         file >= 0 && put_attributes(file, simulation) && put_coordinates(file, simulation);
-    for (int c = 0; written && c < simulation->problem->field_count; ++c)
+    for (int c = 0; written && c < simulation->problem->model.field_count; ++c)
         written = put_field(file, simulation, c);
     return draft_end(&draft, file >= 0 && H5Fclose(file) >= 0 && written);
 }
@@ -92,7 +92,7 @@ static bool open_field(struct snapshot *snapshot, int c) {
     const hid_t access = H5Pcreate(H5P_DATASET_ACCESS);
     H5Pset_chunk_cache(access, 101, sizeof(double) * CHUNK_POINTS * 2, 0);
     const hid_t dataset = snapshot->fields[c] =
-        H5Dopen2(snapshot->file, name_of_field(&snapshot->names, c), access);
+        H5Dopen2(snapshot->file, ccdx_name_of_field(&snapshot->names, c), access);
     H5Pclose(access);
     const hid_t space = H5Dget_space(dataset);
     const int rank = H5Sget_simple_extent_ndims(space);
@@ -117,7 +117,7 @@ static bool open_field(struct snapshot *snapshot, int c) {
 
 static bool read_axis(struct snapshot *snapshot, int axis) {
     const struct slab all = {1, .count = {(hsize_t)snapshot->points[axis]}};
-    const hid_t dataset = H5Dopen2(snapshot->file, axis_names[axis], H5P_DEFAULT);
+    const hid_t dataset = H5Dopen2(snapshot->file, ccdx_axis_names[axis], H5P_DEFAULT);
     snapshot->restart.coordinates[axis] = allocate(all.count[0], sizeof(double));
     const bool read = hdf5_read(dataset, &all, snapshot->restart.coordinates[axis]);
     H5Dclose(dataset);
@@ -131,8 +131,9 @@ static bool read_field(const void *source, int component, const ccdx_block *bloc
 #pragma omp critical(hdf5)
     read = hdf5_read(snapshot->fields[component], &slab, values);
     const char *obstacle = read ? NULL : hdf5_obstacle();
-    return read || FAIL("cannot read %s from %s: %s", name_of_field(&snapshot->names, component),
-                        snapshot->path, obstacle ? obstacle : "it is damaged");
+    return read ||
+           FAIL("cannot read %s from %s: %s", ccdx_name_of_field(&snapshot->names, component),
+                snapshot->path, obstacle ? obstacle : "it is damaged");
 }
 
 static bool check_system(const struct snapshot *snapshot) {

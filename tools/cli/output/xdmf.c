@@ -16,7 +16,7 @@ static void write_frame(FILE *stream, const struct problem *problem, struct fram
             "   <Time Value=\"%s\"/>\n"
             "   <Topology TopologyType=\"3DRectMesh\" Dimensions=\"%s\"/>\n"
             "   <Geometry GeometryType=\"VXVYVZ\">\n",
-            decimal_of(frame.t).text, shape);
+            ccdx_decimal_of(frame.t).text, shape);
     for (int axis = 0; axis < 3; ++axis) {
         fprintf(stream, "    <DataItem Dimensions=\"%td\" " DOUBLES, problem->points[axis]);
         if (axis < problem->dimensions)
@@ -25,7 +25,7 @@ static void write_frame(FILE *stream, const struct problem *problem, struct fram
             fputs(" Format=\"XML\">0</DataItem>\n", stream);
     }
     fputs("   </Geometry>\n", stream);
-    for (int c = 0; c < problem->field_count; ++c)
+    for (int c = 0; c < problem->model.field_count; ++c)
         fprintf(stream,
                 "   <Attribute Name=\"%s\" AttributeType=\"Scalar\" Center=\"Node\">\n"
                 "    <DataItem Dimensions=\"%s\" " DOUBLES " Format=\"HDF\">%s:/%s</DataItem>\n"

@@ -21,10 +21,10 @@ cairo_t *canvas_create(const struct problem *problem, const char *when, struct r
     cairo_font_options_set_antialias(font, CAIRO_ANTIALIAS_GRAY);
     cairo_set_font_options(cairo, font);
     cairo_font_options_destroy(font);
-    const char *slash = strrchr(problem->entries.name, '/');
+    const char *slash = strrchr(problem->model.entries.name, '/');
     draw_label(cairo, width / 2, 22, 0.5, 16, "%.32s    %s%s    %s points",
-               slash ? slash + 1 : problem->entries.name, when, equation_name(problem, 4).text,
-               grid_name(problem).text);
+               slash ? slash + 1 : problem->model.entries.name, when,
+               equation_name(problem, 4).text, grid_name(problem).text);
     return cairo;
 }
 

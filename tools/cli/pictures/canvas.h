@@ -23,7 +23,7 @@ static inline struct rectangle bar_beside(struct rectangle area) {
 }
 
 static inline struct scale axis_scale(const struct problem *problem, int axis) {
-    return (struct scale){problem->lower[axis], problem->upper[axis], axis_names[axis]};
+    return (struct scale){problem->lower[axis], problem->upper[axis], ccdx_axis_names[axis]};
 }
 
 /* Two of some rising positions, and the weight of the second. */

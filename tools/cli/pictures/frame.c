@@ -62,7 +62,7 @@ static bool choose_slice(ptrdiff_t *slice, const struct problem *problem,
 bool view_choose_slices(struct view *view, const struct problem *problem,
                         struct field_reader reader) {
     bool ok = true;
-    for (int k = 0; ok && k < 3 * problem->field_count && problem->dimensions == 3; ++k)
+    for (int k = 0; ok && k < 3 * problem->model.field_count && problem->dimensions == 3; ++k)
         ok = choose_slice(&view->slices[k / 3][k % 3], problem, reader, k / 3, k % 3);
     return ok;
 }
@@ -156,14 +156,16 @@ static bool draw_map(cairo_t *cairo, const struct frame_source *source, const st
 }
 
 static int maps_in_row(const struct problem *problem) {
-    return problem->field_count == 4 ? 2 : problem->field_count < 3 ? problem->field_count : 3;
+    return problem->model.field_count == 4  ? 2
+           : problem->model.field_count < 3 ? problem->model.field_count
+                                            : 3;
 }
 
 /* In 2D a panel is true to the box's shape, unless that would make a sliver. */
 static struct rectangle panel_of(const struct problem *problem, int c, int plane) {
     const double top = TITLE_ROOM + TOP_ROOM;
     if (problem->dimensions == 1) {
-        const double height = problem->field_count > 1 ? CURVE_HEIGHT / 2.0 : CURVE_HEIGHT;
+        const double height = problem->model.field_count > 1 ? CURVE_HEIGHT / 2.0 : CURVE_HEIGHT;
         return (struct rectangle){LEFT_ROOM, TITLE_ROOM + 10 + c * (height + BOTTOM_ROOM),
                                   CURVE_WIDTH, height};
     }
@@ -185,13 +187,13 @@ bool frame_write(const struct frame_source *source, const struct view *view, con
     const int dimensions = problem->dimensions, planes = dimensions == 3 ? 3 : 1;
     char when[48];
     snprintf(when, sizeof when, "t = %.14g    ", source->t);
-    struct rectangle corner = panel_of(problem, problem->field_count - 1, planes - 1);
+    struct rectangle corner = panel_of(problem, problem->model.field_count - 1, planes - 1);
     corner.x = panel_of(problem, maps_in_row(problem) - 1, planes - 1).x;
     cairo_t *cairo = canvas_create(problem, when, corner, dimensions > 1);
     bool drawn = true;
-    for (int c = 0; c < problem->field_count && dimensions == 1; ++c)
+    for (int c = 0; c < problem->model.field_count && dimensions == 1; ++c)
         drawn &= draw_curve(cairo, source, view, c, panel_of(problem, c, 0));
-    for (int c = 0; c < problem->field_count && dimensions > 1; ++c) {
+    for (int c = 0; c < problem->model.field_count && dimensions > 1; ++c) {
         for (int plane = 0; plane < planes; ++plane)
             drawn &= draw_map(cairo, source, view, c, plane == 2, plane == 0 ? 1 : 2,
                               panel_of(problem, c, plane));

@@ -14,12 +14,12 @@ static struct rectangle panel_of(int field) {
 }
 
 static size_t row_length(const struct problem *problem) {
-    return (size_t)problem->field_count * WIDTH;
+    return (size_t)problem->model.field_count * WIDTH;
 }
 
 static double *row_of(const struct space_time *picture, const struct problem *problem,
                       ptrdiff_t row, int field) {
-    return picture->rows + (row * problem->field_count + field) * WIDTH;
+    return picture->rows + (row * problem->model.field_count + field) * WIDTH;
 }
 
 bool space_time_wants(const struct space_time *picture, const struct problem *problem, double t) {
@@ -42,7 +42,7 @@ bool space_time_add(struct space_time *picture, const struct frame_source *sourc
     double *const line = allocate((size_t)points, sizeof *line);
     bool read = true;
     make_room(picture, problem);
-    for (int f = 0; f < problem->field_count; ++f) {
+    for (int f = 0; f < problem->model.field_count; ++f) {
         read &= read_from(source->reader, f, &(ccdx_block){.count = {points, 1, 1}}, line);
         for (int column = 0; column < WIDTH; ++column) {
             const struct between x =
@@ -123,8 +123,8 @@ bool space_time_write(const struct space_time *picture, const struct problem *pr
                       const struct view *view, const char *folder) {
     if (picture->count < 2)
         return true;
-    cairo_t *cairo = canvas_create(problem, "", panel_of(problem->field_count - 1), true);
-    for (int f = 0; f < problem->field_count; ++f)
+    cairo_t *cairo = canvas_create(problem, "", panel_of(problem->model.field_count - 1), true);
+    for (int f = 0; f < problem->model.field_count; ++f)
         draw_field(cairo, picture, problem, view, f);
     return canvas_save(cairo, folder, SPACE_TIME_NAME);
 }

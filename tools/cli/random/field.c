@@ -1,6 +1,6 @@
 #include "random/field.h"
 
-#include "random/draws.h"
+#include "formula/keys.h"
 #include "random/fourier.h"
 #include "ranks/ranks.h"
 
@@ -44,7 +44,7 @@ static void draw_coefficients(const struct random_field *field, double *values) 
 
 /* Some whole lines along an axis, of which the box holds a stretch each. */
 struct lines {
-    const ccdx_burgers_part *part;
+    const ccdx_solver_part *part;
     int axis;
     ptrdiff_t length, first, count;
     double *values;
@@ -65,7 +65,7 @@ static void copy_stretches(const struct lines *lines, double *box, bool to_box) 
 
 /* The lines go along the chain of ranks, each of which adds its stretch, and come back whole. */
 static void collect_lines(const struct lines *lines, double *box) {
-    const ccdx_burgers_part *part = lines->part;
+    const ccdx_solver_part *part = lines->part;
     const int axis = lines->axis, *parts = part->parts;
     const int stride = (int[]){1, parts[0], parts[0] * parts[1]}[axis];
     const size_t bytes = sizeof(double) * (size_t)(lines->count * lines->length);

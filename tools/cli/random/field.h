@@ -11,7 +11,7 @@ struct random_field {
     bool periodic[3];
     double sigma, tau, gamma;
     uint64_t key;
-    ccdx_burgers_part part;
+    ccdx_solver_part part;
 };
 
 /* On the part's box, with x varying fastest. The ranks that have the other parts call this too.

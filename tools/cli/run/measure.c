@@ -52,7 +52,7 @@ static void merge(struct tally *tally, const struct tally *other) {
 
 /* A power of two by which to multiply the values, so that their weighted squares are below 1. */
 static double find_scale(const struct simulation *simulation) {
-    const ccdx_burgers_state *state = simulation->state;
+    const ccdx_solver_state *state = simulation->state;
     double size = 0x1p-1000, weight = 1;
     for (int axis = 0; axis < simulation->problem->dimensions; ++axis) {
         double heaviest = 1;
@@ -61,7 +61,7 @@ static double find_scale(const struct simulation *simulation) {
             heaviest = fmax(heaviest, trapezoid_weight(simulation, axis, i));
         weight *= heaviest;
     }
-    for (int f = 0; f < simulation->problem->field_count; ++f)
+    for (int f = 0; f < simulation->problem->model.field_count; ++f)
         size = fmax(size, fmax(state->field_max[f], -state->field_min[f]));
     return ldexp(0.25, -ilogb(size) - ilogb(sqrt(weight)));
 }
@@ -76,8 +76,8 @@ static bool measure_piece(struct simulation *simulation, const ccdx_block *piece
     const bool has_exact = problem_has_exact(problem);
     if (has_exact && fields_exact(&simulation->fields, simulation->state->t, piece, exact) != 0)
         return false;
-    for (int c = 0; c < problem->field_count; ++c) {
-        ccdx_burgers_get_field(simulation->solver, c, piece->start, piece->count, values, NULL);
+    for (int c = 0; c < problem->model.field_count; ++c) {
+        ccdx_solver_get_field(simulation->solver, c, piece->start, piece->count, values, NULL);
         for (ptrdiff_t k = 0, at = 0; k < piece->count[2]; ++k)
             for (ptrdiff_t j = 0; j < piece->count[1]; ++j) {
                 const double weight = trapezoid_weight(simulation, 1, piece->start[1] + j) *
@@ -96,7 +96,7 @@ static bool measure_piece(struct simulation *simulation, const ccdx_block *piece
 }
 
 static bool measure_box(struct simulation *simulation, double scale, struct tally *tally) {
-    const ccdx_burgers_state *state = simulation->state;
+    const ccdx_solver_state *state = simulation->state;
     const ccdx_block box = block_within(grid_block(simulation->problem, state->coordinates, -1),
                                         box_of(&simulation->fields.part));
     const ptrdiff_t pieces = piece_count(&box, PIECE_POINTS);

@@ -16,7 +16,7 @@ void give_order(struct order order) {
         pass_on(&order);
 }
 
-void read_from_ranks(const ccdx_burgers *solver, const ccdx_block boxes[], int component,
+void read_from_ranks(const ccdx_solver *solver, const ccdx_block boxes[], int component,
                      const ccdx_block *block, double *values) {
     for (int rank = 1; rank < rank_count(); ++rank) {
         const struct order order = {ORDER_READ, .component = component,
@@ -30,7 +30,7 @@ void read_from_ranks(const ccdx_burgers *solver, const ccdx_block boxes[], int c
         if (block_points(&share) == 0)
             continue;
         if (rank == 0)
-            ccdx_burgers_get_field(solver, component, share.start, share.count, received, NULL);
+            ccdx_solver_get_field(solver, component, share.start, share.count, received, NULL);
         else
             receive_from(rank, received, sizeof *received * (size_t)block_points(&share));
         copy_block(&share, &share, received, block, values);
@@ -38,7 +38,7 @@ void read_from_ranks(const ccdx_burgers *solver, const ccdx_block boxes[], int c
     free(received);
 }
 
-struct order await_order(const ccdx_burgers *solver) {
+struct order await_order(const ccdx_solver *solver) {
     struct order order;
     for (;;) {
         receive_from(ANY_RANK, &order, sizeof order);
@@ -46,8 +46,8 @@ struct order await_order(const ccdx_burgers *solver) {
             break;
         const size_t points = (size_t)block_points(&order.block);
         double *const values = resize(NULL, points, sizeof *values);
-        ccdx_burgers_get_field(solver, order.component, order.block.start, order.block.count,
-                               values, NULL);
+        ccdx_solver_get_field(solver, order.component, order.block.start, order.block.count, values,
+                              NULL);
         send_to(0, values, sizeof *values * points);
         free(values);
     }

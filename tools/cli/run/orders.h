@@ -15,10 +15,10 @@ struct order {
 void give_order(struct order order);
 
 /* One component on a block, from the ranks whose `boxes` hold it, which may include rank 0. */
-void read_from_ranks(const ccdx_burgers *solver, const ccdx_block boxes[], int component,
+void read_from_ranks(const ccdx_solver *solver, const ccdx_block boxes[], int component,
                      const ccdx_block *block, double *values);
 
 /* Waits for the next order that is for all ranks, and meanwhile lets rank 0 read the solver. */
-struct order await_order(const ccdx_burgers *solver);
+struct order await_order(const ccdx_solver *solver);
 
 #endif

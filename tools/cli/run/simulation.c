@@ -3,7 +3,6 @@
 #include "case/blocks.h"
 #include "case/stretch.h"
 #include "ranks/ranks.h"
-#include "run/coefficients.h"
 #include "run/orders.h"
 #include "run/remedies.h"
 #include "run/walls.h"
@@ -38,25 +37,28 @@ bool create_context(ccdx_context **context, const struct execution *execution) {
 #endif
 }
 
-ccdx_burgers_options problem_options(const struct problem *problem, const ccdx_equation *equation) {
-    ccdx_burgers_options options = ccdx_burgers_defaults();
+ccdx_solver_options problem_options(const struct problem *problem) {
+    ccdx_solver_options options = ccdx_solver_defaults();
     options.dimensions = problem->dimensions;
     options.closure = problem->closure;
     options.precision = problem->precision;
-    options.equation = problem->has_own_equation ? equation : NULL;
-    options.nu = problem->has_own_equation ? 0 : problem->nu;
+    options.equation = problem->model.has_own_equation ? &problem->equation : NULL;
+    options.nu = problem->model.has_own_equation ? 0 : problem->nu;
     options.parallel_callbacks = true;
     options.dt = problem->dt;
     options.tolerance = problem->tolerance;
-    options.capture_shocks = problem->capture_shocks;
+    options.capture_shocks = problem->model.capture_shocks;
     options.start_time = problem->t_start;
     /* A built-in case is smooth within a time of 1, however short the run. */
     options.span[0] =
         problem->built_in ? fmin(problem->t_start, problem->t_end - 1) : problem->t_start;
     options.span[1] = problem->t_end;
-    for (int face = 0; face < 6 && !problem->has_own_equation; ++face) {
-        memcpy(options.neumann[face / 2][face % 2], problem->neumann[face], sizeof(bool[3]));
-        memcpy(options.outflow[face / 2][face % 2], problem->outflow[face], sizeof(bool[3]));
+    for (int k = 0; k < 6 * 3 && !problem->model.has_own_equation; ++k) {
+        const int face = k / 3, component = k % 3;
+        options.neumann[face / 2][face % 2][component] =
+            problem->model.walls[face][component] == NEUMANN;
+        options.outflow[face / 2][face % 2][component] =
+            problem->model.walls[face][component] == OUTFLOW;
     }
     for (int axis = 0; axis < problem->dimensions; ++axis) {
         options.points[axis] = problem->points[axis];
@@ -73,15 +75,15 @@ static int read_restart(void *user, double t, const ccdx_block *block, double *c
     const struct simulation *simulation =
         (struct simulation *)((char *)user - offsetof(struct simulation, fields));
     bool ok = true;
-    for (int c = 0; ok && c < simulation->problem->field_count; ++c)
+    for (int c = 0; ok && c < simulation->problem->model.field_count; ++c)
         ok = read_from(simulation->restart->reader, c, block, values[c]);
     return !ok;
 }
 
-ccdx_burgers_options simulation_options(const struct simulation *simulation) {
+ccdx_solver_options simulation_options(const struct simulation *simulation) {
     const struct problem *problem = simulation->problem;
     const struct restart *restart = simulation->restart;
-    ccdx_burgers_options options = problem_options(problem, &simulation->fields.equation);
+    ccdx_solver_options options = problem_options(problem);
     options.profile = simulation->execution.profile;
     options.initial = restart ? read_restart : fields_initial;
     options.boundary = fields_boundary;
@@ -103,12 +105,12 @@ ccdx_burgers_options simulation_options(const struct simulation *simulation) {
 }
 
 void tell_warnings(struct simulation *simulation) {
-    const ccdx_burgers_state *state = simulation->state;
+    const ccdx_solver_state *state = simulation->state;
     while (!simulation->execution.quiet && simulation->warnings_told < state->warning_count) {
         const int number = simulation->warnings_told++;
         progress_erase(&simulation->progress);
         warn("%s%s", state->warnings[number].message,
-             spelling_of(ccdx_burgers_get_advice(simulation->solver, number)).text);
+             spelling_of(ccdx_solver_get_advice(simulation->solver, number)).text);
     }
 }
 
@@ -117,21 +119,20 @@ void tell_of_threads(const struct simulation *simulation) {
     if (used < asked)
         tell("note: this run uses %d of the %d threads, since %s", used, asked,
              ccdx_context_get_info(simulation->context)->threads < asked ? "OpenMP allows no more"
-             : simulation->problem->tolerance > 0
-                 ? "an implicit step cannot be shared"
-                 : "a short random line is solved as in its data set");
+             : simulation->state->implicit ? "an implicit step cannot be shared"
+                                           : "a short random line is solved as in its data set");
 }
 
 bool on_all_ranks(const struct simulation *simulation, bool ok) {
     return simulation->execution.split ? ranks_agree(ok) : ok;
 }
 
-static ccdx_burgers_part own_part(const struct simulation *simulation) {
-    const ccdx_burgers_options options = problem_options(simulation->problem, NULL);
-    ccdx_burgers_part part = {.ranks = 1, .parts = {1, 1, 1}};
+static ccdx_solver_part own_part(const struct simulation *simulation) {
+    const ccdx_solver_options options = problem_options(simulation->problem);
+    ccdx_solver_part part = {.ranks = 1, .parts = {1, 1, 1}};
     memcpy(part.count, simulation->problem->points, sizeof part.count);
     if (simulation->execution.split)
-        ccdx_burgers_find_part(&part, own_rank(), rank_count(), &options, NULL);
+        ccdx_solver_find_part(&part, own_rank(), rank_count(), &options, NULL);
     return part;
 }
 
@@ -153,7 +154,7 @@ static bool find_coordinates(struct simulation *simulation) {
 }
 
 static bool prepare(struct simulation *simulation) {
-    const ccdx_burgers_part part = own_part(simulation);
+    const ccdx_solver_part part = own_part(simulation);
     const ccdx_block box = box_of(&part);
     const int threads = ccdx_context_get_info(simulation->context)->threads;
     if (simulation->execution.split)
@@ -176,16 +177,16 @@ static bool library_succeeded(const struct simulation *simulation, ccdx_status s
     return status == CCDX_OK || on_all_ranks(simulation, false);
 }
 
-static bool is_accepted(const ccdx_burgers_options *options) {
-    ccdx_burgers *solver;
-    const ccdx_status status = ccdx_burgers_create(&solver, NULL, options, NULL);
-    ccdx_burgers_destroy(solver);
+static bool is_accepted(const ccdx_solver_options *options) {
+    ccdx_solver *solver;
+    const ccdx_status status = ccdx_solver_create(&solver, NULL, options, NULL);
+    ccdx_solver_destroy(solver);
     return status == CCDX_OK;
 }
 
 /* Whether a line is accepted with even points, but not with those of the axis. */
 static bool is_stretched_badly(const struct simulation *simulation, int axis) {
-    ccdx_burgers_options line = ccdx_burgers_defaults();
+    ccdx_solver_options line = ccdx_solver_defaults();
     line.dimensions = 1;
     line.closure = simulation->problem->closure;
     line.points[0] = simulation->problem->points[axis];
@@ -204,18 +205,10 @@ static bool refuse_grid(const struct simulation *simulation, ccdx_status status,
     const bool of_precision = (status == CCDX_ERROR_UNSUPPORTED || status == CCDX_ERROR_CALLBACK) &&
                               !simulation->execution.dense && problem->precision == CCDX_FLOAT;
     const struct entry *entry =
-        entries_find(&problem->entries, "grid", of_precision ? "precision" : "points");
+        ccdx_entries_find(&problem->model.entries, "grid", of_precision ? "precision" : "points");
     for (int axis = problem->dimensions - 1; axis >= 0 && status == CCDX_ERROR_ARGUMENT; --axis)
         entry = is_stretched_badly(simulation, axis) ? problem->stretch[axis] : entry;
-    return REFUSE("%s: %s", entry ? entry->origin : problem->entries.name, message);
-}
-
-/* Snapshots of release 1.2 and before lack the count, and have one method throughout. */
-static int64_t stages_of(const struct restart *restart, const struct problem *problem,
-                         const struct execution *execution) {
-    const int each =
-        problem_suits_implicit(problem) && problem->tolerance > 0 && !execution->dense ? 6 : 3;
-    return restart->stages > 0 ? restart->stages : each * (restart->step + restart->rejected);
+    return REFUSE("%s: %s", entry ? entry->origin : problem->model.entries.name, message);
 }
 
 static int give_up(void *user, double t, const ccdx_block *block, double *const values[]) {
@@ -227,7 +220,7 @@ static int give_up(void *user, double t, const ccdx_block *block, double *const 
  * too large. So the library is asked first, for a solver that ends at its first callback. */
 static bool check_grid(const struct simulation *simulation) {
     const struct problem *problem = simulation->problem;
-    bool prepares = problem->scope.draws || problem->scope.needs_grid;
+    bool prepares = problem->model.scope.draws || problem->model.scope.needs_grid;
     double points = 1;
     for (int axis = 0; axis < problem->dimensions; ++axis) {
         prepares |= problem->stretch[axis] != NULL;
@@ -235,40 +228,43 @@ static bool check_grid(const struct simulation *simulation) {
     }
     if (!prepares || points < 1 << 20)
         return true;
-    const ccdx_equation outline = outline_of_equation(problem);
-    ccdx_burgers_options options = problem_options(problem, &outline);
+    ccdx_solver_options options = problem_options(problem);
     options.initial = give_up;
     options.forcing = problem_has_forcing(problem) ? give_up : NULL;
-    ccdx_burgers *solver;
+    ccdx_solver *solver;
     ccdx_error error;
-    const ccdx_status status = ccdx_burgers_create(&solver, simulation->context, &options, &error);
+    const ccdx_status status = ccdx_solver_create(&solver, simulation->context, &options, &error);
     return status == CCDX_ERROR_CALLBACK || refuse_grid(simulation, status, error.message);
 }
 
 bool simulation_create(struct simulation *simulation, struct problem *problem,
                        const struct execution *execution, const struct restart *restart) {
-    *simulation =
-        (struct simulation){.problem = problem,
-                            .execution = *execution,
-                            .owns_context = true,
-                            .rejected_before = restart ? restart->rejected : 0,
-                            .stages_before = restart ? stages_of(restart, problem, execution) : 0,
-                            .shortest_dt = INFINITY,
-                            .restart = restart};
+    *simulation = (struct simulation){.problem = problem,
+                                      .execution = *execution,
+                                      .owns_context = true,
+                                      .rejected_before = restart ? restart->rejected : 0,
+                                      .shortest_dt = INFINITY,
+                                      .restart = restart};
     if (!create_context(&simulation->context, execution) || !check_grid(simulation) ||
         !prepare(simulation))
         return false;
-    const ccdx_burgers_options options = simulation_options(simulation), *const list = &options;
+    const ccdx_solver_options options = simulation_options(simulation), *const list = &options;
     ccdx_error error;
     /* A line that would share lanes in its data set is solved so, and has the same bits. */
     const ccdx_status status =
-        problem->dimensions == 1 && problem->points[0] <= LONGEST_IN_LANES &&
+        problem->dimensions == 1 && problem->points[0] <= CCDX_LONGEST_IN_LANES &&
                 problem_is_sample(problem)
-            ? ccdx_burgers_create_batch(&simulation->solver, 1, simulation->context, &list, &error)
-            : ccdx_burgers_create(&simulation->solver, simulation->context, &options, &error);
+            ? ccdx_solver_create_batch(&simulation->solver, 1, simulation->context, &list, &error)
+            : ccdx_solver_create(&simulation->solver, simulation->context, &options, &error);
     if (!library_succeeded(simulation, status))
         return refuse_grid(simulation, status, error.message);
-    simulation->state = ccdx_burgers_get_state(simulation->solver);
+    simulation->state = ccdx_solver_get_state(simulation->solver);
+    simulation->tolerance = simulation->state->tolerance;
+    /* Snapshots of release 1.2 and before lack the count, and have one method throughout. */
+    if (restart)
+        simulation->stages_before = restart->stages > 0 ? restart->stages
+                                                        : ccdx_fewest_stages(simulation->solver) *
+                                                              (restart->step + restart->rejected);
     if (!on_all_ranks(simulation,
                       fields_keep_steady(&simulation->fields, simulation->state->coordinates)))
         return false;
@@ -277,13 +273,11 @@ bool simulation_create(struct simulation *simulation, struct problem *problem,
              execution->dense ? "the dense backend" : "a 1D run with a tolerance is implicit, and");
     if (!restart && !problem->built_in && !execution->quiet)
         tell_if_walls_disagree(&simulation->fields, simulation->solver);
-    if (!execution->quiet)
-        warn_of_steep_coefficients(&simulation->fields, simulation->state);
     return true;
 }
 
 void simulation_free(struct simulation *simulation) {
-    ccdx_burgers_destroy(simulation->solver);
+    ccdx_solver_destroy(simulation->solver);
     fields_free(&simulation->fields);
     for (int axis = 0; axis < 3; ++axis)
         free(simulation->coordinates[axis]);
@@ -294,7 +288,7 @@ void simulation_free(struct simulation *simulation) {
 
 bool simulation_proceed(struct simulation *simulation, double t) {
     const double seconds_between_looks = 0.1;
-    const ccdx_burgers_state *state = simulation->state;
+    const ccdx_solver_state *state = simulation->state;
     if (simulation->steps_timed == 0)
         simulation->progress = progress_start(state->t, simulation->problem->t_end);
     tell_warnings(simulation);
@@ -303,7 +297,7 @@ bool simulation_proceed(struct simulation *simulation, double t) {
     const double start = seconds_now();
     if (simulation->execution.split)
         give_order((struct order){ORDER_PROCEED, .t = t});
-    const ccdx_status status = ccdx_burgers_advance_for(
+    const ccdx_status status = ccdx_solver_advance_for(
         simulation->solver, t, simulation->execution.single_steps ? 0 : seconds_between_looks,
         &error);
     const double end = seconds_now();
@@ -313,7 +307,7 @@ bool simulation_proceed(struct simulation *simulation, double t) {
         /* Large steps say nothing of the length that RK3 needs. */
         simulation->shortest_dt =
             fmin(simulation->shortest_dt,
-                 simulation->problem->has_own_equation ? 0.8 * state->dt_limit : state->dt);
+                 simulation->problem->model.has_own_equation ? 0.8 * state->dt_limit : state->dt);
         progress_update(&simulation->progress, state->t, end);
     }
     tell_warnings(simulation);
@@ -324,7 +318,7 @@ bool simulation_proceed(struct simulation *simulation, double t) {
     if (status != CCDX_ERROR_BLOW_UP)
         return succeeded(status, &error);
     return FAIL("%s%s", error.message,
-                spelling_of(ccdx_burgers_get_advice(simulation->solver, CCDX_OF_BLOW_UP)).text);
+                spelling_of(ccdx_solver_get_advice(simulation->solver, CCDX_OF_BLOW_UP)).text);
 }
 
 bool simulation_advance(struct simulation *simulation, double t) {
@@ -337,8 +331,8 @@ bool simulation_advance(struct simulation *simulation, double t) {
 
 double ns_per_point_step(const struct simulation *simulation) {
     const struct problem *problem = simulation->problem;
-    const double steps = counts_by_stages(problem) ? (double)simulation->state->stages / 3
-                                                   : (double)simulation->steps_timed;
+    const double steps = counts_by_stages(simulation) ? (double)simulation->state->stages / 3
+                                                      : (double)simulation->steps_timed;
     const double work = (double)problem_points(problem) * steps;
     return work > 0 ? 1e9 * simulation->seconds / work : NAN;
 }
@@ -348,8 +342,8 @@ void read_block(const struct simulation *simulation, int component, const ccdx_b
     if (simulation->boxes)
         read_from_ranks(simulation->solver, simulation->boxes, component, block, values);
     else
-        ccdx_burgers_get_field(simulation->solver, component, block->start, block->count, values,
-                               NULL);
+        ccdx_solver_get_field(simulation->solver, component, block->start, block->count, values,
+                              NULL);
 }
 
 static bool read_solution(const void *simulation, int component, const ccdx_block *block,

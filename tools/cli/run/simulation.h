@@ -4,8 +4,7 @@
 
 #include "case/fields.h"
 #include "run/progress.h"
-
-enum { LONGEST_IN_LANES = 2048 }; /* as <ccdx/burgers.h> says of batches */
+#include "stepping/rules.h"
 
 struct execution {
     ccdx_isa isa;
@@ -45,10 +44,11 @@ struct simulation {
     int64_t rejected_before, stages_before; /* the restart */
     struct fields fields;
     ccdx_block *boxes; /* of all ranks, on rank 0 of a split simulation */
-    ccdx_burgers *solver;
-    const ccdx_burgers_state *state;
+    ccdx_solver *solver;
+    const ccdx_solver_state *state;
 
-    double seconds; /* spent stepping */
+    double tolerance; /* the state's, which outlasts the solver */
+    double seconds;   /* spent stepping */
     int64_t steps_timed;
     double shortest_dt;
     struct progress progress;
@@ -77,8 +77,8 @@ bool isa_named(const char *name, ccdx_isa *isa);
 
 bool create_context(ccdx_context **context, const struct execution *execution);
 
-/* The grid and the equation, without callbacks. `equation` serves if the case has its own. */
-ccdx_burgers_options problem_options(const struct problem *problem, const ccdx_equation *equation);
+/* The grid and the equation, without callbacks. */
+ccdx_solver_options problem_options(const struct problem *problem);
 
 /* A NULL `restart` starts from the case's initial fields. Free the simulation even after a failure.
  */
@@ -90,7 +90,7 @@ void simulation_free(struct simulation *simulation);
  * move from then on. */
 bool simulation_prepare(struct simulation *simulation, struct problem *problem,
                         const struct execution *execution, ccdx_context *context);
-ccdx_burgers_options simulation_options(const struct simulation *simulation);
+ccdx_solver_options simulation_options(const struct simulation *simulation);
 
 /* Whether it is `ok` on every rank that has a part of the simulation. They all call this. */
 bool on_all_ranks(const struct simulation *simulation, bool ok);
@@ -108,8 +108,10 @@ bool simulation_proceed(struct simulation *simulation, double t);
 bool simulation_advance(struct simulation *simulation, double t);
 
 /* Large steps count as one for every three stages, so that their cost compares with RK3's. */
-static inline bool counts_by_stages(const struct problem *problem) {
-    return (problem->dimensions > 1 || problem->has_own_equation) && problem->tolerance > 0;
+static inline bool counts_by_stages(const struct simulation *simulation) {
+    const struct problem *problem = simulation->problem;
+    return (problem->dimensions > 1 || problem->model.has_own_equation) &&
+           simulation->tolerance > 0;
 }
 
 /* NaN before the first step. */

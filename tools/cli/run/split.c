@@ -5,14 +5,14 @@
 #include "run/orders.h"
 
 static int usable_ranks(const struct problem *problem, const struct execution *execution) {
-    const ccdx_burgers_options options = problem_options(problem, NULL);
-    ccdx_burgers_part part;
+    const ccdx_solver_options options = problem_options(problem);
+    ccdx_solver_part part;
     if (problem->dimensions == 1 || execution->dense) {
         tell("note: %s uses one rank of the %d",
              execution->dense ? "the dense backend" : "a 1D run", rank_count());
         return 1;
     }
-    if (ccdx_burgers_find_part(&part, 0, rank_count(), &options, NULL) != CCDX_OK)
+    if (ccdx_solver_find_part(&part, 0, rank_count(), &options, NULL) != CCDX_OK)
         return 1; /* the solver will say what is wrong */
     if (part.most_ranks < rank_count())
         warn("%s points can use at most %td rank%s, so %d of the %d stay%s idle",

@@ -13,7 +13,7 @@ struct mismatch {
 };
 
 /* Leaves out the edges, where the walls of later axes win. */
-static ccdx_block face_without_edges(const struct problem *problem, const ccdx_burgers_state *state,
+static ccdx_block face_without_edges(const struct problem *problem, const ccdx_solver_state *state,
                                      int face) {
     ccdx_block block = grid_block(problem, state->coordinates, face);
     for (int axis = face / 2 + 1; axis < problem->dimensions; ++axis)
@@ -33,21 +33,21 @@ static double size_later(struct fields *fields, const ccdx_block *block, double 
         const double t = problem->t_start + (problem->t_end - problem->t_start) * k / TIMES;
         const bool defined = fields_boundary(fields, t, block, walls) == 0;
         take_failure();
-        for (ptrdiff_t i = 0; defined && i < problem->field_count * block_points(block); ++i)
+        for (ptrdiff_t i = 0; defined && i < problem->model.field_count * block_points(block); ++i)
             size = fmax(size, fabs(walls[0][i]));
     }
     return size;
 }
 
-static struct mismatch compare_face(struct fields *fields, const ccdx_burgers *solver, int face) {
-    const ccdx_burgers_state *state = ccdx_burgers_get_state(solver);
+static struct mismatch compare_face(struct fields *fields, const ccdx_solver *solver, int face) {
+    const ccdx_solver_state *state = ccdx_solver_get_state(solver);
     const ccdx_block block =
         block_within(face_without_edges(fields->problem, state, face), box_of(&fields->part));
     const ptrdiff_t count = block_points(&block);
     struct mismatch mismatch = {0};
     if (count == 0)
         return mismatch;
-    const int field_count = fields->problem->field_count;
+    const int field_count = fields->problem->model.field_count;
     double *const initial = allocate((size_t)((1 + field_count) * count), sizeof *initial);
     double *walls[CCDX_MAX_FIELDS] = {initial + count};
     for (int f = 1; f < field_count; ++f)
@@ -55,11 +55,11 @@ static struct mismatch compare_face(struct fields *fields, const ccdx_burgers *s
     /* The solver never asks for walls at the start, so they need not be finite there. */
     mismatch.undefined = fields_boundary(fields, state->t, &block, walls) != 0;
     take_failure();
-    for (int c = 0; mismatch.undefined == 0 && c < fields->problem->field_count; ++c) {
-        if (fields->problem->neumann[face][c] || fields->problem->outflow[face][c])
+    for (int c = 0; mismatch.undefined == 0 && c < fields->problem->model.field_count; ++c) {
+        if (fields->problem->model.walls[face][c] > DIRICHLET)
             continue;
         const double *given = walls[0] + c * count;
-        ccdx_burgers_get_field(solver, c, block.start, block.count, initial, NULL);
+        ccdx_solver_get_field(solver, c, block.start, block.count, initial, NULL);
         for (ptrdiff_t i = 0; i < count; ++i)
             mismatch.sizes[c] = fmax(mismatch.sizes[c], fabs(given[i] - initial[i]));
     }
@@ -68,8 +68,8 @@ static struct mismatch compare_face(struct fields *fields, const ccdx_burgers *s
     return mismatch;
 }
 
-void tell_if_walls_disagree(struct fields *fields, const ccdx_burgers *solver) {
-    const ccdx_burgers_state *state = ccdx_burgers_get_state(solver);
+void tell_if_walls_disagree(struct fields *fields, const ccdx_solver *solver) {
+    const ccdx_solver_state *state = ccdx_solver_get_state(solver);
     const struct problem *problem = fields->problem;
     struct mismatch found[6] = {0};
     for (int face = 0; face < 2 * problem->dimensions; ++face)
@@ -81,13 +81,13 @@ void tell_if_walls_disagree(struct fields *fields, const ccdx_burgers *solver) {
     double size = 0, worst = 0;
     int face = 0, component = 0;
     for (int k = 0; k < 6; ++k)
-        for (int f = 0; found[k].undefined == 0 && f < problem->field_count; ++f)
+        for (int f = 0; found[k].undefined == 0 && f < problem->model.field_count; ++f)
             if (found[k].sizes[f] > worst) {
                 face = k;
                 component = f;
                 worst = found[k].sizes[f];
             }
-    for (int c = 0; c < problem->field_count; ++c)
+    for (int c = 0; c < problem->model.field_count; ++c)
         size = fmax(size, fmax(state->field_max[c], -state->field_min[c]));
     for (int k = 0; k < 6; ++k)
         size = fmax(size, found[k].later);
@@ -95,6 +95,6 @@ void tell_if_walls_disagree(struct fields *fields, const ccdx_burgers *solver) {
     if (worst > 1e-3 * size)
         tell("note: %s: the initial and boundary values of %s disagree at t = %g, by %.3g on wall "
              "%s",
-             problem->boundary[face][component]->origin, field_name(problem, component), state->t,
-             worst, face_names[face]);
+             problem->model.boundary[face][component]->origin, field_name(problem, component),
+             state->t, worst, ccdx_face_names[face]);
 }

@@ -4,6 +4,6 @@
 
 #include "case/fields.h"
 
-void tell_if_walls_disagree(struct fields *fields, const ccdx_burgers *solver);
+void tell_if_walls_disagree(struct fields *fields, const ccdx_solver *solver);
 
 #endif

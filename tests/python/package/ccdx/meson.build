@@ -1,6 +1,6 @@
 # The package, laid out in the build folder as it is installed.
-python_build = [tested_python.extension_module('_core', python_sources, kwargs: python_module,
-  dependencies: [python_headers, library_dependencies])]
+python_build = [tested_python.extension_module('_core', python_sources,
+  gnu_symbol_visibility: 'hidden', dependencies: [python_headers, core_dep])]
 foreach file : python_package
   python_build += import('fs').copyfile(file)
 endforeach

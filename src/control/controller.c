@@ -1,0 +1,149 @@
+#include "control/controller.h"
+
+#include "methods/family.h"
+
+#include <float.h>
+#include <math.h>
+
+static const double safety = 0.9;
+/* How far error control changes a step at once. */
+static const double most_growth = 5, most_shrinking = 0.2;
+
+double ccdx_shortest_step(double t) {
+    return ccdx_larger(4 * DBL_EPSILON * fabs(t), 1e-280);
+}
+
+void ccdx_controller_begin(struct ccdx_controller *controller, double t, double wanted,
+                           double given) {
+    controller->t = t;
+    if (controller->again)
+        return;
+    const double measurable = ccdx_larger(wanted, ccdx_shortest_step(t));
+    controller->longest = given > 0 ? ccdx_smaller(given, measurable) : measurable;
+    controller->follows_data = false;
+}
+
+int ccdx_controller_choose_stages(const struct ccdx_controller *controller,
+                                  const struct ccdx_spectrum *spectrum, double remaining,
+                                  double most_amplification) {
+    int best = CCDX_FEWEST_STAGES;
+    double least_work = INFINITY;
+    for (int stages = best; stages <= CCDX_MOST_STAGES; ++stages) {
+        if (stages > CCDX_FEWEST_STAGES && ccdx_family_amplification(stages) > most_amplification)
+            break;
+        const struct ccdx_stable_region region = ccdx_family_region(stages);
+        const double dt = ccdx_smaller(controller->longest, ccdx_safe_step(&region, spectrum));
+        const double work = stages * ceil(remaining / dt);
+        if (work < least_work) {
+            best = stages;
+            least_work = work;
+        }
+    }
+    return best;
+}
+
+/* The time that is left is divided evenly. If it is a whole number of the longest steps, but for
+ * the rounding of the times, that rounding must not add a step. */
+static double next_time(double t, double t_end, double longest) {
+    const double remaining = t_end - t;
+    if (remaining <= longest)
+        return t_end;
+    const double whole = round(remaining / longest);
+    const double rounding = 16 * DBL_EPSILON * fmax(fabs(t), fabs(t_end));
+    if (fabs(remaining - whole * longest) <= rounding && rounding < 0.1 * longest)
+        return t_end - (whole - 1) * longest;
+    const double steps = ceil(remaining / longest);
+    return t + (isfinite(steps) ? remaining / steps : longest);
+}
+
+struct ccdx_interval ccdx_controller_aim(struct ccdx_controller *controller, double t_end,
+                                         double stable) {
+    const double end = next_time(controller->t, t_end, ccdx_smaller(controller->longest, stable));
+    controller->dt = end - controller->t;
+    return (struct ccdx_interval){controller->t, end};
+}
+
+static double tried_length(const struct ccdx_controller *controller) {
+    return ccdx_smaller(controller->dt, controller->longest);
+}
+
+static void shorten(struct ccdx_controller *controller, double factor, double shortest) {
+    controller->again = true;
+    controller->longest = fmax(fmax(factor, most_shrinking) * tried_length(controller), shortest);
+}
+
+static void stop_before_hidden(struct ccdx_controller *controller,
+                               const struct ccdx_excess *excess) {
+    shorten(controller, 0.7 / cbrt(excess->hidden), excess->clean_until - controller->t);
+}
+
+/* `ideal` is the factor for the step that would just meet the allowance. */
+static void let_stand(struct ccdx_controller *controller, double ideal) {
+    const double factor = fmin(fmax(ideal, most_shrinking), controller->again ? 1 : most_growth);
+    /* A step that was cut short to land says nothing against the longer one. */
+    const double next =
+        fmax(factor * controller->dt, fmin(controller->longest, ideal * controller->dt));
+    controller->next_dt = fmin(next, DBL_MAX);
+    controller->again = false;
+}
+
+bool ccdx_controller_halve(struct ccdx_controller *controller) {
+    shorten(controller, 0.5, 0);
+    return controller->longest > ccdx_shortest_step(controller->t);
+}
+
+/* A second refusal shows that the error falls more slowly than its order: the data are rough. */
+static int order_seen(const struct ccdx_controller *controller, const struct ccdx_excess *excess,
+                      int order) {
+    return controller->again && excess->seen > 1 ? 1 : order;
+}
+
+static double ideal_factor(const struct ccdx_excess *excess, int order) {
+    return safety * pow(excess->seen, -1.0 / order);
+}
+
+bool ccdx_controller_refuses(struct ccdx_controller *controller, const struct ccdx_excess *excess,
+                             int order) {
+    const double shortest = ccdx_shortest_step(controller->t);
+    if (!(tried_length(controller) > shortest && (excess->seen > 1 || excess->hidden > 1)))
+        return false;
+    if (excess->seen > 1)
+        shorten(controller, ideal_factor(excess, order_seen(controller, excess, order)), shortest);
+    else
+        stop_before_hidden(controller, excess);
+    return true;
+}
+
+/* Errors cancel from period to period if the steps keep one length. So a bias first stops their
+ * growth, and only a large one shortens them. A jump looks like one, and must not stall them. */
+static double without_bias(double ideal, double bias, int order) {
+    const double large = 20, creep = 0.005;
+    if (bias < 1)
+        return fmin(ideal, pow(bias, -1.0 / order));
+    if (bias < large)
+        return fmin(ideal, 1 + creep / bias);
+    return fmin(ideal, fmax(pow(bias / large, -1.0 / order), fmin(ideal, most_growth) / 4));
+}
+
+void ccdx_controller_accept(struct ccdx_controller *controller, const struct ccdx_excess *excess,
+                            int order, double bias) {
+    const int seen = order_seen(controller, excess, order);
+    controller->forced_steps = excess->seen > 1 ? controller->forced_steps + 1 : 0;
+    let_stand(controller, without_bias(ideal_factor(excess, seen), bias, seen));
+}
+
+void ccdx_controller_follow(struct ccdx_controller *controller, const struct ccdx_excess *excess,
+                            bool was_short, double shortest, double stable) {
+    const double ideal = safety / sqrt(excess->seen);
+    controller->follows_data =
+        (excess->seen > 1 || excess->hidden > 1) && tried_length(controller) > shortest;
+    if (!controller->follows_data) {
+        let_stand(controller, ideal);
+        const bool stays_short = was_short && controller->next_dt < stable;
+        controller->next_dt = stays_short ? ccdx_larger(controller->next_dt, shortest) : 0;
+    } else if (excess->seen > 1) {
+        shorten(controller, ideal, shortest);
+    } else {
+        stop_before_hidden(controller, excess);
+    }
+}
