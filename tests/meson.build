@@ -37,7 +37,7 @@ else
 endif
 
 python_headers = dependency('', required: false)
-if pytest.length() > 0 and not meson.is_cross_build()
+if pytest.length() > 0 and has_command and not meson.is_cross_build()
   tested_python = import('python').find_installation(pytest[0].full_path())
   python_headers = tested_python.dependency(required: false, include_type: 'system')
 endif
@@ -55,7 +55,7 @@ if python_headers.found()
     args: pytest[1] + ['-W', 'error::ccdx.ResolutionWarning', meson.current_source_dir() / 'python'],
     suite: 'python', timeout: 1200, priority: 1)
 else
-  skipped += {'python': 'it needs pytest, the headers of its Python, and a native build'}
+  skipped += {'python': 'it needs the command, pytest, the headers of its Python, and a native build'}
 endif
 
 has_launcher = false
@@ -93,7 +93,7 @@ endforeach
 if wants['tests'].allowed() and has_command and get_option('b_sanitize') != 'none' and cc.get_id() == 'clang'
   fuzzer = executable('fuzz-readers', 'fuzz/fuzz_readers.c', case_sources, text_sources,
     include_directories: [case_include, private_include],
-    link_with: arithmetic_libraries, dependencies: [library_dependencies, iconv],
+    link_with: arithmetic_libraries, dependencies: [library_dependencies, dependency('iconv')],
     c_args: '-fsanitize=fuzzer', link_args: '-fsanitize=fuzzer')
   # New inputs go to the first folder, and the others only seed it.
   corpus = custom_target(output: 'corpus', command: ['mkdir', '-p', '@OUTPUT@'], build_by_default: true)

@@ -12,7 +12,7 @@ root=$(dirname "$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")")
     test_packages=(libcmocka-dev g++ gfortran cmake git xz-utils patchelf python3-dev python3-venv
         python3-pip python3-mesonpy python3-pytest python3-numpy python3-h5py python3-pil
         python3-xarray python3-dask python3-netcdf4 python3-h5netcdf python3-pandas python3-cftime
-        python3-threadpoolctl libopenmpi-dev openmpi-bin libmpich-dev mpich)
+        python3-threadpoolctl locales-all libopenmpi-dev openmpi-bin libmpich-dev mpich)
     bench_packages=(g++ libbenchmark-dev python3-matplotlib)
     test_options=(-Dcommand=enabled -Ddense=enabled -Dmpi=enabled -Dfortran=enabled -Dtests=enabled)
 }

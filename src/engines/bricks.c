@@ -209,7 +209,7 @@ ccdx_status ccdx_brick_engine_create(struct ccdx_engine **result, struct ccdx_se
         return CCDX_ERROR_MEMORY;
     *result = &self->base;
     self->base = (struct ccdx_engine){.setup = setup,
-                                      .steps_per_check = CCDX_STEPS_PER_CHECK,
+                                      .steps_per_inspection = CCDX_STEPS_PER_INSPECTION,
                                       .exchange = &self->border.exchange,
                                       .clear = clear,
                                       .transfer = transfer,

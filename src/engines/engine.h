@@ -46,12 +46,13 @@ static inline struct ccdx_findings ccdx_setup_collect(struct ccdx_setup *setup, 
 /* What is written as "next" becomes the solution when it is accepted. */
 enum ccdx_transfer { CCDX_READ_SOLUTION, CCDX_WRITE_SOLUTION, CCDX_WRITE_NEXT, CCDX_WRITE_FORCING };
 
-enum { CCDX_STEPS_PER_CHECK = 64 };
+enum { CCDX_STEPS_PER_INSPECTION = 64 };
 
 struct ccdx_engine {
     struct ccdx_setup *setup;
     size_t bytes;
-    int steps_per_check; /* of the grid's resolution, so that those take about 1% of the time */
+    int steps_per_inspection; /* of the grid's resolution, so that those take about 1% of the time
+                               */
     const struct ccdx_exchange *exchange; /* of its stages, or NULL */
 
     /* Zeroes the engine's memory, each page by the worker that will use it. */

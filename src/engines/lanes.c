@@ -291,14 +291,15 @@ ccdx_status ccdx_lane_engine_create(struct ccdx_engine **result, struct ccdx_set
         return CCDX_ERROR_MEMORY;
     *result = &self->base;
     const bool implicit = ccdx_problem_suits_implicit(&setup->problem);
-    self->base = (struct ccdx_engine){.setup = setup,
-                                      .steps_per_check = implicit ? 4 : CCDX_STEPS_PER_CHECK,
-                                      .clear = clear,
-                                      .transfer = transfer,
-                                      .stage = note_stage,
-                                      .run_lanes = run_lanes,
-                                      .accept = accept,
-                                      .destroy = destroy};
+    self->base =
+        (struct ccdx_engine){.setup = setup,
+                             .steps_per_inspection = implicit ? 4 : CCDX_STEPS_PER_INSPECTION,
+                             .clear = clear,
+                             .transfer = transfer,
+                             .stage = note_stage,
+                             .run_lanes = run_lanes,
+                             .accept = accept,
+                             .destroy = destroy};
     const bool joins = has_room_for(neighbour, &self->base);
     struct lanes *const lanes = self->base.lanes =
         joins ? neighbour->lanes : ccdx_allocate_zeros(sizeof *lanes, error);

@@ -306,7 +306,7 @@ ccdx_status ccdx_packed_engine_create(struct ccdx_engine **result, struct ccdx_s
     const size_t bytes = sizeof(double) * (size_t)(count_arrays(problem) * self->pitch);
     self->base = (struct ccdx_engine){.setup = setup,
                                       .bytes = bytes,
-                                      .steps_per_check = CCDX_STEPS_PER_CHECK,
+                                      .steps_per_inspection = CCDX_STEPS_PER_INSPECTION,
                                       .clear = clear,
                                       .transfer = transfer,
                                       .stage = run_stage,

@@ -96,6 +96,8 @@ static ccdx_status read_own(struct ccdx_pde *pde, ccdx_equation *given,
                             ccdx_solver_options *options, ccdx_error *error) {
     CCDX_TRY(ccdx_copy_options(given, sizeof *given, offsetof(ccdx_equation, text),
                                options->equation, "ccdx_equation_defaults", error));
+    CCDX_TRY(given->text || given->model ? ccdx_text_read(pde, given, options, error)
+                                         : read_callback(pde, given, options, error));
     if (options->nu != 0)
         return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT,
                          "nu is %g beside an equation: leave it 0, and put it in the rates",
@@ -104,8 +106,7 @@ static ccdx_status read_own(struct ccdx_pde *pde, ccdx_equation *given,
         memchr(options->outflow, true, sizeof options->outflow))
         return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT,
                          "neumann or outflow is set in the options: set it in the equation");
-    return given->text || given->model ? ccdx_text_read(pde, given, options, error)
-                                       : read_callback(pde, given, options, error);
+    return CCDX_OK;
 }
 
 static ccdx_status read_walls(struct ccdx_pde *pde, const ccdx_equation *given, ccdx_error *error) {

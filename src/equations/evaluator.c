@@ -178,11 +178,12 @@ static void note_axis(const struct ccdx_evaluator *evaluator, const struct batch
 }
 
 /* Uses up the batch's rates. */
-static void note_bends(const struct ccdx_evaluator *evaluator, const struct batch *batch) {
+static void note_time_differences(const struct ccdx_evaluator *evaluator,
+                                  const struct batch *batch) {
     static const double weights[] = {-3, 3, -1};
     const struct ccdx_evaluation *evaluation = evaluator->evaluation;
     for (int k = 0; k < 3; ++k) {
-        call_at(evaluator, evaluation->t + evaluation->bend_over * (k + 1) / 3, &batch->inputs,
+        call_at(evaluator, evaluation->t + evaluation->switch_within * (k + 1) / 3, &batch->inputs,
                 batch->changed);
         for (int f = 0; f < evaluation->pde->fields; ++f)
             for (ptrdiff_t i = 0; i < batch->inputs.count; ++i)
@@ -190,7 +191,7 @@ static void note_bends(const struct ccdx_evaluator *evaluator, const struct batc
     }
     for (int f = 0; f < evaluation->pde->fields; ++f)
         for (ptrdiff_t i = 0; i < batch->inputs.count; ++i)
-            keep_larger(&evaluator->probe->extremes.bends[f], fabs(batch->rates[f][i]));
+            keep_larger(&evaluator->probe->extremes.time_differences[f], fabs(batch->rates[f][i]));
 }
 
 void ccdx_evaluator_finish(struct ccdx_evaluator *evaluator) {
@@ -217,8 +218,8 @@ void ccdx_evaluator_finish(struct ccdx_evaluator *evaluator) {
         for (int f = 0; f < pde->fields; ++f)
             note_axis(evaluator, &batch, axis, f);
     }
-    if (evaluator->evaluation->bend_over > 0)
-        note_bends(evaluator, &batch);
+    if (evaluator->evaluation->switch_within > 0)
+        note_time_differences(evaluator, &batch);
 }
 
 static void pick(const double *to, const double *from, ptrdiff_t first, ptrdiff_t stride,

@@ -14,7 +14,7 @@ struct ccdx_evaluation {
     double steps[CCDX_KINDS_OF_INPUT]
                 [CCDX_MOST_FIELDS]; /* the least change of each input in a probe */
     double ends[3][2];
-    double bend_over; /* the time after t over which a probe looks for a bend; or 0 */
+    double switch_within; /* the time after t over which a probe seeks a switch or a kink; or 0 */
 };
 
 /* Only a probe of all points says where it found something, and so needs the coordinates. */
@@ -34,7 +34,7 @@ struct ccdx_extremes {
     } axes[3];
     double reaction, not_finite;
     struct ccdx_couplings couplings;
-    double bends[CCDX_MOST_FIELDS]; /* a third difference of each rate in t alone */
+    double time_differences[CCDX_MOST_FIELDS]; /* a third difference of each rate in t alone */
 };
 
 struct ccdx_spot {

@@ -1,10 +1,10 @@
 ! ccdx for Fortran: derivative plans and the solvers. docs/api.md describes them.
 module ccdx
     use ccdx_plans, only: ccdx_plan
-    use ccdx_solvers, only: ccdx_burgers, ccdx_solver, ccdx_field, ccdx_rates
+    use ccdx_solvers, only: ccdx_burgers, ccdx_solver, ccdx_constant, ccdx_field, ccdx_rates
     implicit none
     private
-    public :: ccdx_plan, ccdx_burgers, ccdx_solver, ccdx_field, ccdx_rates
+    public :: ccdx_plan, ccdx_burgers, ccdx_solver, ccdx_constant, ccdx_field, ccdx_rates
 
     integer, parameter, public :: ccdx_closure_standard = 0, ccdx_closure_sixth = 1, ccdx_closure_robust = 2
     integer, parameter, public :: ccdx_precision_double = 0, ccdx_precision_single = 1

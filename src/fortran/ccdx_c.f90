@@ -66,6 +66,15 @@ module ccdx_c
         integer(c_int) :: fields = 0
         logical(c_bool) :: neumann(8, 2, 3) = .false., outflow(8, 2, 3) = .false.
         logical(c_bool) :: skips_derivatives(8, 3, 2) = .false., skips_coordinates = .false., skips_time = .false.
+        type(c_ptr) :: text = c_null_ptr, constants = c_null_ptr
+        integer(c_ptrdiff_t) :: constant_count = 0
+        type(c_ptr) :: model = c_null_ptr
+    end type
+
+    type, bind(c) :: c_constant
+        type(c_ptr) :: name = c_null_ptr
+        real(c_double) :: value = 0
+        type(c_ptr) :: values = c_null_ptr
     end type
 
     type, bind(c) :: c_warning
@@ -89,6 +98,8 @@ module ccdx_c
         integer(c_int) :: precision = 0
         real(c_double) :: peak_size = 0, peak_range = 0
         integer(c_int64_t) :: stages = 0
+        type(c_ptr) :: field_ranges(2) = c_null_ptr
+        integer(c_int) :: field_count = 0
     end type
 
     ! Written out one by one: gfortran 12 loses VALUE on the way through an abstract interface.

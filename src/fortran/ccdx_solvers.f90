@@ -3,7 +3,7 @@ module ccdx_solvers
     use ccdx_c
     implicit none
     private
-    public :: ccdx_burgers, ccdx_solver, ccdx_field, ccdx_rates
+    public :: ccdx_burgers, ccdx_solver, ccdx_constant, ccdx_field, ccdx_rates
 
     abstract interface
         ! Sets values(i, j, k) to one component at x(i), y(j), z(k). A missing axis has one point.
@@ -21,6 +21,18 @@ module ccdx_solvers
             real(c_double), intent(in) :: t, x(:, :), q(:, :), first(:, :, :), second(:, :, :)
             real(c_double), intent(out) :: rates(:, :)
         end subroutine
+    end interface
+
+    ! A name for the formulas of a text: ccdx_constant("D", 0.1d0), or with an array on the grid.
+    type :: ccdx_constant
+        private
+        character(kind=c_char) :: name(65) = c_null_char
+        real(c_double), allocatable :: values(:)
+        integer :: extents(3) = 1, rank = 0
+    end type
+
+    interface ccdx_constant
+        module procedure constant_of
     end interface
 
     ! On the heap, since the library keeps its address.
@@ -48,7 +60,8 @@ module ccdx_solvers
 
     type, extends(stepper) :: ccdx_solver
     contains
-        procedure :: create => create_solver
+        procedure, private :: create_solver, create_from_text
+        generic :: create => create_solver, create_from_text
     end type
 
 contains
@@ -156,14 +169,84 @@ contains
                     span, outflow, rates)
     end subroutine
 
+    subroutine create_from_text(self, points, lower, upper, text, &
+                    periodic, boundary, forcing, closure, dt, threads, stat, errmsg, &
+                    tolerance, start_dt, neumann, x, y, z, capture_shocks, precision, start_size, &
+                    span, outflow, constants)
+        class(ccdx_solver), intent(inout) :: self
+        integer, intent(in) :: points(:)
+        real(c_double), intent(in) :: lower(:), upper(:)
+        character(*), intent(in) :: text
+        type(ccdx_constant), intent(in), optional, target :: constants(:)
+        logical, intent(in), optional :: periodic(:)
+        procedure(ccdx_field), optional :: boundary, forcing
+        integer, intent(in), optional :: closure, threads, precision
+        real(c_double), intent(in), optional :: dt, tolerance, start_dt, start_size, span(2)
+        logical, intent(in), optional :: neumann(:, :, :), outflow(:, :, :), capture_shocks
+        real(c_double), intent(in), optional, contiguous, target :: x(:), y(:), z(:)
+        integer, intent(out) :: stat
+        character(*), intent(inout), optional :: errmsg
+        call create(self, points, lower, upper, 0.0_c_double, text_fields(neumann, outflow), &
+                    periodic, boundary, forcing, closure, dt, threads, stat, errmsg, &
+                    tolerance, start_dt, neumann, x, y, z, capture_shocks, precision, start_size, &
+                    span, outflow, text=text, constants=constants)
+    end subroutine
+
+    ! A text knows its own number of fields, and the library compares that with this, unless it is 0.
+    integer function text_fields(neumann, outflow)
+        logical, intent(in), optional :: neumann(:, :, :), outflow(:, :, :)
+        text_fields = 0
+        if (present(neumann)) text_fields = size(neumann, 1)
+        if (present(outflow)) text_fields = size(outflow, 1)
+    end function
+
+    ! A name that is too long stays so, and the library refuses it.
+    type(ccdx_constant) function constant_of(name, value) result(constant)
+        character(*), intent(in) :: name
+        real(c_double), intent(in), contiguous, target :: value(..)
+        real(c_double), pointer :: flat(:)
+        type(c_ptr) :: address
+        integer :: n
+        n = min(len_trim(name), size(constant%name) - 1)
+        constant%name(:n) = transfer(name(:n), constant%name, n)
+        constant%rank = rank(value)
+        n = min(constant%rank, 3)
+        constant%extents(:n) = reshape(shape(value), [n])
+        address = c_loc(value)
+        call c_f_pointer(address, flat, [size(value, kind=c_size_t)])
+        constant%values = flat
+    end function
+
+    logical function point_to_constants(given, constants, points, error) result(fit)
+        type(c_constant), intent(out) :: given(:)
+        type(ccdx_constant), intent(in), target :: constants(:)
+        integer, intent(in) :: points(:)
+        type(c_error), intent(inout) :: error
+        integer :: k
+        fit = .true.
+        do k = 1, size(constants)
+            if (.not. allocated(constants(k)%values)) cycle
+            given(k)%name = c_loc(constants(k)%name)
+            if (constants(k)%rank == 0) then
+                given(k)%value = constants(k)%values(1)
+            else if (fit) then
+                fit = fits("a constant's array", [constants(k)%extents(:min(constants(k)%rank, 3)), &
+                                                  spread(0, 1, max(constants(k)%rank - 3, 0))], points, error)
+                given(k)%values = c_loc(constants(k)%values)
+            end if
+        end do
+    end function
+
     subroutine create(self, points, lower, upper, nu, fields, &
                     periodic, boundary, forcing, closure, dt, threads, stat, errmsg, &
                     tolerance, start_dt, neumann, x, y, z, capture_shocks, precision, start_size, &
-                    span, outflow, rates)
+                    span, outflow, rates, text, constants)
         class(stepper), intent(inout) :: self
         integer, intent(in) :: points(:), fields
         real(c_double), intent(in) :: lower(:), upper(:), nu
         procedure(ccdx_rates), optional :: rates
+        character(*), intent(in), optional :: text
+        type(ccdx_constant), intent(in), optional, target :: constants(:)
         logical, intent(in), optional :: periodic(:)
         procedure(ccdx_field), optional :: boundary, forcing
         integer, intent(in), optional :: closure, threads, precision
@@ -174,6 +257,9 @@ contains
         character(*), intent(inout), optional :: errmsg
         type(c_solver_options), target :: options
         type(c_equation), target :: equation
+        type(c_constant), allocatable, target :: given(:)
+        character(:, kind=c_char), allocatable, target :: terminated
+        type(c_solver_state) :: state
         type(c_error) :: error
         type(c_ptr) :: context
         integer :: status, n, m
@@ -200,23 +286,30 @@ contains
             if (.not. stretch(1, x)) exit attempt
             if (.not. stretch(2, y)) exit attempt
             if (.not. stretch(3, z)) exit attempt
+            if (present(constants)) then
+                allocate (given(size(constants)))
+                if (.not. point_to_constants(given, constants, points, error)) exit attempt
+                if (size(given) > 0) equation%constants = c_loc(given)
+                equation%constant_count = size(given)
+            end if
             allocate (self%user, stat=status)
             if (status /= 0) then
                 status = out_of_memory
                 error = error_of("out of memory")
                 exit attempt
             end if
-            if (present(rates)) then
-                self%user%rates => rates
+            if (present(rates)) self%user%rates => rates
+            if (present(rates)) equation%rates = c_funloc(call_rates)
+            if (present(text)) terminated = trim(text)//c_null_char
+            if (present(text)) equation%text = c_loc(terminated)
+            if (present(rates) .or. present(text)) then
                 equation%size = c_sizeof(equation)
                 equation%fields = fields
-                equation%rates = c_funloc(call_rates)
                 options%equation = c_loc(equation)
             else
                 options%neumann = equation%neumann(:3, :, :)
                 options%outflow = equation%outflow(:3, :, :)
             end if
-            self%user%components = m
             self%user%dimensions = n
             self%dimensions = n
             self%points(:n) = points(:n)
@@ -242,6 +335,8 @@ contains
             status = create_context(context, threads, error)
             if (status == 0) status = c_solver_create(self%handle, context, c_loc(options), error)
             call c_context_destroy(context)
+            state = state_of(self)
+            self%user%components = state%field_count
         end block attempt
         if (status /= 0) call self%destroy()
         call report(status, error, stat, errmsg)

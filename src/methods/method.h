@@ -12,7 +12,7 @@ enum ccdx_array { CCDX_SOLUTION, CCDX_NEXT, CCDX_SPARE, CCDX_ARRAYS };
 
 /* What becomes of a sample of the data, beyond its use in the stages. The polynomial through those
  * that are kept stands for what the step has seen. Where the step's estimate cannot see the data
- * bend, the last sample is checked against the polynomial through the others. */
+ * curve, the last sample is checked against the polynomial through the others. */
 enum ccdx_sample_role { CCDX_DROPPED, CCDX_KEPT, CCDX_CHECKED };
 
 /* next = base + weight (last - base) + rate dt R(last) */

@@ -102,24 +102,6 @@ bool ccdx_entries_change(struct entry *entry, const char *value, const char *ori
     return copied;
 }
 
-/* As in formulas, letter case counts only if some name has just this spelling. */
-int ccdx_entries_override(struct entries *entries, const char *name, const char *value,
-                          const char *origin) {
-    for (int k = 0; k < 2; ++k) {
-        const char *key = k ? "re" : "nu";
-        if (strcasecmp(name, key) == 0)
-            return ccdx_entries_set(entries, "equation", key, value, origin);
-    }
-    int count = 0;
-    for (int exactly = 1; exactly >= 0 && count == 0; --exactly)
-        for (int k = 0; k < entries->count; ++k) {
-            struct entry *entry = &entries->items[k];
-            if (entry->is_name && (exactly ? strcmp : strcasecmp)(entry->key, name) == 0)
-                count += ccdx_entries_change(entry, value, origin);
-        }
-    return count;
-}
-
 struct origin ccdx_origin_of_line(const struct entries *entries, int line) {
     struct origin origin;
     snprintf(origin.text, sizeof origin.text, "%.490s%s%d", entries->name ? entries->name : "line",

@@ -39,11 +39,6 @@ void ccdx_entries_remove(struct entries *entries, const char *section, const cha
 /* Gives an entry another value and origin, in its place. */
 bool ccdx_entries_change(struct entry *entry, const char *value, const char *origin);
 
-/* The same for each constant or helper of this name, or for nu or re. Returns how many there are.
- */
-int ccdx_entries_override(struct entries *entries, const char *name, const char *value,
-                          const char *origin);
-
 /* "file:12", or "line 12". */
 struct origin {
     char text[512];

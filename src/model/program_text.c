@@ -96,21 +96,35 @@ static void check_entries(const struct entries *entries, struct ccdx_remarks *re
         ccdx_refuse_at(&text, "it has no equation: write one for each field, as in u_t = u_xx");
 }
 
-ccdx_status ccdx_model_of_text(struct ccdx_model *model, struct ccdx_remarks *remarks,
-                               const ccdx_equation *given, const struct model_context *context) {
+static ccdx_status read_entries(struct entries *entries, struct ccdx_remarks *remarks,
+                                const ccdx_equation *given) {
     remarks->listener.hear = hear;
     const struct entry text = argument_named(remarks, "text");
     char names[MOST_NAMES * (LONGEST_NAME + 1) + 1];
     if (strnlen(given->text, LONGEST_TEXT + 1) > LONGEST_TEXT)
         ccdx_refuse_at(&text, "it may hold at most %d bytes (1 MiB)", LONGEST_TEXT);
     else if (check_constants(remarks, given, names))
-        ccdx_entries_read(&model->entries, &remarks->listener,
-                          &(struct text){NULL, given->text, names});
+        ccdx_entries_read(entries, &remarks->listener, &(struct text){NULL, given->text, names});
     for (ptrdiff_t k = 0; remarks->status == CCDX_OK && k < given->constant_count; ++k)
-        add_constant(&model->entries, remarks, &given->constants[k]);
+        add_constant(entries, remarks, &given->constants[k]);
     if (remarks->status == CCDX_OK)
-        check_entries(&model->entries, remarks);
-    if (remarks->status != CCDX_OK)
+        check_entries(entries, remarks);
+    return remarks->status;
+}
+
+ccdx_status ccdx_fields_of_text(struct field_names *fields, const char *text, ccdx_error *error) {
+    struct entries entries = {0};
+    struct ccdx_remarks remarks = {0};
+    if (read_entries(&entries, &remarks, &(ccdx_equation){.text = text}) != CCDX_OK)
+        *error = remarks.mistake;
+    *fields = entries.fields;
+    ccdx_entries_free(&entries);
+    return remarks.status;
+}
+
+ccdx_status ccdx_model_of_text(struct ccdx_model *model, struct ccdx_remarks *remarks,
+                               const ccdx_equation *given, const struct model_context *context) {
+    if (read_entries(&model->entries, remarks, given) != CCDX_OK)
         return remarks->status;
     ccdx_model_read_names(model);
     ccdx_model_read_sources(model, context);

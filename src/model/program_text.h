@@ -15,6 +15,9 @@ struct ccdx_remarks {
     int warning_count;
 };
 
+/* Reads no more than it needs for them, and so finds only some mistakes. */
+ccdx_status ccdx_fields_of_text(struct field_names *fields, const char *text, ccdx_error *error);
+
 /* The remarks must stay where they are for as long as the model does. Free that in any case. */
 ccdx_status ccdx_model_of_text(struct ccdx_model *model, struct ccdx_remarks *remarks,
                                const ccdx_equation *given, const struct model_context *context);

@@ -4,12 +4,18 @@
 
 static PyObject *blow_up_error;
 
+PyObject *text_of_message(const char *message) {
+    return PyUnicode_DecodeUTF8(message, (Py_ssize_t)strlen(message), "replace");
+}
+
 PyObject *raise_status(ccdx_status status, const ccdx_error *error) {
-    if (!PyErr_Occurred())
-        PyErr_SetString(status == CCDX_ERROR_MEMORY    ? PyExc_MemoryError
+    PyObject *message = PyErr_Occurred() ? NULL : text_of_message(error->message);
+    if (message)
+        PyErr_SetObject(status == CCDX_ERROR_MEMORY    ? PyExc_MemoryError
                         : status == CCDX_ERROR_BLOW_UP ? blow_up_error
                                                        : PyExc_ValueError,
-                        error->message);
+                        message);
+    Py_XDECREF(message);
     return NULL;
 }
 
@@ -69,6 +75,7 @@ static PyMethodDef methods[] = {
     {"create_context", create_context, METH_VARARGS, NULL},
     {"create_plan", create_plan, METH_VARARGS, NULL},
     {"execute", execute, METH_VARARGS, NULL},
+    {"fields_of_text", fields_of_text, METH_VARARGS, NULL},
     {"create_solvers", create_solvers, METH_VARARGS, NULL},
     {"set_fields", set_fields, METH_VARARGS, NULL},
     {"get_field", get_field, METH_VARARGS, NULL},
@@ -88,8 +95,13 @@ PyMODINIT_FUNC PyInit__core(void) {
     PyObject *module = PyModule_Create(&definition);
     blow_up_error = PyErr_NewExceptionWithDoc(
         "ccdx.BlowUpError", "The solution grew without bound.", PyExc_ArithmeticError, NULL);
-    if (module && (PyModule_AddObjectRef(module, "BlowUpError", blow_up_error) != 0 ||
-                   PyModule_AddStringConstant(module, "version", ccdx_version()) != 0))
+    if (module &&
+        (PyModule_AddObjectRef(module, "BlowUpError", blow_up_error) != 0 ||
+         PyModule_AddIntConstant(module, "most_lanes", CCDX_MOST_LANES) != 0 ||
+         PyModule_AddIntConstant(module, "most_fields", CCDX_MAX_FIELDS) != 0 ||
+         PyModule_AddIntConstant(module, "warning_of_capture", CCDX_WARNING_CAPTURE) != 0 ||
+         PyModule_AddIntConstant(module, "warning_of_text", CCDX_WARNING_TEXT) != 0 ||
+         PyModule_AddStringConstant(module, "version", ccdx_version()) != 0))
         Py_CLEAR(module);
     return module;
 }

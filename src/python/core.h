@@ -6,7 +6,12 @@
 #define PY_SSIZE_T_CLEAN
 #include <Python.h>
 
+#include "stepping/rules.h"
+
 #include <ccdx/ccdx.h>
+
+/* One that quotes a user's text may be cut within a character. */
+PyObject *text_of_message(const char *message);
 
 /* An exception that a callback raised stands. */
 PyObject *raise_status(ccdx_status status, const ccdx_error *error);
@@ -21,6 +26,7 @@ int read_handle(PyObject *capsule, void *handle);
 /* The module's functions, as ccdx/_core.pyi declares them. */
 PyObject *create_plan(PyObject *module, PyObject *arguments);
 PyObject *execute(PyObject *module, PyObject *arguments);
+PyObject *fields_of_text(PyObject *module, PyObject *arguments);
 PyObject *create_solvers(PyObject *module, PyObject *arguments);
 PyObject *set_fields(PyObject *module, PyObject *arguments);
 PyObject *get_field(PyObject *module, PyObject *arguments);

@@ -1,9 +1,11 @@
 #include "core.h"
 
+#include "model/program_text.h"
+
 #include <math.h>
 #include <omp.h>
 
-enum { MOST_SOLVERS = 8 };
+enum { MOST_SOLVERS = CCDX_MOST_LANES };
 static const double seconds_between_checks = 0.05;
 
 struct solver {
@@ -101,8 +103,52 @@ static int read_flags(PyObject *object, const char *name, void *flags, size_t si
     return read;
 }
 
+PyObject *fields_of_text(PyObject *module, PyObject *arguments) {
+    (void)module;
+    const char *text;
+    if (!PyArg_ParseTuple(arguments, "s", &text))
+        return NULL;
+    struct field_names fields;
+    ccdx_error error;
+    const ccdx_status status = ccdx_fields_of_text(&fields, text, &error);
+    PyObject *names = status == CCDX_OK ? PyTuple_New(fields.count) : raise_status(status, &error);
+    for (int f = 0; names && f < fields.count; ++f) {
+        PyObject *name = PyUnicode_FromString(fields.of[f]);
+        PyTuple_SET_ITEM(names, f, name);
+        if (!name)
+            Py_CLEAR(names);
+    }
+    return names;
+}
+
+/* With what it points to. The library refuses more constants than fit. */
+struct given_equation {
+    ccdx_equation equation;
+    ccdx_constant constants[MOST_NAMES];
+};
+
+static int read_text(PyObject *given, struct given_equation *result) {
+    ccdx_equation *equation = &result->equation;
+    PyObject *constants;
+    if (!read_named(given, "text", "z", &equation->text) ||
+        !read_named(given, "constants", "O!", &PyTuple_Type, &constants))
+        return 0;
+    equation->constants = result->constants;
+    equation->constant_count = PyTuple_GET_SIZE(constants);
+    for (ptrdiff_t k = 0; k < Py_MIN(equation->constant_count, MOST_NAMES); ++k) {
+        ccdx_constant *constant = &result->constants[k];
+        Py_ssize_t bytes;
+        if (!PyArg_ParseTuple(PyTuple_GET_ITEM(constants, k), "sdz#", &constant->name,
+                              &constant->value, &constant->values, &bytes))
+            return 0;
+    }
+    equation->rates = equation->text ? NULL : call_rates;
+    return 1;
+}
+
 /* From an Equation of ccdx/_equation.py. */
-static int read_equation(PyObject *given, ccdx_equation *equation) {
+static int read_equation(PyObject *given, struct given_equation *result) {
+    ccdx_equation *equation = &result->equation;
     *equation = ccdx_equation_defaults();
     PyObject *names;
     int skips_coordinates, skips_time;
@@ -115,17 +161,17 @@ static int read_equation(PyObject *given, ccdx_equation *equation) {
         !read_named(given, "skips_time", "p", &skips_time))
         return 0;
     equation->fields = (int)PyTuple_GET_SIZE(names);
-    equation->rates = call_rates;
     equation->skips_coordinates = skips_coordinates;
     equation->skips_time = skips_time;
     for (int f = 0; f < equation->fields && f < CCDX_MAX_FIELDS; ++f)
         if (!(equation->names[f] = PyUnicode_AsUTF8(PyTuple_GET_ITEM(names, f))))
             return 0;
-    return 1;
+    return read_text(given, result);
 }
 
 /* From a Problem of ccdx/_problem.py, whose own references keep the bytes alive. */
-static int read_problem(PyObject *problem, ccdx_solver_options *options, ccdx_equation *equation) {
+static int read_problem(PyObject *problem, ccdx_solver_options *options,
+                        struct given_equation *equation) {
     *options = ccdx_solver_defaults();
     PyObject *axes[3], *own;
     int closure, capture, has_boundary, has_forcing, single;
@@ -142,13 +188,14 @@ static int read_problem(PyObject *problem, ccdx_solver_options *options, ccdx_eq
         !read_named(problem, "capture_shocks", "p", &capture) ||
         !read_named(problem, "has_boundary", "p", &has_boundary) ||
         !read_named(problem, "has_forcing", "p", &has_forcing) ||
+        !read_named(problem, "start_time", "d", &options->start_time) ||
         !read_named(problem, "start_dt", "d", &options->start_dt) ||
         !read_named(problem, "start_size", "d", &options->start_size) ||
         !read_named(problem, "start_range", "d", &options->start_range) ||
         !read_named(problem, "span", "(dd)", options->span, options->span + 1) ||
         !read_named(problem, "single", "p", &single))
         return 0;
-    options->equation = own != Py_None ? equation : NULL;
+    options->equation = own != Py_None ? &equation->equation : NULL;
     options->closure = (ccdx_closure)closure;
     options->precision = single ? CCDX_FLOAT : CCDX_DOUBLE;
     options->capture_shocks = capture;
@@ -187,7 +234,7 @@ PyObject *create_solvers(PyObject *module, PyObject *arguments) {
         return NULL;
     const int count = (int)Py_MIN(PyTuple_GET_SIZE(problems), in_batch ? MOST_SOLVERS : 1);
     ccdx_solver_options options[MOST_SOLVERS];
-    ccdx_equation equations[MOST_SOLVERS];
+    struct given_equation equations[MOST_SOLVERS];
     const ccdx_solver_options *list[MOST_SOLVERS] = {NULL};
     PyObject *tuple = PyTuple_New(count);
     for (int k = 0; tuple && k < count; ++k) {
@@ -250,8 +297,8 @@ PyObject *get_state(PyObject *module, PyObject *capsule) {
     const ccdx_solver_state *state = solver ? ccdx_solver_get_state(solver->stepper) : NULL;
     PyObject *warnings = state ? PyList_New(state->warning_count) : NULL;
     for (int k = 0; warnings && k < state->warning_count; ++k) {
-        PyObject *item =
-            Py_BuildValue("is", (int)state->warnings[k].kind, state->warnings[k].message);
+        PyObject *item = Py_BuildValue("iN", (int)state->warnings[k].kind,
+                                       text_of_message(state->warnings[k].message));
         PyList_SET_ITEM(warnings, k, item);
         if (!item)
             Py_CLEAR(warnings);
@@ -277,15 +324,19 @@ PyObject *get_coordinates(PyObject *module, PyObject *arguments) {
                                      points * (Py_ssize_t)sizeof(double));
 }
 
-/* Takes the interpreter's lock back now and then, to see whether Ctrl-C was pressed. */
+/* Takes the interpreter's lock back now and then, to see whether Ctrl-C was pressed, and to show
+ * the time. `t_last` is the last that the caller will ask for. */
 PyObject *advance(PyObject *module, PyObject *arguments) {
     (void)module;
     struct solver *solver;
-    double t_end;
-    PyObject *sample;
-    if (!PyArg_ParseTuple(arguments, "O&dO", read_handle, &solver, &t_end, &sample))
+    double t_end, t_last;
+    PyObject *sample, *show;
+    if (!PyArg_ParseTuple(arguments, "O&ddOO", read_handle, &solver, &t_end, &t_last, &sample,
+                          &show))
         return NULL;
     solver->sample = sample;
+    if (t_last > t_end)
+        ccdx_extend_span(solver->stepper, t_last);
     const ccdx_solver_state *state = ccdx_solver_get_state(solver->stepper);
     ccdx_status status;
     ccdx_error error;
@@ -293,7 +344,11 @@ PyObject *advance(PyObject *module, PyObject *arguments) {
         PyThreadState *thread = PyEval_SaveThread();
         status = ccdx_solver_advance_for(solver->stepper, t_end, seconds_between_checks, &error);
         PyEval_RestoreThread(thread);
-        if (status == CCDX_OK && PyErr_CheckSignals() != 0)
+        PyObject *shown = status == CCDX_OK && show != Py_None
+                              ? PyObject_CallFunction(show, "d", state->t)
+                              : NULL;
+        Py_XDECREF(shown);
+        if (status == CCDX_OK && (PyErr_Occurred() || PyErr_CheckSignals() != 0))
             return NULL;
     } while (status == CCDX_OK && state->t < t_end);
     return none_or_raise(status, &error);

@@ -68,9 +68,9 @@ ccdx_status ccdx_allowance_set(ccdx_solver *solver, double size, ccdx_error *err
     attempt->allowance = (struct ccdx_allowance){
         .share = tolerance > 0 ? margin * tolerance : share_without_tolerance,
         .size = ccdx_larger(ccdx_larger(size, so_far), ccdx_smallest_size(state->precision))};
-    /* The rates have no outlook. From rest, a first step that is short enough cannot matter. */
+    /* The rates to come are unknown. From rest, a first step that is short enough cannot matter. */
     if (solver->setup.problem.equation.is_probed && state->peak_size == 0 &&
-        attempt->dt < attempt->allowance.share * ccdx_look_spacing(attempt))
+        attempt->dt < attempt->allowance.share * ccdx_check_spacing(attempt))
         attempt->allowance.size /= attempt->allowance.share;
     return tolerance > 0 ? find_noise(solver, error) : CCDX_OK;
 }
@@ -87,7 +87,7 @@ static bool is_starting(const ccdx_solver *solver, double size) {
  * but no more than a short pulse would, and no less than the first moment after a jump. */
 static double gain_of(const ccdx_solver *solver, enum ccdx_data kind, double size) {
     const struct ccdx_attempt *attempt = &solver->attempt;
-    const double spacing = ccdx_look_spacing(attempt);
+    const double spacing = ccdx_check_spacing(attempt);
     const double longest = fmin(4 * spacing, attempt->step.end - attempt->run.begin);
     const double shortest = fmin(spacing / 100, solver->state.dt_limit);
     const double now = size / ccdx_range_size(&solver->series[kind].range);
@@ -97,27 +97,28 @@ static double gain_of(const ccdx_solver *solver, enum ccdx_data kind, double siz
 
 /* Each time lies off the round ones, at which formulas tend to be singular or zero. */
 static double time_in_part(const struct ccdx_attempt *attempt, int part) {
-    return ccdx_time_within(attempt->run, (part + M_SQRT1_2) / CCDX_LOOKS);
+    return ccdx_time_within(attempt->run, (part + M_SQRT1_2) / CCDX_SPOT_CHECKS);
 }
 
-/* Fills in the outlook for the parts of the run that are still to come, and gives the first. */
+/* Finds the data's sizes in the parts of the run that are still to come, and gives the first. */
 static ccdx_status survey(ccdx_solver *solver, enum ccdx_data kind, int *first, ccdx_error *error) {
     const struct ccdx_attempt *attempt = &solver->attempt;
-    struct ccdx_outlook *outlook = &solver->outlook;
-    if (outlook->run.begin != attempt->run.begin || outlook->run.end != attempt->run.end) {
-        outlook->run = attempt->run;
-        for (int k = 0; k < CCDX_KINDS_OF_DATA * CCDX_LOOKS; ++k)
-            outlook->sizes[k / CCDX_LOOKS][k % CCDX_LOOKS] = NAN;
+    struct ccdx_data_sizes *data_sizes = &solver->data_sizes;
+    if (data_sizes->run.begin != attempt->run.begin || data_sizes->run.end != attempt->run.end) {
+        data_sizes->run = attempt->run;
+        for (int k = 0; k < CCDX_KINDS_OF_DATA * CCDX_SPOT_CHECKS; ++k)
+            data_sizes->sizes[k / CCDX_SPOT_CHECKS][k % CCDX_SPOT_CHECKS] = NAN;
     }
-    for (*first = 0; *first < CCDX_LOOKS && time_in_part(attempt, *first) <= attempt->step.begin;)
+    for (*first = 0;
+         *first < CCDX_SPOT_CHECKS && time_in_part(attempt, *first) <= attempt->step.begin;)
         ++*first;
-    for (int part = *first; part < CCDX_LOOKS; ++part) {
-        if (!isnan(outlook->sizes[kind][part]))
+    for (int part = *first; part < CCDX_SPOT_CHECKS; ++part) {
+        if (!isnan(data_sizes->sizes[kind][part]))
             continue;
         struct ccdx_findings found;
         CCDX_TRY(ccdx_series_probe(&solver->series[kind], time_in_part(attempt, part), 0, 0, &found,
                                    error));
-        outlook->sizes[kind][part] = ccdx_range_size(&found.range);
+        data_sizes->sizes[kind][part] = ccdx_range_size(&found.range);
     }
     return CCDX_OK;
 }
@@ -126,9 +127,9 @@ ccdx_status ccdx_share_of_strong_forcing(ccdx_solver *solver, double *share, ccd
     const double strong = 0.1 * ccdx_range_size(&solver->series[CCDX_FORCING].range);
     int first, count = 1;
     CCDX_TRY(survey(solver, CCDX_FORCING, &first, error));
-    for (int part = first; part < CCDX_LOOKS; ++part)
-        count += solver->outlook.sizes[CCDX_FORCING][part] > strong;
-    *share = (double)count / (1 + CCDX_LOOKS - first);
+    for (int part = first; part < CCDX_SPOT_CHECKS; ++part)
+        count += solver->data_sizes.sizes[CCDX_FORCING][part] > strong;
+    *share = (double)count / (1 + CCDX_SPOT_CHECKS - first);
     return CCDX_OK;
 }
 
@@ -146,9 +147,9 @@ static ccdx_status look_ahead(ccdx_solver *solver, ccdx_error *error) {
         int first;
         CCDX_TRY(survey(solver, kind, &first, error));
         double largest = ccdx_range_size(&solver->series[kind].range);
-        for (int part = first; part < CCDX_LOOKS; ++part) {
+        for (int part = first; part < CCDX_SPOT_CHECKS; ++part) {
             const double weight = time_in_part(attempt, part) <= attempt->t_end ? 1 : least_of_peak;
-            largest = ccdx_larger(weight * solver->outlook.sizes[kind][part], largest);
+            largest = ccdx_larger(weight * solver->data_sizes.sizes[kind][part], largest);
         }
         attempt->allowance.size =
             ccdx_larger(gain_of(solver, kind, size) * largest, attempt->allowance.size);

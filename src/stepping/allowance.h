@@ -16,8 +16,8 @@ double ccdx_effect_of(const ccdx_solver *solver, enum ccdx_data kind, double dur
 /* The share of the rest of the run in which the forcing is about as strong as now, or more. */
 ccdx_status ccdx_share_of_strong_forcing(ccdx_solver *solver, double *share, ccdx_error *error);
 
-static inline double ccdx_look_spacing(const struct ccdx_attempt *attempt) {
-    return (attempt->run.end - attempt->run.begin) / CCDX_LOOKS;
+static inline double ccdx_check_spacing(const struct ccdx_attempt *attempt) {
+    return (attempt->run.end - attempt->run.begin) / CCDX_SPOT_CHECKS;
 }
 
 #endif

@@ -1,7 +1,7 @@
 #include "stepping/bounds.h"
 
 #include "problem/single.h"
-#include "stepping/warnings/notices.h"
+#include "stepping/warnings/list.h"
 
 #include <float.h>
 
@@ -17,7 +17,7 @@ static double change_for(const struct ccdx_range *range, int field) {
     return least > 1e-280 ? fmin(least, 1e-6) : 1e-6;
 }
 
-bool ccdx_probe_seeks_bends(const ccdx_solver *solver) {
+bool ccdx_probe_seeks_switches(const ccdx_solver *solver) {
     return solver->setup.problem.equation.uses_time &&
            solver->setup.method.stage_count > CCDX_FEWEST_STAGES;
 }
@@ -31,7 +31,7 @@ void ccdx_probe_begin(ccdx_solver *solver, bool in_full) {
         (ptrdiff_t)fmin(problem->total_points / POINTS_PER_STRIDE, LONGEST_STRIDE) | 1;
     evaluation->probe_stride =
         in_full || solver->state.step % STEPS_PER_FULL_PROBE == 0 ? 1 : stride;
-    evaluation->bend_over = ccdx_probe_seeks_bends(solver) ? solver->attempt.dt : 0;
+    evaluation->switch_within = ccdx_probe_seeks_switches(solver) ? solver->attempt.dt : 0;
     for (int f = 0; f < problem->equation.fields; ++f) {
         const double step = evaluation->steps[CCDX_VALUE][f] = change_for(&solver->range, f);
         for (int axis = 0; axis < problem->dimensions; ++axis) {
@@ -146,7 +146,7 @@ ccdx_status ccdx_probe_end(ccdx_solver *solver, ccdx_error *error) {
     if (in_full)
         solver->of_all_points = all;
     setup->bounds = bounds_of(&all, &setup->problem);
-    memcpy(solver->attempt.bends, all.bends, sizeof all.bends);
+    memcpy(solver->attempt.time_differences, all.time_differences, sizeof all.time_differences);
     solver->has_bounds = true;
     ccdx_solver_publish_bounds(solver);
     return CCDX_OK;
@@ -181,8 +181,8 @@ void ccdx_weigh_errors(ccdx_solver *solver) {
     const double largest = ccdx_range_size(&range),
                  least = ccdx_least_field_share(solver) * largest;
     for (int f = 0; f < solver->setup.problem.equation.fields; ++f) {
-        if (ccdx_probe_seeks_bends(solver))
-            found->errors[f] = fmax(found->errors[f], attempt->dt * attempt->bends[f]);
+        if (ccdx_probe_seeks_switches(solver))
+            found->errors[f] = fmax(found->errors[f], attempt->dt * attempt->time_differences[f]);
         const double weight = least > 0 ? largest / fmax(ccdx_range_size_of(&range, f), least) : 1;
         found->error = fmax(found->error, weight * found->errors[f]);
     }

@@ -6,8 +6,8 @@
 #include "stepping/solver.h"
 
 /* The estimate of a large step misses a switch in t during its first stages. So every attempt at
- * one is probed, for a bend in the rates. */
-bool ccdx_probe_seeks_bends(const ccdx_solver *solver);
+ * one is probed, for a switch or a kink in the rates. */
+bool ccdx_probe_seeks_switches(const ccdx_solver *solver);
 
 /* Before that stage. A large grid is probed at all points only now and then, or `in_full`. */
 void ccdx_probe_begin(ccdx_solver *solver, bool in_full);

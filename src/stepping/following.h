@@ -4,7 +4,7 @@
 
 #include "stepping/solver.h"
 
-/* After the stages, and once the allowance is set. What it sees is how far the data bend where
+/* After the stages, and once the allowance is set. What it sees is how far the data curve where
  * the step's estimate is blind to that. Stops at the first excess above 1. */
 ccdx_status ccdx_check_following(ccdx_solver *solver, struct ccdx_excess *result,
                                  ccdx_error *error);

@@ -21,7 +21,7 @@ static double wanted_step(const ccdx_solver *solver) {
                                                           : ccdx_safe_short_step(solver);
     /* The rates are not checked between the stages, so the steps themselves must be that short. */
     return solver->setup.problem.equation.uses_time
-               ? ccdx_smaller(wanted, ccdx_look_spacing(&solver->attempt))
+               ? ccdx_smaller(wanted, ccdx_check_spacing(&solver->attempt))
                : wanted;
 }
 
@@ -54,7 +54,7 @@ static double stable_step(ccdx_solver *solver, double remaining) {
 
 static struct ccdx_interval whole_run(const ccdx_solver *solver, double t_end) {
     const double *span = solver->setup.problem.options.span;
-    const struct ccdx_interval so_far = {solver->watch.first_t, t_end};
+    const struct ccdx_interval so_far = {solver->diagnostics.first_t, t_end};
     if (span[0] == span[1])
         return so_far;
     return (struct ccdx_interval){ccdx_smaller(span[0], so_far.begin), ccdx_larger(span[1], t_end)};

@@ -54,6 +54,6 @@ int ccdx_fewest_stages(const ccdx_solver *solver) {
 void ccdx_extend_span(ccdx_solver *solver, double t_end) {
     double *const span = solver->setup.problem.options.span;
     if (span[0] == span[1])
-        span[0] = span[1] = solver->watch.first_t;
+        span[0] = span[1] = solver->diagnostics.first_t;
     span[1] = fmax(span[1], t_end);
 }

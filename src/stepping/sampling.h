@@ -14,7 +14,7 @@ size_t ccdx_sampling_scratch_bytes(const struct ccdx_problem *problem);
 
 /* One sample of wall data or of the forcing, and what becomes of it. Arrays are in the order of
  * struct ccdx_walls, or hold ccdx_kept_forcing_size values. */
-struct ccdx_order {
+struct ccdx_sample_request {
     double t;
     const struct ccdx_walls *walls; /* NULL for the forcing */
     bool for_stage;                 /* the forcing goes to the engine */
@@ -32,7 +32,8 @@ ptrdiff_t ccdx_kept_forcing_size(const struct ccdx_problem *problem);
 ccdx_status ccdx_sample_initial(const struct ccdx_sampler *sampler, double t,
                                 struct ccdx_range *range, ccdx_error *error);
 /* The error that it finds is the largest difference in the comparison. */
-ccdx_status ccdx_sample_data(const struct ccdx_sampler *sampler, const struct ccdx_order *order,
-                             struct ccdx_findings *found, ccdx_error *error);
+ccdx_status ccdx_sample_data(const struct ccdx_sampler *sampler,
+                             const struct ccdx_sample_request *request, struct ccdx_findings *found,
+                             ccdx_error *error);
 
 #endif

@@ -65,58 +65,60 @@ void ccdx_series_forget(struct ccdx_series *series) {
 
 /* Lagrange's weights. Steps at the rounding of the clock have samples at one time, and no
  * polynomial. */
-static void compare_with(struct ccdx_order *order, const struct ccdx_sample others[], int count) {
+static void compare_with(struct ccdx_sample_request *request, const struct ccdx_sample others[],
+                         int count) {
     for (int k = 0; k < count; ++k) {
-        order->others[k] = others[k].values;
-        order->weights[k] = 1;
+        request->others[k] = others[k].values;
+        request->weights[k] = 1;
         for (int j = 0; j < count; ++j) {
             if (j != k && others[j].t == others[k].t)
                 return;
             if (j != k)
-                order->weights[k] *= (order->t - others[j].t) / (others[k].t - others[j].t);
+                request->weights[k] *= (request->t - others[j].t) / (others[k].t - others[j].t);
         }
     }
-    order->other_count = count;
+    request->other_count = count;
 }
 
-static ccdx_status place_order(const struct ccdx_series *series, struct ccdx_order *order,
-                               struct ccdx_findings *found, ccdx_error *error) {
+static ccdx_status take_request(const struct ccdx_series *series,
+                                struct ccdx_sample_request *request, struct ccdx_findings *found,
+                                ccdx_error *error) {
     if (!series->walls)
-        return ccdx_sample_data(series->sampler, order, found, error);
+        return ccdx_sample_data(series->sampler, request, found, error);
     struct ccdx_walls walls = *series->walls;
-    ccdx_walls_point_to(&walls, order->kept);
-    struct ccdx_order on_walls = *order;
+    ccdx_walls_point_to(&walls, request->kept);
+    struct ccdx_sample_request on_walls = *request;
     on_walls.walls = &walls;
     return ccdx_sample_data(series->sampler, &on_walls, found, error);
 }
 
 /* Takes the next sample of the step. */
-static ccdx_status take(struct ccdx_series *series, struct ccdx_order order,
+static ccdx_status take(struct ccdx_series *series, struct ccdx_sample_request request,
                         enum ccdx_sample_role role, ccdx_error *error) {
     if (role == CCDX_CHECKED && series->followed) {
-        /* Two samples show no bend, but the step before has a third. */
+        /* Two samples show no misfit, but the step before has a third. */
         if (series->count > 1)
-            compare_with(&order, series->samples, series->count);
+            compare_with(&request, series->samples, series->count);
         else if (!isnan(series->earlier.t))
-            compare_with(&order, (struct ccdx_sample[]){series->earlier, series->samples[0]}, 2);
+            compare_with(&request, (struct ccdx_sample[]){series->earlier, series->samples[0]}, 2);
     }
     if (role != CCDX_DROPPED) {
-        order.kept = series->samples[series->count].values;
-        series->samples[series->count++].t = order.t;
+        request.kept = series->samples[series->count].values;
+        series->samples[series->count++].t = request.t;
     }
     struct ccdx_findings found;
-    CCDX_TRY(place_order(series, &order, &found, error));
-    if (order.for_stage)
+    CCDX_TRY(take_request(series, &request, &found, error));
+    if (request.for_stage)
         ccdx_range_merge(&series->range, &found.range);
     if (role == CCDX_CHECKED)
-        series->bend = order.other_count == 0 && series->count == 2 ? INFINITY : found.error;
+        series->misfit = request.other_count == 0 && series->count == 2 ? INFINITY : found.error;
     return CCDX_OK;
 }
 
 static ccdx_status take_start(struct ccdx_series *series, double t, ccdx_error *error) {
-    struct ccdx_order order = {.t = t, .kept = series->samples[0].values};
+    struct ccdx_sample_request request = {.t = t, .kept = series->samples[0].values};
     series->samples[0].t = NAN;
-    CCDX_TRY(place_order(series, &order, &(struct ccdx_findings){0}, error));
+    CCDX_TRY(take_request(series, &request, &(struct ccdx_findings){0}, error));
     series->samples[0].t = t;
     return CCDX_OK;
 }
@@ -140,9 +142,9 @@ static ccdx_status sample_walls(struct ccdx_series *series, const struct ccdx_wa
         series->count = 1;
     }
     while (series->count < rule->count) {
-        const struct ccdx_order order = {ccdx_time_within(step, rule->times[series->count]),
-                                         .for_stage = true};
-        CCDX_TRY(take(series, order,
+        const struct ccdx_sample_request request = {
+            ccdx_time_within(step, rule->times[series->count]), .for_stage = true};
+        CCDX_TRY(take(series, request,
                       series->count == rule->count - 1 ? rule->role_of_last : CCDX_KEPT, error));
     }
     return CCDX_OK;
@@ -190,9 +192,9 @@ static double *data_of_stage(const struct ccdx_series *series, const double weig
 static ccdx_status serve_steady(struct ccdx_series *series, double t, ccdx_error *error) {
     if (series->count > 0)
         return CCDX_OK;
-    struct ccdx_order order = {t, .for_stage = true, .kept = series->memory};
+    struct ccdx_sample_request request = {t, .for_stage = true, .kept = series->memory};
     struct ccdx_findings found;
-    CCDX_TRY(place_order(series, &order, &found, error));
+    CCDX_TRY(take_request(series, &request, &found, error));
     series->range = found.range;
     series->count = 1;
     return CCDX_OK;
@@ -206,12 +208,13 @@ ccdx_status ccdx_series_serve(struct ccdx_series *series, struct ccdx_interval s
     if (stage == 0) {
         series->count = 0;
         series->range = ccdx_range_empty();
-        series->bend = 0;
+        series->misfit = 0;
     }
     if (!series->walls) {
         const struct ccdx_method_stage *rule = &method->stages[stage];
-        const struct ccdx_order order = {ccdx_time_within(step, rule->time), .for_stage = true};
-        return take(series, order, series->followed ? rule->forcing : CCDX_DROPPED, error);
+        const struct ccdx_sample_request request = {ccdx_time_within(step, rule->time),
+                                                    .for_stage = true};
+        return take(series, request, series->followed ? rule->forcing : CCDX_DROPPED, error);
     }
     const struct ccdx_wall_rule *rule = holds_values(series) ? &method->values : &method->slopes;
     if (stage == 0)
@@ -231,7 +234,7 @@ void ccdx_series_move_on(struct ccdx_series *series) {
 }
 
 ccdx_status ccdx_series_add(struct ccdx_series *series, double t, ccdx_error *error) {
-    return take(series, (struct ccdx_order){.t = t}, CCDX_CHECKED, error);
+    return take(series, (struct ccdx_sample_request){.t = t}, CCDX_CHECKED, error);
 }
 
 ccdx_status ccdx_series_is_random(const struct ccdx_series *series, bool *random,
@@ -245,7 +248,7 @@ ccdx_status ccdx_series_is_random(const struct ccdx_series *series, bool *random
 
 ccdx_status ccdx_series_probe(const struct ccdx_series *series, double t, int first, int count,
                               struct ccdx_findings *found, ccdx_error *error) {
-    struct ccdx_order order = {.t = t, .kept = series->spare};
-    compare_with(&order, series->samples + first, count);
-    return place_order(series, &order, found, error);
+    struct ccdx_sample_request request = {.t = t, .kept = series->spare};
+    compare_with(&request, series->samples + first, count);
+    return take_request(series, &request, found, error);
 }

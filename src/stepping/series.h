@@ -23,7 +23,7 @@ struct ccdx_series {
     struct ccdx_sample earlier; /* wall values at the start of the step before */
     double *spare;              /* for wall data that are not kept */
     struct ccdx_range range;    /* of what the stages have taken */
-    double bend; /* how far a checked sample lies from those before it; 0 if there is none */
+    double misfit; /* how far a checked sample lies from those before it; 0 if there is none */
     ptrdiff_t arrays, size;
     double *memory;
 };

@@ -67,7 +67,7 @@ void ccdx_solver_start_from(ccdx_solver *solver, const struct ccdx_range *range,
     solver->state.peak_size = options->start_size;
     solver->state.peak_range = options->start_range;
     solver->engine->solution_changed = true;
-    solver->outlook.run = (struct ccdx_interval){0};
+    solver->data_sizes.run = (struct ccdx_interval){0};
     for (enum ccdx_data kind = 0; kind < CCDX_KINDS_OF_DATA; ++kind)
         ccdx_series_forget(&solver->series[kind]);
     struct ccdx_range held = *range;
@@ -78,8 +78,8 @@ void ccdx_solver_start_from(ccdx_solver *solver, const struct ccdx_range *range,
     solver->setup.bounds = (struct ccdx_bounds){0};
     ccdx_solver_publish(solver, &held);
     ccdx_warnings_start(solver);
-    solver->has_looked = solver->has_bounds;
-    if (solver->has_looked)
+    solver->has_inspected = solver->has_bounds;
+    if (solver->has_inspected)
         ccdx_warn_at_start(solver);
 }
 
@@ -99,7 +99,7 @@ static ccdx_status create_coordinates(ccdx_solver *solver, ccdx_error *error) {
 }
 
 /* Where a solver is made: alone, with other ranks, or in a batch, perhaps after another. */
-struct company {
+struct grouping {
     bool in_batch;
     const ccdx_solver *before;
     struct ccdx_ranks *ranks;
@@ -114,14 +114,14 @@ static bool suits_lanes(const struct ccdx_problem *problem) {
            !problem->options.capture_shocks && (axis->periodic || problem->options.tolerance == 0);
 }
 
-static ccdx_status create_engine(ccdx_solver *solver, struct company company, ccdx_error *error) {
+static ccdx_status create_engine(ccdx_solver *solver, struct grouping grouping, ccdx_error *error) {
     struct ccdx_setup *setup = &solver->setup;
     if (setup->team.context->backend)
         return ccdx_packed_engine_create(&solver->engine, setup, error);
     if (ccdx_problem_suits_implicit(&setup->problem) ||
-        (company.in_batch && suits_lanes(&setup->problem)))
+        (grouping.in_batch && suits_lanes(&setup->problem)))
         return ccdx_lane_engine_create(&solver->engine, setup,
-                                       company.before ? company.before->engine : NULL, error);
+                                       grouping.before ? grouping.before->engine : NULL, error);
     return ccdx_brick_engine_create(&solver->engine, setup, error);
 }
 
@@ -164,16 +164,16 @@ static ccdx_status create_series(ccdx_solver *solver, ccdx_error *error) {
 
 static CCDX_NOINLINE ccdx_status allocate(ccdx_solver *solver, ccdx_context *context,
                                           const ccdx_solver_options *options,
-                                          struct company company, ccdx_error *error) {
+                                          struct grouping grouping, ccdx_error *error) {
     struct ccdx_setup *setup = &solver->setup;
     struct ccdx_team *team = &setup->team;
     CCDX_TRY(ccdx_team_create(team, context, error));
     CCDX_TRY(ccdx_problem_read(&setup->problem, options, team->context, error));
     /* Rates are computed in the middle of a stage, so serial ones leave no work to share. */
-    team->alone = company.in_batch || setup->problem.equation.is_serial;
+    team->alone = grouping.in_batch || setup->problem.equation.is_serial;
     setup->evaluation = (struct ccdx_evaluation){.pde = &setup->problem.equation};
-    CCDX_TRY(ccdx_problem_split(&setup->problem, company.ranks, error));
-    CCDX_TRY(create_engine(solver, company, error));
+    CCDX_TRY(ccdx_problem_split(&setup->problem, grouping.ranks, error));
+    CCDX_TRY(create_engine(solver, grouping, error));
     ccdx_team_reserve(team, ccdx_sampling_scratch_bytes(&setup->problem));
     ccdx_team_reserve(team, ccdx_pencil_scratch_bytes(&setup->problem));
     CCDX_TRY(ccdx_team_allocate(team, error));
@@ -215,19 +215,19 @@ static CCDX_NOINLINE ccdx_status initialise(ccdx_solver *solver, ccdx_error *err
 }
 
 static ccdx_status create(ccdx_solver **result, ccdx_context *context,
-                          const ccdx_solver_options *options, struct company company,
+                          const ccdx_solver_options *options, struct grouping grouping,
                           ccdx_error *error) {
     if (!result)
         return ccdx_ranks_agree(
-            company.ranks,
+            grouping.ranks,
             CCDX_FAIL(error, CCDX_ERROR_ARGUMENT, "the place for the solver is NULL"), error);
     *result = NULL;
     ccdx_solver *const solver = ccdx_allocate_zeros(sizeof *solver, error);
     if (!solver)
-        return ccdx_ranks_agree(company.ranks, CCDX_ERROR_MEMORY, error);
+        return ccdx_ranks_agree(grouping.ranks, CCDX_ERROR_MEMORY, error);
     const fenv_t host = ccdx_float_environment_enter();
-    ccdx_status status =
-        ccdx_ranks_agree(company.ranks, allocate(solver, context, options, company, error), error);
+    ccdx_status status = ccdx_ranks_agree(
+        grouping.ranks, allocate(solver, context, options, grouping, error), error);
     if (status == CCDX_OK)
         status = ccdx_problem_check_same(&solver->setup.problem, error);
     fesetenv(&host);
@@ -247,7 +247,7 @@ static ccdx_status create(ccdx_solver **result, ccdx_context *context,
 
 ccdx_status ccdx_solver_create(ccdx_solver **solver, ccdx_context *context,
                                const ccdx_solver_options *options, ccdx_error *error) {
-    return create(solver, context, options, (struct company){.ranks = ccdx_ranks_of(context)},
+    return create(solver, context, options, (struct grouping){.ranks = ccdx_ranks_of(context)},
                   error);
 }
 
@@ -263,7 +263,7 @@ ccdx_status ccdx_solver_create_batch(ccdx_solver *solvers[], int count, ccdx_con
     ccdx_status status = CCDX_OK;
     for (int k = 0; k < count && status == CCDX_OK; ++k)
         status = create(&solvers[k], k ? solvers[0]->setup.team.context : context, options[k],
-                        (struct company){true, k ? solvers[k - 1] : NULL, NULL}, error);
+                        (struct grouping){true, k ? solvers[k - 1] : NULL, NULL}, error);
     for (int k = 0; k < count && status != CCDX_OK; ++k) {
         ccdx_solver_destroy(solvers[k]);
         solvers[k] = NULL;

@@ -4,7 +4,7 @@
 
 #include "methods/family.h"
 #include "stepping/series.h"
-#include "stepping/warnings/watch.h"
+#include "stepping/warnings/diagnostics.h"
 
 /* The error that an attempt may make. */
 struct ccdx_allowance {
@@ -16,7 +16,7 @@ struct ccdx_allowance {
 
 /* A try at the next step. */
 struct ccdx_attempt {
-    double bends[CCDX_MOST_FIELDS]; /* from its probe */
+    double time_differences[CCDX_MOST_FIELDS]; /* from its probe */
     double dt;
     struct ccdx_interval step;
     double t_end;             /* of the call */
@@ -29,12 +29,12 @@ struct ccdx_attempt {
 };
 
 /* The run is cut into so many parts, and the data are seen at least once in each. */
-enum { CCDX_LOOKS = 256 };
+enum { CCDX_SPOT_CHECKS = 256 };
 
 /* The sizes of the data, once in each part of a run. NaN where they are not known yet. */
-struct ccdx_outlook {
+struct ccdx_data_sizes {
     struct ccdx_interval run;
-    double sizes[CCDX_KINDS_OF_DATA][CCDX_LOOKS];
+    double sizes[CCDX_KINDS_OF_DATA][CCDX_SPOT_CHECKS];
 };
 
 struct ccdx_burgers {
@@ -46,10 +46,10 @@ struct ccdx_burgers {
     struct ccdx_stable_region short_region; /* of the explicit method of fewest stages */
     double *coordinates;
     ccdx_solver_state state;
-    struct ccdx_watch watch;
+    struct ccdx_diagnostics diagnostics;
     struct ccdx_controller controller;
     struct ccdx_attempt attempt;
-    struct ccdx_outlook outlook;
+    struct ccdx_data_sizes data_sizes;
     struct ccdx_spectrum spectrum;         /* of the solution */
     struct ccdx_range range;               /* of the solution */
     struct ccdx_range data;                /* of the initial fields and the boundary values */
@@ -57,7 +57,7 @@ struct ccdx_burgers {
     double seconds;                        /* of all steps, when profiling */
     double published[2][CCDX_MOST_FIELDS]; /* the state's field_min and field_max */
     const char *names[CCDX_MOST_FIELDS];
-    bool has_bounds, has_looked;        /* at the present solution; at any since the start */
+    bool has_bounds, has_inspected;     /* at the present solution; at any since the start */
     struct ccdx_extremes of_all_points; /* the last such probe */
 };
 

@@ -1,7 +1,7 @@
 /* Time steps, of one solver or of several in step with one another. */
 #include "fronts/capture.h"
 #include "stepping/bounds.h"
-#include "stepping/control.h"
+#include "stepping/judge.h"
 #include "stepping/length.h"
 #include "stepping/warnings/warnings.h"
 
@@ -40,8 +40,8 @@ static ccdx_status run_probe(ccdx_solver *solver, bool in_full, ccdx_error *erro
 }
 
 static ccdx_status run_within_bounds(ccdx_solver *solver, ccdx_error *error) {
-    return ccdx_probe_seeks_bends(solver) ? run_probe(solver, false, error)
-                                          : run_stage(solver, 0, error);
+    return ccdx_probe_seeks_switches(solver) ? run_probe(solver, false, error)
+                                             : run_stage(solver, 0, error);
 }
 
 /* The step was chosen by the bounds of the one before. If the new ones choose another, the stage is
@@ -54,9 +54,9 @@ static ccdx_status run_first_stage(ccdx_solver *solver, ccdx_error *error) {
     const int guessed_stages = solver->setup.method.stage_count;
     for (bool in_full = false; !solver->has_bounds; in_full = true)
         CCDX_TRY(run_probe(solver, in_full, error));
-    if (!solver->has_looked)
+    if (!solver->has_inspected)
         ccdx_warn_at_start(solver);
-    solver->has_looked = true;
+    solver->has_inspected = true;
     CCDX_TRY(ccdx_attempt_begin(solver, solver->attempt.t_end, error));
     if (solver->attempt.dt != guess || solver->setup.method.stage_count != guessed_stages)
         CCDX_TRY(run_within_bounds(solver, error));
@@ -75,7 +75,7 @@ static ccdx_status conclude(ccdx_solver *solver, ccdx_error *error) {
         ccdx_weigh_errors(solver);
     CCDX_TRY(ccdx_attempt_judge(solver, error));
     state->rejected += solver->controller.again;
-    solver->watch.estimates.since.eventful |= solver->controller.again;
+    solver->diagnostics.estimates.since.eventful |= solver->controller.again;
     if (solver->controller.again)
         return CCDX_OK;
     solver->engine->accept(solver->engine);

@@ -213,3 +213,33 @@ def test_info_shows_the_traffic_between_nodes():
     shares = [json.loads(ccdx("info", *case, "--points", 256, "--json", env=nodes).stdout)
               ["remote_share"] for case in [["cole-hopf-3d"], []]]
     assert 0 < shares[0] < shares[1] < 0.03 and result("info")["remote_share"] is None
+
+
+SWEEP = """[grid]\npoints = 9\nx = 0, 1\nperiodic = x\n[constants]\nk = 1\nK = 3\n[equation]
+rate = 2k\nu_t = rate*K\n[initial]\nu = 0\n[time]\nend = 1\n"""
+
+
+def test_set_changes_constants_and_is_recorded(tmp_path):
+    path = write(tmp_path, SWEEP)
+    assert result("run", path, "--set", "k=1/4", "--set=K = 5")["max"] == [approx(2.5)]
+    ccdx("run", path, "--set", "RATE=k+t", "--output", tmp_path / "out")
+    assert result("resume", tmp_path / "out", "--t-end", 2)["max"] == [approx(12)]
+    assert "rate = k+t\n" in read(snapshots(tmp_path / "out")[-1])["case"]
+    many = ["dataset", path, "--samples", 2, "--output", tmp_path / "set.h5", "--set"]
+    ccdx(*many, "k=uniform(5, 6)")
+    data = read(tmp_path / "set.h5")
+    assert data["u"][:, -1, 0] == approx(6 * data["k"]) and data["k"].min() > 5
+    assert "another case" in refusal(*many, "k=uniform(5, 7)")
+
+
+def test_set_on_built_in_cases():
+    assert result("run", "swirl-2d", "--set", "Re=8", "--t-end", 0)["nu"] == 0.125
+    assert result("run", "decay-2d", "--set", "rate=0", "--t-end", 0.01)["error_max"][0] > 1e-3
+
+
+@pytest.mark.parametrize("flags, words", [
+    (["c=1"], "has no constant 'c'; it has k, K, rate"), (["nu=1"], "no constant 'nu'"),
+    (["k"], "write NAME=VALUE"), (["k=1", "--set", "k=2"], "both --set k and --set k"),
+    (["k=1\n[time]"], "unexpected character"), (["k=1;2"], "unexpected character")])
+def test_set_refuses(flags, words, tmp_path):
+    assert words in refusal("run", write(tmp_path, SWEEP), "--set", *flags)

@@ -159,6 +159,12 @@ def test_a_typed_equation(ranks, dimensions, points, tmp_path):
     assert max(assert_same_as_alone(tmp_path, [ranks], path, "--t-end", 3e-4)["error_max"]) < 1e-5
 
 
+def test_noise_and_coefficients_do_not_depend_on_the_ranks(tmp_path):
+    text = edited("nu = 0.05", "nu = 0.05 + 0.01exp(x y) + y/100",
+                  edited("v = 0", "v = 1e-9noise()", PLANE))
+    assert_same_as_alone(tmp_path, [4], write(tmp_path, text), "--set", "nu=0.05 + 0.01exp(x y)")
+
+
 def test_negative_diffusion_on_the_last_rank_alone(tmp_path):
     text = edited("nu = 0.05", "nu = 0.05 - (y > 0.9)*(x > 0.9)", PLANE)
     (told,) = launch(4, "run", write(tmp_path, text), status=2)[1]

@@ -59,7 +59,8 @@ def flags(prefix, *arguments):
 
 @pytest.mark.parametrize("compiler, example, package", [
     ("cc -std=c11", "derivative.c", "ccdx"), ("cc -std=c99", "fisher.c", "ccdx"),
-    ("cc", "burgers.c", "ccdx-dense"), ("c++ -x c++", "derivative.c", "ccdx"),
+    ("cc", "text.c", "ccdx"), ("cc", "burgers.c", "ccdx-dense"),
+    ("c++ -x c++", "derivative.c", "ccdx"),
     ("gfortran", "derivative.f90", "ccdx-fortran"),
 ])
 def test_examples_build_with_pkg_config(compiler, example, package, prefix, tmp_path):
@@ -150,14 +151,43 @@ def test_a_meson_subproject_from_a_git_url(repository, tmp_path):
     assert "largest error" in run(tmp_path / "build" / "host")
 
 
-def test_the_python_package_from_a_git_url_through_a_wheel(repository, tmp_path):
+def install_with_pip(source, folder, *settings, **variables):
+    """By way of a wheel, into a folder of its own."""
     pip = [sys.executable, "-m", "pip", "--disable-pip-version-check"]
     offline = ["--no-build-isolation", "--no-deps", "--no-index"]
-    run(*pip, "wheel", *offline, f"git+{repository.as_uri()}", cwd=tmp_path, **QUICK)
-    (wheel,) = tmp_path.glob("*.whl")
-    site = tmp_path / "site"
-    run(*pip, "install", *offline, "--target", site, wheel)
+    run(*pip, "wheel", *offline, *settings, source, cwd=folder, **QUICK, **variables)
+    (wheel,) = folder.glob("*.whl")
+    run(*pip, "install", *offline, "--target", folder / "site", wheel)
+    return folder / "site"
+
+
+def test_the_python_package_from_a_git_url_through_a_wheel(repository, tmp_path):
+    site = install_with_pip(f"git+{repository.as_uri()}", tmp_path)
+    outside = {"cwd": tmp_path, "PYTHONPATH": str(site)}
     assert (site / "ccdx" / "py.typed").exists()
-    assert "largest error" in run(sys.executable, EXAMPLES / "swirl.py", PYTHONPATH=str(site))
+    assert "largest error" in run(sys.executable, EXAMPLES / "swirl.py", **outside)
     assert {file.name for file in (ROOT / "src/python/ccdx").glob("*.py*")} <= set(
         os.listdir(site / "ccdx"))
+    assert "speed-up" in run(site / "bin" / "ccdx", "compare", "swirl-2d", **outside)
+    assert "2, in 2x1 boxes" in run(*MPIRUN, "-n", 2, site / "bin" / "ccdx", "run", "swirl-2d",
+                                    "--points", "300x20", "--t-end", 1e-4, **outside)
+    assert "('t', 'x')" in run(sys.executable, "-c",
+                               "import ccdx; print(ccdx.run('fisher-1d').u.dims)", **outside)
+
+
+def test_the_python_package_without_the_libraries_of_the_command(repository, tmp_path):
+    search = run("pkg-config", "--variable", "pc_path", "pkg-config").strip().split(":")
+    hidden = ("cairo", "sleef", "openblas", "ompi", "mpi")
+    (tmp_path / "known").mkdir()
+    for path in [path for folder in search[::-1] for path in Path(folder).glob("*.pc")]:
+        if path.exists() and not path.name.startswith(hidden):
+            shutil.copy(path, tmp_path / "known")
+    site = install_with_pip(repository, tmp_path, PKG_CONFIG_LIBDIR=str(tmp_path / "known"),
+                            CMAKE="false")
+    outside = {**ENVIRONMENT, "PYTHONPATH": str(site)}
+    assert "sleef" not in run("ldd", *site.glob("ccdx/_core*.so"))
+    code = ("import ccdx; solver = ccdx.Solver('u_t = cos(t)', {'u': 0}, (0, 1), points=9, "
+            "periodic=True); print(solver.advance(1)['u'][0])")
+    assert run(sys.executable, "-c", code, cwd=tmp_path, **outside).startswith("0.84147")
+    done = subprocess.run([site / "bin" / "ccdx", "cases"], env=outside, capture_output=True)
+    assert done.returncode == 2 and b"for lack of cairo (libcairo2-dev)." in done.stderr

@@ -58,6 +58,7 @@ program test_module
     call walls_and_warnings()
     call solver_follows_a_forced_swirl()
     call own_equation()
+    call equation_as_text()
     call gaps()
 
 contains
@@ -233,6 +234,26 @@ contains
         call check(all(abs(q(:, :, 2) - 2*y - x) < 1e-9_dp), "the first derivative, x and t")
         call check(all(abs(q(:, :, 3) - 6*x - q(:, :, 1)) < 1e-9_dp), "the second, and the value")
         call solver%destroy()
+    end subroutine
+
+    subroutine equation_as_text()
+        character, parameter :: nl = new_line("a")
+        type(ccdx_solver) :: solver
+        real(dp) :: k(9, 7), q(9, 7, 2)
+        integer :: i
+        k = reshape([(i/10.0_dp, i=1, 63)], shape(k))
+        call solver%create([9, 7], [0, 0]*1.0_dp, [1, 3]*1.0_dp, &
+                           "u_t = a*k"//nl//"v_t = k_y"//nl//"[boundary]"//nl//"u = outflow"//nl//"v = outflow", &
+                           constants=[ccdx_constant("a", 2.0_dp), ccdx_constant("k", k)], stat=stat, errmsg=message)
+        call check(stat == ccdx_ok, "a text")
+        call solver%advance(0.5_dp, stat, message)
+        call solver%get_fields(q, stat, message)
+        call check(all(abs(q(:, :, 1) - k) < 1e-12_dp) .and. all(abs(q(:, :, 2) - 0.9_dp) < 1e-12_dp), "its constants")
+        call solver%create([7, 9], [0, 0]*1.0_dp, [1, 3]*1.0_dp, "u_t = k", constants=[ccdx_constant("k", k)], &
+                           stat=stat, errmsg=message)
+        call check(stat == ccdx_error_argument .and. index(message, "array") > 0, "an array of another shape")
+        call solver%create([9], [0.0_dp], [1.0_dp], "u_t = b", stat=stat, errmsg=message)
+        call check(stat == ccdx_error_argument .and. index(message, "line 1: unknown name") == 1, "a mistake")
     end subroutine
 
     subroutine gaps()

@@ -15,6 +15,7 @@ library_tests = {
   'outflow': 'library',
   'single': 'kernel',
   'equation': 'kernel',
+  'text': 'kernel',
   'threads': 'library',
   'guest': 'library',
   'large_steps': 'library',
@@ -53,10 +54,11 @@ test('allocation', executable('test-allocation', 'test_allocation.c',
     dependencies: [core_dep, cmocka]),
   suite: 'library', timeout: 600)
 
-test('methods', executable('test-methods', 'test_methods.c',
-    link_with: test_support,
-    dependencies: [core_dep, cmocka]),
-  suite: 'library')
+foreach name : ['methods', 'controller']
+  test(name, executable('test-' + name, 'test_' + name + '.c', link_with: test_support,
+      dependencies: [core_dep, cmocka]),
+    suite: 'library')
+endforeach
 
 test('quota', executable('test-quota', 'test_quota.c',
     link_with: test_support,

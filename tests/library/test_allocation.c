@@ -38,7 +38,8 @@ void __wrap_free(void *memory) {
 // NOLINTEND(bugprone-reserved-identifier)
 
 /* Variants 0 and 1 are plans, on even and stretched grids; 2 to 4 are solvers in 1D to 3D. 5 is a
- * plan on a rough grid, and 6 and 7 are solvers in 1D and 2D with all that a solver may have. */
+ * plan on a rough grid, and 6 and 7 are solvers in 1D and 2D with all that a solver may have.
+ * 8 has its equation and data as text. */
 static ccdx_status create_and_use(int variant) {
     double x[9], du[9];
     for (int i = 0; i < 9; ++i)
@@ -47,7 +48,11 @@ static ccdx_status create_and_use(int variant) {
     ccdx_plan_options options = plan_options(1, points, 0, STANDARD, variant == 0);
     options.coordinates = variant > 0 ? x : NULL;
     const bool is_plan = variant < 2 || variant == 5;
-    struct flow flow = waves(is_plan ? 1 : variant > 5 ? variant - 5 : variant - 1, points, 0);
+    struct flow flow = waves(is_plan        ? 1
+                             : variant == 8 ? 1
+                             : variant > 5  ? variant - 5
+                                            : variant - 1,
+                             points, 0);
     if (variant > 5) {
         flow.options.coordinates[0] = x;
         flow.options.tolerance = 1e-4;
@@ -55,6 +60,13 @@ static ccdx_status create_and_use(int variant) {
         flow.options.capture_shocks = variant == 7;
     }
     flow.options.user = &flow;
+    ccdx_equation equation = ccdx_equation_defaults();
+    equation.text = "D = 2\nu_t = D*(k*u_x)_x + sin(x)\n[initial]\nu = k/max(k)\n[boundary]\nu = t";
+    equation.constants = (ccdx_constant[]){{"k", 0, x}, {"D", 0.1, NULL}};
+    equation.constant_count = 2;
+    if (variant == 8)
+        flow.options = (ccdx_solver_options){sizeof flow.options, 1, .points = {9}, .upper = {1},
+                                             .equation = &equation};
 
     ccdx_plan *plan = NULL;
     ccdx_burgers *solver = NULL;
@@ -74,7 +86,7 @@ static ccdx_status create_and_use(int variant) {
 
 static void every_failure_is_reported_and_leaks_nothing(void **state) {
     (void)state;
-    for (int variant = 0; variant < 8; ++variant) {
+    for (int variant = 0; variant < 9; ++variant) {
         until_failure = allocations = 0;
         OK(create_and_use(variant));
         assert_int_equal(live, 0);

@@ -1,15 +1,24 @@
+# What is missing is named with its Debian package.
 output_dependencies = []
-has_command = true
-foreach name : ['hdf5', 'libpng', 'cairo', 'zlib']
+missing = []
+foreach name, package : {'hdf5': 'libhdf5-dev', 'libpng': 'libpng-dev', 'cairo': 'libcairo2-dev',
+                         'zlib': 'zlib1g-dev', 'iconv': 'libc6-dev'}
   found = dependency(name, required: wants['command'], include_type: 'system')
-  has_command = has_command and found.found()
   output_dependencies += found
+  missing += found.found() ? [] : name + ' (' + package + ')'
 endforeach
-iconv = dependency('iconv', required: wants['command'])
-has_command = has_command and iconv.found() and add_languages('cpp', required: wants['command'], native: false)
-has_command = has_command and meson.get_compiler('cpp').has_header('kissfft/kissfft.hh',
-  required: wants['command'])
+if not add_languages('cpp', required: wants['command'], native: false)
+  missing += 'a C++ compiler (g++)'
+elif not meson.get_compiler('cpp').has_header('kissfft/kissfft.hh', required: wants['command'])
+  missing += 'KISS FFT (libkissfft-dev)'
+endif
+has_command = missing.length() == 0
 if not has_command
+  if wants['python'].enabled()
+    warning('the package will lack the ccdx command, which needs ' + ', '.join(missing))
+    configure_file(input: 'missing.txt.in', output: 'missing.txt',
+      configuration: {'missing': ', '.join(missing)}, install_dir: python.get_install_dir() / 'ccdx')
+  endif
   subdir_done()
 endif
 
@@ -35,7 +44,7 @@ case_sources = [gallery_texts, files(
   'case/problem.c',
 )]
 
-command_dependencies = [declare_dependency(link_with: dense_core), core_dep, openblas, iconv,
+command_dependencies = [declare_dependency(link_with: dense_core), core_dep, openblas,
                         output_dependencies]
 command_library = static_library('command', case_sources,
   'base/draft.c',
@@ -93,7 +102,8 @@ command_library = static_library('command', case_sources,
 command_dep = declare_dependency(link_whole: command_library, include_directories: case_include,
   dependencies: command_dependencies)
 
-installed = {'install': install_library}
+installed = {'install': true,
+             'install_dir': install_library ? get_option('bindir') : python.get_install_dir() / 'ccdx'}
 ccdx_command = executable('ccdx', 'ranks/launch.c', dependencies: command_dep, kwargs: installed)
 mpi_transport = files('ranks/mpi.c')
 if ccdx_mpi_dep.found()

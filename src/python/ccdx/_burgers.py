@@ -46,17 +46,24 @@ class Burgers(Stepper):
 
     @property
     def fields(self) -> tuple[Array, ...]:
-        """A copy of each component."""
+        """A copy of each component. Assign to it to replace them in the middle of a run."""
         return self._copies()
 
-    def advance(self, t: float) -> tuple[Array, ...]:
-        """Step to exactly `t`, and return the fields.
+    @fields.setter
+    def fields(self, fields: Sequence[ArrayLike]) -> None:
+        values = _components(fields)
+        if values[0].shape != self._problem.shape:
+            raise ValueError(f"the fields have shape {values[0].shape}, but the grid has "
+                             f"{self._problem.shape}")
+        self._replace(values)
+
+    def advance(self, t: ArrayLike, *, progress: bool = False) -> tuple[Array, ...]:
+        """Step to exactly `t`, and return the fields. For a list of times, each has time first.
 
         After an exception, from a callable, Ctrl-C or a blow-up, the solver holds its last whole
         step and can go on. Signs of a wrong result come as `ResolutionWarning`, each one once.
         """
-        self._advance(t)
-        return self.fields
+        return self._advance(t, progress)
 
 
 def _components(fields: ArrayLike | Sequence[ArrayLike]) -> list[Array]:

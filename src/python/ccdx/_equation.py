@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from . import _inputs
+from . import _core, _inputs
 from ._inputs import Array
 
-MAX_FIELDS = 8
+MAX_FIELDS = _core.most_fields
 Rates = Callable[..., Any]
 
 
@@ -24,6 +24,8 @@ class Equation(NamedTuple):
     skips_time: bool
     neumann: bytes = b""
     outflow: bytes = b""
+    text: str | None = None  # in place of the function, and of all that describes it
+    constants: tuple[tuple[str, float, bytes | None], ...] = ()  # a value, or one for each point
 
 
 def _check_names(names: Sequence[str]) -> None:
@@ -72,7 +74,7 @@ def describe_equation(rates: Rates, names: Sequence[str], rank: int) -> Equation
 def evaluate_with_care(rates: Rates, equation: Equation, t: float, arrays: Array) -> Array:
     """Also refuses a function that gives a point another rate in other company."""
     advice = ("rates gets some of the points in no order, and must work point by point: compute a "
-              "coefficient from x, or make it a field whose rate is 0")
+              "coefficient from x, or give the equation as text and the array in constants")
     some = np.arange(arrays.shape[1])[:0:-(arrays.shape[1] // 3 + 1)]
     try:
         again = evaluate(rates, equation, t, arrays[:, some]) if some.size else None

@@ -41,6 +41,7 @@ class Problem(NamedTuple):
     span: tuple[float, float] = (0.0, 0.0)
     outflow: bytes = b""
     equation: Equation | None = None
+    start_time: float = 0.0  # at which a text's initial formulas are computed
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -81,11 +82,16 @@ def _optional(value: float | None, name: str) -> float:
     return 0.0 if value is None else _inputs.number(value, name)
 
 
-def _extents(box: Any, rank: int) -> list[_inputs.Array]:
+def extents_of(box: Any) -> list[_inputs.Array]:
+    """For each axis, its two ends or its coordinates."""
     items = list(box) if hasattr(box, "__len__") else [box]
     if not items or np.ndim(items[0]) == 0:
         items = [box]
-    extents = [_inputs.real(item, "box") for item in items]
+    return [_inputs.real(item, "box") for item in items]
+
+
+def _extents(box: Any, rank: int) -> list[_inputs.Array]:
+    extents = extents_of(box)
     if len(extents) != rank:
         raise ValueError(f"box has {len(extents)} entries: give (lower, upper) for {rank} axes")
     return extents

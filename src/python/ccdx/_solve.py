@@ -14,11 +14,6 @@ from ._sampling import Field, Sampler, check_callable
 
 Fields = Field | Sequence[Field] | None
 
-# Lines that share SIMD lanes, at most.
-GROUP = 8
-# The kind of warning that fronts were smoothed.
-CAPTURE = 7
-
 
 class Outcome(NamedTuple):
     """Of one sample. Each text is empty if there was none."""
@@ -89,7 +84,7 @@ def _solve_all(problems: list[Problem], data: list[tuple[Field | None, Field | N
                values: Array, times: Array, result: Array, threads: int | None) -> list[Outcome]:
     context = _inputs.context(threads)
     workers = _core.count_threads(context, threads is None)
-    size = max(min(GROUP if values.ndim <= 3 else 1, -(-len(values) // workers)), 1)
+    size = max(min(_core.most_lanes if values.ndim <= 3 else 1, -(-len(values) // workers)), 1)
     stop = threading.Event()
 
     def solve_group(first: int) -> list[Outcome]:
@@ -112,8 +107,8 @@ def _solve_all(problems: list[Problem], data: list[tuple[Field | None, Field | N
 
 def _outcome(failure: str, state: "_core.State") -> Outcome:
     def first(of_capture: bool) -> str:
-        return next((text for kind, text in state["warnings"] if (kind == CAPTURE) == of_capture),
-                    "")
+        return next((text for kind, text in state["warnings"]
+                     if (kind == _core.warning_of_capture) == of_capture), "")
 
     return Outcome(failure, first(False), first(True), state["single"])
 

@@ -1,6 +1,6 @@
 #include "stepping/warnings/blow_up.h"
 
-#include "stepping/warnings/notices.h"
+#include "stepping/warnings/list.h"
 #include "stepping/warnings/warnings.h"
 
 #include <stdio.h>
@@ -8,7 +8,7 @@
 /* Of the data, and of the solution while it could still be believed. */
 static double peclet_reached(const ccdx_solver *solver) {
     const struct ccdx_problem *problem = &solver->setup.problem;
-    double peclet = solver->watch.estimates.peclet;
+    double peclet = solver->diagnostics.estimates.peclet;
     for (int axis = 0; axis < problem->dimensions; ++axis)
         peclet = fmax(peclet, ccdx_peclet(solver, axis, ccdx_speed_at(solver, &solver->data, axis),
                                           problem->spacings[axis].longest));
@@ -83,7 +83,7 @@ static const char *cause(const ccdx_solver *solver, double peclet, bool vanishin
 
 ccdx_status ccdx_blow_up(ccdx_solver *solver, bool vanishing_step, ccdx_error *error) {
     const struct ccdx_problem *problem = &solver->setup.problem;
-    ccdx_advice *advice = &solver->watch.notices.of_blow_up;
+    ccdx_advice *advice = &solver->diagnostics.list.of_blow_up;
     const double limit = ccdx_solver_dt_limit(solver, &solver->short_region, &solver->data);
     const long long step = solver->state.step + 1;
     const struct ccdx_time_text t = ccdx_time_text(solver, solver->state.t);

@@ -3,13 +3,13 @@
 #include "stepping/bounds.h"
 
 void ccdx_estimates_start(ccdx_solver *solver) {
-    struct ccdx_estimates *estimates = &solver->watch.estimates;
+    struct ccdx_estimates *estimates = &solver->diagnostics.estimates;
     const struct ccdx_problem *problem = &solver->setup.problem;
     estimates->t = solver->state.t;
     estimates->step = solver->state.step;
     for (int axis = 0; axis < problem->dimensions; ++axis)
         for (enum ccdx_error_source source = 0; source < CCDX_ERROR_SOURCES; ++source)
-            ccdx_residue_start(&estimates->residues[axis][source], problem, axis, estimates->t);
+            ccdx_octaves_start(&estimates->octaves[axis][source], problem, axis, estimates->t);
 }
 
 /* Else it may be no more than the errors of the fields that drive it. */
@@ -20,7 +20,7 @@ static bool has_size_of_its_own(const ccdx_solver *solver, int field) {
 }
 
 void ccdx_estimates_weigh_fields(ccdx_solver *solver, bool at_output) {
-    struct ccdx_estimates *estimates = &solver->watch.estimates;
+    struct ccdx_estimates *estimates = &solver->diagnostics.estimates;
     const struct ccdx_pde *equation = &solver->setup.problem.equation;
     const double least = ccdx_least_field_share(solver) * solver->state.peak_size;
     for (int f = 0; f < equation->fields; ++f) {
@@ -35,7 +35,7 @@ void ccdx_estimates_weigh_fields(ccdx_solver *solver, bool at_output) {
 
 /* A step errs by less than its estimate, by about the angle through which it turns. */
 static void note_tiny_fields(ccdx_solver *solver) {
-    struct ccdx_estimates *estimates = &solver->watch.estimates;
+    struct ccdx_estimates *estimates = &solver->diagnostics.estimates;
     const double least = ccdx_least_field_share(solver) * ccdx_range_size(&solver->range);
     for (int f = 0; f < solver->setup.problem.equation.fields; ++f) {
         const double error = solver->attempt.found.errors[f];
@@ -50,7 +50,7 @@ void ccdx_estimates_note_step(ccdx_solver *solver) {
     const struct ccdx_attempt *attempt = &solver->attempt;
     const struct ccdx_problem *problem = &solver->setup.problem;
     const ccdx_solver_state *state = &solver->state;
-    struct ccdx_since_look *since = &solver->watch.estimates.since;
+    struct ccdx_since_inspection *since = &solver->diagnostics.estimates.since;
     const double error = attempt->found.error;
     if (!problem->equation.has_one_scale && problem->options.tolerance > 0)
         note_tiny_fields(solver);
@@ -82,7 +82,7 @@ static struct ccdx_origin origin_of(const ccdx_solver *solver, int axis,
  * leaves the most in the longer waves, since the grid does not know where in its cell it lies. */
 static void note_roughness(ccdx_solver *solver, int axis, const struct ccdx_peak *peak,
                            const double *inflow_at_walls) {
-    struct ccdx_residue *residues = solver->watch.estimates.residues[axis];
+    struct ccdx_octaves *octaves = solver->diagnostics.estimates.octaves[axis];
     const double h = ccdx_spacing_at(&solver->setup.problem.axes[axis], peak->point[axis]);
     const double roughness = peak->height / 64;
     struct ccdx_origin origin = origin_of(solver, axis, peak);
@@ -95,15 +95,15 @@ static void note_roughness(ccdx_solver *solver, int axis, const struct ccdx_peak
     const double weight = washed_out ? 3 : at_wall ? 6 : jumps ? 4 : inside;
     const double falloff = jumps ? 0.5 : at_wall && !initial ? 0.35 : 0.25;
     origin.at_wall = at_wall;
-    ccdx_residue_raise(&residues[jumps ? CCDX_OF_JUMPS : CCDX_OF_GRID],
-                       (struct ccdx_remnant){weight * roughness, origin}, M_PI / h, falloff);
+    ccdx_octaves_raise(&octaves[jumps ? CCDX_OF_JUMPS : CCDX_OF_GRID],
+                       (struct ccdx_placed_error){weight * roughness, origin}, M_PI / h, falloff);
 }
 
 /* Nor does the grid know where a jump or a spike in the forcing lies. The solution only has a kink
  * there, but gains an error all the time. */
 static void note_kink(ccdx_solver *solver, int axis, const struct ccdx_peak *peak) {
     const struct ccdx_problem *problem = &solver->setup.problem;
-    struct ccdx_estimates *estimates = &solver->watch.estimates;
+    struct ccdx_estimates *estimates = &solver->diagnostics.estimates;
     const struct ccdx_axis *line = &problem->axes[axis];
     const ptrdiff_t point = peak->point[axis],
                     from_wall = ccdx_min(point, line->points - 1 - point);
@@ -111,9 +111,9 @@ static void note_kink(ccdx_solver *solver, int axis, const struct ccdx_peak *pea
         return;
     const double h = ccdx_spacing_at(line, point), duration = solver->state.t - estimates->t;
     const double rate = (ccdx_nu(solver, axis) / h + ccdx_speed(solver, axis) / 2) / h;
-    const struct ccdx_remnant error = {peak->height * rate * duration / 6,
-                                       origin_of(solver, axis, peak)};
-    ccdx_residue_add(&estimates->residues[axis][CCDX_OF_JUMPS], error, M_PI / h, 0.5, duration);
+    const struct ccdx_placed_error error = {peak->height * rate * duration / 6,
+                                            origin_of(solver, axis, peak)};
+    ccdx_octaves_add(&estimates->octaves[axis][CCDX_OF_JUMPS], error, M_PI / h, 0.5, duration);
 }
 
 /* A smooth wave gathers errors as it travels. Its length shows in its roughness, which for a sine
@@ -121,9 +121,9 @@ static void note_kink(ccdx_solver *solver, int axis, const struct ccdx_peak *pea
 static void note_waves(ccdx_solver *solver, int axis, const struct ccdx_peak *peak) {
     const struct ccdx_problem *problem = &solver->setup.problem;
     const ccdx_solver_state *state = &solver->state;
-    struct ccdx_estimates *estimates = &solver->watch.estimates;
-    const struct ccdx_since_look *since = &estimates->since;
-    struct ccdx_residue *residues = estimates->residues[axis];
+    struct ccdx_estimates *estimates = &solver->diagnostics.estimates;
+    const struct ccdx_since_inspection *since = &estimates->since;
+    struct ccdx_octaves *octaves = estimates->octaves[axis];
     const double amplitude =
         estimates->weights[peak->component] *
         (state->field_max[peak->component] - state->field_min[peak->component]) / 2;
@@ -136,10 +136,11 @@ static void note_waves(ccdx_solver *solver, int axis, const struct ccdx_peak *pe
     struct ccdx_origin origin = origin_of(solver, axis, peak);
 
     const double dispersion = 0.01 * angle * roughness * speed * duration / h;
-    ccdx_residue_add(&residues[CCDX_OF_GRID], (struct ccdx_remnant){dispersion, origin}, k, 0,
+    ccdx_octaves_add(&octaves[CCDX_OF_GRID], (struct ccdx_placed_error){dispersion, origin}, k, 0,
                      duration);
-    ccdx_residue_add(&residues[CCDX_OF_SMOOTHING],
-                     (struct ccdx_remnant){since->smoothed[axis], origin}, M_PI / h, 0.5, duration);
+    ccdx_octaves_add(&octaves[CCDX_OF_SMOOTHING],
+                     (struct ccdx_placed_error){since->smoothed[axis], origin}, M_PI / h, 0.5,
+                     duration);
 
     /* A step errs by less than its estimate, which is of a lower order. */
     const double turn = fmin(since->error_dt * k * (speed + ccdx_nu(solver, axis) * k), 1);
@@ -147,58 +148,58 @@ static void note_waves(ccdx_solver *solver, int axis, const struct ccdx_peak *pe
     origin.t = since->error_t;
     origin.dt = since->error_dt;
     origin.estimate = since->error;
-    ccdx_residue_add(&residues[CCDX_OF_STEPS],
-                     (struct ccdx_remnant){since->error_sum * turn * share, origin}, k, 0,
+    ccdx_octaves_add(&octaves[CCDX_OF_STEPS],
+                     (struct ccdx_placed_error){since->error_sum * turn * share, origin}, k, 0,
                      duration);
     const double of_last_step = solver->attempt.found.error * turn * share;
     if (duration > 0)
-        ccdx_residue_raise(&residues[CCDX_OF_STEPS], (struct ccdx_remnant){of_last_step, origin}, k,
-                           0);
+        ccdx_octaves_raise(&octaves[CCDX_OF_STEPS],
+                           (struct ccdx_placed_error){of_last_step, origin}, k, 0);
 }
 
 /* Steps integrate a forcing by Simpson's rule, far better than their estimate says. */
 static void note_forcing(ccdx_solver *solver) {
-    struct ccdx_estimates *estimates = &solver->watch.estimates;
-    const struct ccdx_since_look *since = &estimates->since;
+    struct ccdx_estimates *estimates = &solver->diagnostics.estimates;
+    const struct ccdx_since_inspection *since = &estimates->since;
     if (!solver->series[CCDX_FORCING].varies || !(since->error > 0))
         return;
     const double turn = cbrt(6 * since->error / fmax(solver->state.peak_size, since->error));
-    const struct ccdx_remnant error = {
+    const struct ccdx_placed_error error = {
         since->error * turn * turn / 20,
         {.t = since->error_t, .dt = since->error_dt, .estimate = since->error}};
-    ccdx_residue_raise(&estimates->residues[0][CCDX_OF_STEPS], error, 0, 0);
+    ccdx_octaves_raise(&estimates->octaves[0][CCDX_OF_STEPS], error, 0, 0);
 }
 
 /* Its errors add up in every wavelength, but only fixed steps let them grow large. */
 static void note_reaction(ccdx_solver *solver) {
-    struct ccdx_estimates *estimates = &solver->watch.estimates;
-    const struct ccdx_since_look *since = &estimates->since;
+    struct ccdx_estimates *estimates = &solver->diagnostics.estimates;
+    const struct ccdx_since_inspection *since = &estimates->since;
     const double turn = fmin(since->error_dt * solver->setup.bounds.reaction, 1);
-    const struct ccdx_remnant error = {
+    const struct ccdx_placed_error error = {
         0.3 * since->error_sum * turn,
         {.t = since->error_t, .dt = since->error_dt, .estimate = since->error}};
     if (error.size > 0 && ccdx_problem_has_fixed_steps(&solver->setup.problem))
-        ccdx_residue_add(&estimates->residues[0][CCDX_OF_STEPS], error, 0, 0,
+        ccdx_octaves_add(&estimates->octaves[0][CCDX_OF_STEPS], error, 0, 0,
                          solver->state.t - estimates->t);
 }
 
 static void note_peclet(ccdx_solver *solver, int axis, const struct ccdx_peak *roughest) {
     const struct ccdx_problem *problem = &solver->setup.problem;
-    double *const peclet = &solver->watch.estimates.peclet;
+    double *const peclet = &solver->diagnostics.estimates.peclet;
     if (roughest->height <= ccdx_range_width(&solver->range))
         *peclet = fmax(*peclet, ccdx_peclet(solver, axis, ccdx_speed(solver, axis),
                                             problem->spacings[axis].longest));
 }
 
-void ccdx_estimates_note_look(ccdx_solver *solver, const struct ccdx_roughness roughness[3]) {
-    struct ccdx_estimates *estimates = &solver->watch.estimates;
+void ccdx_estimates_note_inspection(ccdx_solver *solver, const struct ccdx_roughness roughness[3]) {
+    struct ccdx_estimates *estimates = &solver->diagnostics.estimates;
     const struct ccdx_problem *problem = &solver->setup.problem;
     for (int axis = 0; axis < problem->dimensions; ++axis) {
         const struct ccdx_peak *inside = &roughness[axis].inside;
         const struct ccdx_peak *at_ends = &roughness[axis].at_ends;
         const struct ccdx_peak *roughest = at_ends->height > inside->height ? at_ends : inside;
         for (enum ccdx_error_source source = 0; source < CCDX_ERROR_SOURCES; ++source)
-            ccdx_residue_fade(&estimates->residues[axis][source], solver->state.t,
+            ccdx_octaves_fade(&estimates->octaves[axis][source], solver->state.t,
                               ccdx_nu(solver, axis));
         const double travel = ccdx_speed(solver, axis) * problem->spacings[axis].longest;
         if (travel == 0 &&
@@ -218,7 +219,7 @@ void ccdx_estimates_note_look(ccdx_solver *solver, const struct ccdx_roughness r
     note_forcing(solver);
     note_reaction(solver);
     estimates->range = solver->state.peak_range;
-    estimates->since = (struct ccdx_since_look){0};
+    estimates->since = (struct ccdx_since_inspection){0};
     estimates->t = solver->state.t;
     estimates->step = solver->state.step;
 }

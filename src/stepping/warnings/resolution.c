@@ -3,7 +3,7 @@
 #include "problem/single.h"
 #include "stepping/warnings/blow_up.h"
 #include "stepping/warnings/estimates.h"
-#include "stepping/warnings/notices.h"
+#include "stepping/warnings/list.h"
 
 #include <stdio.h>
 
@@ -36,9 +36,9 @@ static bool is_known_to_fail(const ccdx_solver *solver) {
 }
 
 /* Initial jumps count as errors of the grid. */
-static const struct ccdx_remnant *error_of(const ccdx_solver *solver, int axis,
-                                           enum ccdx_error_source source) {
-    const struct ccdx_remnant *errors = solver->watch.verdict.errors[axis];
+static const struct ccdx_placed_error *error_of(const ccdx_solver *solver, int axis,
+                                                enum ccdx_error_source source) {
+    const struct ccdx_placed_error *errors = solver->diagnostics.worst.errors[axis];
     const bool jump_is_worse = errors[CCDX_OF_JUMPS].size > errors[CCDX_OF_GRID].size;
     return &errors[source == CCDX_OF_GRID && jump_is_worse ? CCDX_OF_JUMPS : source];
 }
@@ -76,7 +76,7 @@ static const char *const outflow_hint = "; where the flow leaves, use outflow in
  * near 1. */
 static double enough_points(const ccdx_solver *solver, int axis, double limit) {
     const struct ccdx_problem *problem = &solver->setup.problem;
-    const struct ccdx_remnant *errors = solver->watch.verdict.errors[axis];
+    const struct ccdx_placed_error *errors = solver->diagnostics.worst.errors[axis];
     const struct ccdx_origin *origin = &errors[CCDX_OF_GRID].origin;
     const double margin = 4, excess = margin * errors[CCDX_OF_GRID].size / limit;
     double factor = margin * errors[CCDX_OF_JUMPS].size / limit;
@@ -137,10 +137,10 @@ static void warn_of_expansions(ccdx_solver *solver) {
     const struct ccdx_problem *problem = &solver->setup.problem;
     const double limit = limit_of(solver, expansion_limit);
     ccdx_advice advice = {0};
-    const struct ccdx_remnant *steepest = NULL;
+    const struct ccdx_placed_error *steepest = NULL;
     for (int axis = 0; axis < problem->dimensions; ++axis) {
-        const struct ccdx_remnant *expansion = &solver->watch.verdict.expansions[axis];
-        if (solver->watch.verdict.errors[axis][CCDX_OF_JUMPS].size > limit / 10)
+        const struct ccdx_placed_error *expansion = &solver->diagnostics.worst.expansions[axis];
+        if (solver->diagnostics.worst.errors[axis][CCDX_OF_JUMPS].size > limit / 10)
             continue;
         if (expansion->size > limit / 2)
             advice.points[axis] =
@@ -158,12 +158,13 @@ static void warn_of_expansions(ccdx_solver *solver) {
 static void check_smoothing(ccdx_solver *solver) {
     const struct ccdx_problem *problem = &solver->setup.problem;
     int axis = worst_axis(solver, CCDX_OF_SMOOTHING);
-    const struct ccdx_remnant *change = error_of(solver, axis, CCDX_OF_SMOOTHING);
+    const struct ccdx_placed_error *change = error_of(solver, axis, CCDX_OF_SMOOTHING);
     const struct ccdx_origin *origin = &change->origin;
     if (!(change->size > limit_of(solver, smoothing_limit))) {
         /* A front that is just forming, or is weak, is rough before the smoothing does much. */
         axis = worst_axis(solver, CCDX_OF_GRID);
-        const struct ccdx_remnant *error = &solver->watch.verdict.errors[axis][CCDX_OF_GRID];
+        const struct ccdx_placed_error *error =
+            &solver->diagnostics.worst.errors[axis][CCDX_OF_GRID];
         origin = &error->origin;
         if (!(origin->peclet > 0.5 && error->size > limit_of(solver, ccdx_error_limit)))
             return;
@@ -219,9 +220,9 @@ static void check_steps(ccdx_solver *solver) {
     const double tolerance = solver->setup.problem.options.tolerance;
     const double size = size_of_changes(solver);
     const double limit = fmax(fmax(ccdx_error_limit, 10 * tolerance) * size, rounding(solver));
-    const struct ccdx_remnant *error =
+    const struct ccdx_placed_error *error =
         error_of(solver, worst_axis(solver, CCDX_OF_STEPS), CCDX_OF_STEPS);
-    const double first = solver->watch.first_t;
+    const double first = solver->diagnostics.first_t;
     const double margin = 8 * (solver->attempt.run.end - first) / (state->t - first);
     const double excess = error->size / limit;
     if (!(excess > 1))
@@ -252,7 +253,7 @@ static void check_steps(ccdx_solver *solver) {
 }
 
 static void check_tiny_fields(ccdx_solver *solver) {
-    const struct ccdx_estimates *estimates = &solver->watch.estimates;
+    const struct ccdx_estimates *estimates = &solver->diagnostics.estimates;
     for (int f = 0; f < solver->setup.problem.equation.fields; ++f)
         if (estimates->uncontrolled[f] > ccdx_error_limit * estimates->sizes[f])
             ccdx_warn(solver, CCDX_TINY_FIELD, (ccdx_advice){0},
@@ -262,7 +263,7 @@ static void check_tiny_fields(ccdx_solver *solver) {
 }
 
 static void check_overshoot(ccdx_solver *solver) {
-    const struct ccdx_overshoot *overshoot = &solver->watch.verdict.overshoot;
+    const struct ccdx_overshoot *overshoot = &solver->diagnostics.worst.overshoot;
     const bool captures = solver->setup.problem.options.capture_shocks;
     const bool unstable = ccdx_has_warned(solver, CCDX_UNSTABLE_STEP);
     const double width = ccdx_range_width(&solver->data);
@@ -284,7 +285,7 @@ static void check_overshoot(ccdx_solver *solver) {
 static void note_overshoot(ccdx_solver *solver) {
     const struct ccdx_problem *problem = &solver->setup.problem;
     const ccdx_solver_state *state = &solver->state;
-    struct ccdx_overshoot *overshoot = &solver->watch.verdict.overshoot;
+    struct ccdx_overshoot *overshoot = &solver->diagnostics.worst.overshoot;
     bool bounded = problem->equation.has_maximum_principle && solver->most_added == 0;
     for (int axis = 0; axis < problem->dimensions && ccdx_nu(solver, axis) > 0; ++axis)
         bounded &= !ccdx_axis_gives(&problem->axes[axis], CCDX_GIVES_NOTHING);
@@ -299,17 +300,17 @@ static void note_overshoot(ccdx_solver *solver) {
     }
 }
 
-static void keep_larger(struct ccdx_remnant *kept, struct ccdx_remnant found) {
+static void keep_larger(struct ccdx_placed_error *kept, struct ccdx_placed_error found) {
     if (found.size > kept->size)
         *kept = found;
 }
 
 static void note_errors_at(ccdx_solver *solver, double t) {
-    const struct ccdx_estimates *estimates = &solver->watch.estimates;
+    const struct ccdx_estimates *estimates = &solver->diagnostics.estimates;
     for (int axis = 0; axis < solver->setup.problem.dimensions; ++axis)
         for (enum ccdx_error_source source = 0; source < CCDX_ERROR_SOURCES; ++source)
-            keep_larger(&solver->watch.verdict.errors[axis][source],
-                        ccdx_residue_at(&estimates->residues[axis][source], t));
+            keep_larger(&solver->diagnostics.worst.errors[axis][source],
+                        ccdx_octaves_at(&estimates->octaves[axis][source], t));
 }
 
 static bool is_driven(const ccdx_solver *solver) {
@@ -318,23 +319,23 @@ static bool is_driven(const ccdx_solver *solver) {
            solver->series[CCDX_WALL_VALUES].varies;
 }
 
-/* Errors count against the whole run, so the verdict waits while data make the solution grow. */
+/* Errors count against the whole run, so the warnings wait while data make the solution grow. */
 static bool is_still_growing(const ccdx_solver *solver) {
     const ccdx_solver_state *state = &solver->state;
     return is_driven(solver) && state->t < solver->attempt.run.end &&
-           !(state->peak_range < 1.01 * solver->watch.verdict.range);
+           !(state->peak_range < 1.01 * solver->diagnostics.worst.range);
 }
 
 void ccdx_judge_resolution(ccdx_solver *solver) {
-    struct ccdx_verdict *verdict = &solver->watch.verdict;
-    const struct ccdx_estimates *estimates = &solver->watch.estimates;
-    note_errors_at(solver, estimates->t); /* an output without a look is like the last one */
+    struct ccdx_worst_errors *worst = &solver->diagnostics.worst;
+    const struct ccdx_estimates *estimates = &solver->diagnostics.estimates;
+    note_errors_at(solver, estimates->t); /* an output without an inspection is like the last one */
     note_overshoot(solver);
     for (int axis = 0; axis < solver->setup.problem.dimensions; ++axis)
-        keep_larger(&verdict->expansions[axis],
-                    (struct ccdx_remnant){estimates->expansions[axis], {.t = estimates->t}});
+        keep_larger(&worst->expansions[axis],
+                    (struct ccdx_placed_error){estimates->expansions[axis], {.t = estimates->t}});
     const bool waits = is_still_growing(solver);
-    verdict->range = solver->state.peak_range;
+    worst->range = solver->state.peak_range;
     if (waits)
         return;
     if (solver->setup.problem.options.capture_shocks)

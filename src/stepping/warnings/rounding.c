@@ -1,7 +1,7 @@
 #include "stepping/warnings/rounding.h"
 
 #include "problem/single.h"
-#include "stepping/warnings/notices.h"
+#include "stepping/warnings/list.h"
 
 #include <float.h>
 
@@ -10,15 +10,16 @@ static const ccdx_advice use_double = {.double_precision = true};
 
 /* Data often start as the far tail of a pulse. Those are rising, and move nothing yet. */
 static void check_underflow(ccdx_solver *solver) {
-    const struct ccdx_rounding *rounding = &solver->watch.rounding;
+    const struct ccdx_rounding *rounding = &solver->diagnostics.rounding;
     const ccdx_solver_state *state = &solver->state;
     const double bound = rounding->data_size + solver->most_added;
-    const double cells_moved =
-        bound * (state->t - solver->watch.first_t) / solver->setup.problem.spacings[0].shortest;
+    const double cells_moved = bound * (state->t - solver->diagnostics.first_t) /
+                               solver->setup.problem.spacings[0].shortest;
     if (state->peak_size > ccdx_smallest_single &&
         !solver->setup.problem.equation.has_maximum_principle)
         return;
-    if (solver->watch.first_step > 0 || bound == 0 || (rounding->data_rise && cells_moved < 1e-15))
+    if (solver->diagnostics.first_step > 0 || bound == 0 ||
+        (rounding->data_rise && cells_moved < 1e-15))
         return;
     const bool of_forcing = rounding->forcing_size > 0 &&
                             rounding->forcing_size < ccdx_smallest_single &&
@@ -37,7 +38,7 @@ static void check_rounding(ccdx_solver *solver) {
     const ccdx_solver_state *state = &solver->state;
     const double tolerance = solver->setup.problem.options.tolerance;
     const double share = ccdx_single_rounding(state->step), error = share * state->peak_size;
-    if (solver->watch.rounding.uneven && state->peak_size > ccdx_smallest_single &&
+    if (solver->diagnostics.rounding.uneven && state->peak_size > ccdx_smallest_single &&
         error > limit_of_rounding * state->peak_range)
         ccdx_warn(solver, CCDX_COARSE_FLOATS, use_double,
                   "after %lld steps (t = %s) single precision may have rounded off %.2g, where the "
@@ -54,7 +55,7 @@ static void check_rounding(ccdx_solver *solver) {
 }
 
 static void note_data(ccdx_solver *solver) {
-    struct ccdx_rounding *rounding = &solver->watch.rounding;
+    struct ccdx_rounding *rounding = &solver->diagnostics.rounding;
     const struct ccdx_range *forcing = &solver->series[CCDX_FORCING].range;
     const double size = ccdx_range_size(&solver->data), forcing_size = ccdx_range_size(forcing);
     rounding->data_rise = size > rounding->data_size || forcing_size > rounding->forcing_size;
@@ -70,7 +71,7 @@ static void note_data(ccdx_solver *solver) {
 /* Steps that are let pass err alike, and noise errs at random. Without forcing, the former is the
  * error of a jump at a wall, which is one cell deep and spreads out. */
 static void note_clock_error(ccdx_solver *solver) {
-    struct ccdx_rounding *rounding = &solver->watch.rounding;
+    struct ccdx_rounding *rounding = &solver->diagnostics.rounding;
     const struct ccdx_attempt *attempt = &solver->attempt;
     const struct ccdx_allowance *allowance = &attempt->allowance;
     const double missed = solver->controller.forced_steps > 0 ? attempt->found.error : 0;
@@ -89,7 +90,7 @@ static void note_clock_error(ccdx_solver *solver) {
 }
 
 static void check_clock(ccdx_solver *solver) {
-    const struct ccdx_rounding *rounding = &solver->watch.rounding;
+    const struct ccdx_rounding *rounding = &solver->diagnostics.rounding;
     const double tolerance = solver->setup.problem.options.tolerance;
     const double size = fmax(solver->state.peak_size, ccdx_smallest_size(solver->state.precision));
     const double stable_steps = (solver->state.t - rounding->jump_t) / solver->state.dt_limit;

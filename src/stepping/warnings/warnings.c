@@ -2,7 +2,7 @@
 
 #include "fronts/roughness.h"
 #include "stepping/warnings/estimates.h"
-#include "stepping/warnings/notices.h"
+#include "stepping/warnings/list.h"
 #include "stepping/warnings/resolution.h"
 #include "stepping/warnings/rounding.h"
 
@@ -60,7 +60,7 @@ static void check_inflow(ccdx_solver *solver, int axis, int side, double speed) 
 /* The error leaves with the front, so it counts only at an output time. */
 static void check_stalling(ccdx_solver *solver, int axis, int side, double beyond) {
     const ccdx_solver_state *state = &solver->state;
-    if (state->step > solver->watch.first_step && state->t == solver->attempt.t_end &&
+    if (state->step > solver->diagnostics.first_step && state->t == solver->attempt.t_end &&
         beyond > ccdx_error_limit * fmax(state->peak_range, 1e-4 * state->peak_size))
         ccdx_warn(
             solver, CCDX_FRONT_AT_OUTFLOW, (ccdx_advice){.neumann = true},
@@ -81,7 +81,7 @@ static void check_probed_wall(ccdx_solver *solver, int axis, int side) {
             'x' + axis, side ? "max" : "min");
 }
 
-static void look_at_grid(ccdx_solver *solver, bool at_output) {
+static void inspect_grid(ccdx_solver *solver, bool at_output) {
     const struct ccdx_problem *problem = &solver->setup.problem;
     /* Finding a peak's place takes time, and those below this cannot matter. */
     const double least = 1e-9 * ccdx_range_width(&solver->range);
@@ -91,7 +91,7 @@ static void look_at_grid(ccdx_solver *solver, bool at_output) {
         const bool periodic = problem->axes[axis].periodic;
         const bool initial = solver->state.step == 0;
         roughness[axis] = ccdx_measure_roughness(solver->engine, axis, least,
-                                                 solver->watch.estimates.weights, initial);
+                                                 solver->diagnostics.estimates.weights, initial);
         if (initial && periodic)
             check_seam(solver, axis, &roughness[axis]);
         for (int side = 0; side < 2 && !periodic; ++side) {
@@ -100,7 +100,7 @@ static void look_at_grid(ccdx_solver *solver, bool at_output) {
             check_stalling(solver, axis, side, roughness[axis].stalling[side]);
         }
     }
-    ccdx_estimates_note_look(solver, roughness);
+    ccdx_estimates_note_inspection(solver, roughness);
 }
 
 /* Only the rows of walls without slopes are those of the sixth closure. */
@@ -141,10 +141,11 @@ static void check_limits(ccdx_solver *solver) {
 }
 
 void ccdx_warnings_start(ccdx_solver *solver) {
-    solver->watch = (struct ccdx_watch){.first_t = solver->state.t,
-                                        .first_step = solver->state.step,
-                                        .rounding.data_size = ccdx_range_size(&solver->data)};
-    solver->state.warnings = solver->watch.notices.warnings;
+    solver->diagnostics =
+        (struct ccdx_diagnostics){.first_t = solver->state.t,
+                                  .first_step = solver->state.step,
+                                  .rounding.data_size = ccdx_range_size(&solver->data)};
+    solver->state.warnings = solver->diagnostics.list.warnings;
     solver->state.warning_count = 0;
     ccdx_warn_of_text(solver);
     ccdx_estimates_start(solver);
@@ -152,23 +153,25 @@ void ccdx_warnings_start(ccdx_solver *solver) {
 
 void ccdx_warn_at_start(ccdx_solver *solver) {
     check_limits(solver);
-    look_at_grid(solver, false);
+    inspect_grid(solver, false);
 }
 
-/* A look at the grid costs about half a step. Calm output times get as many as the regular ones. */
-static bool is_look_due(ccdx_solver *solver, bool at_output) {
-    const double cells_between_looks = 8, growth_between_looks = 2;
-    struct ccdx_watch *watch = &solver->watch;
-    const struct ccdx_since_look *since = &watch->estimates.since;
-    const int64_t step = solver->state.step, period = solver->engine->steps_per_check;
-    if (step - watch->estimates.step >= period || since->cells > cells_between_looks ||
-        solver->state.peak_range > growth_between_looks * watch->estimates.range)
+/* An inspection of the grid costs about half a step. Calm output times get as many as the regular
+ * ones. */
+static bool is_inspection_due(ccdx_solver *solver, bool at_output) {
+    const double cells_between_inspections = 8, growth_between_inspections = 2;
+    struct ccdx_diagnostics *diagnostics = &solver->diagnostics;
+    const struct ccdx_since_inspection *since = &diagnostics->estimates.since;
+    const int64_t step = solver->state.step, period = solver->engine->steps_per_inspection;
+    if (step - diagnostics->estimates.step >= period || since->cells > cells_between_inspections ||
+        solver->state.peak_range > growth_between_inspections * diagnostics->estimates.range)
         return true;
     if (!at_output || since->eventful)
         return at_output;
-    const bool affordable = watch->outputs_looked_at < 2 + (step - watch->first_step) / period ||
-                            solver->state.t == solver->setup.problem.options.span[1];
-    watch->outputs_looked_at += affordable;
+    const bool affordable =
+        diagnostics->outputs_inspected < 2 + (step - diagnostics->first_step) / period ||
+        solver->state.t == solver->setup.problem.options.span[1];
+    diagnostics->outputs_inspected += affordable;
     return affordable;
 }
 
@@ -177,14 +180,14 @@ void ccdx_warn_after_step(ccdx_solver *solver) {
     ccdx_estimates_note_step(solver);
     ccdx_rounding_note_step(solver);
     check_limits(solver);
-    const bool looks = is_look_due(solver, at_output);
-    if (looks)
-        look_at_grid(solver, at_output);
+    const bool inspects = is_inspection_due(solver, at_output);
+    if (inspects)
+        inspect_grid(solver, at_output);
     if (at_output) {
         ccdx_warn_of_text(solver);
         ccdx_judge_resolution(solver);
         ccdx_judge_rounding(solver);
-    } else if (looks) {
+    } else if (inspects) {
         ccdx_foresee_resolution(solver);
     }
 }

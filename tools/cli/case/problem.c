@@ -1,10 +1,12 @@
 #include "case/problem.h"
 
+#include "model/lines.h"
 #include "model/typography.h"
 
 #include <float.h>
 #include <math.h>
 #include <stdlib.h>
+#include <strings.h>
 #include <unistd.h>
 
 static char *path_in(const char *folder, const char *name) {
@@ -49,6 +51,61 @@ bool problem_load(struct problem *problem, const char *name) {
         return false;
     anchor_array_files(&problem->model.entries, name);
     return true;
+}
+
+static bool is_settable(const struct entry *entry) {
+    return entry->is_name ||
+           (equal(entry->section, "equation") && ccdx_is_among(entry->key, "nu re"));
+}
+
+/* As in formulas, letter case counts only if some name has just this spelling. */
+static bool is_meant(const struct entries *entries, const struct entry *entry, const char *name) {
+    bool is_exact_somewhere = false;
+    for (int k = 0; k < entries->count; ++k)
+        is_exact_somewhere |= is_settable(&entries->items[k]) && equal(entries->items[k].key, name);
+    if (!entry->is_name)
+        return is_settable(entry) && (strcasecmp(name, "nu") == 0 || strcasecmp(name, "re") == 0);
+    return is_exact_somewhere ? equal(entry->key, name) : strcasecmp(entry->key, name) == 0;
+}
+
+static bool refuse_name(const struct entries *entries, const char *name) {
+    char list[400] = "";
+    for (int k = 0; k < entries->count; ++k)
+        if (is_settable(&entries->items[k]))
+            snprintf(list + strlen(list), sizeof list - strlen(list), "%s%s",
+                     *list ? ", " : "; it has ", entries->items[k].key);
+    return REFUSE("--set: %s has no constant '%.64s'%s", entries->name, name, list);
+}
+
+static bool set_constant(struct problem *problem, const char *name, const char *value) {
+    struct entries *entries = &problem->model.entries;
+    char origin[LONGEST_NAME + 8];
+    snprintf(origin, sizeof origin, "--set %s", name);
+    bool found = false;
+    for (struct entry *entry = entries->items; entry < entries->items + entries->count; ++entry) {
+        if (!is_meant(entries, entry, name))
+            continue;
+        if (entry->line == 0)
+            return REFUSE("both %s and %s are given: give one", entry->origin, origin);
+        if (!entry->is_name)
+            return ccdx_entries_set(entries, "equation", strcasecmp(name, "nu") == 0 ? "nu" : "re",
+                                    value, origin);
+        found = ccdx_entries_change(entry, value, origin);
+        entry->line = 0;
+        problem->built_in = NULL; /* whose solution in C knows only nu */
+    }
+    return found || refuse_name(entries, name);
+}
+
+bool problem_set_constant(struct problem *problem, const char *setting) {
+    char *const copy = text_of("%s", setting), *value = copy;
+    ccdx_simplify_typography(copy);
+    const char *const name = ccdx_unquote(strsep(&value, "="));
+    const bool ok = value
+                        ? set_constant(problem, name, ccdx_unquote(value))
+                        : REFUSE("--set is '%.60s': write NAME=VALUE, as in --set k=0.2", setting);
+    free(copy);
+    return ok;
 }
 
 void problem_free(struct problem *problem) {

@@ -35,6 +35,9 @@ struct problem {
 
 /* A built-in case or a file. Change its entries at will, then interpret them. */
 bool problem_load(struct problem *problem, const char *name);
+/* From NAME=VALUE, in the place of the case's own definition. */
+bool problem_set_constant(struct problem *problem, const char *setting);
+
 void problem_free(struct problem *problem);
 
 static inline bool problem_has_exact(const struct problem *problem) {

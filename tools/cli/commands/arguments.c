@@ -10,6 +10,8 @@ static const struct {
 } flags[FLAGS] = {
     [FLAG_POINTS] = {"--points", "N|NxN|NxNxN", "points along every axis, or along x, y and z",
                      "grid", "points"},
+    [FLAG_SET] = {"--set", "NAME=VALUE", "change a constant of the case; may be repeated", NULL,
+                  NULL},
     [FLAG_NU] = {"--nu", "V", "viscosity", "equation", "nu"},
     [FLAG_RE] = {"--re", "V", "Reynolds number, 1 / nu", "equation", "re"},
     [FLAG_T_END] = {"--t-end", "T", "end time", "time", "end"},
@@ -77,7 +79,7 @@ static bool take_flag(struct arguments *arguments, const struct command *command
     int f;
     if (!find_flag(command, word, &f))
         return false;
-    if (arguments->values[f])
+    if (arguments->values[f] && f != FLAG_SET)
         return REFUSE("%s is given twice", flags[f].name);
     if (!flags[f].value) {
         arguments->values[f] = "";
@@ -87,6 +89,10 @@ static bool take_flag(struct arguments *arguments, const struct command *command
     arguments->values[f] = value;
     if (!value || !*value || (!attached && strncmp(value, "--", 2) == 0))
         return REFUSE("%s needs a value: %s", flags[f].name, flags[f].value);
+    if (f == FLAG_SET && arguments->setting_count == COUNT(arguments->settings))
+        return REFUSE("--set is given more than %d times", COUNT(arguments->settings));
+    if (f == FLAG_SET)
+        arguments->settings[arguments->setting_count++] = value;
     return strlen(value) <= LONGEST_VALUE ||
            REFUSE("the value of %s is longer than %d characters", flags[f].name, LONGEST_VALUE);
 }
@@ -159,5 +165,8 @@ bool apply_case_flags(const struct arguments *arguments, struct problem *problem
         if (flags[f].key && arguments->values[f])
             ccdx_entries_set(&problem->model.entries, flags[f].section, flags[f].key,
                              arguments->values[f], flags[f].name);
-    return problem_interpret(problem);
+    bool ok = true;
+    for (int k = 0; k < arguments->setting_count; ++k)
+        ok &= problem_set_constant(problem, arguments->settings[k]);
+    return ok && problem_interpret(problem);
 }

@@ -7,6 +7,7 @@
 
 enum flag {
     FLAG_POINTS,
+    FLAG_SET,
     FLAG_NU,
     FLAG_RE,
     FLAG_T_END,
@@ -40,7 +41,9 @@ enum flag {
 
 struct arguments {
     const char *operand;
-    const char *values[FLAGS]; /* NULL if absent; "" for a flag that takes no value */
+    const char *values[FLAGS];            /* NULL if absent; "" for a flag that takes no value */
+    const char *settings[MOST_NAMES + 1]; /* of each --set */
+    int setting_count;
 };
 
 struct command {

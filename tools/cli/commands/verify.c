@@ -52,7 +52,8 @@ static bool verify_sine(const struct execution *execution, int *mismatches) {
                                           {0.240739, 0.447205, 0.487211},
                                           {0.195676, 0.359236, 0.373923},
                                           {0.162564, 0.291916, 0.287473}};
-    const struct arguments arguments = {"sine-1d", {[FLAG_POINTS] = "81", [FLAG_DT] = "1e-5"}};
+    const struct arguments arguments = {"sine-1d",
+                                        .values = {[FLAG_POINTS] = "81", [FLAG_DT] = "1e-5"}};
     struct trial trial = {0};
     bool ok = trial_load(&trial, &arguments) && trial_start(&trial, execution);
     if (ok)
@@ -80,8 +81,8 @@ static bool verify_row(const char *name, const struct row *row, const struct exe
                        int *mismatches) {
     const struct decimal points = ccdx_decimal_of(row->intervals + 1);
     const struct decimal steps = ccdx_decimal_of(row->intervals * row->intervals);
-    const struct arguments arguments = {name,
-                                        {[FLAG_POINTS] = points.text, [FLAG_STEPS] = steps.text}};
+    const struct arguments arguments = {
+        name, .values = {[FLAG_POINTS] = points.text, [FLAG_STEPS] = steps.text}};
     struct trial trial = {0};
     const bool ok =
         trial_load(&trial, &arguments) && trial_start(&trial, execution) && trial_finish(&trial);

@@ -99,11 +99,11 @@ static void set_initial_fields(struct group *group, int k) {
 }
 
 static bool advance_group(const struct campaign *campaign, struct group *group, double t) {
-    const double seconds_between_looks = 0.1;
+    const double seconds_between_returns = 0.1;
     for (bool arrived = false; !arrived;) {
         if (relay_has_stopped(campaign->relay))
             return false;
-        ccdx_solver_advance_batch(group->solvers, group->count, t, seconds_between_looks,
+        ccdx_solver_advance_batch(group->solvers, group->count, t, seconds_between_returns,
                                   group->statuses, group->errors);
         arrived = true;
         for (int k = 0; k < group->count; ++k) {

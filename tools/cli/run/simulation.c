@@ -287,7 +287,7 @@ void simulation_free(struct simulation *simulation) {
 }
 
 bool simulation_proceed(struct simulation *simulation, double t) {
-    const double seconds_between_looks = 0.1;
+    const double seconds_between_returns = 0.1;
     const ccdx_solver_state *state = simulation->state;
     if (simulation->steps_timed == 0)
         simulation->progress = progress_start(state->t, simulation->problem->t_end);
@@ -298,7 +298,7 @@ bool simulation_proceed(struct simulation *simulation, double t) {
     if (simulation->execution.split)
         give_order((struct order){ORDER_PROCEED, .t = t});
     const ccdx_status status = ccdx_solver_advance_for(
-        simulation->solver, t, simulation->execution.single_steps ? 0 : seconds_between_looks,
+        simulation->solver, t, simulation->execution.single_steps ? 0 : seconds_between_returns,
         &error);
     const double end = seconds_now();
     if (state->step > first_step) {

@@ -4,4 +4,6 @@ python_build = [tested_python.extension_module('_core', python_sources,
 foreach file : python_package
   python_build += import('fs').copyfile(file)
 endforeach
+python_build += custom_target(input: ccdx_command, output: 'ccdx', build_by_default: true,
+  command: ['cp', '@INPUT@', '@OUTPUT@'])
 python_path = meson.current_build_dir() / '..'

@@ -1,11 +1,11 @@
 /* The list of a solver's warnings. */
-#ifndef CCDX_NOTICES_H
-#define CCDX_NOTICES_H
+#ifndef CCDX_WARNING_LIST_H
+#define CCDX_WARNING_LIST_H
 
 #include "stepping/solver.h"
 
 static inline bool ccdx_has_warned(const ccdx_solver *solver, enum ccdx_cause cause) {
-    return solver->watch.notices.causes >> cause & 1;
+    return solver->diagnostics.list.causes >> cause & 1;
 }
 
 /* Only the first of each cause counts. */

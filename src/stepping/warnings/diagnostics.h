@@ -1,9 +1,9 @@
 /* What a solver remembers for its warnings. */
-#ifndef CCDX_WATCH_H
-#define CCDX_WATCH_H
+#ifndef CCDX_DIAGNOSTICS_H
+#define CCDX_DIAGNOSTICS_H
 
 #include "equations/text.h"
-#include "fronts/residue.h"
+#include "fronts/octaves.h"
 
 enum ccdx_cause {
     CCDX_COARSE_GRID,
@@ -27,7 +27,7 @@ enum ccdx_cause {
     CCDX_CAUSES
 };
 
-struct ccdx_notices {
+struct ccdx_warning_list {
     unsigned causes; /* a bit for each that has come */
     int of_text;     /* how many of the text's warnings are among them */
     ccdx_warning warnings[CCDX_CAUSES + CCDX_MOST_TEXT_WARNINGS];
@@ -43,17 +43,18 @@ enum ccdx_error_source {
 };
 
 struct ccdx_estimates {
-    struct ccdx_residue residues[3][CCDX_ERROR_SOURCES];
+    struct ccdx_octaves octaves[3][CCDX_ERROR_SOURCES];
     double expansions[3]; /* the steepest that the smoothing has acted on */
     double peclet;        /* the largest that a solution had while it was still smooth */
-    double t, range;      /* of the last look, and the run's widest range then */
+    double t, range;      /* of the last inspection, and the run's widest range then */
     int64_t step;
-    /* Of each field: its widest range so far, and what its roughness counts for in the last look.
+    /* Of each field: its widest range so far, and what its roughness counts for in the last
+     * inspection.
      */
     double ranges[CCDX_MOST_FIELDS], weights[CCDX_MOST_FIELDS];
     /* Of each field: its largest size, and the steps' errors while it was too small to count. */
     double sizes[CCDX_MOST_FIELDS], uncontrolled[CCDX_MOST_FIELDS];
-    struct ccdx_since_look {
+    struct ccdx_since_inspection {
         double cells; /* that a front can have moved */
         double error_sum, smoothed[3];
         double error, error_t, error_dt; /* the largest estimate of a step, and that step */
@@ -62,9 +63,9 @@ struct ccdx_estimates {
 };
 
 /* The most that was found at any output time. */
-struct ccdx_verdict {
-    struct ccdx_remnant errors[3][CCDX_ERROR_SOURCES];
-    struct ccdx_remnant expansions[3];
+struct ccdx_worst_errors {
+    struct ccdx_placed_error errors[3][CCDX_ERROR_SOURCES];
+    struct ccdx_placed_error expansions[3];
     struct ccdx_overshoot {
         double size, value, t, min, max;
         int component;
@@ -80,12 +81,12 @@ struct ccdx_rounding {
     double jump_error, jump_t;      /* the same for the last jump at a wall, which fades */
 };
 
-struct ccdx_watch {
+struct ccdx_diagnostics {
     double first_t;
-    int64_t first_step, outputs_looked_at;
-    struct ccdx_notices notices;
+    int64_t first_step, outputs_inspected;
+    struct ccdx_warning_list list;
     struct ccdx_estimates estimates;
-    struct ccdx_verdict verdict;
+    struct ccdx_worst_errors worst;
     struct ccdx_rounding rounding;
 };
 

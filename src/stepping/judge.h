@@ -1,6 +1,6 @@
 /* Whether a step can stand, and how long the next attempt may be. */
-#ifndef CCDX_CONTROL_H
-#define CCDX_CONTROL_H
+#ifndef CCDX_JUDGE_H
+#define CCDX_JUDGE_H
 
 #include "stepping/solver.h"
 

@@ -1,4 +1,4 @@
-#include "stepping/control.h"
+#include "stepping/judge.h"
 
 #include "problem/single.h"
 #include "stepping/allowance.h"
@@ -8,7 +8,7 @@
 /* The true solution stays within its data. Overshoots on a coarse grid stay far below this. */
 static const double blow_up_growth = 100;
 /* Without a tolerance, the data shorten a step to no less than this share of the time between
- * looks. That gets over a jump, even in a pulse of 1/200 of the run. */
+ * spot checks. That gets over a jump, even in a pulse of 1/200 of the run. */
 static const double finest_following = 1.0 / 1024;
 enum { MOST_FORCED_STEPS = 1000 };
 
@@ -48,7 +48,7 @@ static ccdx_status meet_tolerance(ccdx_solver *solver, ccdx_error *error) {
 /* Without a tolerance, only the data can shorten a stable step. */
 static ccdx_status follow_data(ccdx_solver *solver, ccdx_error *error) {
     struct ccdx_attempt *attempt = &solver->attempt;
-    const double shortest = ccdx_larger(finest_following * ccdx_look_spacing(attempt),
+    const double shortest = ccdx_larger(finest_following * ccdx_check_spacing(attempt),
                                         ccdx_shortest_step(attempt->step.begin));
     const bool was_short = solver->controller.follows_data || solver->state.next_dt > 0;
     struct ccdx_excess excess = {0};

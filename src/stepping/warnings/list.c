@@ -1,4 +1,4 @@
-#include "stepping/warnings/notices.h"
+#include "stepping/warnings/list.h"
 
 #include <stdarg.h>
 #include <stdio.h>
@@ -16,13 +16,13 @@ static const ccdx_warning_kind kinds[CCDX_CAUSES] = {
 
 void ccdx_warn(ccdx_solver *solver, enum ccdx_cause cause, ccdx_advice advice, const char *format,
                ...) {
-    struct ccdx_notices *notices = &solver->watch.notices;
+    struct ccdx_warning_list *list = &solver->diagnostics.list;
     if (ccdx_has_warned(solver, cause))
         return;
-    notices->causes |= 1U << cause;
+    list->causes |= 1U << cause;
     const int number = solver->state.warning_count++;
-    notices->advice[number] = advice;
-    ccdx_warning *warning = &notices->warnings[number];
+    list->advice[number] = advice;
+    ccdx_warning *warning = &list->warnings[number];
     warning->kind = kinds[cause];
     va_list arguments;
     va_start(arguments, format);
@@ -32,11 +32,11 @@ void ccdx_warn(ccdx_solver *solver, enum ccdx_cause cause, ccdx_advice advice, c
 
 void ccdx_warn_of_text(ccdx_solver *solver) {
     const struct ccdx_text *text = solver->setup.problem.equation.text;
-    struct ccdx_notices *notices = &solver->watch.notices;
-    for (; text && notices->of_text < text->remarks.warning_count; ++notices->of_text) {
-        ccdx_warning *warning = &notices->warnings[solver->state.warning_count++];
+    struct ccdx_warning_list *list = &solver->diagnostics.list;
+    for (; text && list->of_text < text->remarks.warning_count; ++list->of_text) {
+        ccdx_warning *warning = &list->warnings[solver->state.warning_count++];
         warning->kind = CCDX_WARNING_TEXT;
-        memcpy(warning->message, text->remarks.warnings[notices->of_text].message,
+        memcpy(warning->message, text->remarks.warnings[list->of_text].message,
                sizeof warning->message);
     }
     if (text && *text->steepness.message)
@@ -46,12 +46,12 @@ void ccdx_warn_of_text(ccdx_solver *solver) {
 const ccdx_advice *ccdx_solver_get_advice(const ccdx_solver *solver, int warning) {
     if (!solver || warning < CCDX_OF_BLOW_UP || warning >= solver->state.warning_count)
         return NULL;
-    const struct ccdx_notices *notices = &solver->watch.notices;
-    return warning == CCDX_OF_BLOW_UP ? &notices->of_blow_up : &notices->advice[warning];
+    const struct ccdx_warning_list *list = &solver->diagnostics.list;
+    return warning == CCDX_OF_BLOW_UP ? &list->of_blow_up : &list->advice[warning];
 }
 
 struct ccdx_time_text ccdx_time_text(const ccdx_solver *solver, double t) {
-    const double elapsed = t - solver->watch.first_t;
+    const double elapsed = t - solver->diagnostics.first_t;
     const double more = fabs(t) > elapsed ? ceil(log10(fabs(t) / elapsed)) : 0;
     struct ccdx_time_text result;
     snprintf(result.text, sizeof result.text, "%.*g", 4 + (int)fmin(more, 11), t);
