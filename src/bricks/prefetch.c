@@ -1,5 +1,7 @@
 #include "bricks/prefetch.h"
 
+#include "bricks/rates.h"
+
 struct list {
     struct ccdx_prefetch_range *ranges;
     int count;
@@ -30,15 +32,15 @@ static void add_inlets(struct list *list, const struct ccdx_stage *stage,
 /* Memory is slowest when it is asked in bursts, so the list should last for the whole visit. */
 static void set_pace(struct list *list, const struct ccdx_stage *stage,
                      const struct ccdx_shape *shape) {
-    /* How often the fused kernels pass each row of a typical brick, in sweeps and the like. The
-     * others count one pass for each axis and field. */
-    static const double fused_passes[] = {2, 5, 9};
-    const int dimensions = stage->scheme->grid.division.dimensions, fields = shape->format.fields;
-    const double passes = stage->rates ? dimensions * fields : fused_passes[dimensions - 1];
+    /* How often the kernels of a flow pass each row of a typical brick, in sweeps and the like. */
+    static const double passes_of_flow[] = {2, 5, 9};
+    const struct ccdx_pde *pde = stage->pde;
+    const double passes =
+        pde->carries_itself ? passes_of_flow[pde->dimensions - 1] : ccdx_passes_of_rates(pde);
     uintptr_t bytes = 0;
     for (int k = 0; k < list->count; ++k)
         bytes += list->ranges[k].end - list->ranges[k].at;
-    const double rows = passes * (double)ccdx_brick_size(shape) / fields;
+    const double rows = passes * (double)ccdx_brick_size(shape) / pde->fields;
     for (int k = 0; k < list->count; ++k)
         list->ranges[k].pace = (uintptr_t)((double)bytes / rows);
 }

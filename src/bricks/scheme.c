@@ -107,7 +107,8 @@ static void keep_inner(struct ccdx_box *places, const struct ccdx_segments *segm
 ccdx_status ccdx_brick_scheme_create(struct ccdx_brick_scheme *scheme,
                                      const struct ccdx_kernels *kernels,
                                      const struct ccdx_brick_spec *spec, ccdx_error *error) {
-    *scheme = (struct ccdx_brick_scheme){.kernels = kernels->bricks[spec->precision]};
+    *scheme = (struct ccdx_brick_scheme){.kernels = kernels->bricks[spec->precision],
+                                         .arithmetic = kernels->arithmetic[spec->precision]};
     const struct ccdx_grid *grid = &scheme->grid;
     const struct ccdx_axis *axes = spec->axes;
     const int dimensions = spec->dimensions;

@@ -7,6 +7,7 @@
 
 struct ccdx_brick_scheme {
     const struct ccdx_brick_kernels *kernels;
+    const struct ccdx_arithmetic *arithmetic;
     struct ccdx_grid grid;
     struct ccdx_segments axes[3];
     bool periodic[3];

@@ -86,8 +86,18 @@ static const struct ccdx_sweep *prepare(struct axis_work *work, const struct vis
     return job;
 }
 
+static CCDX_NOINLINE void probe(const struct visit *visit) {
+    struct ccdx_slice slice = ccdx_slice_of(visit->stage, visit->brick, visit->worker);
+    for (ptrdiff_t cell = 0; cell < visit->brick->shape.cells; ++cell) {
+        slice.cells = (struct ccdx_span){cell, cell + 1};
+        ccdx_slice_probe(&slice);
+    }
+}
+
 /* In the order x, z, y. */
-static void update_fused(const struct visit *visit, int dimensions) {
+static void update_flow(const struct visit *visit, int dimensions) {
+    if (visit->worker->evaluator.evaluation->probe_stride > 0)
+        probe(visit);
     struct axis_work work;
     for (int k = 0; k < dimensions; ++k) {
         const int axis = k ? dimensions - k : 0;
@@ -122,10 +132,10 @@ static void advance(const struct visit *visit) {
     const struct ccdx_stage *stage = visit->stage;
     const int dimensions = stage->scheme->grid.division.dimensions;
     char *const next = stage->next + visit->brick->values;
-    if (stage->rates)
-        update_by_rates(visit, dimensions);
+    if (stage->pde->carries_itself)
+        update_flow(visit, dimensions);
     else
-        update_fused(visit, dimensions);
+        update_by_rates(visit, dimensions);
     if (stage->final || stage->holds_walls)
         set_walls(visit, next, true);
     /* What the equation makes of a wall that is held is no error. */

@@ -4,14 +4,15 @@
 #define CCDX_BRICKS_STAGE_H
 
 #include "bricks/border.h"
-#include "equations/evaluator.h"
+#include "bricks/slice.h"
 #include "machine/stopwatch.h"
 
 /* Whole arrays, of values and of outlets. */
 struct ccdx_stage {
     const struct ccdx_brick_scheme *scheme;
-    const struct ccdx_rates_layout *rates; /* NULL for the fused sweeps */
-    const char *base, *last, *forcing;     /* the forcing may be NULL */
+    const struct ccdx_pde *pde;
+    const struct ccdx_slice_layout *slices;
+    const char *base, *last, *forcing; /* the forcing may be NULL */
     char *next;
     const char *last_outlets;
     const struct ccdx_border *border; /* has those of other ranks */
@@ -30,6 +31,15 @@ struct ccdx_brick_worker {
     struct ccdx_evaluator evaluator;
     struct ccdx_prefetch prefetch;
 };
+
+/* Without cells as yet. */
+static inline struct ccdx_slice ccdx_slice_of(const struct ccdx_stage *stage,
+                                              const struct ccdx_brick *brick,
+                                              struct ccdx_brick_worker *worker) {
+    return (struct ccdx_slice){stage->scheme,   stage->slices,
+                               brick,           stage->last + brick->values,
+                               worker->scratch, .evaluator = &worker->evaluator};
+}
 
 size_t ccdx_brick_scratch_bytes(const struct ccdx_grid *grid);
 

@@ -3,7 +3,6 @@
  */
 #include "bricks/copy.h"
 #include "bricks/prefetch.h"
-#include "bricks/rates.h"
 #include "bricks/slopes.h"
 #include "engines/engine.h"
 #include "machine/runs.h"
@@ -15,7 +14,7 @@ struct brick_engine {
     struct ccdx_engine base;
     struct ccdx_brick_scheme scheme;
     struct ccdx_border border;
-    struct ccdx_rates_layout rates;
+    struct ccdx_slice_layout slices;
     struct ccdx_stage stage; /* the present one */
     struct ccdx_run *runs;
     char *arrays[CCDX_ARRAYS], *forcing; /* NULL if not needed */
@@ -79,7 +78,7 @@ static void visit_bricks(void *argument, struct ccdx_worker worker) {
     own.scratch = worker.scratch;
     own.stopwatch = &report->stopwatch;
     own.findings = &report->findings;
-    own.evaluator = ccdx_setup_evaluator(self->base.setup, worker, self->rates.evaluator);
+    own.evaluator = ccdx_setup_evaluator(self->base.setup, worker, self->slices.evaluator);
     ccdx_prefetch_start(&own.prefetch, 0);
     ccdx_stopwatch_start(&report->stopwatch);
     struct ccdx_cursor cursor = {
@@ -217,8 +216,11 @@ ccdx_status ccdx_brick_engine_create(struct ccdx_engine **result, struct ccdx_se
                                       .accept = accept,
                                       .destroy = destroy};
     const struct ccdx_grid *grid = &self->scheme.grid;
-    self->stage = (struct ccdx_stage){
-        .scheme = &self->scheme, .border = &self->border, .faces = setup->walls.faces};
+    self->stage = (struct ccdx_stage){.scheme = &self->scheme,
+                                      .pde = &problem->equation,
+                                      .slices = &self->slices,
+                                      .border = &self->border,
+                                      .faces = setup->walls.faces};
     const struct ccdx_brick_spec spec = ccdx_problem_bricks(problem);
     CCDX_TRY(ccdx_brick_scheme_create(&self->scheme, setup->team.context->kernels, &spec, error));
     const size_t bytes = (size_t)(arrays * grid->values_bytes + 2 * grid->outlets_bytes);
@@ -228,10 +230,10 @@ ccdx_status ccdx_brick_engine_create(struct ccdx_engine **result, struct ccdx_se
 
     ccdx_team_size(&setup->team, ccdx_brick_workers(problem, grid->count));
     ccdx_team_reserve(&setup->team, ccdx_brick_scratch_bytes(grid));
-    if (!problem->equation.is_fused) {
-        self->rates = ccdx_rates_layout_of(grid, &problem->equation);
-        self->stage.rates = &self->rates;
-        ccdx_team_reserve(&setup->team, (size_t)self->rates.end);
+    if (problem->equation.is_probed) {
+        self->slices =
+            ccdx_slice_layout_of(grid, &problem->equation, ccdx_brick_scratch_bytes(grid));
+        ccdx_team_reserve(&setup->team, (size_t)self->slices.end);
     }
     self->prefetch = bytes > setup->team.context->l2_bytes * (size_t)setup->team.workers;
     self->base.bytes =

@@ -22,11 +22,11 @@ struct ccdx_setup {
     struct ccdx_bounds bounds;         /* of the solution */
 };
 
-/* For a solution of this range. An equation that is probed has only its last probe. */
+/* For a solution of this range. An equation with a remainder has only its last probe. */
 static inline struct ccdx_bounds ccdx_setup_bounds(const struct ccdx_setup *setup,
                                                    const struct ccdx_range *range) {
     const struct ccdx_pde *equation = &setup->problem.equation;
-    return equation->is_probed ? setup->bounds : ccdx_bounds_of_velocity(equation, range);
+    return equation->rates ? setup->bounds : ccdx_bounds_of_terms(equation, range);
 }
 
 static inline struct ccdx_evaluator

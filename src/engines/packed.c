@@ -28,10 +28,18 @@ struct axis_of_stage {
     int axis;
 };
 
+static bool takes_derivative(const struct ccdx_pde *pde, int kind, int field) {
+    const int axis = (kind - CCDX_FIRST) % 3;
+    return pde->input_of[kind][field] || ccdx_term_exists(&pde->terms[axis][field]);
+}
+
 /* Of one field each. */
 static int count_arrays(const struct ccdx_problem *problem) {
     const struct ccdx_pde *pde = &problem->equation;
-    const int derivatives = pde->input_count - pde->table_count - pde->fields;
+    int derivatives = 0;
+    for (int kind = CCDX_FIRST; kind < CCDX_KINDS_OF_INPUT; ++kind)
+        for (int f = 0; f < pde->fields; ++f)
+            derivatives += takes_derivative(pde, kind, f);
     return ccdx_engine_arrays(problem) * pde->fields + derivatives;
 }
 
@@ -142,6 +150,23 @@ static struct ccdx_inputs inputs_at(const struct stage *stage, ptrdiff_t first, 
     return inputs;
 }
 
+static void add_terms(const struct stage *stage, int field, ptrdiff_t first, ptrdiff_t count,
+                      double *rates) {
+    const struct packed_engine *self = stage->engine;
+    const struct ccdx_pde *pde = &self->base.setup->problem.equation;
+    for (int axis = 0; axis < pde->dimensions; ++axis) {
+        const struct ccdx_term term = pde->terms[axis][field];
+        if (!ccdx_term_exists(&term))
+            continue;
+        const double *const du = self->derivatives[CCDX_FIRST + axis][field] + first;
+        const double *const d2u = self->derivatives[CCDX_SECOND + axis][field] + first;
+        const double *const carrier = stage->last + term.carrier * self->pitch + first;
+#pragma omp simd
+        for (ptrdiff_t i = 0; i < count; ++i)
+            rates[i] += term.nu * d2u[i] - (term.velocity + term.of_carrier * carrier[i]) * du[i];
+    }
+}
+
 /* The final stage leaves the distance from its second-order result in place of the rates. */
 static void update_run(const struct stage *stage, ptrdiff_t first, ptrdiff_t count, double *rates) {
     const struct packed_engine *self = stage->engine;
@@ -192,6 +217,10 @@ static void update_blocks(void *argument, struct ccdx_worker worker) {
         const struct ccdx_inputs inputs =
             inputs_at(stage, first, ccdx_min(BLOCK, all - first), tables);
         ccdx_evaluate(&evaluator, &inputs, rates);
+        if (setup->evaluation.probe_stride > 0)
+            ccdx_evaluator_probe(&evaluator, &inputs, setup->evaluation.probe_stride);
+        for (int f = 0; f < fields; ++f)
+            add_terms(stage, f, first, inputs.count, rates[f]);
         for (int f = 0; f < fields; ++f) {
             double *const error = &report->findings.errors[f];
             update_run(stage, f * stage->engine->pitch + first, inputs.count, rates[f]);
@@ -326,6 +355,6 @@ ccdx_status ccdx_packed_engine_create(struct ccdx_engine **result, struct ccdx_s
     for (int input = CCDX_FIRST; input < CCDX_KINDS_OF_INPUT; ++input)
         for (int f = 0; f < components; ++f)
             self->derivatives[input][f] =
-                take(&end, problem->equation.input_of[input][f], self->pitch);
+                take(&end, takes_derivative(&problem->equation, input, f), self->pitch);
     return CCDX_OK;
 }

@@ -2,25 +2,8 @@
 
 #include "equations/text.h"
 
+#include <math.h>
 #include <stdio.h>
-
-/* For a backend that has no fused kernels. */
-static int burgers_rates(const struct ccdx_pde *pde, const struct ccdx_rate_call *call) {
-    const ptrdiff_t count = call->inputs->count;
-    const double nu = pde->nu;
-    for (int f = 0; f < pde->fields; ++f) {
-        double *const rate = memset(call->rates[f], 0, sizeof(double) * (size_t)count);
-        for (int axis = 0; axis < pde->dimensions; ++axis) {
-            const double *first = call->inputs->of[pde->input_of[CCDX_FIRST + axis][f]];
-            const double *second = call->inputs->of[pde->input_of[CCDX_SECOND + axis][f]];
-            const double *velocity = call->inputs->of[pde->input_of[CCDX_VALUE][axis]];
-#pragma omp simd
-            for (ptrdiff_t i = 0; i < count; ++i)
-                rate[i] += nu * second[i] - velocity[i] * first[i];
-        }
-    }
-    return 0;
-}
 
 static int callback_rates(const struct ccdx_pde *pde, const struct ccdx_rate_call *call) {
     ccdx_points points = {.count = call->inputs->count};
@@ -49,7 +32,7 @@ static ccdx_status read_fields(struct ccdx_pde *pde, const ccdx_equation *given,
             return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT, "the name %.40s is longer than %d bytes",
                              name, CCDX_MAX_NAME);
         ccdx_pde_use(pde, CCDX_VALUE, f);
-        for (int axis = 0; axis < pde->dimensions; ++axis) {
+        for (int axis = 0; pde->rates && axis < pde->dimensions; ++axis) {
             if (!given->skips_first[axis][f])
                 ccdx_pde_use(pde, CCDX_FIRST + axis, f);
             if (!given->skips_second[axis][f])
@@ -66,9 +49,11 @@ static ccdx_status read_burgers(struct ccdx_pde *pde, ccdx_equation *given,
         memcpy(given->neumann[face / 2][face % 2], options->neumann[face / 2][face % 2], 3);
         memcpy(given->outflow[face / 2][face % 2], options->outflow[face / 2][face % 2], 3);
     }
-    pde->rates = burgers_rates;
+    for (int axis = 0; axis < pde->dimensions; ++axis)
+        for (int f = 0; f < pde->dimensions; ++f)
+            pde->terms[axis][f] = (struct ccdx_term){options->nu, .of_carrier = 1, .carrier = axis};
     pde->nu = options->nu;
-    pde->is_fused = pde->has_nu = pde->has_one_scale = pde->has_maximum_principle = true;
+    pde->has_nu = pde->has_one_scale = pde->has_maximum_principle = true;
     return read_fields(pde, given, error);
 }
 
@@ -123,12 +108,24 @@ static ccdx_status read_walls(struct ccdx_pde *pde, const ccdx_equation *given, 
     return CCDX_OK;
 }
 
+static bool carries_itself(const struct ccdx_pde *pde) {
+    bool result = !pde->rates && pde->fields == pde->dimensions;
+    for (int axis = 0; axis < pde->dimensions; ++axis)
+        for (int f = 0; f < pde->fields; ++f) {
+            const struct ccdx_term *term = &pde->terms[axis][f];
+            result &= term->nu == pde->terms[0][0].nu && term->velocity == 0 &&
+                      term->of_carrier == 1 && term->carrier == axis;
+        }
+    return result;
+}
+
 ccdx_status ccdx_pde_read(struct ccdx_pde *pde, ccdx_solver_options *options, ccdx_error *error) {
     const int dimensions = options->dimensions;
     *pde = (struct ccdx_pde){dimensions, .table_count = dimensions, .input_count = dimensions};
     ccdx_equation given;
     CCDX_TRY(options->equation ? read_own(pde, &given, options, error)
                                : read_burgers(pde, &given, options, error));
+    pde->carries_itself = carries_itself(pde);
     return read_walls(pde, &given, error);
 }
 
@@ -150,13 +147,44 @@ double ccdx_bounds_most_nu(const struct ccdx_bounds *bounds) {
     return most;
 }
 
-struct ccdx_bounds ccdx_bounds_of_velocity(const struct ccdx_pde *pde,
-                                           const struct ccdx_range *range) {
+/* Widens the bounds by one field's term, and returns its speed. */
+static double bound_term(struct ccdx_bounds *bounds, int axis, const struct ccdx_term *term,
+                         const struct ccdx_range *range) {
+    const double at_min = term->velocity + term->of_carrier * range->min[term->carrier];
+    const double at_max = term->velocity + term->of_carrier * range->max[term->carrier];
+    bounds->lowest[axis] = ccdx_smaller(ccdx_smaller(at_min, at_max), bounds->lowest[axis]);
+    bounds->highest[axis] = ccdx_larger(ccdx_larger(at_min, at_max), bounds->highest[axis]);
+    bounds->most_nu[axis] = ccdx_larger(term->nu, bounds->most_nu[axis]);
+    if (ccdx_term_exists(term))
+        bounds->least_nu[axis] = ccdx_smaller(term->nu, bounds->least_nu[axis]);
+    return ccdx_larger(fabs(at_min), fabs(at_max));
+}
+
+struct ccdx_bounds ccdx_bounds_of_terms(const struct ccdx_pde *pde,
+                                        const struct ccdx_range *range) {
     struct ccdx_bounds bounds = {0};
     for (int axis = 0; axis < pde->dimensions; ++axis) {
-        bounds.lowest[axis] = range->min[axis];
-        bounds.highest[axis] = range->max[axis];
-        bounds.least_nu[axis] = bounds.most_nu[axis] = pde->nu;
+        bounds.lowest[axis] = bounds.least_nu[axis] = INFINITY;
+        bounds.highest[axis] = -INFINITY;
     }
+    for (int f = 0; f < pde->fields; ++f) {
+        double squares = 0, least_nu = INFINITY;
+        for (int axis = 0; axis < pde->dimensions; ++axis) {
+            const double speed = bound_term(&bounds, axis, &pde->terms[axis][f], range);
+            squares += speed * speed;
+            least_nu = speed > 0 ? ccdx_smaller(pde->terms[axis][f].nu, least_nu) : least_nu;
+        }
+        bounds.spread = ccdx_larger(squares / fabs(least_nu), bounds.spread);
+    }
+    for (int axis = 0; axis < pde->dimensions; ++axis)
+        bounds.least_nu[axis] = isinf(bounds.least_nu[axis]) ? 0 : bounds.least_nu[axis];
     return bounds;
+}
+
+bool ccdx_is_carried(const struct ccdx_pde *pde, int field) {
+    bool carried = false;
+    for (int axis = 0; axis < pde->dimensions; ++axis)
+        carried |=
+            pde->terms[axis][field].of_carrier != 0 && pde->terms[axis][field].carrier != field;
+    return carried;
 }

@@ -14,6 +14,7 @@ struct batch {
     struct weights {
         double *own[CCDX_MOST_FIELDS], *others[CCDX_MOST_FIELDS];
     } of[2];
+    double *spreads[CCDX_MOST_FIELDS];
     double *end;
 };
 
@@ -30,6 +31,7 @@ static struct batch batch_in(double *scratch, const struct ccdx_evaluation *eval
     for (int f = 0; f < pde->fields; ++f) {
         batch.rates[f] = take(&batch);
         batch.changed[f] = take(&batch);
+        batch.spreads[f] = take(&batch);
         for (int k = 0; k < 2; ++k) {
             batch.of[k].own[f] = take(&batch);
             batch.of[k].others[f] = take(&batch);
@@ -40,7 +42,7 @@ static struct batch batch_in(double *scratch, const struct ccdx_evaluation *eval
 
 /* The equation's own scratch memory follows it. */
 static ptrdiff_t batch_size(const struct ccdx_pde *pde) {
-    return pde->is_probed ? PITCH * (1L + pde->input_count + 6L * pde->fields) : 0;
+    return pde->is_probed ? PITCH * (1L + pde->input_count + 7L * pde->fields) : 0;
 }
 
 size_t ccdx_evaluator_scratch_bytes(const struct ccdx_pde *pde) {
@@ -52,20 +54,29 @@ struct ccdx_probe ccdx_probe_empty(void) {
     return (struct ccdx_probe){.extremes.axes = {none, none, none}};
 }
 
+void *ccdx_scratch_of_rates(const struct ccdx_evaluator *evaluator) {
+    return evaluator->scratch + batch_size(evaluator->evaluation->pde);
+}
+
 static void call_at(const struct ccdx_evaluator *evaluator, double t,
                     const struct ccdx_inputs *inputs, double *const rates[]) {
     const struct ccdx_evaluation *evaluation = evaluator->evaluation;
     const struct ccdx_pde *pde = evaluation->pde;
-    const struct ccdx_rate_call request = {t, inputs, rates, evaluator->scratch + batch_size(pde),
+    const struct ccdx_rate_call request = {t,
+                                           inputs,
+                                           rates,
+                                           ccdx_scratch_of_rates(evaluator),
+                                           evaluation->arithmetic,
                                            evaluation->host_mode};
-    if (*evaluator->refusal == 0)
+    if (pde->rates && *evaluator->refusal == 0)
         *evaluator->refusal = pde->rates(pde, &request);
-    for (int f = 0; f < pde->fields && *evaluator->refusal != 0; ++f)
-        memset(rates[f], 0, sizeof(double) * (size_t)inputs->count);
+    for (int f = 0; f < pde->fields && (!pde->rates || *evaluator->refusal != 0); ++f)
+        for (ptrdiff_t i = 0; i < inputs->count; ++i)
+            rates[f][i] = 0;
 }
 
-static void call(const struct ccdx_evaluator *evaluator, const struct ccdx_inputs *inputs,
-                 double *const rates[]) {
+void ccdx_evaluate(const struct ccdx_evaluator *evaluator, const struct ccdx_inputs *inputs,
+                   double *const rates[]) {
     call_at(evaluator, evaluator->evaluation->t, inputs, rates);
 }
 
@@ -102,7 +113,7 @@ static void find_weights(const struct ccdx_evaluator *evaluator, struct batch *b
         memset(weights->others[f], 0, sizeof(double) * (size_t)count);
     }
     for (int f = 0; f < fields; ++f) {
-        if (!evaluation->pde->input_of[input][f])
+        if (!evaluation->pde->rates || !evaluation->pde->input_of[input][f])
             continue;
         const double **const place = &batch->inputs.of[evaluation->pde->input_of[input][f]],
                              *const values = *place;
@@ -110,13 +121,26 @@ static void find_weights(const struct ccdx_evaluator *evaluator, struct batch *b
             batch->changed_input[i] =
                 values[i] + ccdx_larger(1e-6 * fabs(values[i]), evaluation->steps[input][f]);
         *place = batch->changed_input;
-        call(evaluator, &batch->inputs, batch->changed);
+        ccdx_evaluate(evaluator, &batch->inputs, batch->changed);
         *place = values;
         add_weights(batch, f, values, weights->own[f]);
         for (int other = 0; other < fields; ++other)
             if (other != f)
                 keep_larger(&evaluator->probe->extremes.couplings.of[input][other][f],
                             add_weights(batch, other, values, weights->others[other]));
+    }
+}
+
+static void add_weights_of_terms(const struct ccdx_pde *pde, const struct batch *batch, int axis) {
+    for (int f = 0; f < pde->fields; ++f) {
+        const struct ccdx_term term = pde->terms[axis][f];
+        const double *const carrier = ccdx_input(pde, &batch->inputs, CCDX_VALUE, term.carrier);
+        double *const first = batch->of[0].own[f], *const second = batch->of[1].own[f];
+#pragma omp simd
+        for (ptrdiff_t i = 0; i < batch->inputs.count; ++i) {
+            first[i] -= term.velocity + term.of_carrier * carrier[i];
+            second[i] += term.nu;
+        }
     }
 }
 
@@ -160,10 +184,14 @@ static void note_axis(const struct ccdx_evaluator *evaluator, const struct batch
                       int f) {
     struct ccdx_axis_extremes extremes = evaluator->probe->extremes.axes[axis];
     const struct weights *first = &batch->of[0], *second = &batch->of[1];
+    double *const spreads = batch->spreads[f], most_spread = evaluator->probe->extremes.spread;
     for (ptrdiff_t i = 0; i < batch->inputs.count; ++i) {
         const double velocity = -first->own[f][i];
         const double nu = least_nu_at(second, evaluator->evaluation->pde->fields, f, i);
         const double cross = fabs(first->others[f][i]) + fabs(second->others[f][i]);
+        const double spread = velocity != 0 ? velocity * velocity / ccdx_larger(nu, 0) : 0;
+        spreads[i] = axis > 0 ? spreads[i] + spread : spread;
+        keep_larger(&most_spread, spreads[i]);
         keep_larger(&extremes.forwards, velocity);
         keep_larger(&extremes.backwards, -velocity);
         keep_larger(&extremes.nu, second->own[f][i]);
@@ -173,6 +201,7 @@ static void note_axis(const struct ccdx_evaluator *evaluator, const struct batch
         }
     }
     evaluator->probe->extremes.axes[axis] = extremes;
+    evaluator->probe->extremes.spread = most_spread;
     if (evaluator->evaluation->probe_stride == 1)
         note_walls(evaluator, batch, axis, f);
 }
@@ -202,7 +231,7 @@ void ccdx_evaluator_finish(struct ccdx_evaluator *evaluator) {
     struct batch batch = batch_in(evaluator->scratch, evaluator->evaluation);
     batch.inputs.count = evaluator->waiting;
     evaluator->waiting = 0;
-    call(evaluator, &batch.inputs, batch.rates);
+    ccdx_evaluate(evaluator, &batch.inputs, batch.rates);
     find_weights(evaluator, &batch, CCDX_VALUE, &batch.of[0]);
     for (int f = 0; f < pde->fields; ++f)
         for (ptrdiff_t i = 0; i < batch.inputs.count; ++i) {
@@ -215,6 +244,7 @@ void ccdx_evaluator_finish(struct ccdx_evaluator *evaluator) {
     for (int axis = 0; axis < pde->dimensions; ++axis) {
         find_weights(evaluator, &batch, CCDX_FIRST + axis, &batch.of[0]);
         find_weights(evaluator, &batch, CCDX_SECOND + axis, &batch.of[1]);
+        add_weights_of_terms(pde, &batch, axis);
         for (int f = 0; f < pde->fields; ++f)
             note_axis(evaluator, &batch, axis, f);
     }
@@ -229,9 +259,9 @@ static void pick(const double *to, const double *from, ptrdiff_t first, ptrdiff_
 }
 
 /* Points wait for a whole batch, so that calls are few. */
-static void gather(struct ccdx_evaluator *evaluator, const struct ccdx_inputs *inputs) {
+void ccdx_evaluator_probe(struct ccdx_evaluator *evaluator, const struct ccdx_inputs *inputs,
+                          ptrdiff_t stride) {
     const struct ccdx_evaluation *evaluation = evaluator->evaluation;
-    const ptrdiff_t stride = evaluation->probe_stride;
     struct batch batch = batch_in(evaluator->scratch, evaluation);
     for (ptrdiff_t first = 0; first < inputs->count;) {
         const ptrdiff_t count =
@@ -243,11 +273,4 @@ static void gather(struct ccdx_evaluator *evaluator, const struct ccdx_inputs *i
         if ((evaluator->waiting = places.end) == BATCH)
             ccdx_evaluator_finish(evaluator);
     }
-}
-
-void ccdx_evaluate(struct ccdx_evaluator *evaluator, const struct ccdx_inputs *inputs,
-                   double *const rates[]) {
-    call(evaluator, inputs, rates);
-    if (evaluator->evaluation->probe_stride > 0)
-        gather(evaluator, inputs);
 }

@@ -1,5 +1,5 @@
-/* Calls an equation's rates for an engine. On request it also probes them: differences of the rates
- * give the bounds. */
+/* Computes an equation's remainder for an engine. On request it also probes it: its differences,
+ * and the terms, give the bounds. */
 #ifndef CCDX_EVALUATOR_H
 #define CCDX_EVALUATOR_H
 
@@ -8,7 +8,9 @@
 /* What all workers of a stage share. */
 struct ccdx_evaluation {
     const struct ccdx_pde *pde;
+    const struct ccdx_arithmetic *arithmetic; /* in doubles */
     double t;
+    bool fits_floats;          /* a routine may run in them in this step */
     ccdx_float_mode host_mode; /* in which callbacks run */
     ptrdiff_t probe_stride;    /* every so many points of a block are probed; 0 for none */
     double steps[CCDX_KINDS_OF_INPUT]
@@ -32,7 +34,7 @@ struct ccdx_extremes {
          * one that takes nothing and does not move. */
         double entering[2], stagnant_nu[2];
     } axes[3];
-    double reaction, not_finite;
+    double reaction, spread, not_finite;
     struct ccdx_couplings couplings;
     double time_differences[CCDX_MOST_FIELDS]; /* a third difference of each rate in t alone */
 };
@@ -61,8 +63,14 @@ struct ccdx_evaluator {
 
 size_t ccdx_evaluator_scratch_bytes(const struct ccdx_pde *pde);
 
-void ccdx_evaluate(struct ccdx_evaluator *evaluator, const struct ccdx_inputs *inputs,
+void *ccdx_scratch_of_rates(const struct ccdx_evaluator *evaluator);
+
+void ccdx_evaluate(const struct ccdx_evaluator *evaluator, const struct ccdx_inputs *inputs,
                    double *const rates[]);
+
+/* Every so many of these points. They may wait until the evaluator is finished. */
+void ccdx_evaluator_probe(struct ccdx_evaluator *evaluator, const struct ccdx_inputs *inputs,
+                          ptrdiff_t stride);
 void ccdx_evaluator_finish(struct ccdx_evaluator *evaluator);
 
 #endif

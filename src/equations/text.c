@@ -1,13 +1,20 @@
 #include "equations/text.h"
 
+#include "equations/terms.h"
 #include "machine/memory.h"
 
 #include <locale.h>
 #include <stdlib.h>
 
 static int text_rates(const struct ccdx_pde *pde, const struct ccdx_rate_call *call) {
-    ccdx_routine_run(&pde->text->routine, call->t, call->inputs->count, call->inputs->of,
-                     call->rates, call->scratch);
+    struct ccdx_vectors inputs[CCDX_MOST_INPUTS];
+    void *rates[CCDX_MOST_FIELDS];
+    for (int k = 0; k < pde->input_count; ++k)
+        inputs[k] = (struct ccdx_vectors){call->inputs->of[k], 1};
+    for (int f = 0; f < pde->fields; ++f)
+        rates[f] = call->rates[f];
+    ccdx_routine_run(pde->routine, call->arithmetic, call->t, call->inputs->count, inputs, rates,
+                     call->scratch);
     return 0;
 }
 
@@ -27,9 +34,9 @@ static bool is_worth_a_table(const struct node *node, bool is_dear) {
 /* The largest parts of the rates that depend on the place alone become tables, or with
  * `only_arrays` just those. Returns how many there would be. */
 static int choose_tables(struct ccdx_pde *pde, struct candidate candidates[], bool only_arrays) {
-    const struct ccdx_model *model = pde->text->model;
-    const struct node *nodes = model->terms.nodes;
-    for (int k = 0; k < model->terms.count; ++k) {
+    const struct program *rates = &pde->text->rates;
+    const struct node *nodes = rates->nodes;
+    for (int k = 0; k < rates->count; ++k) {
         const enum operation operation = nodes[k].operation;
         candidates[k] = (struct candidate){
             operation == CALL || operation == POWER || operation == ARRAY, false};
@@ -37,9 +44,10 @@ static int choose_tables(struct ccdx_pde *pde, struct candidate candidates[], bo
             candidates[k].is_dear |= candidates[nodes[k].operands[j]].is_dear;
     }
     for (int f = 0; f < pde->fields; ++f)
-        candidates[model->rates[f]].is_needed = true;
+        if (pde->text->remainders[f] != CCDX_NO_REMAINDER)
+            candidates[pde->text->remainders[f]].is_needed = true;
     int count = pde->dimensions;
-    for (int k = model->terms.count - 1; k >= 0; --k) {
+    for (int k = rates->count - 1; k >= 0; --k) {
         if (!candidates[k].is_needed)
             continue;
         const bool is_table = only_arrays ? nodes[k].operation == ARRAY
@@ -54,12 +62,12 @@ static int choose_tables(struct ccdx_pde *pde, struct candidate candidates[], bo
 }
 
 static void list_inputs(struct ccdx_pde *pde, const struct candidate candidates[], int inputs[]) {
-    const struct program *terms = &pde->text->model->terms;
+    const struct program *rates = &pde->text->rates;
     pde->input_count = pde->table_count;
     for (int f = 0; f < pde->fields; ++f)
         ccdx_pde_use(pde, CCDX_VALUE, f);
-    for (int k = 0; k < terms->count; ++k) {
-        const struct node *node = &terms->nodes[k];
+    for (int k = 0; k < rates->count; ++k) {
+        const struct node *node = &rates->nodes[k];
         inputs[k] = -1;
         if (!candidates[k].is_needed)
             continue;
@@ -78,10 +86,25 @@ static void list_inputs(struct ccdx_pde *pde, const struct candidate candidates[
         inputs[pde->text->table_nodes[table]] = table;
 }
 
+static bool split_rates(struct ccdx_pde *pde) {
+    struct ccdx_text *text = pde->text;
+    memcpy(text->remainders, text->model->rates, sizeof text->remainders);
+    if (!ccdx_program_copy(&text->rates, &text->model->terms) ||
+        !ccdx_split_rates(pde, &text->rates, text->remainders))
+        return false;
+    for (int f = 0; f < pde->fields; ++f)
+        if (text->remainders[f] != CCDX_NO_REMAINDER) {
+            pde->rates = text_rates;
+            pde->routine = &text->routine;
+        }
+    return true;
+}
+
 static ccdx_status compile_rates(struct ccdx_pde *pde, ccdx_error *error) {
     struct ccdx_text *text = pde->text;
-    const struct ccdx_model *model = text->model;
-    const size_t count = (size_t)model->terms.count;
+    if (!split_rates(pde))
+        return CCDX_FAIL(error, CCDX_ERROR_MEMORY, "out of memory");
+    const size_t count = (size_t)text->rates.count;
     int *const inputs = ccdx_allocate(count * (sizeof(int) + sizeof(struct candidate)), error);
     if (!inputs)
         return CCDX_ERROR_MEMORY;
@@ -97,7 +120,8 @@ static ccdx_status compile_rates(struct ccdx_pde *pde, ccdx_error *error) {
                       pde->table_count - pde->dimensions, CCDX_MOST_TABLES - pde->dimensions);
     } else {
         list_inputs(pde, candidates, inputs);
-        if (!ccdx_routine_create(&text->routine, &model->terms, inputs, model->rates, pde->fields))
+        if (!ccdx_routine_create(&text->routine, &text->rates, inputs, text->remainders,
+                                 pde->fields))
             status = CCDX_FAIL(error, CCDX_ERROR_MEMORY, "out of memory");
     }
     free(inputs);
@@ -191,7 +215,6 @@ ccdx_status ccdx_text_read(struct ccdx_pde *pde, const ccdx_equation *given,
                                                     ? CCDX_GIVES_NOTHING
                                                     : CCDX_GIVES_VALUE;
     }
-    pde->rates = text_rates;
     pde->is_probed = true;
     return compile_rates(pde, error);
 }
@@ -205,6 +228,7 @@ void ccdx_text_destroy(struct ccdx_text *text) {
     }
     for (int k = 0; k < CCDX_ROWS_OF_DATA * CCDX_MOST_FIELDS; ++k)
         ccdx_formula_free(&text->data[k / CCDX_MOST_FIELDS][k % CCDX_MOST_FIELDS]);
+    free(text->rates.nodes);
     ccdx_routine_free(&text->routine);
     ccdx_model_free(&text->own);
     free(text);

@@ -13,9 +13,10 @@ struct ccdx_text {
     struct ccdx_remarks remarks;
     struct ccdx_model own;          /* zeros if the command has read the text */
     const struct ccdx_model *model; /* that, or the command's while the solver is made */
+    struct program rates;           /* a copy of the model's, with the remainders added */
+    int remainders[CCDX_MOST_FIELDS];
     struct routine routine;
-    int table_nodes[CCDX_MOST_TABLES]; /* in the model's terms, for the tables after the coordinates
-                                        */
+    int table_nodes[CCDX_MOST_TABLES]; /* in the rates, for those after the coordinates */
 
     /* Those without an entry are zero. The command gives all data by callbacks. */
     struct formula data[CCDX_ROWS_OF_DATA][CCDX_MOST_FIELDS];

@@ -146,12 +146,6 @@ void COMPUTE(const struct node *node, double *to, const double *const from[3], p
         FOR_EACH(a[i] * b[i]);
     case DIVIDE:
         FOR_EACH(a[i] / b[i]);
-    case PRODUCT_PLUS:
-        FOR_EACH(a[i] * b[i] + c[i]);
-    case PRODUCT_MINUS:
-        FOR_EACH(a[i] * b[i] - c[i]);
-    case MINUS_PRODUCT:
-        FOR_EACH(c[i] - a[i] * b[i]);
     case LESS:
         FOR_EACH(a[i] < b[i] ? 1.0 : 0.0);
     case AT_MOST:

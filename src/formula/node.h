@@ -33,7 +33,7 @@ enum operation {
     EQUAL,
     CHOOSE, /* the second operand if the first is not zero, and else the third */
     CALL,
-    /* With the same two roundings as their parts, but one pass over the values. */
+    /* In a routine. With the same two roundings as their parts, but one pass over the values. */
     PRODUCT_PLUS,  /* a b + c */
     PRODUCT_MINUS, /* a b - c */
     MINUS_PRODUCT, /* c - a b */

@@ -79,6 +79,18 @@ int ccdx_program_add(struct program *program, struct node node) {
     return program->count++;
 }
 
+bool ccdx_program_copy(struct program *copy, const struct program *program) {
+    /* A list that grows doubles its room at each power of two. */
+    const size_t count = (size_t)program->count;
+    *copy = (struct program){program->listener,
+                             ccdx_zeros_for(program->listener, 2 * count, sizeof(struct node)), 0};
+    if (!copy->nodes)
+        return false;
+    memcpy(copy->nodes, program->nodes, count * sizeof(struct node));
+    copy->count = program->count;
+    return true;
+}
+
 /* A block is walked in rows along one axis. A node is computed again only when a variable that it
  * uses has moved, and only once for a row if it does not vary along it. */
 struct walk {

@@ -17,6 +17,9 @@ struct program {
  * Operations on numbers are done at once. */
 int ccdx_program_add(struct program *program, struct node node);
 
+/* False if memory has run out. */
+bool ccdx_program_copy(struct program *copy, const struct program *program);
+
 static inline bool ccdx_program_has(const struct program *program, enum operation operation) {
     for (int k = 0; k < program->count; ++k)
         if (program->nodes[k].operation == operation)

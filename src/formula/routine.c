@@ -1,9 +1,12 @@
 #include "formula/routine.h"
 
+#include <math.h>
 #include <stdlib.h>
 
-/* Points that go through the steps together, in L1. */
-enum { RUN = 256, PITCH = RUN + 8 };
+/* What goes through the steps together, in L1, and the room for a slot. */
+enum { WIDEST = 64, RUN_BYTES = 2048, PITCH = RUN_BYTES + WIDEST };
+/* A function takes doubles: those of its three operands, and its results. */
+enum { MOST_POINTS = RUN_BYTES / sizeof(float), CALL_BYTES = 4 * sizeof(double[MOST_POINTS]) };
 
 enum phase { UNIFORM, FETCHED, COMPUTED };
 
@@ -70,7 +73,8 @@ bool ccdx_routine_create(struct routine *routine, const struct program *program,
         return false;
     struct slots slots = {(int *)(drafts + size), 0};
     for (int f = 0; f < count; ++f)
-        ++drafts[results[f]].readers;
+        if (results[f] >= 0)
+            ++drafts[results[f]].readers;
     for (int k = program->count - 1; k >= 0; --k) {
         const struct node *node = &program->nodes[k];
         drafts[k].node =
@@ -91,6 +95,8 @@ bool ccdx_routine_create(struct routine *routine, const struct program *program,
             routine->fetch_count = routine->count - routine->uniform_count;
     }
     for (int f = 0; f < count; ++f) {
+        if ((routine->results[f] = results[f]) < 0)
+            continue;
         struct step *step = &routine->steps[drafts[results[f]].step];
         step->spread |= phase_of(&step->node) == UNIFORM;
         routine->results[f] = step->slot;
@@ -103,47 +109,171 @@ void ccdx_routine_free(struct routine *routine) {
     free(routine->steps);
 }
 
-static void take_step(const struct step *step, double *const slots[], ptrdiff_t count) {
-    const int *operands = step->node.operands, last = step->node.count - 1;
-    const double *const from[] = {slots[operands[0]], slots[operands[last > 0]],
-                                  slots[operands[last]]};
-    ccdx_node_compute(&step->node, slots[step->slot], from, count);
-}
-
 size_t ccdx_routine_scratch_bytes(const struct routine *routine) {
-    return (size_t)routine->slot_count * (sizeof(double[PITCH]) + sizeof(double *));
+    return CALL_BYTES +
+           (size_t)routine->slot_count * (PITCH + sizeof(struct ccdx_vectors) + sizeof(double));
 }
 
-void ccdx_routine_run(const struct routine *routine, double t, ptrdiff_t points,
-                      const double *const inputs[], double *const results[], double *scratch) {
-    double **const slots = (double **)(scratch + (ptrdiff_t)routine->slot_count * PITCH);
-    for (ptrdiff_t k = 0; k < routine->slot_count; ++k)
-        slots[k] = scratch + k * PITCH;
-    const struct step *const fetches = routine->steps + routine->uniform_count;
-    const struct step *const computed = fetches + routine->fetch_count;
-    const ptrdiff_t longest = points < RUN ? points : RUN;
-    for (const struct step *step = routine->steps; step < fetches; ++step) {
-        double *const values = slots[step->slot];
-        if (step->node.count > 0)
-            take_step(step, slots, 1);
+static int operand_of(const struct node *node, int k) {
+    return node->operands[k < node->count ? k : 0];
+}
+
+/* The first slots are those of the uniform steps, in their order. */
+static void compute_uniforms(const struct routine *routine, double t, double values[]) {
+    for (int k = 0; k < routine->uniform_count; ++k) {
+        const struct node *node = &routine->steps[k].node;
+        const double *const from[] = {values + operand_of(node, 0), values + operand_of(node, 1),
+                                      values + operand_of(node, 2)};
+        if (node->count > 0)
+            ccdx_node_compute(node, values + k, from, 1);
         else
-            *values = step->node.operation == NUMBER ? step->node.number : t;
-        const double value = *values;
-        for (ptrdiff_t i = 1; step->spread && i < longest; ++i)
-            values[i] = value;
+            values[k] = node->operation == NUMBER ? node->number : t;
     }
-    for (ptrdiff_t first = 0; first < points; first += RUN) {
-        const ptrdiff_t count = points - first < RUN ? points - first : RUN;
-        for (const struct step *step = fetches; step < computed; ++step)
-            slots[step->slot] = (double *)inputs[step->node.index] + first;
-        for (int f = 0; f < routine->result_count; ++f)
-            if (routine->results[f] >= routine->uniform_count + routine->fetch_count)
-                slots[routine->results[f]] = results[f] + first; /* computed in place */
-        for (const struct step *step = computed; step < routine->steps + routine->count; ++step)
-            take_step(step, slots, count);
-        for (int f = 0; f < routine->result_count; ++f)
-            if (slots[routine->results[f]] != results[f] + first)
-                memcpy(results[f] + first, slots[routine->results[f]],
-                       sizeof(double) * (size_t)count);
+}
+
+struct run {
+    const struct ccdx_arithmetic *arithmetic;
+    struct ccdx_vectors *slots;
+    double (*of_call)[MOST_POINTS];
+    ptrdiff_t points, vectors;
+};
+
+static void call(const struct run *run, const struct node *node, void *to,
+                 const struct ccdx_vectors from[3]) {
+    const bool in_doubles = ccdx_in_doubles(run->arithmetic);
+    const double *operands[3];
+    for (int k = 0; k < 3; ++k) {
+        const bool is_ready = in_doubles && from[k].stride == 1;
+        if (k < node->count && !is_ready)
+            run->arithmetic->to_doubles(run->of_call[k], from[k], run->vectors);
+        operands[k] = k >= node->count ? operands[0] : is_ready ? from[k].first : run->of_call[k];
     }
+    double *const results = in_doubles ? to : run->of_call[3];
+    ccdx_node_compute(node, results, operands, run->points);
+    if (!in_doubles)
+        run->arithmetic->from_doubles(to, results, run->vectors);
+}
+
+static void take_step(const struct run *run, const struct step *step) {
+    const struct node *node = &step->node;
+    const struct ccdx_vectors from[] = {run->slots[operand_of(node, 0)],
+                                        run->slots[operand_of(node, 1)],
+                                        run->slots[operand_of(node, 2)]};
+    void *const to = (void *)run->slots[step->slot].first;
+    if (node->operation == POWER || node->operation == CALL)
+        call(run, node, to, from);
+    else
+        run->arithmetic->compute(node->operation, to, from, run->vectors);
+}
+
+static void spread_uniforms(const struct routine *routine, const struct run *run,
+                            const double values[]) {
+    for (int k = 0; k < routine->uniform_count; ++k) {
+        if (!routine->steps[k].spread)
+            continue;
+        for (ptrdiff_t l = 0; l < run->arithmetic->lanes; ++l)
+            run->of_call[0][l] = values[k];
+        run->arithmetic->from_doubles((void *)run->slots[k].first, run->of_call[0], 1);
+        run->slots[k].stride = 0;
+    }
+}
+
+/* `offset` is in bytes, and leads to the run within a packed array. */
+static void take_steps(const struct routine *routine, const struct run *run, ptrdiff_t offset,
+                       const struct ccdx_vectors inputs[], void *const results[]) {
+    const int first_computed = routine->uniform_count + routine->fetch_count;
+    for (int k = routine->uniform_count; k < first_computed; ++k) {
+        const struct ccdx_vectors input = inputs[routine->steps[k].node.index];
+        run->slots[k] =
+            (struct ccdx_vectors){(const char *)input.first + offset * input.stride, input.stride};
+    }
+    for (int f = 0; f < routine->result_count; ++f)
+        if (routine->results[f] >= first_computed) /* in place */
+            run->slots[routine->results[f]].first = (char *)results[f] + offset;
+    for (int k = first_computed; k < routine->count; ++k)
+        take_step(run, &routine->steps[k]);
+    for (int f = 0; f < routine->result_count; ++f) {
+        char *const to = (char *)results[f] + offset;
+        const struct ccdx_vectors *from =
+            routine->results[f] < 0 ? NULL : &run->slots[routine->results[f]];
+        if (!from)
+            memset(to, 0, (size_t)(run->vectors * run->arithmetic->vector_bytes));
+        else if (from->first != to)
+            run->arithmetic->compute(INPUT, to, (struct ccdx_vectors[]){*from, *from, *from},
+                                     run->vectors);
+    }
+}
+
+void ccdx_routine_run(const struct routine *routine, const struct ccdx_arithmetic *arithmetic,
+                      double t, ptrdiff_t points, const struct ccdx_vectors inputs[],
+                      void *const results[], void *scratch) {
+    char *const room = (char *)scratch + CALL_BYTES;
+    struct run run = {arithmetic,
+                      (struct ccdx_vectors *)(room + (ptrdiff_t)routine->slot_count * PITCH),
+                      .of_call = scratch};
+    double *const uniforms = (double *)(run.slots + routine->slot_count);
+    for (ptrdiff_t k = 0; k < routine->slot_count; ++k)
+        run.slots[k] = (struct ccdx_vectors){room + k * PITCH, 1};
+    compute_uniforms(routine, t, uniforms);
+    spread_uniforms(routine, &run, uniforms);
+    run.vectors = RUN_BYTES / arithmetic->vector_bytes;
+    run.points = run.vectors * arithmetic->lanes;
+    for (ptrdiff_t offset = 0; points > 0; points -= run.points, offset += RUN_BYTES) {
+        if (points < run.points) {
+            run.points = points;
+            run.vectors = (points + arithmetic->lanes - 1) / arithmetic->lanes;
+        }
+        take_steps(routine, &run, offset, inputs, results);
+    }
+}
+
+/* Of a step's values, given those of its operands. A product within it is found as `product`. */
+static double size_of(const struct node *node, const double sizes[], double *product) {
+    const double *const from[] = {sizes + operand_of(node, 0), sizes + operand_of(node, 1),
+                                  sizes + operand_of(node, 2)};
+    const double a = *from[0], b = *from[1], c = *from[2];
+    double value;
+    switch (node->operation) {
+    case NEGATE:
+    case ADD:
+    case SUBTRACT:
+        return fmax(a, b);
+    case MULTIPLY:
+        return a * b;
+    case DIVIDE:
+        return a / b;
+    case CHOOSE:
+        return fmax(b, c);
+    case PRODUCT_PLUS:
+    case PRODUCT_MINUS:
+    case MINUS_PRODUCT:
+        return fmax(*product = a * b, c);
+    case POWER:
+    case CALL: /* at a zero, or outside its domain, a function shows no size of its own */
+        ccdx_node_compute(node, &value, from, 1);
+        return fabs(value) > 0 ? fabs(value) : a;
+    default:
+        return 1;
+    }
+}
+
+bool ccdx_routine_fits_floats(const struct routine *routine, double t, const double sizes[],
+                              double smallest, double largest, void *scratch) {
+    double *const of_slots = scratch;
+    compute_uniforms(routine, t, of_slots);
+    for (const struct step *step = routine->steps; step < routine->steps + routine->count; ++step) {
+        const struct node *node = &step->node;
+        const enum phase phase = phase_of(node);
+        double product = 1;
+        const double size = of_slots[step->slot] = phase == UNIFORM ? fabs(of_slots[step->slot])
+                                                   : phase == FETCHED
+                                                       ? sizes[node->index]
+                                                       : size_of(node, of_slots, &product);
+        if (phase == UNIFORM && (!step->spread || (node->operation == NUMBER && size == 0)))
+            continue;
+        if (!(fmin(size, product) >= smallest && fmax(size, product) <= largest) ||
+            (phase == COMPUTED && node->uses & USES_TIME && !(node->uses & USES_SOLUTION)))
+            return false;
+    }
+    return true;
 }

@@ -3,6 +3,7 @@
 #define CCDX_FORMULA_ROUTINE_H
 
 #include "formula/program.h"
+#include "formula/vectors.h"
 
 /* Starts as zeros. */
 struct routine {
@@ -10,22 +11,31 @@ struct routine {
     struct step {
         struct node node;
         int slot;
-        bool spread; /* it is the same at all points, but a later step needs it at each */
+        bool spread; /* it is the same at all points, but a later step needs it as a vector */
     } * steps;
     int uniform_count, fetch_count, count, slot_count;
-    int result_count, results[CCDX_MAX_FIELDS]; /* slots */
+    int result_count, results[CCDX_MAX_FIELDS]; /* slots, or -1 for zeros */
 };
 
-/* `inputs` has an entry for each node: the number of the array that will hold its values, or -1.
- * Every leaf that varies in space needs one. Free the routine even after a failure. */
+/* A result below 0 stands for zeros. `inputs` has an entry for each node: the number of the array
+ * that will hold its values, or -1. Every leaf that varies in space needs one. Free the routine
+ * even after a failure. */
 bool ccdx_routine_create(struct routine *routine, const struct program *program, const int inputs[],
                          const int results[], int count);
 void ccdx_routine_free(struct routine *routine);
 
 size_t ccdx_routine_scratch_bytes(const struct routine *routine);
 
-/* Any threads may do this at once. */
-void ccdx_routine_run(const struct routine *routine, double t, ptrdiff_t points,
-                      const double *const inputs[], double *const results[], double *scratch);
+/* Inputs and results are in the arithmetic's precision, and whole vectors long. What is the same at
+ * all points is computed in double. Any threads may do this at once. */
+void ccdx_routine_run(const struct routine *routine, const struct ccdx_arithmetic *arithmetic,
+                      double t, ptrdiff_t points, const struct ccdx_vectors inputs[],
+                      void *const results[], void *scratch);
+
+/* Whether floats can run it on inputs of these largest sizes: all that it computes from them lies
+ * between `smallest` and `largest`, and it takes no place from a time, which would cancel digits.
+ */
+bool ccdx_routine_fits_floats(const struct routine *routine, double t, const double sizes[],
+                              double smallest, double largest, void *scratch);
 
 #endif

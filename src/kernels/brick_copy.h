@@ -5,9 +5,6 @@
 #include "kernels/bricks.h"
 #include "kernels/simd.h"
 
-typedef double doubles
-    __attribute__((vector_size(LANES * sizeof(double)), aligned(sizeof(double))));
-
 INLINE void copy_run(real *in_brick, double *packed, ptrdiff_t length, bool to_brick) {
     if (length == LANES && to_brick)
         store(in_brick, __builtin_convertvector(*(doubles *)packed, vec));

@@ -29,6 +29,20 @@ INLINE struct lines from_side(struct lines lines, int side) {
     return lines;
 }
 
+/* Sets the state of stream `s` in the first row. */
+INLINE void start_field(struct front *front, int s, const struct ccdx_inlet inlets[2], vec first,
+                        struct lines lines, int field) {
+    front->last[s] = first;
+    UNROLLED (m, 2) {
+        front->modes[s][m] = first;
+        for (const struct ccdx_inlet_source *source = inlets[m].sources; source < inlets[m].end;
+             ++source)
+            front->modes[s][m] = multiply_subtract(
+                splat(source->weights.BY_PRECISION(in_double, in_float)[field]),
+                ((const vec *)source->outlet)[lines.in_outlet + field], front->modes[s][m]);
+    }
+}
+
 /* Lines along y or z, in one cell and at `across` on the third axis. */
 INLINE struct lines side_by_side(const struct ccdx_shape *shape, int axis, ptrdiff_t cell,
                                  ptrdiff_t across, int fields) {
@@ -47,19 +61,26 @@ INLINE ptrdiff_t bundles_along_x(const struct ccdx_shape *shape) {
     return ccdx_ceil_div(shape->count[1] * shape->count[2], LANES);
 }
 
+INLINE void transpose_tile(vec *to, ptrdiff_t to_stride, const vec *from, ptrdiff_t from_stride) {
+    vec tile[LANES];
+    UNROLLED (l, LANES)
+        tile[l] = from[l * from_stride];
+    transpose(tile);
+    UNROLLED (l, LANES)
+        to[l * to_stride] = tile[l];
+}
+
 /* A tile for each of `cells`, and each field. The strides lead from cell to cell. */
 INLINE void transpose_cells(vec *to, ptrdiff_t to_stride, const vec *from, ptrdiff_t from_stride,
                             ptrdiff_t cells, struct ccdx_lookahead *ahead, int fields) {
     enum { ROWS = LANES / 2 }; /* of a sweep, that take as long as one cell */
     for (; cells > 0; --cells, to = opaque(to + to_stride), from = opaque(from + from_stride)) {
-        UNROLLED (f, fields) {
-            vec tile[LANES];
-            UNROLLED (l, LANES)
-                tile[l] = from[l * fields + f];
-            transpose(tile);
-            UNROLLED (l, LANES)
-                to[l * fields + f] = tile[l];
-        }
+        if (__builtin_constant_p(fields))
+            UNROLLED (f, fields)
+                transpose_tile(to + f, fields, from + f, fields);
+        else
+            for (int f = 0; f < fields; ++f)
+                transpose_tile(to + f, fields, from + f, fields);
         prefetch_block(ahead, ROWS, fields);
     }
 }
@@ -76,14 +97,8 @@ INLINE void take_fields_of_bundle(const struct ccdx_shape *shape, const vec *bri
     const ptrdiff_t fields = shape->format.fields, cells = shape->cells, size = shape->cell_size;
     const vec *from = brick + bundle * LANES * fields;
     for (ptrdiff_t cell = 0; cell < cells; ++cell, from += size, to += LANES)
-        for (ptrdiff_t f = 0; f < fields; ++f) {
-            vec tile[LANES];
-            UNROLLED (l, LANES)
-                tile[l] = from[l * fields + f];
-            transpose(tile);
-            UNROLLED (l, LANES)
-                to[f * pitch + l] = tile[l];
-        }
+        for (ptrdiff_t f = 0; f < fields; ++f)
+            transpose_tile(to + f * pitch, 1, from + f, fields);
 }
 
 INLINE void put_bundle(const struct ccdx_shape *shape, vec *brick, ptrdiff_t bundle,

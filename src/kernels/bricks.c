@@ -1,14 +1,16 @@
-/* The Burgers terms of one axis of a brick. The velocity components are the streams.
- * nu q'' - U q' is linear in the modes, so each sweep adds its own share to the right-hand side,
- * straight from registers. */
-#include "kernels/brick_slices.h"
+/* The terms of one axis of a brick, for a flow that carries itself: its fields are the velocity,
+ * and have one nu. They then share their weights, and the last sweep can make the update. */
+#include "kernels/brick_copy.h"
+#include "kernels/brick_derivatives.h"
+#include "kernels/brick_rates.h"
 #include "kernels/brick_survey.h"
+#include "kernels/brick_terms.h"
 
 /* Rows that a loop does at once. A sweep's first row stands alone, and 15 more often follow. */
 enum { BLOCK_ROWS = 5 };
 
 /* What a sweep does with its share of the terms. */
-enum action { WRITE, ADD, UPDATE, UPDATE_AND_ESTIMATE };
+enum action { WRITE, ADD_UP, UPDATE, UPDATE_AND_ESTIMATE };
 
 struct coefficients {
     vec decay[2], of_first[2], of_second[2];
@@ -96,7 +98,7 @@ INLINE struct row opaque_row(struct row row, enum action action) {
     return row;
 }
 
-/* With one field, the Burgers equations are in 1D. */
+/* A flow with one field is in 1D. */
 INLINE bool in_pieces(const struct sweep *sweep) {
     return sweep->fields == 1;
 }
@@ -200,7 +202,7 @@ INLINE void sweep_x(const struct ccdx_sweep *job, vec *sum, vec *scratch,
         row.sum[k] = splat(0); /* the padding */
     for (ptrdiff_t bundle = 0; bundle < bundles_along_x(&shape); ++bundle) {
         take_bundle(&shape, job->values, bundle, scratch, ahead, fields);
-        sweep_lines(&sweep, job, row, transposed(&shape, bundle, fields), WRITE, ADD, ahead);
+        sweep_lines(&sweep, job, row, transposed(&shape, bundle, fields), WRITE, ADD_UP, ahead);
         put_bundle(&shape, sum, bundle, row.sum, ahead, fields);
     }
 }
@@ -213,7 +215,7 @@ INLINE void sweep_side_by_side(const struct ccdx_sweep *job, int axis, enum acti
     const struct row row = {job->values, job->update->base, sum, job->update->next, NULL};
     for (ptrdiff_t cell = 0; cell < shape.cells; ++cell)
         for (ptrdiff_t across = 0; across < shape.count[3 - axis]; ++across)
-            sweep_lines(&sweep, job, row, side_by_side(&shape, axis, cell, across, fields), ADD,
+            sweep_lines(&sweep, job, row, side_by_side(&shape, axis, cell, across, fields), ADD_UP,
                         action, ahead);
 }
 
@@ -222,7 +224,7 @@ INLINE void sweep_of(const struct ccdx_sweep *job, vec *sum, vec *scratch,
     if (fields > 1 && job->axis == 0)
         sweep_x(job, sum, scratch, ahead, fields, stretched);
     else if (fields > 2 && job->axis == 2)
-        sweep_side_by_side(job, 2, ADD, sum, ahead, fields, stretched);
+        sweep_side_by_side(job, 2, ADD_UP, sum, ahead, fields, stretched);
     else if (job->update->extrapolation != 0)
         sweep_side_by_side(job, 1, UPDATE_AND_ESTIMATE, sum, ahead, fields, stretched);
     else
@@ -267,4 +269,5 @@ static void sweep(const struct ccdx_sweep *job, void *sum, void *scratch,
 }
 
 const struct ccdx_brick_kernels KERNEL_NAME(ccdx_bricks) = {
-    LANES, sweep, write_outlets, survey, survey_lanes, copy_runs, differentiate, unpack, update};
+    LANES,     sweep,     write_outlets, survey,       survey_lanes,
+    copy_runs, sum_terms, differentiate, spread_table, update};

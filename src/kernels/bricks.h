@@ -122,11 +122,26 @@ static inline ptrdiff_t ccdx_bundle_bytes(const struct ccdx_shape *shape) {
     return 2 * shape->cells * format->lanes * format->fields * ccdx_vector_bytes(format);
 }
 
-/* One field of some cells of a brick, for an equation without a fused sweep. Its arrays hold
- * doubles, in the order [cell][z][y][lane]. */
-struct ccdx_slice {
-    int field;
-    struct ccdx_span cells;
+/* Of a field q along an axis: nu q'' - (velocity + of_carrier c) q', where c is field `carrier`. */
+struct ccdx_term {
+    double nu, velocity, of_carrier;
+    int carrier;
+};
+
+static inline bool ccdx_term_exists(const struct ccdx_term *term) {
+    return term->nu != 0 || term->velocity != 0 || term->of_carrier != 0;
+}
+
+/* A table's value at a brick's first point, and how far each of the brick's indices moves in it. */
+struct ccdx_brick_table {
+    const double *corner;
+    ptrdiff_t strides[3];
+};
+
+/* Of each field in some cells, in the order [cell][z][y]; NULL if there are none. */
+struct ccdx_slice_rates {
+    void *of[CCDX_MOST_FIELDS];
+    bool in_doubles; /* whatever the brick's precision */
 };
 
 /* Of the scratch memory for one line's derivatives. */
@@ -138,7 +153,7 @@ static inline ptrdiff_t ccdx_line_bytes(const struct ccdx_shape *shape) {
 
 struct ccdx_brick_kernels {
     int lanes;
-    /* `sum` is a scratch brick. */
+    /* For a flow that carries itself, with nu in the factors. `sum` is a scratch brick. */
     void (*sweep)(const struct ccdx_sweep *job, void *sum, void *bundle,
                   struct ccdx_lookahead *ahead);
     void (*write_outlets)(const struct ccdx_outlets *job, void *bundle,
@@ -151,15 +166,24 @@ struct ccdx_brick_kernels {
                          struct ccdx_lane_values *lanes);
     void (*copy_runs)(const struct ccdx_runs *runs, bool to_brick);
 
-    /* Gives the first and second derivative of each field's slice, unless the result is NULL. The
-     * sweep's factors are those for nu = 1. Along x it takes all cells, and the results need room
-     * for a vector of rows more. */
+    /* The rest serves any equation. The sweep's factors are those for nu = 1, and along x it takes
+     * all cells. Arrays other than the sum are in the order [cell][z][y]. */
+
+    /* Adds dt times each field's term to the sum. Along x it writes the sum. */
+    void (*sum_terms)(const struct ccdx_sweep *job, const struct ccdx_term terms[],
+                      struct ccdx_span cells, void *sum, void *bundle,
+                      struct ccdx_lookahead *ahead);
+    /* Gives the first and second derivative of each field, unless the result is NULL. Along x the
+     * results need room for a vector of rows more. */
     void (*differentiate)(const struct ccdx_sweep *job, struct ccdx_span cells,
-                          double *const results[][2], void *line, struct ccdx_lookahead *ahead);
-    void (*unpack)(const struct ccdx_sweep *job, struct ccdx_slice slice, double *values);
-    /* Adds the forcing, and makes the sweep's update. */
-    void (*update)(const struct ccdx_sweep *job, struct ccdx_slice slice, const double *rates,
-                   void *sum);
+                          void *const results[][2], void *line, struct ccdx_lookahead *ahead);
+    /* The padding repeats the last point. */
+    void (*spread_table)(const struct ccdx_shape *shape, const struct ccdx_brick_table *table,
+                         struct ccdx_span cells, void *to, bool in_doubles);
+    /* Makes the sweep's update from the rates and the forcing, and the sum if it `has_terms`. */
+    void (*update)(const struct ccdx_sweep *job, struct ccdx_span cells,
+                   const struct ccdx_slice_rates *rates, void *sum, bool has_terms,
+                   struct ccdx_lookahead *ahead);
 };
 
 #endif

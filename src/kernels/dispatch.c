@@ -5,12 +5,15 @@
 #define DEFINE_KERNELS(isa)                                                                        \
     extern const struct ccdx_lines_kernel ccdx_lines_##isa##_double, ccdx_lines_##isa##_float;     \
     extern const struct ccdx_brick_kernels ccdx_bricks_##isa##_double, ccdx_bricks_##isa##_float;  \
+    extern const struct ccdx_arithmetic ccdx_arithmetic_##isa##_double,                            \
+        ccdx_arithmetic_##isa##_float;                                                             \
     extern const struct ccdx_stencil_kernels ccdx_stencils_##isa##_double;                         \
     extern const struct ccdx_implicit_kernel ccdx_implicit_##isa##_double;                         \
     extern const struct ccdx_runs_kernel ccdx_runs_##isa##_double;                                 \
     static const struct ccdx_kernels isa = {                                                       \
         {&ccdx_lines_##isa##_double, &ccdx_lines_##isa##_float},                                   \
         {&ccdx_bricks_##isa##_double, &ccdx_bricks_##isa##_float},                                 \
+        {&ccdx_arithmetic_##isa##_double, &ccdx_arithmetic_##isa##_float},                         \
         &ccdx_stencils_##isa##_double,                                                             \
         &ccdx_implicit_##isa##_double,                                                             \
         &ccdx_runs_##isa##_double}

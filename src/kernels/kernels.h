@@ -2,6 +2,7 @@
 #ifndef CCDX_KERNELS_H
 #define CCDX_KERNELS_H
 
+#include "formula/vectors.h"
 #include "kernels/bricks.h"
 #include "scheme/factor.h"
 #include "scheme/uneven.h"
@@ -101,6 +102,7 @@ struct ccdx_runs_kernel {
 struct ccdx_kernels {
     const struct ccdx_lines_kernel *lines[2]; /* by precision */
     const struct ccdx_brick_kernels *bricks[2];
+    const struct ccdx_arithmetic *arithmetic[2];
     const struct ccdx_stencil_kernels *stencils;
     const struct ccdx_implicit_kernel *implicit;
     const struct ccdx_runs_kernel *runs;

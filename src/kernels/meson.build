@@ -7,8 +7,8 @@ if host_machine.cpu_family() == 'x86_64'
 endif
 
 kernel_sources = {
-  'double': files('lines.c', 'bricks.c', 'implicit.c', 'stencils.c', 'runs.c'),
-  'float': files('lines.c', 'bricks.c'),
+  'double': files('lines.c', 'bricks.c', 'arithmetic.c', 'implicit.c', 'stencils.c', 'runs.c'),
+  'float': files('lines.c', 'bricks.c', 'arithmetic.c'),
 }
 sanitized = get_option('b_sanitize') != 'none'
 # These checks would make the kernels several times slower again, and AddressSanitizer still sees

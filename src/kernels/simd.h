@@ -26,6 +26,8 @@ enum { LANES = VECTOR_BYTES / sizeof(real) };
 typedef real vec __attribute__((vector_size(VECTOR_BYTES)));
 typedef real unaligned_vec __attribute__((vector_size(VECTOR_BYTES), aligned(sizeof(real))));
 typedef BY_PRECISION(int64_t, int32_t) lane_mask __attribute__((vector_size(VECTOR_BYTES)));
+typedef double doubles
+    __attribute__((vector_size(LANES * sizeof(double)), aligned(sizeof(double))));
 
 INLINE vec load(const real *from) {
     return *(const unaligned_vec *)from;

@@ -238,13 +238,15 @@ double ccdx_problem_diffusion_speed(const struct ccdx_problem *problem,
 }
 
 /* The eigenvalues of nu q'' - U q' lie within the parabola Im^2 = -(U^2 / nu) Re. Terms that couple
- * the fields may oscillate, and another field's second derivative may act like a velocity. */
+ * the fields may oscillate, and another field's derivatives may act like a velocity. Those are
+ * known only by their extremes on the grid. */
 struct ccdx_spectrum ccdx_problem_spectrum(const struct ccdx_problem *problem,
                                            const struct ccdx_bounds *bounds) {
     /* A captured shock stays in bounds only if it moves half as far in a step. */
     const double caution = problem->options.capture_shocks ? 2 : 1;
     struct ccdx_spectrum spectrum = {.rotation = bounds->reaction, .stiffness = bounds->reaction};
     double squares = 0, least_nu = INFINITY;
+    bool coupled = false;
     for (int axis = 0; axis < problem->dimensions; ++axis) {
         const double speed = ccdx_bounds_speed(bounds, axis), cross_nu = bounds->cross_nu[axis];
         const double own = ccdx_larger(bounds->most_nu[axis], 0) * problem->decay_rates[axis];
@@ -253,10 +255,11 @@ struct ccdx_spectrum ccdx_problem_spectrum(const struct ccdx_problem *problem,
         spectrum.rotation +=
             cross + largest_first_symbol * caution * speed / problem->spacings[axis].shortest;
         spectrum.stiffness += own + cross;
+        coupled |= cross_nu > 0 || bounds->has_waves[axis];
         squares += speed * speed + cross_nu * cross;
         if (speed > 0 || cross_nu > 0)
             least_nu = ccdx_smaller(bounds->least_nu[axis], least_nu);
     }
-    spectrum.spread = squares / least_nu;
+    spectrum.spread = coupled ? squares / least_nu : bounds->spread;
     return spectrum;
 }

@@ -31,9 +31,9 @@ static inline double ccdx_own_points(const struct ccdx_problem *problem) {
     return (double)count[0] * (double)count[1] * (double)count[2];
 }
 
-/* The fused kernels have nu in their factors. */
+/* The kernels of a flow that carries itself have nu in their factors. */
 static inline double ccdx_scheme_nu(const struct ccdx_problem *problem) {
-    return problem->equation.is_fused ? problem->equation.nu : 1;
+    return problem->equation.carries_itself ? problem->equation.terms[0][0].nu : 1;
 }
 
 static inline struct ccdx_brick_spec ccdx_problem_bricks(const struct ccdx_problem *problem) {

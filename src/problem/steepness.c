@@ -34,7 +34,7 @@ static void scan_line(struct steepness *found, const double *values, const ccdx_
 static struct steepness steepness_of(const struct ccdx_problem *problem,
                                      const double *const coordinates[3], int node, int axis,
                                      double *values) {
-    const struct program *terms = &problem->equation.text->model->terms;
+    const struct program *rates = &problem->equation.text->rates;
     const ccdx_solver_options *options = &problem->options;
     const double times[] = {options->start_time, fmax(options->start_time, options->span[1])};
     const int dimensions = problem->dimensions;
@@ -49,7 +49,7 @@ static struct steepness steepness_of(const struct ccdx_problem *problem,
         }
         line.count[axis] = problem->points[axis];
         for (int at_end = 0; at_end < 2; ++at_end) {
-            ccdx_program_run(terms, node, times[at_end], &line, values, values + line.count[axis]);
+            ccdx_program_run(rates, node, times[at_end], &line, values, values + line.count[axis]);
             scan_line(&found, values, &line, axis);
         }
     }
@@ -59,17 +59,17 @@ static struct steepness steepness_of(const struct ccdx_problem *problem,
 ccdx_status ccdx_check_steepness(const struct ccdx_problem *problem,
                                  const double *const coordinates[3], ccdx_error *error) {
     struct ccdx_text *text = problem->equation.text;
-    const struct program *terms = &text->model->terms;
+    const struct program *rates = &text->rates;
     const ptrdiff_t *points = problem->points;
     double *const values =
         ccdx_allocate(sizeof(double) * (size_t)ccdx_max(points[0], ccdx_max(points[1], points[2])) +
-                          ccdx_program_scratch_bytes(terms),
+                          ccdx_program_scratch_bytes(rates),
                       error);
     if (!values)
         return CCDX_ERROR_MEMORY;
-    for (int k = 0; k < terms->count * problem->dimensions && !*text->steepness.message; ++k) {
+    for (int k = 0; k < rates->count * problem->dimensions && !*text->steepness.message; ++k) {
         const int node = k / problem->dimensions, axis = k % problem->dimensions;
-        if (!(terms->nodes[node].differentiated >> axis & 1))
+        if (!(rates->nodes[node].differentiated >> axis & 1))
             continue;
         const struct steepness found = steepness_of(problem, coordinates, node, axis, values);
         if (found.difference > steepest_allowed * found.size)

@@ -34,12 +34,12 @@ double ccdx_tables_bytes(const struct ccdx_problem *problem) {
     const struct ccdx_pde *pde = &problem->equation;
     if (!pde->text)
         return 0;
-    const struct program *terms = &pde->text->model->terms;
+    const struct program *rates = &pde->text->rates;
     double bytes = 0;
-    for (int k = 0; k < terms->count; ++k)
-        bytes += terms->nodes[k].operation == ARRAY ? sizeof(double) * problem->total_points : 0;
+    for (int k = 0; k < rates->count; ++k)
+        bytes += rates->nodes[k].operation == ARRAY ? sizeof(double) * problem->total_points : 0;
     for (int table = pde->dimensions; table < pde->table_count; ++table) {
-        const struct node *node = &terms->nodes[pde->text->table_nodes[table]];
+        const struct node *node = &rates->nodes[pde->text->table_nodes[table]];
         const ccdx_block block = block_of(NULL, &problem->partition.box, node->uses);
         bytes += node->operation == ARRAY ? 0 : (double)bytes_of(&block);
     }
@@ -137,9 +137,9 @@ static ccdx_status give_arrays(struct filling *filling, struct program *program)
 
 static ccdx_status compute_table(struct filling *filling, int table, void *scratch) {
     struct ccdx_pde *pde = &filling->problem->equation;
-    const struct program *terms = &filling->text->model->terms;
+    const struct program *rates = &filling->text->rates;
     const int place = filling->text->table_nodes[table];
-    const struct node *node = &terms->nodes[place];
+    const struct node *node = &rates->nodes[place];
     if (node->table) {
         pde->tables[table] = *node->table;
         return CCDX_OK;
@@ -149,7 +149,7 @@ static ccdx_status compute_table(struct filling *filling, int table, void *scrat
     struct ccdx_stored_array *const array = store(filling, node, &block);
     if (!array)
         return CCDX_ERROR_MEMORY;
-    ccdx_program_run(terms, place, 0, &block, array->values, scratch);
+    ccdx_program_run(rates, place, 0, &block, array->values, scratch);
     pde->tables[table] = array->table;
     return CCDX_OK;
 }
@@ -159,15 +159,14 @@ static ccdx_status fill_text(struct filling *filling) {
     const struct ccdx_problem *problem = filling->problem;
     const struct ccdx_box grid = ccdx_box_of(problem->points);
     const ccdx_block whole = block_of(filling->coordinates, &grid, USES_SPACE);
-    CCDX_TRY(give_arrays(filling, &text->own.terms));
+    CCDX_TRY(give_arrays(filling, &text->rates));
     for (int k = 0; k < CCDX_ROWS_OF_DATA * CCDX_MOST_FIELDS; ++k) {
         struct formula *formula = &text->data[k / CCDX_MOST_FIELDS][k % CCDX_MOST_FIELDS];
         CCDX_TRY(give_arrays(filling, &formula->program));
         if (!ccdx_formula_settle(formula, problem->options.start_time, &whole, NULL))
             return CCDX_FAIL(filling->error, CCDX_ERROR_MEMORY, "out of memory");
     }
-    void *const scratch =
-        ccdx_allocate(ccdx_program_scratch_bytes(&text->model->terms), filling->error);
+    void *const scratch = ccdx_allocate(ccdx_program_scratch_bytes(&text->rates), filling->error);
     ccdx_status status = scratch ? CCDX_OK : CCDX_ERROR_MEMORY;
     for (int table = problem->dimensions;
          status == CCDX_OK && table < problem->equation.table_count; ++table)
@@ -175,6 +174,23 @@ static ccdx_status fill_text(struct filling *filling) {
     free(scratch);
     CCDX_TRY(status);
     return ccdx_check_steepness(problem, filling->coordinates, filling->error);
+}
+
+void ccdx_tables_measure(struct ccdx_problem *problem) {
+    struct ccdx_pde *pde = &problem->equation;
+    for (int k = 0; k < pde->table_count; ++k) {
+        const struct ccdx_table *table = &pde->tables[k];
+        struct ccdx_box box = problem->partition.box;
+        for (int axis = 0; axis < 3; ++axis)
+            box.count[axis] = table->strides[axis] ? box.count[axis] : 1;
+        for (ptrdiff_t first = 0, point[3]; first < ccdx_box_points(&box); first += box.count[0]) {
+            ccdx_box_point(&box, first, point);
+            const double *const row = ccdx_table_at(table, point);
+            for (ptrdiff_t i = 0; i < box.count[0]; ++i)
+                pde->table_sizes[k] = ccdx_larger(fabs(row[i]), pde->table_sizes[k]);
+        }
+    }
+    ccdx_ranks_keep_largest(problem->ranks, pde->table_sizes, CCDX_MOST_TABLES);
 }
 
 ccdx_status ccdx_tables_fill(struct ccdx_problem *problem, const double *const coordinates[3],

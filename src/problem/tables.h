@@ -12,6 +12,9 @@ double ccdx_tables_bytes(const struct ccdx_problem *problem);
 ccdx_status ccdx_tables_fill(struct ccdx_problem *problem, const double *const coordinates[3],
                              ccdx_isa isa, ccdx_error *error);
 
+/* Finds their sizes. The ranks call it together. */
+void ccdx_tables_measure(struct ccdx_problem *problem);
+
 /* Leaves the text a warning if it differentiates a coefficient that the grid does not resolve. */
 ccdx_status ccdx_check_steepness(const struct ccdx_problem *problem,
                                  const double *const coordinates[3], ccdx_error *error);

@@ -22,6 +22,29 @@ bool ccdx_probe_seeks_switches(const ccdx_solver *solver) {
            solver->setup.method.stage_count > CCDX_FEWEST_STAGES;
 }
 
+/* Without a remainder, a probe only seeks faults. */
+bool ccdx_probe_is_due(const ccdx_solver *solver) {
+    const struct ccdx_pde *pde = &solver->setup.problem.equation;
+    return pde->is_probed &&
+           (pde->rates || !solver->has_inspected || solver->state.step % STEPS_PER_FULL_PROBE == 0);
+}
+
+bool ccdx_rates_fit_floats(const ccdx_solver *solver) {
+    const struct ccdx_problem *problem = &solver->setup.problem;
+    const struct ccdx_pde *pde = &problem->equation;
+    if (!pde->routine || problem->options.precision != CCDX_FLOAT)
+        return false;
+    double sizes[CCDX_MOST_INPUTS];
+    memcpy(sizes, pde->table_sizes, sizeof pde->table_sizes);
+    for (int k = pde->table_count; k < pde->input_count; ++k) {
+        const int kind = pde->inputs[k].kind, order = (kind + 2) / 3;
+        const double h = order ? problem->spacings[(kind - CCDX_FIRST) % 3].longest : 1;
+        sizes[k] = ccdx_range_size_of(&solver->range, pde->inputs[k].field) / pow(h, order);
+    }
+    return ccdx_routine_fits_floats(pde->routine, solver->state.t, sizes, ccdx_smallest_single,
+                                    ccdx_largest_single, solver->setup.team.scratch);
+}
+
 void ccdx_probe_begin(ccdx_solver *solver, bool in_full) {
     struct ccdx_setup *setup = &solver->setup;
     struct ccdx_evaluation *evaluation = &setup->evaluation;
@@ -30,7 +53,9 @@ void ccdx_probe_begin(ccdx_solver *solver, bool in_full) {
     const ptrdiff_t stride =
         (ptrdiff_t)fmin(problem->total_points / POINTS_PER_STRIDE, LONGEST_STRIDE) | 1;
     evaluation->probe_stride =
-        in_full || solver->state.step % STEPS_PER_FULL_PROBE == 0 ? 1 : stride;
+        in_full || !problem->equation.rates || solver->state.step % STEPS_PER_FULL_PROBE == 0
+            ? 1
+            : stride;
     evaluation->switch_within = ccdx_probe_seeks_switches(solver) ? solver->attempt.dt : 0;
     for (int f = 0; f < problem->equation.fields; ++f) {
         const double step = evaluation->steps[CCDX_VALUE][f] = change_for(&solver->range, f);
@@ -76,7 +101,8 @@ static struct ccdx_bounds bounds_of(const struct ccdx_extremes *extremes,
         symbols[CCDX_SECOND + axis] = ccdx_axis_stiffness(&problem->axes[axis]) / (h * h);
     }
     ccdx_couplings_sum(&extremes->couplings, problem->equation.fields, symbols, cross);
-    struct ccdx_bounds bounds = {.reaction = coarsened(extremes->reaction + cross[CCDX_VALUE])};
+    struct ccdx_bounds bounds = {.reaction = coarsened(extremes->reaction + cross[CCDX_VALUE]),
+                                 .spread = coarsened(extremes->spread)};
     for (int axis = 0; axis < problem->dimensions; ++axis) {
         const struct ccdx_axis_extremes *along = &extremes->axes[axis];
         const double wave_speed = cross[CCDX_FIRST + axis];
@@ -145,7 +171,8 @@ ccdx_status ccdx_probe_end(ccdx_solver *solver, ccdx_error *error) {
                        : CCDX_OK;
     if (in_full)
         solver->of_all_points = all;
-    setup->bounds = bounds_of(&all, &setup->problem);
+    if (setup->problem.equation.rates)
+        setup->bounds = bounds_of(&all, &setup->problem);
     memcpy(solver->attempt.time_differences, all.time_differences, sizeof all.time_differences);
     solver->has_bounds = true;
     ccdx_solver_publish_bounds(solver);

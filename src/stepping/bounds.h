@@ -9,6 +9,10 @@
  * one is probed, for a switch or a kink in the rates. */
 bool ccdx_probe_seeks_switches(const ccdx_solver *solver);
 
+/* Before a step. */
+bool ccdx_probe_is_due(const ccdx_solver *solver);
+bool ccdx_rates_fit_floats(const ccdx_solver *solver);
+
 /* Before that stage. A large grid is probed at all points only now and then, or `in_full`. */
 void ccdx_probe_begin(ccdx_solver *solver, bool in_full);
 

@@ -3,6 +3,7 @@
 #include "fronts/pencils.h"
 #include "problem/single.h"
 #include "problem/tables.h"
+#include "stepping/bounds.h"
 #include "stepping/rules.h"
 #include "stepping/warnings/warnings.h"
 
@@ -34,7 +35,8 @@ void ccdx_solver_publish(ccdx_solver *solver, const struct ccdx_range *range) {
     ccdx_solver_state *state = &solver->state;
     solver->range = *range;
     solver->setup.bounds = ccdx_setup_bounds(&solver->setup, range);
-    solver->has_bounds = !equation->is_probed;
+    solver->has_bounds = !ccdx_probe_is_due(solver);
+    solver->setup.evaluation.fits_floats = ccdx_rates_fit_floats(solver);
     ccdx_solver_publish_bounds(solver);
     state->peak_size = ccdx_larger(ccdx_range_size(range), state->peak_size);
     state->peak_range = ccdx_larger(ccdx_range_width(range), state->peak_range);
@@ -76,6 +78,7 @@ void ccdx_solver_start_from(ccdx_solver *solver, const struct ccdx_range *range,
         held.max[c] = ccdx_rounded(options->precision, range->max[c]);
     }
     solver->setup.bounds = (struct ccdx_bounds){0};
+    solver->has_inspected = false;
     ccdx_solver_publish(solver, &held);
     ccdx_warnings_start(solver);
     solver->has_inspected = solver->has_bounds;
@@ -171,7 +174,9 @@ static CCDX_NOINLINE ccdx_status allocate(ccdx_solver *solver, ccdx_context *con
     CCDX_TRY(ccdx_problem_read(&setup->problem, options, team->context, error));
     /* Rates are computed in the middle of a stage, so serial ones leave no work to share. */
     team->alone = grouping.in_batch || setup->problem.equation.is_serial;
-    setup->evaluation = (struct ccdx_evaluation){.pde = &setup->problem.equation};
+    setup->evaluation =
+        (struct ccdx_evaluation){.pde = &setup->problem.equation,
+                                 .arithmetic = team->context->kernels->arithmetic[CCDX_DOUBLE]};
     CCDX_TRY(ccdx_problem_split(&setup->problem, grouping.ranks, error));
     CCDX_TRY(create_engine(solver, grouping, error));
     ccdx_team_reserve(team, ccdx_sampling_scratch_bytes(&setup->problem));
@@ -205,6 +210,7 @@ static CCDX_NOINLINE ccdx_status allocate(ccdx_solver *solver, ccdx_context *con
 static CCDX_NOINLINE ccdx_status initialise(ccdx_solver *solver, ccdx_error *error) {
     struct ccdx_setup *setup = &solver->setup;
     const ccdx_solver_options *options = &setup->problem.options;
+    ccdx_tables_measure(&setup->problem);
     struct ccdx_range range;
     CCDX_TRY(ccdx_sample_initial(&solver->sampler, options->start_time, &range, error));
     CCDX_TRY(ccdx_check_size_at_start(&range, options->start_step, options->precision, error));

@@ -16,7 +16,8 @@ void ccdx_estimates_start(ccdx_solver *solver) {
 static bool has_size_of_its_own(const ccdx_solver *solver, int field) {
     return ccdx_range_size_of(&solver->data, field) >
                1e-3 * ccdx_range_size_of(&solver->range, field) ||
-           !ccdx_couplings_reach(&solver->of_all_points.couplings, field);
+           !(ccdx_couplings_reach(&solver->of_all_points.couplings, field) ||
+             ccdx_is_carried(&solver->setup.problem.equation, field));
 }
 
 void ccdx_estimates_weigh_fields(ccdx_solver *solver, bool at_output) {

@@ -1,15 +1,8 @@
-/* What any equation needs of a brick, one field at a time: its derivatives, its values, and its
- * update. */
-#ifndef CCDX_BRICK_SLICES_H
-#define CCDX_BRICK_SLICES_H
+/* The derivatives that a remainder takes, one field at a time. */
+#ifndef CCDX_BRICK_DERIVATIVES_H
+#define CCDX_BRICK_DERIVATIVES_H
 
-#include "kernels/brick_copy.h"
 #include "kernels/brick_outlets.h"
-#include "kernels/brick_update.h"
-
-INLINE void put_doubles(double *to, vec value) {
-    *(doubles *)to = __builtin_convertvector(value, doubles);
-}
 
 /* One bundle of one field. */
 struct line {
@@ -18,24 +11,10 @@ struct line {
     int field;
     const real *stretch; /* of the first row, or NULL */
     bool stretch_by_lane;
-    vec (*kept)[2];     /* the modes of the sweep up, and in the end the two derivatives */
-    double *results[2]; /* or else these take them, */
+    vec (*kept)[2];  /* the modes of the sweep up, and in the end the two derivatives */
+    vec *results[2]; /* or else these take them, */
     ptrdiff_t result_strides[2];
 };
-
-INLINE void start_line(struct front *front, const struct ccdx_inlet inlets[2], vec first,
-                       const struct line *line) {
-    front->last[0] = first;
-    UNROLLED (m, 2) {
-        front->modes[0][m] = first;
-        for (const struct ccdx_inlet_source *source = inlets[m].sources; source < inlets[m].end;
-             ++source)
-            front->modes[0][m] = multiply_subtract(
-                splat(source->weights.BY_PRECISION(in_double, in_float)[line->field]),
-                ((const vec *)source->outlet)[line->lines.in_outlet + line->field],
-                front->modes[0][m]);
-    }
-}
 
 INLINE void stretch_row(vec derivatives[2], const struct line *line, ptrdiff_t row) {
     vec stretch[3];
@@ -76,8 +55,7 @@ INLINE void finish_row(const struct line *line, const struct mode_factors *c, pt
         if (use.keeps)
             line->kept[row][order] = derivatives[order];
         else
-            put_doubles(line->results[order] + row * line->result_strides[order],
-                        derivatives[order]);
+            line->results[order][row * line->result_strides[order]] = derivatives[order];
 }
 
 /* The two sweeps go at once, so that neither waits for its own results. Up to the middle each keeps
@@ -94,8 +72,8 @@ INLINE void differentiate_line(const struct ccdx_sweep *job, const struct mode_f
     }
     ptrdiff_t rising = 0, falling = line.lines.rows - 1;
     struct front up, down;
-    start_line(&up, job->inlets[0], line.values[0], &line);
-    start_line(&down, job->inlets[1], line.values[falling * stride], &line);
+    start_field(&up, 0, job->inlets[0], line.values[0], line.lines, line.field);
+    start_field(&down, 0, job->inlets[1], line.values[falling * stride], line.lines, line.field);
     while (rising < falling) {
         UNROLLED (m, 2) {
             line.kept[rising][m] = up.modes[0][m];
@@ -128,15 +106,15 @@ INLINE void put_bundle_of(const struct ccdx_shape *shape, const struct line *lin
         UNROLLED (l, LANES)
             tile[l] = line->kept[cell * LANES + l][order];
         transpose(tile);
-        double *const to = line->results[order] + (cell * rows + bundle * LANES) * LANES;
+        vec *const to = line->results[order] + cell * rows + bundle * LANES;
         UNROLLED (l, LANES)
-            put_doubles(to + (ptrdiff_t)l * LANES, tile[l]);
+            to[l] = tile[l];
     }
 }
 
 /* The fields take turns at each bundle, since they share its cache lines. The last bundle may reach
  * into the next cell's first rows, so it goes first. */
-INLINE void differentiate_along_x(const struct ccdx_sweep *job, double *const results[][2],
+INLINE void differentiate_along_x(const struct ccdx_sweep *job, void *const results[][2],
                                   vec *scratch, bool stretched, struct ccdx_lookahead *ahead) {
     const struct ccdx_shape shape = *job->shape;
     const struct mode_factors c = mode_factors_of(job->factors);
@@ -168,11 +146,10 @@ INLINE void differentiate_side_by_side(const struct ccdx_sweep *job, struct ccdx
     const struct ccdx_shape shape = *job->shape;
     const struct mode_factors c = mode_factors_of(job->factors);
     const int axis = job->axis, fields = shape.format.fields;
-    double unwanted[LANES];
+    vec unwanted;
     struct line line = all;
     UNROLLED (order, 2)
-        line.result_strides[order] =
-            !all.results[order] ? 0 : (axis == 1 ? 1 : shape.count[1]) * LANES;
+        line.result_strides[order] = !all.results[order] ? 0 : axis == 1 ? 1 : shape.count[1];
     line.stretch_by_lane = ccdx_in_pieces(&shape.format);
     for (ptrdiff_t cell = cells.begin; cell < cells.end; ++cell)
         for (ptrdiff_t across = 0; across < shape.count[3 - axis]; ++across) {
@@ -183,14 +160,13 @@ INLINE void differentiate_side_by_side(const struct ccdx_sweep *job, struct ccdx
             if (stretched && line.stretch_by_lane)
                 line.stretch = all.stretch + line.lines.at / fields * 3 * LANES;
             UNROLLED (order, 2)
-                line.results[order] =
-                    all.results[order] ? all.results[order] + row * LANES : unwanted;
+                line.results[order] = all.results[order] ? all.results[order] + row : &unwanted;
             differentiate_line(job, &c, line, (struct line_use){false, stretched}, ahead);
         }
 }
 
 static void differentiate(const struct ccdx_sweep *job, struct ccdx_span cells,
-                          double *const results[][2], void *scratch, struct ccdx_lookahead *given) {
+                          void *const results[][2], void *scratch, struct ccdx_lookahead *given) {
     struct ccdx_lookahead ahead = *given;
     if (job->axis == 0 && job->stretch)
         differentiate_along_x(job, results, scratch, true, &ahead);
@@ -209,47 +185,6 @@ static void differentiate(const struct ccdx_sweep *job, struct ccdx_span cells,
             differentiate_side_by_side(job, cells, line, false, &ahead);
     }
     *given = ahead;
-}
-
-static void unpack(const struct ccdx_sweep *job, struct ccdx_slice slice, double *values) {
-    const struct ccdx_shape shape = *job->shape;
-    for (ptrdiff_t cell = slice.cells.begin; cell < slice.cells.end; ++cell) {
-        const vec *const from = (const vec *)job->values + cell * shape.cell_size + slice.field;
-        for (ptrdiff_t row = 0; row < shape.count[1] * shape.count[2]; ++row, values += LANES)
-            put_doubles(values, from[row * shape.format.fields]);
-    }
-}
-
-INLINE void update_cells(const struct ccdx_sweep *job, struct ccdx_slice slice, const double *rates,
-                         void *sum, const vec *forcing, bool estimates) {
-    const struct ccdx_shape shape = *job->shape;
-    const struct update_weights weights = update_weights_of(job->update);
-    const struct row brick = {job->values, job->update->base, sum, job->update->next, NULL};
-    const double dt = job->dt;
-    for (ptrdiff_t cell = slice.cells.begin; cell < slice.cells.end; ++cell) {
-        lane_mask in_grid = {0}; /* the padding stays zero */
-        for (ptrdiff_t l = 0; l < ccdx_min(LANES, shape.count[0] - cell * LANES); ++l)
-            in_grid[l] = -1;
-        ptrdiff_t at = cell * shape.cell_size + slice.field;
-        for (ptrdiff_t row = 0; row < shape.count[1] * shape.count[2]; ++row) {
-            vec terms = (vec)(in_grid & (lane_mask) __builtin_convertvector(
-                                            dt * *(const doubles *)rates, vec));
-            if (forcing)
-                terms = multiply_add(splat((real)dt), forcing[at], terms);
-            update_point(&weights, brick, at, brick.values[at], terms, estimates);
-            at += shape.format.fields;
-            rates += LANES;
-        }
-    }
-}
-
-static void update(const struct ccdx_sweep *job, struct ccdx_slice slice, const double *rates,
-                   void *sum) {
-    const bool estimates = job->update->extrapolation != 0;
-    if (job->forcing || estimates)
-        update_cells(job, slice, rates, sum, job->forcing, estimates);
-    else
-        update_cells(job, slice, rates, sum, NULL, false);
 }
 
 #endif
