@@ -215,6 +215,7 @@ ccdx_status ccdx_text_read(struct ccdx_pde *pde, const ccdx_equation *given,
                                                     ? CCDX_GIVES_NOTHING
                                                     : CCDX_GIVES_VALUE;
     }
+    text->starts_from_noise = model->scope.has_noise;
     pde->is_probed = true;
     return compile_rates(pde, error);
 }

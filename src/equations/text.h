@@ -24,6 +24,8 @@ struct ccdx_text {
 
     struct ccdx_stored_array *arrays; /* a list of all that tables point into */
     ccdx_error steepness;             /* a warning, or empty */
+    bool jumps_at_seam[3]; /* a coefficient that is differentiated along this periodic axis */
+    bool starts_from_noise;
 };
 
 struct ccdx_stored_array {

@@ -50,6 +50,7 @@ static int of_array(struct parser *parser, struct node node, int axis) {
         return STOP(parser,
                     "%s needs a third derivative of the array %s: give that as an array too",
                     parser->entry->key, parser->compilation->scope->names[node.index].entry->key);
+    node.differentiated = 0;
     return add(parser, node);
 }
 

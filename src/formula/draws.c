@@ -58,6 +58,7 @@ int ccdx_read_noise(struct parser *parser) {
         return STOP(parser, "noise in %s takes no arguments: write a*noise() for a size of a",
                     parser->entry->key);
     parser->compilation->random = parser->compilation->scope->draws = true;
+    parser->compilation->scope->has_noise = true;
     return add(parser, (struct node){NOISE, .key = next_key(parser), .uses = USES_SPACE});
 }
 

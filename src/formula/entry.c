@@ -16,11 +16,28 @@ int ccdx_field_named(const struct field_names *names, const char *name, size_t l
     return -1;
 }
 
+/* A quotation that was cut short may end within a character. */
+static void drop_split_characters(char *text) {
+    char *to = text;
+    for (const char *from = text; *from;) {
+        const unsigned char lead = (unsigned char)*from;
+        const int whole = lead >= 0xf0 ? 4 : lead >= 0xe0 ? 3 : lead >= 0xc0 ? 2 : 1;
+        int length = 1;
+        while (length < whole && (from[length] & 0xc0) == 0x80)
+            ++length;
+        if (length == whole)
+            to = (char *)memmove(to, from, (size_t)length) + length;
+        from += length;
+    }
+    *to = '\0';
+}
+
 static void remark_on(const struct entry *entry, enum remark remark, const char *format,
                       va_list arguments) {
     char cause[512], text[1024];
     vsnprintf(cause, sizeof cause, format, arguments);
     snprintf(text, sizeof text, "%.500s: %s", entry->origin, cause);
+    drop_split_characters(text);
     entry->listener->hear(entry->listener, remark, entry->line, text);
 }
 

@@ -26,8 +26,9 @@ struct scope {
     bool incomplete;        /* a line that may have defined a name could not be read */
     bool stored;            /* the case has run before: no warnings, and no doubts */
     int64_t seed, sample;
-    bool centred;    /* constants are not drawn, but take their central values */
-    bool draws;      /* some formula has proved to be random */
+    bool centred; /* constants are not drawn, but take their central values */
+    bool draws;   /* some formula has proved to be random */
+    bool has_noise;
     bool needs_grid; /* some formula has a max or min over the grid */
 };
 

@@ -27,6 +27,12 @@ static struct entry argument_named(struct ccdx_remarks *remarks, const char *nam
                           .listener = &remarks->listener};
 }
 
+static bool is_viscosity(const char *name) {
+    return ccdx_is_plain_name(name) && ccdx_is_among(ccdx_token_at(name).lower, "nu re");
+}
+
+static const char one_constant[] = "nu and 1/re are one constant, in any letter case: rename one";
+
 /* `names` gets them in lower case, with spaces between. */
 static bool check_constants(struct ccdx_remarks *remarks, const ccdx_equation *given,
                             char names[static MOST_NAMES * (LONGEST_NAME + 1) + 1]) {
@@ -44,9 +50,13 @@ static bool check_constants(struct ccdx_remarks *remarks, const ccdx_equation *g
                              LONGEST_NAME);
         if (!constant->values && !isfinite(constant->value))
             return REFUSE_AT(&list, "%s is %g: it must be finite", constant->name, constant->value);
-        for (ptrdiff_t j = 0; j < k; ++j)
-            if (equal(given->constants[j].name, constant->name))
+        for (const ccdx_constant *other = given->constants; other < constant; ++other) {
+            if (equal(other->name, constant->name))
                 return REFUSE_AT(&list, "%s is given twice", constant->name);
+            if (is_viscosity(other->name) && is_viscosity(constant->name))
+                return REFUSE_AT(&list, "both %s and %s are given, but %s", other->name,
+                                 constant->name, one_constant);
+        }
         names = stpcpy(stpcpy(names, ccdx_token_at(constant->name).lower), " ");
     }
     return true;
@@ -61,15 +71,22 @@ static void add_constant(struct entries *entries, struct ccdx_remarks *remarks,
     entry.value = value.text;
     entry.array = constant->values;
     const struct token name = ccdx_token_at(constant->name);
-    const bool is_viscosity =
-        ccdx_is_plain_name(constant->name) && ccdx_is_among(name.lower, "nu re");
-    if (is_viscosity &&
+    const bool sets_viscosity = is_viscosity(constant->name);
+    const struct entry *rival = ccdx_entries_find_rival(entries, "equation", name.lower);
+    if (!rival && equal(constant->name, "Nu")) /* Nusselt's number */
+        rival = ccdx_entries_find(entries, "equation", "nu");
+    if (sets_viscosity && rival) {
+        ccdx_refuse_at(&entry, "%s is given, and the text has %s, but %s", constant->name,
+                       rival->key, one_constant);
+        return;
+    }
+    if (sets_viscosity &&
         !ccdx_entries_set(entries, "equation", name.lower, value.text, entry.origin))
         return;
     bool known = false;
     for (struct entry *old = entries->items; old < entries->items + entries->count; ++old)
         if (old->is_name ? equal(old->key, constant->name)
-                         : is_viscosity && equal(old->key, name.lower)) {
+                         : sets_viscosity && equal(old->key, name.lower)) {
             known = true;
             old->array = constant->values;
             ccdx_entries_change(old, value.text, entry.origin);

@@ -10,9 +10,11 @@ enum { LINES = 9 };
 /* Of a sixth difference, over the coefficient's size. A tanh that is one cell wide has about this,
  * and leaves an error of 0.1%. */
 static const double steepest_allowed = 1.2;
+/* Of the jump from one end of a periodic axis to the other, over that size. */
+static const double widest_seam = 1e-3;
 
 struct steepness {
-    double difference, size;
+    double difference, size, at_seam;
     double place[3];
 };
 
@@ -28,6 +30,16 @@ static void scan_line(struct steepness *found, const double *values, const ccdx_
             found->place[a] = line->coordinates[a][a == axis ? i : 0];
         found->difference = fmax(found->difference, difference);
     }
+}
+
+/* An array has no value at the upper end, and keeps that of the lower one. */
+static double jump_at_seam(const struct ccdx_problem *problem, int node, double t, ccdx_block line,
+                           int axis, double *values) {
+    const double at_lower = values[0];
+    line.count[axis] = 1;
+    line.coordinates[axis] = &problem->options.upper[axis];
+    ccdx_program_run(&problem->equation.text->rates, node, t, &line, values, values + 1);
+    return fabs(values[0] - at_lower);
 }
 
 /* `values` has room for a line, and then for the program's scratch memory. */
@@ -51,6 +63,9 @@ static struct steepness steepness_of(const struct ccdx_problem *problem,
         for (int at_end = 0; at_end < 2; ++at_end) {
             ccdx_program_run(rates, node, times[at_end], &line, values, values + line.count[axis]);
             scan_line(&found, values, &line, axis);
+            if (problem->axes[axis].periodic)
+                found.at_seam = fmax(
+                    found.at_seam, jump_at_seam(problem, node, times[at_end], line, axis, values));
         }
     }
     return found;
@@ -76,8 +91,10 @@ ccdx_status ccdx_check_steepness(const struct ccdx_problem *problem,
             ccdx_describe(
                 &text->steepness,
                 "the equation differentiates a coefficient that changes within a cell near %c "
-                "= %.4g: use more points, or spread the change over four cells or more",
-                'x' + axis, found.place[axis]);
+                "= %.4g: use more points, or smooth the change, as with tanh((%c - a)/w) for a w "
+                "of two cells",
+                'x' + axis, found.place[axis], 'x' + axis);
+        text->jumps_at_seam[axis] |= found.at_seam > widest_seam * found.size;
     }
     free(values);
     return CCDX_OK;

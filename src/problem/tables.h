@@ -15,7 +15,8 @@ ccdx_status ccdx_tables_fill(struct ccdx_problem *problem, const double *const c
 /* Finds their sizes. The ranks call it together. */
 void ccdx_tables_measure(struct ccdx_problem *problem);
 
-/* Leaves the text a warning if it differentiates a coefficient that the grid does not resolve. */
+/* Leaves the text a warning if it differentiates a coefficient that the grid does not resolve, and
+ * notes those that are not periodic. */
 ccdx_status ccdx_check_steepness(const struct ccdx_problem *problem,
                                  const double *const coordinates[3], ccdx_error *error);
 

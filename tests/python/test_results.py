@@ -81,3 +81,20 @@ def test_errors_and_warnings_come_through(case, tmp_path, capsys):
         ccdx.open(tmp_path)
     assert ccdx.run("swirl-2d", points=(9, 11), progress=True).u.shape[1:] == (11, 9)
     assert "\r[" in capsys.readouterr().err
+
+
+def test_results_are_never_read_from_a_later_run(case, tmp_path):
+    options = {"output": tmp_path / "out", "force": True}
+    first = ccdx.run(case, {"k": 1}, **options)
+    second = ccdx.run(case, {"k": 2}, **options)
+    with pytest.raises(OSError, match="has been replaced"):
+        first.load()
+    assert_allclose(second.heat.sel(t=3, x=0, y=0), 6)
+    command("dataset", case, "--samples", 2, "--output", tmp_path / "set.h5")
+    samples = ccdx.open(tmp_path / "set.h5", cache=False)
+    before = samples.heat.values
+    command("dataset", case, "--samples", 3, "--output", tmp_path / "set.h5")
+    assert np.array_equal(samples.heat.values, before)
+    command("dataset", case, "--samples", 3, "--output", tmp_path / "set.h5", "--seed", 5, "--force")
+    with pytest.raises(OSError, match="has been replaced"):
+        samples.load()

@@ -159,3 +159,57 @@ def test_times_and_progress(capsys):
     burgers = ccdx.Burgers(np.zeros(9), (0, 1), 1, periodic=True)
     burgers.fields = [np.ones(9)]
     assert_allclose(burgers.advance([1, 2]), np.ones((1, 2, 9)))
+
+
+@pytest.mark.parametrize("text, constants", [
+    ("u_t = Re", {"Re": 2, "nu": 3}), ("u_t = Nu", {"Nu": 2, "nu": 0.5}),
+    ("nu = 3\nu_t = Re + 10*nu", {"Re": 2}), ("nu = 3\nu_t = Nu*nu", {"Nu": 2})])
+def test_constants_that_would_be_one_are_refused(text, constants):
+    with pytest.raises(ValueError, match="one constant"):
+        ccdx.Solver(text, {"u": 0}, (0, 1), points=8, periodic=True, constants=constants)
+
+
+def test_a_coefficient_that_jumps_at_the_seam_warns_once_the_solution_is_there():
+    with pytest.warns(ccdx.ResolutionWarning, match="coefficient that is not periodic"):
+        ccdx.Solver("u_t = ((1 + x/9)*u_x)_x", {"u": "1 + sin(2pi*x)"}, (0, 1), points=64,
+                    periodic=True).advance(0.01)
+    # A density that stays far from it relaxes to a Gaussian, with no warning.
+    solver = ccdx.Solver("u_t = (x*u)_x + u_xx", {"u": "exp(-x^2)"}, (-10, 10), points=128,
+                         periodic=True)
+    x = np.linspace(-10, 10, 128, endpoint=False)
+    assert_allclose(solver.advance(9)["u"], np.exp(-x**2 / 2) / np.sqrt(2), atol=1e-5)
+
+
+def test_the_steepness_of_an_array_is_not_that_of_its_rounding():
+    x = np.linspace(0, 1, 65)
+    start = {"u": "sin(pi*x)"}
+    for k in [np.sin(x)**2 + np.cos(x)**2, (1 + 1e-5 * x).astype(np.float32)]:
+        u = ccdx.Solver("u_t = (k*u_x)_x", start, (0, 1), constants={"k": k}).advance(0.01)["u"]
+        assert_allclose(u, np.sin(np.pi * x) * np.exp(-0.01 * np.pi**2), atol=1e-5)
+    with pytest.warns(ccdx.ResolutionWarning, match="tanh"):
+        with pytest.raises(ccdx.BlowUpError, match="coefficient that the grid does not resolve"):
+            ccdx.Solver("u_t = (k*u_x)_x", {"u": "x"}, (0, 1), boundary={"u": "x"},
+                        constants={"k": np.where(x > 0.503, 10.0, 1)}).advance(1)
+
+
+def test_a_start_from_noise_is_judged_by_its_end():
+    def run(width):
+        return ccdx.Solver(f"u_t = {width}^2*u_xx + u - u^3", {"u": "0.1*noise()"}, (0, 1),
+                           points=256, periodic=True).advance([0.001, 8])["u"]
+    assert abs(run(0.02)[-1]).max() > 0.9
+    with pytest.warns(ccdx.ResolutionWarning, match="too coarse"):
+        run(0.001)
+
+
+def test_mistaken_arguments_say_what_is_wanted():
+    grid = {"box": (0, 1), "points": 8}
+    with pytest.raises(ValueError, match="';' starts a comment"):
+        ccdx.Solver("u_t = v; v_t = -u", {"u": 1, "v": 0}, **grid)
+    with pytest.raises(TypeError, match="or a dictionary"):
+        ccdx.Solver("u_t = u_xx", {"u": 1}, boundary="neumann", **grid)
+    with pytest.raises(TypeError, match="or text"):
+        ccdx.Solver({"u": "laplace(u)"}, {"u": 1}, **grid)
+    with pytest.raises(ValueError, match="at 'ｎｅｕｍａｎ'$"):
+        ccdx.Solver("u_t = ｎｅｕｍａｎｎ", {"u": 1}, **grid)
+    with pytest.warns(UserWarning, match="setting constants changes nothing"):
+        ccdx.Solver("u_t = u_xx", {"u": 1}, **grid).constants = {"D": 1}

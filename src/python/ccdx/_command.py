@@ -34,13 +34,15 @@ def run(case: PathLike, set: Mapping[str, float | str] | None = None,
         output: PathLike | None = None, *, progress: bool = False, **flags: Any) -> Any:
     """Run a case file or a built-in case, and return its snapshots as `open` does.
 
-    `set` changes constants. `output` is a folder to keep; without it, the results are held in
-    memory. Other keywords are flags of `ccdx run`, as in `points=(129, 65)`, `t_end=2` or
-    `force=True`. The attributes hold the summary, with the keys of `--json`.
+    `set` changes constants. `output` is a folder to keep, which is then read lazily; without it,
+    the results are held in memory. Other keywords are flags of `ccdx run`, as in `t_end=2` or
+    `points=(129, 65)`. The attributes hold the summary, with the keys of `--json`.
 
     Bad input raises ValueError, and a blow-up BlowUpError. Warnings come as `ResolutionWarning`.
     """
     _results.import_readers()
+    if set is not None and not isinstance(set, Mapping):
+        raise TypeError(f"set is {set!r}: it must be a dictionary, as in {{'k': 0.2}}")
     path = os.fspath(case)
     words = [path_of_command(), "run", "./" * path.startswith("-") + path, "--json"]
     words += [f"--set={name}={_spelling(value, name)}" for name, value in (set or {}).items()]

@@ -24,6 +24,20 @@ def _file(path: str) -> Any:
         return h5py.File(path, "r", locking=False)
 
 
+def _identity(file: Any) -> list[str]:
+    """It outlasts the filling and growing of a data set, and what users add to a file."""
+    return [str(file.attrs.get(key)) for key in ("case", "seed", "stride", "precision", "t", "step")]
+
+
+def _same_file(path: str, identity: list[str]) -> Any:
+    file = _file(path)
+    if _identity(file) != identity:
+        file.close()
+        raise OSError(f"{path} has been replaced since it was opened: give each run an output of "
+                      "its own, or call load() on its results before the next")
+    return file
+
+
 class _Stored(xarray.backends.BackendArray):
     def __init__(self, shape: Sequence[int], dtype: Any) -> None:
         self.shape, self.dtype = tuple(shape), np.dtype(dtype)
@@ -37,16 +51,17 @@ class _Stored(xarray.backends.BackendArray):
 
 
 class _InSnapshots(_Stored):
-    def __init__(self, paths: Sequence[str], name: str, shape: Sequence[int]) -> None:
-        super().__init__((len(paths), *shape), np.float64)
-        self._paths, self._name = paths, name
+    def __init__(self, files: Sequence[tuple[str, list[str]]], name: str,
+                 shape: Sequence[int]) -> None:
+        super().__init__((len(files), *shape), np.float64)
+        self._files, self._name = files, name
 
     def read(self, key: tuple[Any, ...]) -> Array:
-        chosen = np.arange(len(self._paths))[key[0]]
+        chosen = np.arange(len(self._files))[key[0]]
         counts = [np.arange(points)[part].shape for points, part in zip(self.shape, key)]
         values = np.empty(sum(counts, ()))
         for place, number in np.ndenumerate(chosen):
-            with _file(self._paths[number]) as file:
+            with _same_file(*self._files[number]) as file:
                 values[place] = file[self._name][key[1:]]
         return values
 
@@ -55,9 +70,13 @@ class _InDataSet(_Stored):
     def __init__(self, path: str, dataset: Any, pending: Array | None) -> None:
         super().__init__(dataset.shape, dataset.dtype)
         self._path, self._name, self._pending = path, dataset.name, pending
+        self._identity = _identity(dataset.file)
 
     def read(self, key: tuple[Any, ...]) -> Array:
-        with _file(self._path) as file:
+        # The file may have grown.
+        key = tuple(slice(*part.indices(count)) if isinstance(part, slice) else part
+                    for part, count in zip(key, self.shape))
+        with _same_file(self._path, self._identity) as file:
             values = np.array(file[self._name][key])
         if self._pending is not None:
             values[self._pending[key[0]]] = np.nan
@@ -70,18 +89,19 @@ def _attributes(owner: Any) -> dict[str, Any]:
 
 
 def _of_snapshots(paths: Sequence[str]) -> Any:
-    times, steps = [], []
+    times, steps, files = [], [], []
     for path in paths:
         with _file(path) as file:
             times.append(file.attrs["t"])
             steps.append(file.attrs["step"])
+            files.append((path, _identity(file)))
     with _file(paths[-1]) as last:
         _check_format(last)
         axes = {axis: last[axis][()] for axis in "zyx" if axis in last}
         attributes = _attributes(last)
     shape = [len(coordinates) for coordinates in axes.values()]
     fields = {name: xarray.Variable(("t", *axes),
-                                    indexing.LazilyIndexedArray(_InSnapshots(paths, name, shape)))
+                                    indexing.LazilyIndexedArray(_InSnapshots(files, name, shape)))
               for name in attributes.get("fields", " ".join("uvw"[:len(axes)])).split()}
     coordinates: dict[str, Any] = {"t": times, **axes}
     if "step" not in fields:

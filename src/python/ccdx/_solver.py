@@ -51,6 +51,12 @@ class Solver(Stepper):
                  tolerance: float | None = None, neumann: Walls = False, outflow: Walls = False,
                  shocks: Shocks = "none", precision: Precision = "double", seed: int | None = None,
                  threads: int | None = None, progress: bool = False) -> None:
+        if not (isinstance(rates, str) or callable(rates)):
+            raise TypeError(f"rates is {rates!r}: it must be a callable, or text such as "
+                            "'u_t = u_xx'")
+        if not (boundary is None or isinstance(boundary, Mapping) or callable(boundary)):
+            raise TypeError(f"boundary is {boundary!r}: it must be a callable, or a dictionary "
+                            "such as {'u': 'neumann'}")
         starts = _values_of(fields, "fields", "{'u': start}")
         named = _values_of({} if constants is None else constants, "constants", "{'D': 0.1}")
         shape = _shape_of(box, points, [*starts.values(), *named.values()])
@@ -73,6 +79,12 @@ class Solver(Stepper):
             super().__init__(problem, arrays, t, walls, None, threads)
         except ValueError as error:
             raise ValueError(self._explain(str(error))) from None
+
+    def __setattr__(self, name: str, value: object) -> None:
+        if name in ("field", "constants", "boundary", "dt", "tolerance"):
+            _warnings.warn(f"setting {name} changes nothing: only fields can be set, and the rest "
+                           "takes a new Solver", UserWarning)
+        super().__setattr__(name, value)
 
     def _explain(self, message: str) -> str:
         return re.sub(r"^line (\d+)", lambda match: self._origins.get(int(match[1]), match[0]),
@@ -149,8 +161,9 @@ def _text_of(equations: str, starts: Mapping[str, str | Array], named: Mapping[s
     text = Text(equations)
     has_own_start = re.search(r"^\s*\[(initial|exact)\]", equations, re.M | re.I)
     if not set(starts) <= set(text.names) or not (has_own_start or len(starts) == len(text.names)):
+        hint = "; ';' starts a comment" * bool(re.search(r";\s*\w+_t\s*=", equations))
         raise ValueError(f"fields has {', '.join(map(str, starts)) or 'nothing'}, but the "
-                         f"equations are those of {', '.join(text.names)}")
+                         f"equations are those of {', '.join(text.names)}{hint}")
     text.add_constants(named, shape)
     if has_own_start or any(isinstance(start, str) for start in starts.values()):
         text.add_section("initial", "fields", {name: start if isinstance(start, str) else 0

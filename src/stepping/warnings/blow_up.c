@@ -61,6 +61,9 @@ static const char *cause(const ccdx_solver *solver, double peclet, bool vanishin
     if (advice->robust_closure)
         return "the grid is likely too coarse for the sixth closure; use more points or the robust "
                "closure";
+    if (ccdx_has_warned(solver, CCDX_STEEP_COEFFICIENT))
+        return "the equation differentiates a coefficient that the grid does not resolve; smooth "
+               "it";
     if (!problem->equation.has_maximum_principle && !(peclet > 1))
         return "the solution may well be singular there, or the equation not finite or ill-posed";
     if (!isfinite(peclet) || (problem->equation.has_nu && problem->equation.nu == 0))

@@ -1,5 +1,6 @@
 #include "stepping/warnings/warnings.h"
 
+#include "equations/text.h"
 #include "fronts/roughness.h"
 #include "stepping/warnings/estimates.h"
 #include "stepping/warnings/list.h"
@@ -26,6 +27,40 @@ static void check_seam(ccdx_solver *solver, int axis, const struct ccdx_roughnes
             "meets %c = %.6g; change the data or the box, or use walls",
             ccdx_name(solver, roughness->at_ends.component), 'x' + axis, options->upper[axis],
             'x' + axis, options->lower[axis]);
+}
+
+/* The most that a field changes over an axis's first cell, as a share of its range. */
+static double change_at_seam(const ccdx_solver *solver, int axis) {
+    const struct ccdx_problem *problem = &solver->setup.problem;
+    struct ccdx_box seam = problem->partition.box;
+    seam.count[axis] = seam.start[axis] == 0;
+    double largest = 0;
+    for (int f = 0; f < problem->equation.fields; ++f) {
+        const double width = solver->range.max[f] - solver->range.min[f];
+        for (ptrdiff_t k = 0; width > 0 && k < ccdx_box_points(&seam); ++k) {
+            struct ccdx_box cell = {.count = {1, 1, 1}};
+            double ends[2];
+            ccdx_box_point(&seam, k, cell.start);
+            cell.count[axis] = 2;
+            solver->engine->transfer(solver->engine, CCDX_READ_SOLUTION, f, &cell, ends);
+            largest = fmax(largest, fabs(ends[1] - ends[0]) / width);
+        }
+    }
+    ccdx_ranks_keep_largest(problem->ranks, &largest, 1);
+    return largest;
+}
+
+/* The chain rule misses that jump. It does no harm while the solution stays away from the seam. */
+static void check_coefficients_at_seam(ccdx_solver *solver, int axis) {
+    const struct ccdx_problem *problem = &solver->setup.problem;
+    const struct ccdx_text *text = problem->equation.text;
+    if (text && text->jumps_at_seam[axis] && !ccdx_has_warned(solver, CCDX_COEFFICIENT_AT_SEAM) &&
+        change_at_seam(solver, axis) * (double)problem->points[axis] > ccdx_error_limit)
+        ccdx_warn(
+            solver, CCDX_COEFFICIENT_AT_SEAM, (ccdx_advice){0},
+            "the equation differentiates a coefficient that is not periodic, and so misses its "
+            "jump where %c = %.6g meets %c = %.6g: make it periodic, or use walls",
+            'x' + axis, problem->options.upper[axis], 'x' + axis, problem->options.lower[axis]);
 }
 
 static void check_inflow(ccdx_solver *solver, int axis, int side, double speed) {
@@ -94,12 +129,18 @@ static void inspect_grid(ccdx_solver *solver, bool at_output) {
                                                  solver->diagnostics.estimates.weights, initial);
         if (initial && periodic)
             check_seam(solver, axis, &roughness[axis]);
+        check_coefficients_at_seam(solver, axis);
         for (int side = 0; side < 2 && !periodic; ++side) {
             check_inflow(solver, axis, side, roughness[axis].inflow[side]);
             check_probed_wall(solver, axis, side);
             check_stalling(solver, axis, side, roughness[axis].stalling[side]);
         }
     }
+    /* Noise is as rough on any grid, so only what has become of it in the end can be judged. */
+    const struct ccdx_text *text = problem->equation.text;
+    if (text && text->starts_from_noise &&
+        !(at_output && solver->state.t == solver->attempt.run.end))
+        memset(roughness, 0, sizeof roughness);
     ccdx_estimates_note_inspection(solver, roughness);
 }
 

@@ -9,20 +9,21 @@ static void share_entries(struct entries *entries) {
     ranks_share(entries, sizeof *entries);
     ranks_share_text(&entries->name);
     const int count = entries->count;
-    if (own_rank() > 0) {
+    const bool is_source = own_rank() == 0;
+    if (!is_source) {
         entries->listener = case_listener();
         entries->items = NULL;
         entries->count = 0;
     }
     for (int k = 0; k < count; ++k) {
-        struct entry entry = own_rank() == 0 ? entries->items[k] : (struct entry){0};
+        struct entry entry = is_source ? entries->items[k] : (struct entry){0};
         char **const texts[] = {&entry.section, &entry.key, &entry.value, &entry.origin};
         ranks_share(&entry, sizeof entry);
         for (int j = 0; j < COUNT(texts); ++j)
             ranks_share_text(texts[j]);
-        if (own_rank() > 0)
+        if (!is_source)
             ccdx_entries_add(entries, &entry);
-        for (int j = 0; j < COUNT(texts) && own_rank() > 0; ++j)
+        for (int j = 0; j < COUNT(texts) && !is_source; ++j)
             free(*texts[j]);
     }
 }
