@@ -46,23 +46,19 @@ struct ccdx_slice_layout ccdx_slice_layout_of(const struct ccdx_grid *grid,
     return layout;
 }
 
-static const struct ccdx_pde *pde_of(const struct ccdx_slice *slice) {
-    return slice->evaluator->evaluation->pde;
-}
-
 static ptrdiff_t slice_rows(const struct ccdx_slice *slice) {
     return (slice->cells.end - slice->cells.begin) * cell_rows(&slice->brick->shape);
 }
 
 void *ccdx_slice_derivative(const struct ccdx_slice *slice, int kind, int field) {
-    const int input = pde_of(slice)->input_of[kind][field];
+    const int input = slice->pde->input_of[kind][field];
     return input ? slice->scratch + slice->layout->inputs[input] : NULL;
 }
 
 /* One of the inputs that are no table, in one of the slice's cells. */
 static struct ccdx_vectors vectors_of(const struct ccdx_slice *slice, int k, ptrdiff_t cell) {
     const struct ccdx_shape *shape = &slice->brick->shape;
-    const struct ccdx_field_input *input = &pde_of(slice)->inputs[k];
+    const struct ccdx_field_input *input = &slice->pde->inputs[k];
     const ptrdiff_t size = ccdx_vector_bytes(&shape->format);
     if (input->kind == CCDX_VALUE)
         return (struct ccdx_vectors){
@@ -73,7 +69,7 @@ static struct ccdx_vectors vectors_of(const struct ccdx_slice *slice, int k, ptr
 }
 
 static struct ccdx_brick_table table_of(const struct ccdx_slice *slice, int k) {
-    const struct ccdx_table *table = &pde_of(slice)->tables[k];
+    const struct ccdx_table *table = &slice->pde->tables[k];
     const struct ccdx_shape *shape = &slice->brick->shape;
     const double *const corner = ccdx_table_at(table, slice->brick->box.start);
     const ptrdiff_t *strides = table->strides;
@@ -90,7 +86,7 @@ static double *doubles_of(const struct ccdx_slice *slice, int k) {
 static void pick(const struct ccdx_slice *slice, int k, ptrdiff_t stride, ptrdiff_t count) {
     const struct ccdx_shape *shape = &slice->brick->shape;
     const struct ccdx_format *format = &shape->format;
-    const bool is_table = k < pde_of(slice)->table_count;
+    const bool is_table = k < slice->pde->table_count;
     const struct ccdx_brick_table table =
         is_table ? table_of(slice, k) : (struct ccdx_brick_table){0};
     const ptrdiff_t cell_points = cell_rows(shape) * format->lanes;
@@ -128,12 +124,12 @@ static const double *all_in_doubles(const struct ccdx_slice *slice, int k) {
     const struct ccdx_brick_scheme *scheme = slice->scheme;
     const ptrdiff_t rows = cell_rows(shape), cell_points = rows * shape->format.lanes;
     double *array = doubles_of(slice, k);
-    if (k < pde_of(slice)->table_count) {
+    if (k < slice->pde->table_count) {
         const struct ccdx_brick_table table = table_of(slice, k);
         scheme->kernels->spread_table(shape, &table, slice->cells, array, true);
         return array;
     }
-    if (pde_of(slice)->inputs[k].kind != CCDX_VALUE && ccdx_in_doubles(scheme->arithmetic))
+    if (slice->pde->inputs[k].kind != CCDX_VALUE && ccdx_in_doubles(scheme->arithmetic))
         array = (double *)vectors_of(slice, k, slice->cells.begin).first;
     else
         for (ptrdiff_t cell = slice->cells.begin; cell < slice->cells.end; ++cell)
@@ -148,7 +144,7 @@ static void gather_inputs(struct ccdx_inputs *inputs, const struct ccdx_slice *s
                           ptrdiff_t stride) {
     const int first = ccdx_first_needed_input(slice->evaluator->evaluation);
     inputs->count = ccdx_ceil_div(slice_rows(slice) * slice->brick->shape.format.lanes, stride);
-    for (int k = 0; k < pde_of(slice)->input_count; ++k) {
+    for (int k = 0; k < slice->pde->input_count; ++k) {
         if (k >= first && stride > 1)
             pick(slice, k, stride, inputs->count);
         inputs->of[k] = k < first    ? NULL
@@ -168,7 +164,7 @@ void ccdx_slice_probe(const struct ccdx_slice *slice) {
 
 /* A routine reads the brick where it lies. False if floats have not been enough for it. */
 static bool compute_in_place(const struct ccdx_slice *slice, void *const rates[]) {
-    const struct ccdx_pde *pde = pde_of(slice);
+    const struct ccdx_pde *pde = slice->pde;
     const struct ccdx_brick_scheme *scheme = slice->scheme;
     struct ccdx_vectors inputs[CCDX_MOST_INPUTS];
     for (int k = pde->uses_coordinates ? 0 : pde->dimensions; k < pde->table_count; ++k) {
@@ -190,7 +186,7 @@ static bool compute_in_place(const struct ccdx_slice *slice, void *const rates[]
 }
 
 struct ccdx_slice_rates ccdx_slice_compute(const struct ccdx_slice *slice) {
-    const struct ccdx_pde *pde = pde_of(slice);
+    const struct ccdx_pde *pde = slice->pde;
     struct ccdx_slice_rates rates = {.in_doubles = false};
     double *as_doubles[CCDX_MOST_FIELDS] = {NULL};
     for (int f = 0; f < pde->fields; ++f)

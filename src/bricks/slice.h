@@ -20,6 +20,7 @@ struct ccdx_slice_layout ccdx_slice_layout_of(const struct ccdx_grid *grid,
 
 struct ccdx_slice {
     const struct ccdx_brick_scheme *scheme;
+    const struct ccdx_pde *pde;
     const struct ccdx_slice_layout *layout;
     const struct ccdx_brick *brick;
     const char *values; /* of that brick */

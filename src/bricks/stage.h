@@ -36,9 +36,13 @@ struct ccdx_brick_worker {
 static inline struct ccdx_slice ccdx_slice_of(const struct ccdx_stage *stage,
                                               const struct ccdx_brick *brick,
                                               struct ccdx_brick_worker *worker) {
-    return (struct ccdx_slice){stage->scheme,   stage->slices,
-                               brick,           stage->last + brick->values,
-                               worker->scratch, .evaluator = &worker->evaluator};
+    return (struct ccdx_slice){stage->scheme,
+                               stage->pde,
+                               stage->slices,
+                               brick,
+                               stage->last + brick->values,
+                               worker->scratch,
+                               .evaluator = &worker->evaluator};
 }
 
 size_t ccdx_brick_scratch_bytes(const struct ccdx_grid *grid);

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 
 /* What goes through the steps together, in L1, and the room for a slot. */
-enum { WIDEST = 64, RUN_BYTES = 2048, PITCH = RUN_BYTES + WIDEST };
+enum { WIDEST = 64, RUN_BYTES = 4096, PITCH = RUN_BYTES + WIDEST };
 /* A function takes doubles: those of its three operands, and its results. */
 enum { MOST_POINTS = RUN_BYTES / sizeof(float), CALL_BYTES = 4 * sizeof(double[MOST_POINTS]) };
 

@@ -85,34 +85,43 @@ INLINE void update_field(const struct ccdx_sweep *job, ptrdiff_t at, const void 
     }
 }
 
-static void update(const struct ccdx_sweep *job, struct ccdx_span cells,
-                   const struct ccdx_slice_rates *rates, void *sum, bool has_terms,
-                   struct ccdx_lookahead *given) {
+INLINE bool are_plain(const struct ccdx_slice_rates *rates, const struct ccdx_sweep *job) {
+    return rates->of[0] && !BY_PRECISION(false, rates->in_doubles) && !job->forcing;
+}
+
+INLINE lane_mask lanes_in_grid(const struct ccdx_shape *shape, ptrdiff_t cell) {
+    vec lanes = splat(0);
+    UNROLLED (l, LANES)
+        lanes[l] = (real)l;
+    return (lane_mask)(lanes < splat((real)(shape->count[0] - cell * LANES)));
+}
+
+static void update_apart(const struct ccdx_sweep *job, const struct ccdx_slice_rates *rates,
+                         struct ccdx_partial_sum sum, struct ccdx_lookahead *given) {
+    const struct ccdx_span cells = sum.cells;
     struct ccdx_lookahead ahead = *given;
     const struct ccdx_shape *shape = job->shape;
     const bool in_doubles = BY_PRECISION(false, rates->in_doubles);
     const bool estimates = job->update->extrapolation != 0;
-    const bool plain = rates->of[0] && !in_doubles && !job->forcing && !estimates;
+    const bool plain = are_plain(rates, job) && !estimates;
     const size_t cell_bytes =
         (size_t)(shape->count[1] * shape->count[2]) * (in_doubles ? sizeof(doubles) : sizeof(vec));
     for (ptrdiff_t cell = cells.begin; cell < cells.end; ++cell) {
-        lane_mask in_grid = {0};
-        for (ptrdiff_t l = 0; l < ccdx_min(LANES, shape->count[0] - cell * LANES); ++l)
-            in_grid[l] = -1;
+        const lane_mask in_grid = lanes_in_grid(shape, cell);
         for (int f = 0; f < shape->format.fields; ++f) {
             const ptrdiff_t at = cell * shape->cell_size + f;
             const char *const own =
                 rates->of[f] ? (char *)rates->of[f] + (size_t)(cell - cells.begin) * cell_bytes
                              : NULL;
-            if (plain && has_terms)
-                update_field(job, at, own, false, in_grid, sum,
+            if (plain && sum.has_terms)
+                update_field(job, at, own, false, in_grid, sum.values,
                              (struct update_use){true, true, false}, &ahead);
             else if (plain)
-                update_field(job, at, own, false, in_grid, sum,
+                update_field(job, at, own, false, in_grid, sum.values,
                              (struct update_use){true, false, false}, &ahead);
             else
-                update_field(job, at, own, in_doubles, in_grid, sum,
-                             (struct update_use){false, has_terms, estimates}, &ahead);
+                update_field(job, at, own, in_doubles, in_grid, sum.values,
+                             (struct update_use){false, sum.has_terms, estimates}, &ahead);
         }
     }
     *given = ahead;

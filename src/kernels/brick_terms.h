@@ -4,6 +4,7 @@
 #define CCDX_BRICK_TERMS_H
 
 #include "kernels/brick_outlets.h"
+#include "kernels/brick_rates.h"
 
 /* Two fields keep a core's multipliers busy, and still fit in 16 registers. */
 enum { TERM_STREAMS = 2 };
@@ -19,11 +20,16 @@ struct sweep_terms {
     struct term_weights of[CCDX_MOST_FIELDS];
     int count;
     bool carried;
+    bool starts; /* the sum, which holds nothing yet */
+    /* NULL, unless the sweep down also makes the update. */
+    const struct ccdx_slice_rates *rates;
 };
 
 INLINE void find_terms(struct sweep_terms *found, const struct ccdx_sweep *job,
-                       const struct ccdx_term terms[]) {
+                       const struct ccdx_term terms[], bool starts) {
     found->count = 0;
+    found->starts = starts;
+    found->rates = NULL;
     found->carried = false;
     for (int f = 0; f < job->shape->format.fields; ++f) {
         const struct ccdx_term *term = &terms[f];
@@ -47,6 +53,7 @@ INLINE void find_terms(struct sweep_terms *found, const struct ccdx_sweep *job,
 struct term_use {
     int streams;
     bool carried, stretched;
+    enum action action;
 };
 
 /* One bundle. */
@@ -56,6 +63,7 @@ struct term_lines {
     struct lines lines;
     const real *stretch; /* of the first row, or NULL */
     bool stretch_by_lane;
+    ptrdiff_t cell, in_rates; /* for an update: the place of the first row */
 };
 
 /* Those of one sweep. On an even axis, `fixed` includes that of q'. */
@@ -95,13 +103,54 @@ INLINE vec weight_of_mode(const struct stream_weights *weights, int m, const str
     return multiply_add(stretch[0], of_first, of_nu);
 }
 
+/* What a sweep needs for the update, at its present row. */
+struct finish {
+    struct update_weights weights;
+    vec dt;
+    lane_mask in_grid;
+    const vec *base, *rates[TERM_STREAMS];
+    vec *next;
+};
+
+INLINE struct finish finish_of(const struct ccdx_sweep *job, const struct sweep_terms *terms,
+                               const struct term_weights own[], const struct term_lines *at,
+                               int streams) {
+    const ptrdiff_t last_row = at->lines.rows - 1, offset = from_side(at->lines, 1).at;
+    struct finish finish = {
+        update_weights_of(job->update), splat((real)job->dt), lanes_in_grid(job->shape, at->cell),
+        (const vec *)job->update->base + offset, .next = (vec *)job->update->next + offset};
+    UNROLLED (s, streams)
+        finish.rates[s] = (const vec *)terms->rates->of[own[s].field] + at->in_rates + last_row;
+    return finish;
+}
+
+/* One stream may carry the other, so both are summed before either is updated in place. */
 INLINE void add_terms_of_row(const struct stream_weights weights[], const struct front *front,
-                             const struct term_lines *at, struct term_use use) {
+                             const struct term_lines *at, struct finish *finish,
+                             struct term_use use) {
+    vec sums[TERM_STREAMS];
     UNROLLED (s, use.streams) {
-        vec sum = at->sum[weights[s].field];
-        UNROLLED (m, 2)
-            sum = multiply_add(weight_of_mode(&weights[s], m, at, use), front->modes[s][m], sum);
-        at->sum[weights[s].field] = sum;
+        const vec slow = weight_of_mode(&weights[s], 0, at, use);
+        sums[s] = use.action == WRITE
+                      ? slow * front->modes[s][0]
+                      : multiply_add(slow, front->modes[s][0], at->sum[weights[s].field]);
+        sums[s] =
+            multiply_add(weight_of_mode(&weights[s], 1, at, use), front->modes[s][1], sums[s]);
+    }
+    UNROLLED (s, use.streams) {
+        if (use.action < UPDATE) {
+            at->sum[weights[s].field] = sums[s];
+            continue;
+        }
+        const vec all = multiply_add(finish->dt, *finish->rates[s]--, sums[s]);
+        update_point(&finish->weights,
+                     (struct row){at->values, finish->base, at->sum, finish->next, NULL},
+                     weights[s].field, front->last[s], (vec)(finish->in_grid & (lane_mask)all),
+                     use.action == UPDATE_AND_ESTIMATE);
+    }
+    if (use.action >= UPDATE) {
+        finish->base -= at->lines.stride;
+        finish->next -= at->lines.stride;
     }
 }
 
@@ -112,20 +161,23 @@ INLINE void move_by_rows(struct term_lines *at, ptrdiff_t rows, struct term_use 
         at->stretch += rows * (at->stretch_by_lane ? 3 * LANES : 3);
 }
 
-INLINE void add_terms_from(int side, const struct ccdx_sweep *job,
-                           const struct term_weights terms[], struct term_lines at,
+/* Of the terms from `own` on. */
+INLINE void add_terms_from(int side, const struct ccdx_sweep *job, const struct sweep_terms *terms,
+                           const struct term_weights own[], struct term_lines at,
                            struct term_use use, struct ccdx_lookahead *ahead) {
     enum { ROWS_AT_ONCE = 4 };
     const vec decay[] = {splat((real)job->factors->decay[0]), splat((real)job->factors->decay[1])};
     struct stream_weights weights[TERM_STREAMS];
     struct front front;
+    struct finish finish = {0};
+    if (use.action >= UPDATE)
+        finish = finish_of(job, terms, own, &at, use.streams);
     move_by_rows(&at, side * (at.lines.rows - 1), use);
     UNROLLED (s, use.streams) {
-        weights[s] = stream_weights_of(&terms[s], side, use);
-        start_field(&front, s, job->inlets[side], at.values[terms[s].field], at.lines,
-                    terms[s].field);
+        weights[s] = stream_weights_of(&own[s], side, use);
+        start_field(&front, s, job->inlets[side], at.values[own[s].field], at.lines, own[s].field);
     }
-    add_terms_of_row(weights, &front, &at, use);
+    add_terms_of_row(weights, &front, &at, &finish, use);
     for (ptrdiff_t left = at.lines.rows - 1; left > 0; left -= ROWS_AT_ONCE) {
         UNROLLED (r, ROWS_AT_ONCE) {
             if (r == left)
@@ -133,17 +185,30 @@ INLINE void add_terms_from(int side, const struct ccdx_sweep *job,
             move_by_rows(&at, side ? -1 : 1, use);
             UNROLLED (s, use.streams)
                 advance(&front, s, at.values[weights[s].field], decay);
-            add_terms_of_row(weights, &front, &at, use);
+            add_terms_of_row(weights, &front, &at, &finish, use);
         }
         prefetch_block(ahead, ROWS_AT_ONCE * use.streams, 1);
     }
 }
 
-INLINE void add_terms_both_ways(const struct ccdx_sweep *job, const struct term_weights terms[],
-                                const struct term_lines *bundle, struct term_use use,
-                                struct ccdx_lookahead *ahead) {
-    UNROLLED (side, 2)
-        add_terms_from(side, job, terms, *bundle, use, ahead);
+INLINE struct term_use doing(enum action action, struct term_use use) {
+    use.action = action;
+    return use;
+}
+
+INLINE void add_terms_both_ways(const struct ccdx_sweep *job, const struct sweep_terms *terms,
+                                const struct term_weights own[], const struct term_lines *bundle,
+                                struct term_use use, struct ccdx_lookahead *ahead) {
+    if (terms->starts)
+        add_terms_from(0, job, terms, own, *bundle, doing(WRITE, use), ahead);
+    else
+        add_terms_from(0, job, terms, own, *bundle, doing(ADD_UP, use), ahead);
+    if (use.stretched || !terms->rates)
+        add_terms_from(1, job, terms, own, *bundle, doing(ADD_UP, use), ahead);
+    else if (job->update->extrapolation == 0)
+        add_terms_from(1, job, terms, own, *bundle, doing(UPDATE, use), ahead);
+    else
+        add_terms_from(1, job, terms, own, *bundle, doing(UPDATE_AND_ESTIMATE, use), ahead);
 }
 
 INLINE void add_terms_of_all(const struct ccdx_sweep *job, const struct sweep_terms *terms,
@@ -151,11 +216,12 @@ INLINE void add_terms_of_all(const struct ccdx_sweep *job, const struct sweep_te
                              struct ccdx_lookahead *ahead) {
     int k = 0;
     for (; k + TERM_STREAMS <= terms->count; k += TERM_STREAMS)
-        add_terms_both_ways(job, &terms->of[k], bundle,
-                            (struct term_use){TERM_STREAMS, carried, stretched}, ahead);
-    if (k < terms->count)
-        add_terms_both_ways(job, &terms->of[k], bundle, (struct term_use){1, carried, stretched},
+        add_terms_both_ways(job, terms, &terms->of[k], bundle,
+                            (struct term_use){TERM_STREAMS, carried, .stretched = stretched},
                             ahead);
+    if (k < terms->count)
+        add_terms_both_ways(job, terms, &terms->of[k], bundle,
+                            (struct term_use){1, carried, .stretched = stretched}, ahead);
 }
 
 static __attribute__((noinline)) void add_terms_of_bundle(const struct ccdx_sweep *job,
@@ -179,59 +245,81 @@ static __attribute__((noinline)) void add_terms_of_bundle(const struct ccdx_swee
     *given = ahead;
 }
 
-INLINE void clear_vectors(vec *vectors, ptrdiff_t count) {
-    for (vec *const end = vectors + count; vectors < end; vectors = opaque(vectors + 1))
-        *vectors = splat(0);
-}
-
-INLINE void write_terms_along_x(const struct ccdx_sweep *job, const struct ccdx_term given[],
+INLINE void write_terms_along_x(const struct ccdx_sweep *job, const struct sweep_terms *terms,
                                 vec *sum, vec *scratch, struct ccdx_lookahead *ahead, int fields) {
     const struct ccdx_shape shape = *job->shape;
     const ptrdiff_t size = shape.cells * LANES * fields;
-    struct sweep_terms terms;
-    find_terms(&terms, job, given);
+    /* The padding stays so, and so do fields without a term. */
+    const ptrdiff_t written = terms->count == fields ? shape.count[0] * fields : 0;
+    memset(scratch + size + written, 0, sizeof(vec) * (size_t)(size - written));
     for (ptrdiff_t bundle = 0; bundle < bundles_along_x(&shape); ++bundle) {
         take_bundle(&shape, job->values, bundle, scratch, ahead, fields);
-        clear_vectors(scratch + size, size);
-        add_terms_of_bundle(job, &terms,
-                            &(struct term_lines){scratch, scratch + size,
-                                                 transposed(&shape, bundle, fields), job->stretch,
-                                                 false},
-                            ahead);
+        struct term_lines lines = {scratch, scratch + size, transposed(&shape, bundle, fields),
+                                   .stretch = job->stretch};
+        add_terms_of_bundle(job, terms, &lines, ahead);
         put_bundle(&shape, sum, bundle, scratch + size, ahead, fields);
     }
 }
 
-static void add_terms_side_by_side(const struct ccdx_sweep *job, const struct ccdx_term given[],
+static void add_terms_side_by_side(const struct ccdx_sweep *job, const struct sweep_terms *terms,
                                    struct ccdx_span cells, vec *sum, struct ccdx_lookahead *ahead) {
     const struct ccdx_shape *shape = job->shape;
     const int axis = job->axis, fields = shape->format.fields;
     const bool by_lane = ccdx_in_pieces(&shape->format);
-    struct sweep_terms terms;
-    find_terms(&terms, job, given);
-    for (ptrdiff_t cell = cells.begin; cell < cells.end; ++cell)
+    for (ptrdiff_t cell = cells.begin, in_rates = 0; cell < cells.end; ++cell) {
+        if (terms->starts && terms->count < fields)
+            memset(sum + cell * shape->cell_size, 0, sizeof(vec) * (size_t)shape->cell_size);
         for (ptrdiff_t across = 0; across < shape->count[3 - axis]; ++across) {
             const struct lines lines = side_by_side(shape, axis, cell, across, fields);
-            struct term_lines bundle = {(const vec *)job->values + lines.at, sum + lines.at, lines,
-                                        job->stretch, by_lane};
+            struct term_lines bundle = {(const vec *)job->values + lines.at,
+                                        sum + lines.at,
+                                        lines,
+                                        job->stretch,
+                                        by_lane,
+                                        cell,
+                                        in_rates};
             if (bundle.stretch && by_lane)
                 bundle.stretch += lines.at / fields * 3 * LANES;
-            add_terms_of_bundle(job, &terms, &bundle, ahead);
+            add_terms_of_bundle(job, terms, &bundle, ahead);
+            in_rates += lines.rows;
         }
+    }
 }
 
-static void sum_terms(const struct ccdx_sweep *job, const struct ccdx_term terms[],
-                      struct ccdx_span cells, void *sum, void *scratch,
-                      struct ccdx_lookahead *ahead) {
+static void sum_terms(const struct ccdx_sweep *job, const struct ccdx_term given[],
+                      struct ccdx_partial_sum *sum, void *scratch, struct ccdx_lookahead *ahead) {
     const int fields = job->shape->format.fields;
+    struct sweep_terms terms;
+    find_terms(&terms, job, given, !sum->has_terms);
+    if (terms.count == 0)
+        return;
+    sum->has_terms = true;
     if (job->axis > 0)
-        add_terms_side_by_side(job, terms, cells, sum, ahead);
+        add_terms_side_by_side(job, &terms, sum->cells, sum->values, ahead);
     else if (fields == 1)
-        write_terms_along_x(job, terms, sum, scratch, ahead, 1);
+        write_terms_along_x(job, &terms, sum->values, scratch, ahead, 1);
     else if (fields == 2)
-        write_terms_along_x(job, terms, sum, scratch, ahead, 2);
+        write_terms_along_x(job, &terms, sum->values, scratch, ahead, 2);
     else
-        write_terms_along_x(job, terms, sum, scratch, ahead, fields);
+        write_terms_along_x(job, &terms, sum->values, scratch, ahead, fields);
+}
+
+/* The sweep can make the update if it passes every field, and updates none that a later one needs.
+ */
+static void update(const struct ccdx_sweep *job, const struct ccdx_term given[],
+                   const struct ccdx_slice_rates *rates, struct ccdx_partial_sum sum,
+                   struct ccdx_lookahead *ahead) {
+    const int fields = job->shape->format.fields;
+    struct sweep_terms terms;
+    find_terms(&terms, job, given, !sum.has_terms);
+    if (terms.count == fields && (fields <= TERM_STREAMS || !terms.carried) && !job->stretch &&
+        are_plain(rates, job))
+        terms.rates = rates;
+    if (terms.count > 0)
+        add_terms_side_by_side(job, &terms, sum.cells, sum.values, ahead);
+    sum.has_terms |= terms.count > 0;
+    if (!terms.rates)
+        update_apart(job, rates, sum, ahead);
 }
 
 #endif

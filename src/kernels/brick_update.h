@@ -6,6 +6,9 @@
 
 #include <float.h>
 
+/* What a sweep does with its share of the terms. */
+enum action { WRITE, ADD_UP, UPDATE, UPDATE_AND_ESTIMATE };
+
 struct update_weights {
     vec to_base, to_estimate; /* of last - base, in next - last and in the estimate */
     vec dither;

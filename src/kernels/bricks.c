@@ -2,15 +2,11 @@
  * and have one nu. They then share their weights, and the last sweep can make the update. */
 #include "kernels/brick_copy.h"
 #include "kernels/brick_derivatives.h"
-#include "kernels/brick_rates.h"
 #include "kernels/brick_survey.h"
 #include "kernels/brick_terms.h"
 
 /* Rows that a loop does at once. A sweep's first row stands alone, and 15 more often follow. */
 enum { BLOCK_ROWS = 5 };
-
-/* What a sweep does with its share of the terms. */
-enum action { WRITE, ADD_UP, UPDATE, UPDATE_AND_ESTIMATE };
 
 struct coefficients {
     vec decay[2], of_first[2], of_second[2];

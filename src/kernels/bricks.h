@@ -144,6 +144,13 @@ struct ccdx_slice_rates {
     bool in_doubles; /* whatever the brick's precision */
 };
 
+/* A scratch brick that gathers dt R in some cells. */
+struct ccdx_partial_sum {
+    void *values;
+    struct ccdx_span cells;
+    bool has_terms; /* else it holds nothing yet */
+};
+
 /* Of the scratch memory for one line's derivatives. */
 static inline ptrdiff_t ccdx_line_bytes(const struct ccdx_shape *shape) {
     const ptrdiff_t longest =
@@ -169,10 +176,9 @@ struct ccdx_brick_kernels {
     /* The rest serves any equation. The sweep's factors are those for nu = 1, and along x it takes
      * all cells. Arrays other than the sum are in the order [cell][z][y]. */
 
-    /* Adds dt times each field's term to the sum. Along x it writes the sum. */
+    /* Adds each field's term to the sum. Along x it must be the first. */
     void (*sum_terms)(const struct ccdx_sweep *job, const struct ccdx_term terms[],
-                      struct ccdx_span cells, void *sum, void *bundle,
-                      struct ccdx_lookahead *ahead);
+                      struct ccdx_partial_sum *sum, void *bundle, struct ccdx_lookahead *ahead);
     /* Gives the first and second derivative of each field, unless the result is NULL. Along x the
      * results need room for a vector of rows more. */
     void (*differentiate)(const struct ccdx_sweep *job, struct ccdx_span cells,
@@ -180,9 +186,9 @@ struct ccdx_brick_kernels {
     /* The padding repeats the last point. */
     void (*spread_table)(const struct ccdx_shape *shape, const struct ccdx_brick_table *table,
                          struct ccdx_span cells, void *to, bool in_doubles);
-    /* Makes the sweep's update from the rates and the forcing, and the sum if it `has_terms`. */
-    void (*update)(const struct ccdx_sweep *job, struct ccdx_span cells,
-                   const struct ccdx_slice_rates *rates, void *sum, bool has_terms,
+    /* Adds the terms along y, the rates and the forcing, and makes the sweep's update. */
+    void (*update)(const struct ccdx_sweep *job, const struct ccdx_term terms[],
+                   const struct ccdx_slice_rates *rates, struct ccdx_partial_sum sum,
                    struct ccdx_lookahead *ahead);
 };
 
