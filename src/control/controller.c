@@ -1,6 +1,7 @@
 #include "control/controller.h"
 
 #include "methods/family.h"
+#include "methods/fourth.h"
 
 #include <float.h>
 #include <math.h>
@@ -13,33 +14,51 @@ double ccdx_shortest_step(double t) {
     return ccdx_larger(4 * DBL_EPSILON * fabs(t), 1e-280);
 }
 
-void ccdx_controller_begin(struct ccdx_controller *controller, double t, double wanted,
-                           double given) {
+void ccdx_controller_begin(struct ccdx_controller *controller, double t, double wanted, double gain,
+                           double cap) {
     controller->t = t;
     if (controller->again)
         return;
-    const double measurable = ccdx_larger(wanted, ccdx_shortest_step(t));
-    controller->longest = given > 0 ? ccdx_smaller(given, measurable) : measurable;
+    controller->gain = gain;
+    controller->longest[0] = ccdx_smaller(cap, ccdx_larger(wanted, ccdx_shortest_step(t)));
+    controller->longest[1] = ccdx_smaller(cap, ccdx_larger(gain * wanted, ccdx_shortest_step(t)));
     controller->follows_data = false;
 }
 
-int ccdx_controller_choose_stages(const struct ccdx_controller *controller,
-                                  const struct ccdx_spectrum *spectrum, double remaining,
-                                  double most_amplification) {
+static double work_of(int stages, const struct ccdx_stable_region *region,
+                      const struct ccdx_spectrum *spectrum, double longest, double remaining) {
+    return stages * ceil(remaining / ccdx_smaller(longest, ccdx_safe_step(region, spectrum)));
+}
+
+struct ccdx_choice ccdx_controller_choose(struct ccdx_controller *controller,
+                                          const struct ccdx_spectrum *spectrum, double remaining,
+                                          double most_amplification) {
     int best = CCDX_FEWEST_STAGES;
     double least_work = INFINITY;
     for (int stages = best; stages <= CCDX_MOST_STAGES; ++stages) {
         if (stages > CCDX_FEWEST_STAGES && ccdx_family_amplification(stages) > most_amplification)
             break;
         const struct ccdx_stable_region region = ccdx_family_region(stages);
-        const double dt = ccdx_smaller(controller->longest, ccdx_safe_step(&region, spectrum));
-        const double work = stages * ceil(remaining / dt);
+        const double work = work_of(stages, &region, spectrum, controller->longest[0], remaining);
         if (work < least_work) {
             best = stages;
             least_work = work;
         }
     }
-    return best;
+    controller->is_fourth =
+        controller->gain > 0 && work_of(CCDX_FOURTH_STAGES, &ccdx_fourth_region, spectrum,
+                                        controller->longest[1], remaining) < least_work;
+    return (struct ccdx_choice){controller->is_fourth ? CCDX_FOURTH_STAGES : best,
+                                controller->is_fourth};
+}
+
+static double longest_of(const struct ccdx_controller *controller) {
+    return controller->longest[controller->is_fourth];
+}
+
+/* Of the attempt's method, over third order. */
+static double gain_of(const struct ccdx_controller *controller) {
+    return controller->is_fourth ? controller->gain : 1;
 }
 
 /* The time that is left is divided evenly. If it is a whole number of the longest steps, but for
@@ -58,18 +77,22 @@ static double next_time(double t, double t_end, double longest) {
 
 struct ccdx_interval ccdx_controller_aim(struct ccdx_controller *controller, double t_end,
                                          double stable) {
-    const double end = next_time(controller->t, t_end, ccdx_smaller(controller->longest, stable));
+    const double end =
+        next_time(controller->t, t_end, ccdx_smaller(longest_of(controller), stable));
     controller->dt = end - controller->t;
     return (struct ccdx_interval){controller->t, end};
 }
 
 static double tried_length(const struct ccdx_controller *controller) {
-    return ccdx_smaller(controller->dt, controller->longest);
+    return ccdx_smaller(controller->dt, longest_of(controller));
 }
 
 static void shorten(struct ccdx_controller *controller, double factor, double shortest) {
     controller->again = true;
-    controller->longest = fmax(fmax(factor, most_shrinking) * tried_length(controller), shortest);
+    const double length = fmax(fmax(factor, most_shrinking) * tried_length(controller), shortest);
+    for (int fourth = 0; fourth < 2; ++fourth)
+        controller->longest[fourth] =
+            fourth == controller->is_fourth ? length : fmin(length, controller->longest[fourth]);
 }
 
 static void stop_before_hidden(struct ccdx_controller *controller,
@@ -79,17 +102,19 @@ static void stop_before_hidden(struct ccdx_controller *controller,
 
 /* `ideal` is the factor for the step that would just meet the allowance. */
 static void let_stand(struct ccdx_controller *controller, double ideal) {
-    const double factor = fmin(fmax(ideal, most_shrinking), controller->again ? 1 : most_growth);
+    /* Third order must be able to take over at the same length. */
+    const double growth = controller->again ? 1 : fmax(most_growth, gain_of(controller));
+    const double factor = fmin(fmax(ideal, most_shrinking), growth);
     /* A step that was cut short to land says nothing against the longer one. */
     const double next =
-        fmax(factor * controller->dt, fmin(controller->longest, ideal * controller->dt));
-    controller->next_dt = fmin(next, DBL_MAX);
+        fmax(factor * controller->dt, fmin(longest_of(controller), ideal * controller->dt));
+    controller->next_dt = fmin(next / gain_of(controller), DBL_MAX);
     controller->again = false;
 }
 
 bool ccdx_controller_halve(struct ccdx_controller *controller) {
     shorten(controller, 0.5, 0);
-    return controller->longest > ccdx_shortest_step(controller->t);
+    return longest_of(controller) > ccdx_shortest_step(controller->t);
 }
 
 /* A second refusal shows that the error falls more slowly than its order: the data are rough. */
@@ -107,10 +132,15 @@ bool ccdx_controller_refuses(struct ccdx_controller *controller, const struct cc
     const double shortest = ccdx_shortest_step(controller->t);
     if (!(tried_length(controller) > shortest && (excess->seen > 1 || excess->hidden > 1)))
         return false;
-    if (excess->seen > 1)
-        shorten(controller, ideal_factor(excess, order_seen(controller, excess, order)), shortest);
-    else
+    if (!(excess->seen > 1)) {
         stop_before_hidden(controller, excess);
+        return true;
+    }
+    const int seen = order_seen(controller, excess, order);
+    shorten(controller, ideal_factor(excess, seen), shortest);
+    if (seen == order) /* else a higher order gains nothing */
+        controller->longest[0] = fmax(
+            fmin(longest_of(controller) / gain_of(controller), controller->longest[0]), shortest);
     return true;
 }
 

@@ -9,9 +9,18 @@ struct ccdx_interval {
     double begin, end;
 };
 
-/* Starts as zeros. */
+/* A member of methods/family.h, or the method of methods/fourth.h. */
+struct ccdx_choice {
+    int stages;
+    bool is_fourth;
+};
+
+/* Starts as zeros. It keeps one length from step to step, that for third order. What a step of
+ * fourth order measures is divided by the `gain`, which is 0 where there is no such choice. */
 struct ccdx_controller {
-    double longest;    /* that the attempt may be, apart from stability */
+    double longest[2]; /* that the attempt may be apart from stability, by `is_fourth` */
+    double gain;
+    bool is_fourth;
     double t, dt;      /* of the attempt */
     double next_dt;    /* what the last step that stood allows next, or 0 */
     bool again;        /* the last attempt was refused, and `longest` is shorter now */
@@ -29,15 +38,15 @@ struct ccdx_excess {
 /* The shortest step that the clock can measure at this time. */
 double ccdx_shortest_step(double t);
 
-/* Before each attempt. `wanted` counts only for the first at a step, and `given` unless it is 0. */
-void ccdx_controller_begin(struct ccdx_controller *controller, double t, double wanted,
-                           double given);
+/* Before each attempt. `wanted` counts only for the first at a step. No method exceeds `cap`. */
+void ccdx_controller_begin(struct ccdx_controller *controller, double t, double wanted, double gain,
+                           double cap);
 
-/* The member of methods/family.h that covers the time in the fewest stages, among those that
+/* The method that covers the time in the fewest stages. The family's members beyond the first must
  * amplify rounding no more than this. */
-int ccdx_controller_choose_stages(const struct ccdx_controller *controller,
-                                  const struct ccdx_spectrum *spectrum, double remaining,
-                                  double most_amplification);
+struct ccdx_choice ccdx_controller_choose(struct ccdx_controller *controller,
+                                          const struct ccdx_spectrum *spectrum, double remaining,
+                                          double most_amplification);
 
 /* The attempt's times. What is left to `t_end` is divided evenly. */
 struct ccdx_interval ccdx_controller_aim(struct ccdx_controller *controller, double t_end,

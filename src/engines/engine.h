@@ -100,7 +100,8 @@ static inline double ccdx_brick_workers(const struct ccdx_problem *problem, ptrd
 
 static inline bool ccdx_engine_needs_array(const struct ccdx_problem *problem,
                                            enum ccdx_array array) {
-    return array != CCDX_SPARE || ccdx_problem_suits_large_steps(problem);
+    return array != CCDX_SPARE || ccdx_problem_suits_large_steps(problem) ||
+           ccdx_problem_suits_fourth_order(problem);
 }
 
 /* Those of the stages, and perhaps the forcing. */

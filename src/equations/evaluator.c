@@ -209,14 +209,15 @@ static void note_axis(const struct ccdx_evaluator *evaluator, const struct batch
 /* Uses up the batch's rates. */
 static void note_time_differences(const struct ccdx_evaluator *evaluator,
                                   const struct batch *batch) {
-    static const double weights[] = {-3, 3, -1};
     const struct ccdx_evaluation *evaluation = evaluator->evaluation;
-    for (int k = 0; k < 3; ++k) {
-        call_at(evaluator, evaluation->t + evaluation->switch_within * (k + 1) / 3, &batch->inputs,
+    const int order = evaluation->switch_order;
+    for (int k = 1, binomial = 1; k <= order; ++k) {
+        binomial = -binomial * (order + 1 - k) / k;
+        call_at(evaluator, evaluation->t + evaluation->switch_within * k / order, &batch->inputs,
                 batch->changed);
         for (int f = 0; f < evaluation->pde->fields; ++f)
             for (ptrdiff_t i = 0; i < batch->inputs.count; ++i)
-                batch->rates[f][i] += weights[k] * batch->changed[f][i];
+                batch->rates[f][i] += binomial * batch->changed[f][i];
     }
     for (int f = 0; f < evaluation->pde->fields; ++f)
         for (ptrdiff_t i = 0; i < batch->inputs.count; ++i)

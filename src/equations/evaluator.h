@@ -17,6 +17,7 @@ struct ccdx_evaluation {
                 [CCDX_MOST_FIELDS]; /* the least change of each input in a probe */
     double ends[3][2];
     double switch_within; /* the time after t over which a probe seeks a switch or a kink; or 0 */
+    int switch_order;     /* of the difference in t that shows one */
 };
 
 /* Only a probe of all points says where it found something, and so needs the coordinates. */
@@ -36,7 +37,7 @@ struct ccdx_extremes {
     } axes[3];
     double reaction, spread, not_finite;
     struct ccdx_couplings couplings;
-    double time_differences[CCDX_MOST_FIELDS]; /* a third difference of each rate in t alone */
+    double time_differences[CCDX_MOST_FIELDS]; /* of each rate, in t alone */
 };
 
 struct ccdx_spot {

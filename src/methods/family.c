@@ -1,36 +1,11 @@
 #include "methods/family.h"
 
+#include "methods/moments.h"
+
 #include <math.h>
 #include <string.h>
 
 enum { N = CCDX_CLOSING_NUMBERS, MOST_ITERATIONS = 20 };
-
-/* A stage's value is u + time dt u' + second dt^2 u'' + third dt^3 u''' for a linear equation. For
- * others `squares` matters too. These are the stage's values for the system whose rates are
- * (1, time, time^2, second), from zero. */
-struct moments {
-    double time, second, squares, third;
-};
-
-static struct moments after_stage(const struct ccdx_method_stage *stage, struct moments base,
-                                  struct moments last) {
-    const double w = stage->weight, k = stage->rate;
-    return (struct moments){base.time + w * (last.time - base.time) + k,
-                            base.second + w * (last.second - base.second) + k * last.time,
-                            base.squares + w * (last.squares - base.squares) +
-                                k * last.time * last.time,
-                            base.third + w * (last.third - base.third) + k * last.second};
-}
-
-/* `moments[j]` is for the input of stage j, and the one after those for the step's result. */
-static void find_moments(const struct ccdx_method_stage stages[], int count,
-                         struct moments moments[]) {
-    struct moments arrays[CCDX_ARRAYS] = {{0}};
-    moments[0] = arrays[CCDX_SOLUTION];
-    for (int j = 0; j < count; ++j)
-        moments[j + 1] = arrays[stages[j].next] =
-            after_stage(&stages[j], arrays[stages[j].base], arrays[stages[j].last]);
-}
 
 struct ccdx_stable_region ccdx_family_region(int stages) {
     if (stages == CCDX_FEWEST_STAGES)
@@ -74,16 +49,17 @@ static void set_stages(struct ccdx_method_stage stages[], int count, const doubl
 /* Four conditions give third order, and the fifth a second-order result to compare with. */
 static void find_defects(int count, const double closing[N], double defects[N]) {
     struct ccdx_method_stage stages[CCDX_MOST_STAGES];
-    struct moments moments[CCDX_MOST_STAGES + 1];
+    struct ccdx_moments moments[CCDX_MOST_STAGES + 1];
     set_stages(stages, count, closing);
-    find_moments(stages, count, moments);
-    const struct moments base = moments[count - 3], last = moments[count - 1], end = moments[count];
-    defects[0] = end.time - 1;
-    defects[1] = end.second - 1. / 2;
+    ccdx_find_moments(stages, count, moments);
+    const struct ccdx_moments base = moments[count - 3], last = moments[count - 1],
+                              end = moments[count];
+    defects[0] = end.of[1] - 1;
+    defects[1] = end.of[2] - 1. / 2;
     defects[2] = end.squares - 1. / 3;
-    defects[3] = end.third - 1. / 6;
-    defects[4] = (1 - base.time) * (last.second - base.second) -
-                 (0.5 - base.second) * (last.time - base.time);
+    defects[3] = end.of[3] - 1. / 6;
+    defects[4] = (1 - base.of[1]) * (last.of[2] - base.of[2]) -
+                 (0.5 - base.of[2]) * (last.of[1] - base.of[1]);
 }
 
 /* Gauss-Jordan, which leaves the solution in the last column. */
@@ -136,53 +112,19 @@ void ccdx_family_solve(struct ccdx_family *family, int most_stages) {
     }
 }
 
-/* What a stage with these moments makes of the polynomial that is 1 at the rule's time `own`, and 0
- * at its others. */
-static double weight_of_sample(const struct ccdx_wall_rule *rule, int own, struct moments moments) {
-    double powers[4] = {1};
-    for (int other = 0; other < rule->count; ++other)
-        for (int k = 3; k >= 0 && other != own; --k)
-            powers[k] = ((k > 0 ? powers[k - 1] : 0) - rule->times[other] * powers[k]) /
-                        (rule->times[own] - rule->times[other]);
-    return powers[0] + powers[1] * moments.time + 2 * powers[2] * moments.second +
-           6 * powers[3] * moments.third;
-}
-
-/* The walls must follow the stages as the interior does. Their data at the stages' own times would
- * lower the order. */
-static void set_wall_rules(struct ccdx_method *method, const struct moments moments[]) {
-    struct ccdx_wall_rule *values = &method->values, *slopes = &method->slopes;
-    const int count = method->stage_count == CCDX_FEWEST_STAGES ? 3 : 4;
-    *values = (struct ccdx_wall_rule){.count = count, .role_of_last = CCDX_KEPT};
-    for (int k = 0; k < count; ++k)
-        values->times[k] = (double)k / (count - 1);
-    *slopes = *values;
-    for (int stage = 0; stage < method->stage_count; ++stage)
-        for (int k = 0; k < count; ++k) {
-            const bool final = stage == method->stage_count - 1;
-            values->weights[stage][k] =
-                final ? k == count - 1 : weight_of_sample(values, k, moments[stage + 1]);
-            slopes->weights[stage][k] = weight_of_sample(slopes, k, moments[stage]);
-        }
-}
-
 void ccdx_family_member(struct ccdx_method *method, const struct ccdx_family *family, int stages) {
     *method = (struct ccdx_method){.holds_walls = true,
                                    .stage_count = stages,
-                                   .error_order = 3,
+                                   .error = ccdx_third_order_error,
                                    .region = ccdx_family_region(stages)};
-    struct moments moments[CCDX_MOST_STAGES + 1];
     set_stages(method->stages, stages, family->closing[stages]);
-    find_moments(method->stages, stages, moments);
-    for (int j = 0; j < stages; ++j) {
-        method->stages[j].time = moments[j].time;
+    ccdx_follow_stages(method, stages == CCDX_FEWEST_STAGES ? 3 : 4);
+    for (int j = 0; j < stages; ++j)
         method->stages[j].forcing = j == 0 || j >= stages - 3 ? CCDX_KEPT : CCDX_DROPPED;
-    }
     /* The estimate sees only the forcing of the last three stages, which span part of the step. */
     method->checks_forcing_at_end = stages > CCDX_FEWEST_STAGES;
     if (method->checks_forcing_at_end)
         method->stages[stages - 1].forcing = CCDX_DROPPED;
-    const double start = moments[stages - 3].time;
-    method->extrapolation = (1 - start) / (moments[stages - 1].time - start);
-    set_wall_rules(method, moments);
+    const double start = method->stages[stages - 3].time;
+    method->extrapolation = (1 - start) / (method->stages[stages - 1].time - start);
 }

@@ -10,7 +10,7 @@ void ccdx_method_rk3(struct ccdx_method *method) {
                    {1, 0.25, 0.25, CCDX_SOLUTION, CCDX_NEXT, CCDX_NEXT, CCDX_KEPT},
                    {0.5, 2. / 3, 2. / 3, CCDX_SOLUTION, CCDX_NEXT, CCDX_NEXT, CCDX_CHECKED}},
         .extrapolation = 2,
-        .error_order = 3,
+        .error = ccdx_third_order_error,
         .region = ccdx_rk3_region,
         .values = {2, CCDX_CHECKED, {0, 1}, {{0, 1}, {0, 1}, {0, 1}}},
         .slopes = {3, CCDX_CHECKED, {0, 1, 0.5}, {{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}}};
@@ -22,7 +22,7 @@ void ccdx_method_ark(struct ccdx_method *method) {
         (struct ccdx_method){.implicit = true,
                              .holds_walls = true,
                              .stage_count = CCDX_ARK_STAGES,
-                             .error_order = 4,
+                             .error = {.order = 4, .share = 0.6},
                              .values = {.count = CCDX_ARK_STAGES, .role_of_last = CCDX_CHECKED}};
     for (int stage = 0; stage < CCDX_ARK_STAGES; ++stage) {
         const double time = ccdx_ark.times[stage];

@@ -3,6 +3,7 @@
 #ifndef CCDX_METHOD_H
 #define CCDX_METHOD_H
 
+#include <math.h>
 #include <stdbool.h>
 
 enum { CCDX_MOST_STAGES = 24, CCDX_MOST_SAMPLES = 6 };
@@ -39,6 +40,20 @@ struct ccdx_stable_region {
     double safety; /* the share of the limit that an automatic step takes */
 };
 
+/* A step that turns a mode through an angle z estimates its error as `constant` z^`order` of that
+ * mode. The true error is no more than about `share` z of the estimate. */
+struct ccdx_error_law {
+    int order;
+    double constant, share;
+};
+
+static const struct ccdx_error_law ccdx_third_order_error = {3, 1. / 6, 0.3};
+
+/* Of a step with this estimate, as a share of the mode. */
+static inline double ccdx_angle_of(const struct ccdx_error_law *law, double estimate) {
+    return pow(estimate / law->constant, 1.0 / law->order);
+}
+
 struct ccdx_method {
     bool implicit; /* in the viscosity. The stages then give only their times. */
     /* Given values are set in each stage's result. Otherwise wall points follow the equation, until
@@ -48,9 +63,9 @@ struct ccdx_method {
     int stage_count;
     struct ccdx_method_stage stages[CCDX_MOST_STAGES];
     /* The last stage's base + extrapolation (last - base) is a result of lower order. Its distance
-     * from the true one estimates the error, and goes as dt to the power of `error_order`. */
+     * from the true one estimates the error. */
     double extrapolation;
-    int error_order;
+    struct ccdx_error_law error;
     struct ccdx_stable_region region;
     /* Values are for a stage's result, and are sampled from 0 to 1. Slopes are for its R. */
     struct ccdx_wall_rule values, slopes;

@@ -65,7 +65,13 @@ static inline bool ccdx_problem_has_fixed_steps(const struct ccdx_problem *probl
     return problem->options.dt > 0 && problem->options.tolerance == 0;
 }
 
-/* Whether its explicit steps may have more than three stages. */
+/* Captured shocks are of low order, and Burgers' lines in 1D must keep in step with others. */
+static inline bool ccdx_problem_suits_fourth_order(const struct ccdx_problem *problem) {
+    return problem->options.tolerance > 0 && !problem->options.capture_shocks &&
+           !(problem->equation.has_nu && problem->dimensions == 1);
+}
+
+/* Whether its steps of third order may have more than three stages. */
 bool ccdx_problem_suits_large_steps(const struct ccdx_problem *problem);
 
 /* nu over the shortest spacing. */

@@ -57,6 +57,7 @@ void ccdx_probe_begin(ccdx_solver *solver, bool in_full) {
             ? 1
             : stride;
     evaluation->switch_within = ccdx_probe_seeks_switches(solver) ? solver->attempt.dt : 0;
+    evaluation->switch_order = setup->method.error.order;
     for (int f = 0; f < problem->equation.fields; ++f) {
         const double step = evaluation->steps[CCDX_VALUE][f] = change_for(&solver->range, f);
         for (int axis = 0; axis < problem->dimensions; ++axis) {

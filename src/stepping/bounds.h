@@ -5,7 +5,7 @@
 
 #include "stepping/solver.h"
 
-/* The estimate of a large step misses a switch in t during its first stages. So every attempt at
+/* The estimate of a step of many stages misses a switch in t during the first. So every attempt at
  * one is probed, for a switch or a kink in the rates. */
 bool ccdx_probe_seeks_switches(const ccdx_solver *solver);
 

@@ -160,7 +160,7 @@ ccdx_status ccdx_find_bias(ccdx_solver *solver, double *excess, ccdx_error *erro
      * order.
      */
     const double strength = ccdx_larger(ccdx_range_size(&series->range), series->misfit);
-    const double power = solver->setup.method.error_order / (series->count - 1.0);
+    const double power = solver->setup.method.error.order / (series->count - 1.0);
     const double rate = measured_share * strength * pow(series->misfit / strength, power);
     const double size = ccdx_larger(attempt->allowance.size, solver->state.peak_size);
     const double allowed =

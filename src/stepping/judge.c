@@ -23,7 +23,7 @@ static bool is_unstable(const ccdx_solver *solver) {
 
 static ccdx_status meet_tolerance(ccdx_solver *solver, ccdx_error *error) {
     struct ccdx_controller *controller = &solver->controller;
-    const int order = solver->setup.method.error_order;
+    const int order = solver->setup.method.error.order;
     struct ccdx_excess excess = {0};
     double of_estimate, bias;
     CCDX_TRY(ccdx_excess_of(solver, solver->attempt.found.error, &of_estimate, error));

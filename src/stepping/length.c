@@ -1,5 +1,6 @@
 #include "stepping/length.h"
 
+#include "methods/fourth.h"
 #include "stepping/allowance.h"
 
 #include <float.h>
@@ -16,13 +17,27 @@ static double first_implicit_step(const ccdx_solver *solver) {
 static double wanted_step(const ccdx_solver *solver) {
     if (ccdx_problem_has_fixed_steps(&solver->setup.problem))
         return INFINITY;
-    const double wanted = solver->state.next_dt > 0       ? solver->state.next_dt
-                          : solver->setup.method.implicit ? first_implicit_step(solver)
-                                                          : ccdx_safe_short_step(solver);
-    /* The rates are not checked between the stages, so the steps themselves must be that short. */
-    return solver->setup.problem.equation.uses_time
-               ? ccdx_smaller(wanted, ccdx_check_spacing(&solver->attempt))
-               : wanted;
+    return solver->state.next_dt > 0       ? solver->state.next_dt
+           : solver->setup.method.implicit ? first_implicit_step(solver)
+                                           : ccdx_safe_short_step(solver);
+}
+
+/* The rates are not checked between the stages, so the steps themselves must be that short. */
+static double cap_on_step(const ccdx_solver *solver) {
+    const struct ccdx_problem *problem = &solver->setup.problem;
+    const double given = problem->options.dt > 0 ? problem->options.dt : INFINITY;
+    if (!problem->equation.uses_time || ccdx_problem_has_fixed_steps(problem))
+        return given;
+    return ccdx_smaller(given, ccdx_larger(ccdx_check_spacing(&solver->attempt),
+                                           ccdx_shortest_step(solver->state.t)));
+}
+
+/* The first step has no error to go by. */
+static double gain_of_fourth(const ccdx_solver *solver) {
+    const struct ccdx_problem *problem = &solver->setup.problem;
+    return ccdx_problem_suits_fourth_order(problem) && solver->state.next_dt > 0
+               ? ccdx_fourth_gain(problem->options.tolerance)
+               : 0;
 }
 
 /* A step of many stages amplifies their rounding, which must stay below the tolerance, and must not
@@ -43,12 +58,14 @@ static double stable_step(ccdx_solver *solver, double remaining) {
     struct ccdx_method *method = &solver->setup.method;
     if (method->implicit || ccdx_problem_has_fixed_steps(problem))
         return INFINITY;
-    const int stages = ccdx_problem_suits_large_steps(problem)
-                           ? ccdx_controller_choose_stages(&solver->controller, &solver->spectrum,
-                                                           remaining, most_amplification(solver))
-                           : method->stage_count;
-    if (stages != method->stage_count)
-        ccdx_family_member(method, &solver->family, stages);
+    const struct ccdx_choice choice = ccdx_controller_choose(
+        &solver->controller, &solver->spectrum, remaining,
+        ccdx_problem_suits_large_steps(problem) ? most_amplification(solver) : 0);
+    const bool was_fourth = method->error.order == 4;
+    if (choice.is_fourth && !was_fourth)
+        ccdx_method_fourth(method);
+    else if (!choice.is_fourth && (was_fourth || choice.stages != method->stage_count))
+        ccdx_family_member(method, &solver->family, choice.stages);
     return ccdx_safe_step(&method->region, &solver->spectrum);
 }
 
@@ -65,7 +82,8 @@ ccdx_status ccdx_attempt_begin(ccdx_solver *solver, double t_end, ccdx_error *er
     const double t = solver->state.t, given = solver->setup.problem.options.dt;
     attempt->t_end = t_end;
     attempt->run = whole_run(solver, t_end);
-    ccdx_controller_begin(&solver->controller, t, wanted_step(solver), given);
+    ccdx_controller_begin(&solver->controller, t, wanted_step(solver), gain_of_fourth(solver),
+                          cap_on_step(solver));
     const double stable = stable_step(solver, t_end - t);
     const double hopeless = ccdx_shortest_step(ccdx_larger(fabs(t), fabs(t_end)));
     if (given > 0 && given <= hopeless)

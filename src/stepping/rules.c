@@ -25,9 +25,9 @@ static double work_of_implicit_steps(const ccdx_solver *solver, double span, dou
 }
 
 static double work_of_large_steps(const ccdx_solver *solver, double span, double accurate) {
-    const struct ccdx_controller controller = {.longest = span / accurate};
+    struct ccdx_controller controller = {.longest = {span / accurate}};
     const int stages =
-        ccdx_controller_choose_stages(&controller, &solver->spectrum, span, INFINITY);
+        ccdx_controller_choose(&controller, &solver->spectrum, span, INFINITY).stages;
     const struct ccdx_stable_region region = ccdx_family_region(stages);
     const double steps = fmax(accurate, span / ccdx_safe_step(&region, &solver->spectrum));
     return steps * stages / CCDX_FEWEST_STAGES;

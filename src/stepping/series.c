@@ -1,5 +1,7 @@
 #include "stepping/series.h"
 
+#include "methods/fourth.h"
+
 #include <stdlib.h>
 
 static bool holds_values(const struct ccdx_series *series) {
@@ -22,9 +24,10 @@ struct ccdx_series ccdx_series_of(const struct ccdx_sampler *sampler, enum ccdx_
         series.size = series.walls->size;
     }
     series.followed = series.varies && !ccdx_problem_has_fixed_steps(problem);
-    const int samples = setup->method.implicit                    ? CCDX_MOST_SAMPLES
-                        : ccdx_problem_suits_large_steps(problem) ? 4
-                                                                  : 3;
+    const int samples = setup->method.implicit                     ? CCDX_MOST_SAMPLES
+                        : ccdx_problem_suits_fourth_order(problem) ? CCDX_FOURTH_SAMPLES
+                        : ccdx_problem_suits_large_steps(problem)  ? 4
+                                                                   : 3;
     if (kind == CCDX_FORCING)
         series.arrays = series.followed ? samples : 0;
     else if (kind == CCDX_WALL_VALUES)

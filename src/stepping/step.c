@@ -51,14 +51,16 @@ static ccdx_status run_first_stage(ccdx_solver *solver, ccdx_error *error) {
         return run_within_bounds(solver, error);
     const int64_t stages = solver->state.stages + 1;
     const double guess = solver->attempt.dt;
-    const int guessed_stages = solver->setup.method.stage_count;
+    const struct ccdx_method *method = &solver->setup.method;
+    const int guessed_stages = method->stage_count, guessed_order = method->error.order;
     for (bool in_full = false; !solver->has_bounds; in_full = true)
         CCDX_TRY(run_probe(solver, in_full, error));
     if (!solver->has_inspected)
         ccdx_warn_at_start(solver);
     solver->has_inspected = true;
     CCDX_TRY(ccdx_attempt_begin(solver, solver->attempt.t_end, error));
-    if (solver->attempt.dt != guess || solver->setup.method.stage_count != guessed_stages)
+    if (solver->attempt.dt != guess || method->stage_count != guessed_stages ||
+        method->error.order != guessed_order)
         CCDX_TRY(run_within_bounds(solver, error));
     solver->state.stages = stages;
     return CCDX_OK;

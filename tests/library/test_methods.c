@@ -1,5 +1,6 @@
 /* The records of the explicit methods, on equations small enough to know. */
 #include "methods/family.h"
+#include "methods/fourth.h"
 #include "support.h"
 
 #include <complex.h>
@@ -90,11 +91,62 @@ static void members_are_stable_on_the_spectrum_of_the_scheme(void **state) {
     }
 }
 
+static void the_fourth_order_method_has_its_order_region_and_error_law(void **state) {
+    (void)state;
+    struct ccdx_method method;
+    ccdx_method_fourth(&method);
+    double errors[2], estimates[2], estimate;
+    for (int k = 0; k < 2; ++k) {
+        const double dt = 0.02 / (1 + k);
+        errors[k] =
+            cabs(step(&method, (struct equation){.squares = -1}, dt, &estimates[k]) - 1 / (1 + dt));
+    }
+    AT_MOST(fabs(log2(errors[0] / errors[1]) - 5), 0.1);
+    AT_MOST(fabs(log2(estimates[0] / estimates[1]) - 4), 0.1);
+    const double angle = 0.1;
+    const double miss =
+        cabs(step(&method, (struct equation){.linear = I}, angle, &estimate) - cexp(I * angle));
+    AT_MOST(fabs(ccdx_angle_of(&method.error, estimate) / angle - 1), 0.01);
+    AT_MOST(miss, method.error.share * angle * estimate);
+    for (int trial = 0; trial < 20000; ++trial) {
+        const double real = fabs(random_value()), imaginary = (1 - real) * random_value();
+        const double complex z =
+            -real * method.region.real + I * imaginary * method.region.imaginary;
+        AT_MOST(cabs(step(&method, (struct equation){.linear = z}, 1, &estimate)), 1 + 1e-9);
+    }
+}
+
+/* A wall whose data solve the equation must take just the values that the stages give. */
+static void walls_follow_the_stages_to_the_order_of_the_method(void **state) {
+    (void)state;
+    struct ccdx_method method;
+    ccdx_method_fourth(&method);
+    double misfits[2] = {0};
+    for (int k = 0; k < 2; ++k) {
+        const double dt = 0.1 / (1 + k);
+        double arrays[CCDX_ARRAYS] = {[CCDX_SOLUTION] = 1};
+        for (int j = 0; j < method.stage_count; ++j) {
+            const struct ccdx_method_stage *stage = &method.stages[j];
+            const double base = arrays[stage->base], last = arrays[stage->last];
+            double value = 0, slope = 0;
+            for (int s = 0; s < method.values.count; ++s) {
+                value += method.values.weights[j][s] * exp(dt * method.values.times[s]);
+                slope += method.slopes.weights[j][s] * exp(dt * method.slopes.times[s]);
+            }
+            arrays[stage->next] = base + stage->weight * (last - base) + stage->rate * dt * last;
+            misfits[k] = fmax(misfits[k], fabs(value - arrays[stage->next]) + fabs(slope - last));
+        }
+    }
+    AT_MOST(fabs(log2(misfits[0] / misfits[1]) - 5), 0.15);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(members_match_the_table_of_the_manual),
         cmocka_unit_test(members_are_of_third_order_and_estimate_the_second),
         cmocka_unit_test(members_are_stable_on_the_spectrum_of_the_scheme),
+        cmocka_unit_test(the_fourth_order_method_has_its_order_region_and_error_law),
+        cmocka_unit_test(walls_follow_the_stages_to_the_order_of_the_method),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

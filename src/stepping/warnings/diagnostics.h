@@ -56,8 +56,9 @@ struct ccdx_estimates {
     /* Of each field: its largest size, and the steps' errors while it was too small to count. */
     double sizes[CCDX_MOST_FIELDS], uncontrolled[CCDX_MOST_FIELDS];
     struct ccdx_since_inspection {
-        double cells; /* that a front can have moved */
-        double error_sum, smoothed[3];
+        double cells;     /* that a front can have moved */
+        double error_sum; /* of the estimates, each times its method's share */
+        double smoothed[3];
         double error, error_t, error_dt; /* the largest estimate of a step, and that step */
         bool eventful;                   /* a step was rough, or was made again */
     } since;

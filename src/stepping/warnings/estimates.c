@@ -37,13 +37,15 @@ void ccdx_estimates_weigh_fields(ccdx_solver *solver, bool at_output) {
 /* A step errs by less than its estimate, by about the angle through which it turns. */
 static void note_tiny_fields(ccdx_solver *solver) {
     struct ccdx_estimates *estimates = &solver->diagnostics.estimates;
+    const struct ccdx_error_law *law = &solver->setup.method.error;
     const double least = ccdx_least_field_share(solver) * ccdx_range_size(&solver->range);
     for (int f = 0; f < solver->setup.problem.equation.fields; ++f) {
         const double error = solver->attempt.found.errors[f];
         const double size = estimates->sizes[f] =
             fmax(estimates->sizes[f], ccdx_range_size_of(&solver->range, f));
         if (size > 0 && size < least && has_size_of_its_own(solver, f))
-            estimates->uncontrolled[f] += 0.3 * error * fmin(cbrt(6 * error / size), 1);
+            estimates->uncontrolled[f] +=
+                law->share * error * fmin(ccdx_angle_of(law, error / size), 1);
     }
 }
 
@@ -55,7 +57,7 @@ void ccdx_estimates_note_step(ccdx_solver *solver) {
     const double error = attempt->found.error;
     if (!problem->equation.has_one_scale && problem->options.tolerance > 0)
         note_tiny_fields(solver);
-    since->error_sum += error;
+    since->error_sum += solver->setup.method.error.share * error;
     if (error > since->error) {
         since->error = error;
         since->error_t = state->t;
@@ -145,14 +147,13 @@ static void note_waves(ccdx_solver *solver, int axis, const struct ccdx_peak *pe
 
     /* A step errs by less than its estimate, which is of a lower order. */
     const double turn = fmin(since->error_dt * k * (speed + ccdx_nu(solver, axis) * k), 1);
-    const double share = solver->setup.method.implicit ? 0.6 : 0.3;
     origin.t = since->error_t;
     origin.dt = since->error_dt;
     origin.estimate = since->error;
     ccdx_octaves_add(&octaves[CCDX_OF_STEPS],
-                     (struct ccdx_placed_error){since->error_sum * turn * share, origin}, k, 0,
-                     duration);
-    const double of_last_step = solver->attempt.found.error * turn * share;
+                     (struct ccdx_placed_error){since->error_sum * turn, origin}, k, 0, duration);
+    const double of_last_step =
+        solver->attempt.found.error * turn * solver->setup.method.error.share;
     if (duration > 0)
         ccdx_octaves_raise(&octaves[CCDX_OF_STEPS],
                            (struct ccdx_placed_error){of_last_step, origin}, k, 0);
@@ -177,7 +178,7 @@ static void note_reaction(ccdx_solver *solver) {
     const struct ccdx_since_inspection *since = &estimates->since;
     const double turn = fmin(since->error_dt * solver->setup.bounds.reaction, 1);
     const struct ccdx_placed_error error = {
-        0.3 * since->error_sum * turn,
+        since->error_sum * turn,
         {.t = since->error_t, .dt = since->error_dt, .estimate = since->error}};
     if (error.size > 0 && ccdx_problem_has_fixed_steps(&solver->setup.problem))
         ccdx_octaves_add(&estimates->octaves[0][CCDX_OF_STEPS], error, 0, 0,
