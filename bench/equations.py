@@ -1,4 +1,4 @@
-"""Typed equations against the fused Burgers path, and against py-pde if it is installed.
+"""Typed equations against the built-in Burgers step, and against py-pde if it is installed.
 
     python bench/equations.py build-ccdx/tools/cli/ccdx
 """
@@ -33,27 +33,40 @@ def run(text: str, *flags: str) -> tuple[dict[str, Any], dict[str, Array]]:
         return json.loads(done.stdout), fields
 
 
-def burgers(dimensions: int, points: int, typed: bool = False, forcing: str = "") -> str:
+def burgers(dimensions: int, points: int, typed: bool = False, forcing: str = "",
+            more: str = "") -> str:
     names, axes = "uvw"[:dimensions], "xyz"[:dimensions]
     flow = "".join(f" - {speed}*@_{axis}" for speed, axis in zip(names, axes))
-    rates = "".join(f"@_t = nu*laplace(@){flow}\n".replace("@", name) for name in names)
+    rates = "".join(f"@_t = nu*laplace(@){flow}{more}\n".replace("@", name) for name in names)
     box = "".join(f"{axis} = 0, 2pi\n" for axis in axes)
     waves = "".join(f"{name} = sin({k} + {' + '.join(axes)})\n" for k, name in enumerate(names))
-    steps = max(20, 20_000_000 // points**dimensions)
+    steps = max(20, (2 if forcing else 30) * 10**6 // points**dimensions)
     return (f"[grid]\npoints = {points}\n{box}periodic = {', '.join(axes)}\n[equation]\nnu = 0.05\n"
             f"{rates * typed}[initial]\n{waves}[forcing]\n{forcing}\n"
             f"[time]\nend = 0.001\nsteps = {steps}\n")
 
 
-def compare_with_fused() -> None:
+def gray_scott(points: int) -> str:
+    return (f"[grid]\npoints = {points}\nx = 0, 5\ny = 0, 5\nperiodic = x, y\n[equation]\n"
+            "u_t = 2e-5 laplace(u) - u*v^2 + 0.04(1 - u)\nv_t = 1e-5 laplace(v) + u*v^2 - 0.1v\n"
+            "[initial]\nspot = exp(-20((x - 2)^2 + (y - 2)^2))\nu = 1 - spot/2\nv = spot/4\n"
+            "[time]\nend = 128\nsteps = 256\n")
+
+
+def compare_with_built_in() -> None:
     sines = "u = sum(sin(j*(x + y) + t)/j for j in range(1, 21))"
     for name, plain, other in [
-            *((f"typed, {n}^{d}", burgers(d, n), burgers(d, n, typed=True))
-              for d, n in [(2, 256), (2, 1500), (3, 48), (3, 160)]),
-            ("a forcing of 20 sines, 512^2", *(burgers(2, 512, forcing=f) for f in ["", sines]))]:
-        times = [[run(text)[0]["ns_per_point_step"] for text in (plain, other)] for _ in range(3)]
-        fused, slower = np.min(times, axis=0)
-        print(f"{name}: {slower:.1f} ns a point and step, over {fused:.1f}: {slower / fused:.2f}")
+            *((f"Burgers typed, {n}^{d}", burgers(d, n), burgers(d, n, typed=True))
+              for d, n in [(1, 4096), (2, 256), (2, 1500), (3, 48), (3, 160)]),
+            ("Gray-Scott, 512^2", burgers(2, 512), gray_scott(512)),
+            ("with u_x^2 + u_y^2, 512^2", burgers(2, 512),
+             burgers(2, 512, typed=True, more=" + @_x^2 + @_y^2")),
+            ("a forcing of 20 sines, 128^2", *(burgers(2, 128, forcing=f) for f in ["", sines]))]:
+        runs = [(plain,), (other,), (other, "--precision", "single")]
+        times = [[run(*words)[0]["ns_per_point_step"] for words in runs] for _ in range(5)]
+        built_in, double, single = np.min(times, axis=0)
+        print(f"{name}: {double:.1f} ns a point and step, over {built_in:.1f}: "
+              f"{double / built_in:.2f}; single precision is {double / single:.2f} times as fast")
 
 
 class Race(NamedTuple):
@@ -162,6 +175,6 @@ def time_py_pde(race: Race) -> float:
 if __name__ == "__main__":
     os.environ["NUMBA_NUM_THREADS"] = "1"
     sys.argv[1] = os.path.abspath(sys.argv[1])
-    compare_with_fused()
+    compare_with_built_in()
     for each in RACES if importlib.util.find_spec("pde") else []:
         print(f"{each.name}: ccdx is {time_py_pde(each) / time_ccdx(each):.0f} times as fast")

@@ -37,7 +37,7 @@ text_sources = files(
   'model/sources.c',
   'model/typography.c',
 )
-library_sources = shared_sources + text_sources + files(
+library_sources = shared_sources + text_sources + kernel_dispatch + files(
   'support/version.c',
   'scheme/factor.c',
   'scheme/modes.c',
@@ -50,7 +50,6 @@ library_sources = shared_sources + text_sources + files(
   'methods/method.c',
   'methods/moments.c',
   'control/controller.c',
-  'kernels/dispatch.c',
   'machine/context.c',
   'machine/counter.c',
   'machine/fork.c',

@@ -30,12 +30,18 @@ typedef struct ccdx_plan_options {
     /* NaN in u is a gap, and each run of other values is a line of its own. One that is too short
      * for the closure takes the polynomial through its points. Gaps and lone points give NaN. */
     bool gaps;
+
+    /* With `add`, each output keeps its values, and gains `multiple` times the derivative. That
+     * needs no scratch array for a divergence or a Laplacian. Not with `gaps`. */
+    double multiple; /* 1 by default */
+    bool add;
 } ccdx_plan_options;
 
 static inline ccdx_plan_options ccdx_plan_defaults(void) {
     ccdx_plan_options options;
     memset(&options, 0, sizeof options);
     options.size = sizeof options;
+    options.multiple = 1;
     return options;
 }
 

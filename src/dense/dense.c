@@ -24,6 +24,7 @@ struct dense {
     struct ccdx_operator base;
     struct ccdx_layout layout;
     ptrdiff_t batch_lines, batches_per_group, batches, bands;
+    struct ccdx_addition addition;
     double *matrix;
 };
 
@@ -96,7 +97,11 @@ static void deliver(const struct dense *self, const struct ccdx_operands *operan
         const ptrdiff_t to = batch->at.out + batch->rows.begin * along.out +
                              run * (by_lines ? across.out : along.out);
         for (int d = 0; d < 2; ++d)
-            if (outputs[d] && stride == 1)
+            if (outputs[d] && self->addition.on)
+                for (ptrdiff_t k = 0; k < length; ++k)
+                    outputs[d][to + k * stride] +=
+                        self->addition.multiple * batch->results[d][from + k];
+            else if (outputs[d] && stride == 1)
                 memcpy(outputs[d] + to, batch->results[d] + from, sizeof(double) * (size_t)length);
             else
                 for (ptrdiff_t k = 0; outputs[d] && k < length; ++k)
@@ -154,6 +159,7 @@ static ccdx_status create(struct ccdx_operator **result, const ccdx_context *con
         return CCDX_ERROR_MEMORY;
 
     self->layout = spec->layout;
+    self->addition = spec->addition;
     const ptrdiff_t lines = self->layout.lines, neighbours = self->layout.across[0].count;
     /* A 2D grid is a single group: smaller batches give the threads something to share. */
     const ptrdiff_t most = ccdx_min(BATCH_LINES, ccdx_max(32, ccdx_round_up(lines / 4, 8)));

@@ -21,6 +21,7 @@ struct banded {
     struct ccdx_layout layout;
     struct ccdx_cut cut;
     const struct ccdx_lines_kernel *kernel;
+    struct ccdx_addition addition;
     ptrdiff_t element_bytes;
     ptrdiff_t panel_lines;             /* 0 unless neighbouring lines are neighbours in memory */
     size_t sweep_bytes, staging_bytes; /* of scratch memory; the second for each staged array */
@@ -55,7 +56,7 @@ static bool is_whole_cache_lines(const struct banded *self, ptrdiff_t elements) 
 static bool goes_past_cache(const struct banded *self, const struct ccdx_operands *operands,
                             ptrdiff_t stride) {
     return self->past_cache && operands->du && operands->d2u && !self->line.metric &&
-           is_whole_cache_lines(self, stride) &&
+           !self->addition.on && is_whole_cache_lines(self, stride) &&
            ((uintptr_t)operands->du - (uintptr_t)operands->d2u) % CCDX_CACHE_LINE == 0;
 }
 
@@ -97,6 +98,7 @@ static void apply_to_bundles(const struct ccdx_operator *base, const struct ccdx
         self->prefetch && is_near(along.in) && is_near(along.out) ? CCDX_STREAMS * lanes : 0;
     struct ccdx_lines_job job = {
         .line = &self->line,
+        .addition = self->addition,
         .lines = lanes,
         .in = {along.in, across.in, ahead * across.in},
         .out = {along.out, across.out, ahead * across.out},
@@ -110,8 +112,9 @@ static void apply_to_bundles(const struct ccdx_operator *base, const struct ccdx
         job.rows = part.rows;
         job.lead = lead_at(self, operands, down(self->layout.origin, along, part.begin).out);
         while (next < end) {
-            const struct ccdx_offsets start =
-                ccdx_layout_locate(&self->layout, group, ccdx_min(line, across.count - lanes));
+            const ptrdiff_t first = ccdx_min(line, across.count - lanes);
+            const struct ccdx_offsets start = ccdx_layout_locate(&self->layout, group, first);
+            job.repeated[job.bundles] = line - first;
             add_bundle(&job, self, operands, down(start, along, part.begin));
             if ((line += lanes) >= across.count) {
                 line = 0;
@@ -138,7 +141,7 @@ static void differentiate_panel(const struct banded *self, struct ccdx_lines_job
     if (across.in != 1) {
         self->kernel->copy_panel(copies, packed, job.u[0],
                                  (struct ccdx_strides){along.in, across.in, rows_ahead * along.in},
-                                 job.rows, job.lines);
+                                 job.rows, job.lines, (struct ccdx_addition){0});
         job.u[0] = copies;
         job.in = packed;
     }
@@ -146,13 +149,14 @@ static void differentiate_panel(const struct banded *self, struct ccdx_lines_job
         job.du[0] = outputs[0] ? copies + self->staging_bytes : NULL;
         job.d2u[0] = outputs[1] ? copies + 2 * self->staging_bytes : NULL;
         job.out = packed;
+        job.addition.on = false;
     }
     self->kernel->differentiate_panel(&job, scratch);
     for (int d = 0; d < 2 && across.out != 1; ++d)
         if (outputs[d])
             self->kernel->copy_panel(
                 outputs[d], (struct ccdx_strides){along.out, across.out, rows_ahead * along.out},
-                d ? job.d2u[0] : job.du[0], packed, job.rows, job.lines);
+                d ? job.d2u[0] : job.du[0], packed, job.rows, job.lines, self->addition);
 }
 
 /* Rows that are far apart compete for cache sets. So a wide panel looks ahead in its row, and the
@@ -191,6 +195,7 @@ static void apply_to_panels(const struct ccdx_operator *base, const struct ccdx_
         const ptrdiff_t end =
             step + steps == per_group ? across.count : (step + steps) * width + lead;
         struct ccdx_lines_job job = {.line = &self->line,
+                                     .addition = self->addition,
                                      .begin = part.begin,
                                      .rows = part.rows,
                                      .lines = end - line,
@@ -221,6 +226,7 @@ static void apply_to_part(const struct banded *self, const struct ccdx_operands 
                                 ? part.rows * part.pieces
                                 : 0;
     struct ccdx_lines_job job = {.line = &self->line,
+                                 .addition = self->addition,
                                  .begin = part.begin,
                                  .rows = part.rows,
                                  .lines = ccdx_min(part.pieces, self->kernel->lanes),
@@ -253,9 +259,8 @@ static void destroy(struct ccdx_operator *base) {
 static ptrdiff_t panel_lines(const struct banded *self, size_t l2_bytes, bool staged,
                              ptrdiff_t width) {
     /* Outputs that pass the cache leave room in it. */
-    const size_t budget = staged                                           ? l2_bytes / 4
-                          : self->past_cache && self->kernel->passes_cache ? 2 * l2_bytes
-                                                                           : l2_bytes;
+    const bool passes = self->past_cache && self->kernel->passes_cache && !self->addition.on;
+    const size_t budget = staged ? l2_bytes / 4 : passes ? 2 * l2_bytes : l2_bytes;
     const ptrdiff_t fit = (ptrdiff_t)budget / (self->cut.longest * self->element_bytes);
     const ptrdiff_t lines = ccdx_min(ccdx_min(fit, WIDEST_ROW_BYTES / self->element_bytes),
                                      self->layout.across[0].count);
@@ -269,6 +274,7 @@ static void set_up(struct banded *self, const ccdx_context *context,
     self->kernel = kernels->lines[precision];
     self->element_bytes = ccdx_element_bytes(precision);
     self->layout = spec->layout;
+    self->addition = spec->addition;
     ccdx_layout_prefer(&self->layout, self->kernel->lanes);
     const ptrdiff_t width = (ptrdiff_t)CCDX_STREAMS * self->kernel->lanes;
     self->cut = ccdx_cut_lines(spec->axis.points, spec->layout.lines, width, !spec->metric);

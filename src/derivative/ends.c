@@ -41,7 +41,7 @@ static void set_wall_sum(struct ccdx_outlet_sum *sum, const struct ccdx_segments
 }
 
 void ccdx_ends_factor(struct ccdx_ends *ends, const struct ccdx_segments *segments, int wall,
-                      const void *metric) {
+                      const void *metric, double multiple) {
     const struct ccdx_term_factors *factors = &segments->factors;
     const ptrdiff_t points = ends->layout.along.count;
     ends->rows = ccdx_min(points, CCDX_WALL_DEPTH +
@@ -58,7 +58,7 @@ void ccdx_ends_factor(struct ccdx_ends *ends, const struct ccdx_segments *segmen
                 for (int j = 0; j < 3 && metric; ++j)
                     stretch[j] = element(metric, 3 * (side ? points - 1 - k : k) + j,
                                          ends->single_precision);
-                const double left = pow(factors->decay[m], (double)k);
+                const double left = multiple * pow(factors->decay[m], (double)k);
                 const double of_first = (side ? -left : left) * factors->of_first[m] * stretch[0];
                 ends->gains[side][0][m][k] = of_first;
                 ends->gains[side][1][m][k] =

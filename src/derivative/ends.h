@@ -37,9 +37,10 @@ struct ccdx_ends {
     double gains[2][2][2][CCDX_END_ROWS]; /* of a unit error: [side][derivative][mode][row] */
 };
 
-/* Sets the weights and the gains. `wall` is the side that is one, or -1. */
+/* Sets the weights, and the gains for a multiple of the results. `wall` is the side that is one, or
+ * -1. */
 void ccdx_ends_factor(struct ccdx_ends *ends, const struct ccdx_segments *segments, int wall,
-                      const void *metric);
+                      const void *metric, double multiple);
 
 /* Each does one worker's share. */
 void ccdx_ends_sum(const struct ccdx_ends *ends, const void *u, struct ccdx_worker worker);

@@ -3,6 +3,7 @@
 #define CCDX_OPERATOR_H
 
 #include "derivative/layout.h"
+#include "kernels/kernels.h"
 #include "machine/team.h"
 #include "scheme/scheme.h"
 
@@ -10,6 +11,7 @@ struct ccdx_operator_spec {
     struct ccdx_layout layout;
     struct ccdx_axis axis;
     bool single_precision;
+    struct ccdx_addition addition;
     /* Borrowed. An axis that is not even has one of the two, and a spacing of 1. */
     void *metric;  /* of scheme/stretch.h */
     void *table;   /* of scheme/thomas.h */

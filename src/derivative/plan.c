@@ -52,6 +52,16 @@ static ccdx_status read_options(ccdx_plan *plan, ccdx_plan_options *options,
     if (options->precision != CCDX_DOUBLE && options->precision != CCDX_FLOAT)
         return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT, "unknown precision %d",
                          (int)options->precision);
+    if (options->add && !isfinite(ccdx_rounded(options->precision, options->multiple)))
+        return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT,
+                         "multiple is %g: it must be finite in the plan's precision",
+                         options->multiple);
+    if (!options->add && options->multiple != 0 && options->multiple != 1)
+        return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT, "multiple is %g, which needs add to be set",
+                         options->multiple);
+    if (options->add && options->gaps)
+        return CCDX_FAIL(error, CCDX_ERROR_UNSUPPORTED,
+                         "both add and gaps are set: write to an array of its own, and add that");
     CCDX_TRY(ccdx_layout_create(&plan->layout, options, error));
     CCDX_TRY(ccdx_team_create(&plan->team, context, error));
     plan->single_precision = options->precision == CCDX_FLOAT;
@@ -69,7 +79,8 @@ static ccdx_status read_options(ccdx_plan *plan, ccdx_plan_options *options,
 
 static ccdx_status create_operator(ccdx_plan *plan, const ccdx_plan_options *options,
                                    ccdx_error *error) {
-    struct ccdx_operator_spec spec = {plan->layout, .single_precision = plan->single_precision};
+    struct ccdx_operator_spec spec = {plan->layout, .single_precision = plan->single_precision,
+                                      .addition = {options->add, options->multiple}};
     CCDX_TRY(read_axis(plan, &spec, options, error));
     if (spec.layout.lines > 0 && ccdx_output_overlaps_itself(&spec.layout))
         return CCDX_FAIL(error, CCDX_ERROR_ARGUMENT,

@@ -13,6 +13,8 @@ static ccdx_status check_same(struct ccdx_ranks *ranks, const ccdx_plan_options 
         {"periodic", options->periodic},
         {"closure", options->closure},
         {"precision", options->precision},
+        {"add", options->add},
+        {"multiple", options->add ? options->multiple : 1},
         {"spacing", isnan(options->spacing) ? INFINITY : options->spacing},
         {"the number of coordinate arrays", options->coordinates != NULL}};
     CCDX_TRY(ccdx_ranks_check_same(ranks, settings, sizeof settings / sizeof *settings, error));
@@ -150,7 +152,8 @@ ccdx_status ccdx_split_prepare(struct ccdx_split_axis *split, struct ccdx_operat
         ccdx_segments_create(&segments, &whole, 1, CCDX_DOUBLE, split->starts, last + 1, error);
     if (status == CCDX_OK) {
         const bool at_wall = !whole.periodic && (rank == 0 || rank == last);
-        ccdx_ends_factor(&split->ends, &segments, at_wall ? rank == last : -1, spec->metric);
+        ccdx_ends_factor(&split->ends, &segments, at_wall ? rank == last : -1, spec->metric,
+                         spec->addition.on ? spec->addition.multiple : 1);
         status = link_neighbours(split, &segments, whole.periodic, error);
     }
     ccdx_segments_destroy(&segments);

@@ -24,6 +24,8 @@ module ccdx_c
         real(c_double) :: spacing = 0
         type(c_ptr) :: coordinates = c_null_ptr
         logical(c_bool) :: gaps = .false.
+        real(c_double) :: multiple = 1
+        logical(c_bool) :: add = .false.
     end type
 
     type, bind(c) :: c_block

@@ -29,10 +29,11 @@ module ccdx_plans
 contains
 
     subroutine create(self, shape, axis, spacing, coordinates, periodic, closure, threads, stat, errmsg, &
-                      gaps)
+                      gaps, add)
         class(ccdx_plan), intent(inout) :: self
         integer, intent(in) :: shape(:), axis
         real(c_double), intent(in), optional :: spacing, coordinates(:)
+        real(c_double), intent(in), optional :: add ! this multiple of the results to the outputs
         logical, intent(in), optional :: periodic, gaps
         integer, intent(in), optional :: closure, threads
         integer, intent(out) :: stat
@@ -60,6 +61,8 @@ contains
             if (present(spacing)) self%options%spacing = spacing
             if (present(periodic)) self%options%periodic = periodic
             if (present(gaps)) self%options%gaps = gaps
+            if (present(add)) self%options%multiple = add
+            self%options%add = present(add)
             if (present(closure)) self%options%closure = closure
             do d = 1, size(shape)
                 packed%strides(d) = product(int(shape(:d - 1), c_ptrdiff_t))

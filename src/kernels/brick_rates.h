@@ -90,10 +90,7 @@ INLINE bool are_plain(const struct ccdx_slice_rates *rates, const struct ccdx_sw
 }
 
 INLINE lane_mask lanes_in_grid(const struct ccdx_shape *shape, ptrdiff_t cell) {
-    vec lanes = splat(0);
-    UNROLLED (l, LANES)
-        lanes[l] = (real)l;
-    return (lane_mask)(lanes < splat((real)(shape->count[0] - cell * LANES)));
+    return (lane_mask)(lane_numbers() < splat((real)(shape->count[0] - cell * LANES)));
 }
 
 static void update_apart(const struct ccdx_sweep *job, const struct ccdx_slice_rates *rates,

@@ -62,8 +62,7 @@ INLINE void substitute_in_place(union state *state, const struct coefficients *c
     const struct sink sink = {{(real *)&kept[0][0][0], (real *)&kept[0][0][1]},
                               2L * WIDTH,
                               2L * LANES,
-                              NULL,
-                              {next, idle(kept)}};
+                              .next = {next, idle(kept)}};
     substitute_into(state, c, rows, kept, sink, PLAIN);
 }
 
@@ -80,7 +79,7 @@ static void substitute_line_ends(union state *state, const struct coefficients *
         }
 }
 
-/* The same bundles, two tiles at a time, which make whole cache lines. */
+/* The same bundles, two tiles at a time, from the start of a cache line. */
 INLINE void substitute_tiles_past_cache(union state *state, const struct coefficients *c,
                                         const struct ccdx_lines_job *job, pairs *kept,
                                         struct lookahead next) {
@@ -126,7 +125,7 @@ static void differentiate_uneven(const struct ccdx_lines_job *job, vec *scratch)
         void *const outputs[] = {job->du[s], job->d2u[s]};
         for (int d = 0; d < 2; ++d)
             if (outputs[d])
-                unpack(outputs[d], (struct lanes){scratch + d, 2, job->rows, job->lines}, job->out);
+                deliver(outputs[d], (struct lanes){scratch + d, 2, job->rows, job->lines}, job, s);
     }
 }
 
@@ -155,7 +154,7 @@ static void differentiate_bundles(const struct ccdx_lines_job *job, void *scratc
     copy_front(&state.up, &down, STREAMS);
     start_sweep(&down, &piece, find_end_rows(&piece, -1), STREAMS);
     const bool in_tiles = job->bundles == STREAMS && job->lines == LANES && job->out.row == 1 &&
-                          job->du[0] && job->d2u[0] && !job->line->metric;
+                          job->du[0] && job->d2u[0] && !job->line->metric && !job->addition.on;
     const bool past_cache = CAN_STORE_PAST_CACHE && in_tiles && job->past_cache;
     const struct lookahead next_input = next_bundles(job->u[0], job->in, kept);
     if (past_cache && job->lead > 0)
@@ -180,8 +179,8 @@ static void differentiate_bundles(const struct ccdx_lines_job *job, void *scratc
         substitute(&state, &c, rest, kept + tiled, sink);
         for (int d = 0; d < 2; ++d)
             for (int s = 0; s < job->bundles && outputs[d][0]; ++s)
-                unpack((real *)outputs[d][s] + tiled,
-                       (struct lanes){&kept[tiled][s][d], PAIRS, rest, job->lines}, job->out);
+                deliver((real *)outputs[d][s] + tiled,
+                        (struct lanes){&kept[tiled][s][d], PAIRS, rest, job->lines}, job, s);
     }
     if (tiled > 0)
         substitute_tiles(&state, &c, job, tiled, kept, next);

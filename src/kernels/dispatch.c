@@ -2,6 +2,10 @@
 
 #include <stdlib.h>
 
+#if defined(__x86_64__) && !defined(KERNEL_WIDE)
+#define HAS_X86_KERNELS
+#endif
+
 #define DEFINE_KERNELS(isa)                                                                        \
     extern const struct ccdx_lines_kernel ccdx_lines_##isa##_double, ccdx_lines_##isa##_float;     \
     extern const struct ccdx_brick_kernels ccdx_bricks_##isa##_double, ccdx_bricks_##isa##_float;  \
@@ -19,7 +23,7 @@
         &ccdx_runs_##isa##_double}
 
 DEFINE_KERNELS(portable);
-#ifdef __x86_64__
+#ifdef HAS_X86_KERNELS
 DEFINE_KERNELS(avx2);
 DEFINE_KERNELS(avx512);
 #endif
@@ -28,7 +32,7 @@ const struct ccdx_kernels *ccdx_kernels_for(ccdx_isa isa) {
     switch (isa) {
     case CCDX_ISA_PORTABLE:
         return &portable;
-#ifdef __x86_64__
+#ifdef HAS_X86_KERNELS
     case CCDX_ISA_AVX2:
         return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") ? &avx2 : NULL;
     case CCDX_ISA_AVX512:

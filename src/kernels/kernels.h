@@ -23,6 +23,12 @@ struct ccdx_strides {
     ptrdiff_t ahead; /* to what will be touched soon, for prefetching; 0 if nothing is known */
 };
 
+/* Unless it is `on`, a result replaces what the output holds. */
+struct ccdx_addition {
+    bool on;
+    double multiple;
+};
+
 /* Derivatives of rows [begin, begin + rows) of some lines. Unless that is all of a line, each of
  * its ends is the line's end or CCDX_REACH rows from it. */
 struct ccdx_lines_job {
@@ -31,6 +37,8 @@ struct ccdx_lines_job {
     int bundles;
     ptrdiff_t lines; /* in each bundle */
     struct ccdx_strides in, out;
+    struct ccdx_addition addition;
+    ptrdiff_t repeated[CCDX_STREAMS]; /* the first lines of a bundle, which another has too */
     /* The outputs are too large for any cache, and have the same place in their cache lines in
      * every row of a panel, or in every line of a bundle. */
     bool past_cache;
@@ -52,7 +60,8 @@ struct ccdx_lines_kernel {
     void (*differentiate_panel)(const struct ccdx_lines_job *job, void *scratch);
     /* Copies rows of lines, which on either side may have room between them. */
     void (*copy_panel)(void *to, struct ccdx_strides to_strides, const void *from,
-                       struct ccdx_strides from_strides, ptrdiff_t rows, ptrdiff_t lines);
+                       struct ccdx_strides from_strides, ptrdiff_t rows, ptrdiff_t lines,
+                       struct ccdx_addition addition);
     /* Makes what went past the cache visible to other threads. */
     void (*finish)(void);
     /* For either derivative, with this many rows and lines. */

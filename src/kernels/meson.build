@@ -10,6 +10,7 @@ kernel_sources = {
   'double': files('lines.c', 'bricks.c', 'arithmetic.c', 'implicit.c', 'stencils.c', 'runs.c'),
   'float': files('lines.c', 'bricks.c', 'arithmetic.c'),
 }
+kernel_dispatch = files('dispatch.c')
 sanitized = get_option('b_sanitize') != 'none'
 # These checks would make the kernels several times slower again, and AddressSanitizer still sees
 # every access that is out of bounds.

@@ -111,15 +111,49 @@ static void unpack(real *to, struct lanes from, struct ccdx_strides strides) {
         }
 }
 
+/* The same, but adds a multiple, and only to the lines from `first` on. So no tile may overlap. */
+static void add_unpacked(real *to, struct lanes from, struct ccdx_strides strides, real multiple,
+                         ptrdiff_t first) {
+    ptrdiff_t i = 0;
+    if (transposable(from, strides)) {
+        to += face_forward(&from, strides);
+        strides.row = 1;
+        for (; i + LANES <= from.rows; i += LANES) {
+            vec tile[LANES];
+            UNROLLED (r, LANES)
+                tile[r] = multiple * from.vectors[(i + r) * from.stride];
+            transpose(tile);
+            UNROLLED (l, LANES)
+                if (l >= first && l < from.lines)
+                    store(to + i + l * strides.lane, load(to + i + l * strides.lane) + tile[l]);
+        }
+    }
+    for (; i < from.rows; ++i) {
+        const vec addends = multiple * from.vectors[i * from.stride];
+        prefetch_along(to, i, strides);
+        for (ptrdiff_t l = first; l < from.lines; ++l)
+            to[i * strides.row + l * strides.lane] += addends[l];
+    }
+}
+
+/* Of one bundle of a job. */
+INLINE void deliver(real *to, struct lanes from, const struct ccdx_lines_job *job, int bundle) {
+    if (job->addition.on)
+        add_unpacked(to, from, job->out, (real)job->addition.multiple, job->repeated[bundle]);
+    else
+        unpack(to, from, job->out);
+}
+
 /* Each side prefetches the row that is `ahead`. */
 static void copy_panel(void *to, struct ccdx_strides to_strides, const void *from,
-                       struct ccdx_strides from_strides, ptrdiff_t rows, ptrdiff_t lines) {
+                       struct ccdx_strides from_strides, ptrdiff_t rows, ptrdiff_t lines,
+                       struct ccdx_addition addition) {
     enum { RUN = 32 / sizeof(real) }; /* half a cache line, which a stride of two makes whole */
     for (ptrdiff_t i = 0; i < rows; ++i) {
         real *into = (real *)to + i * to_strides.row;
         const real *next = (const real *)from + i * from_strides.row;
         ptrdiff_t left = lines;
-        for (; left >= RUN; left -= RUN) {
+        for (; left >= RUN && !addition.on; left -= RUN) {
             prefetch(address_of(next, from_strides.ahead), 0, 1);
             prefetch(address_of(into, to_strides.ahead), 0, 1);
             UNROLLED (k, RUN)
@@ -128,7 +162,10 @@ static void copy_panel(void *to, struct ccdx_strides to_strides, const void *fro
             next += RUN * from_strides.lane;
         }
         for (ptrdiff_t k = 0; k < left; ++k)
-            into[k * to_strides.lane] = next[k * from_strides.lane];
+            if (addition.on)
+                into[k * to_strides.lane] += (real)addition.multiple * next[k * from_strides.lane];
+            else
+                into[k * to_strides.lane] = next[k * from_strides.lane];
     }
 }
 

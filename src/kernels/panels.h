@@ -22,7 +22,8 @@ INLINE struct sink sink_of(const struct ccdx_lines_job *job, ptrdiff_t first, pt
                            const void *in_use) {
     struct sink sink = {.stride = job->out.row,
                         .stream_stride = ccdx_min(LANES, job->lines - LANES),
-                        .metric = metric_at(job, first)};
+                        .metric = metric_at(job, first),
+                        .addition = job->addition};
     UNROLLED (d, 2) {
         real *const output = d == 0 ? job->du[0] : job->d2u[0];
         sink.to[d] = output ? output + first * job->out.row + line : NULL;
@@ -33,12 +34,22 @@ INLINE struct sink sink_of(const struct ccdx_lines_job *job, ptrdiff_t first, pt
     return sink;
 }
 
+INLINE struct sink sink_of_group(const struct ccdx_lines_job *job, ptrdiff_t first, ptrdiff_t group,
+                                 const void *in_use) {
+    ptrdiff_t line, before;
+    group_of(job, group, &line);
+    group_of(job, group - 1, &before);
+    struct sink sink = sink_of(job, first, line, in_use);
+    sink.repeated = group > 0 ? before + WIDTH - line : 0;
+    return sink;
+}
+
 /* A group at an edge writes only its `own` lines, since the others' cache lines must stay whole. */
 static void substitute_edge(union state *state, const struct coefficients *c, ptrdiff_t rows,
                             pairs *kept, struct sink sink, struct ccdx_span own) {
     real results[2][CCDX_BLOCK_ROWS][WIDTH];
     struct sink aside = {
-        {results[0][0], results[1][0]}, WIDTH, LANES, NULL, {sink.next[0], sink.next[1]}};
+        {results[0][0], results[1][0]}, WIDTH, LANES, .next = {sink.next[0], sink.next[1]}};
     UNROLLED (d, 2) /* to the one cache line that it touches */
         aside.next[d].at = address_of(sink.to[d], own.begin - CCDX_BLOCK_ROWS * sink.stride);
     substitute_into(state, c, rows, kept, aside, PLAIN);
@@ -120,11 +131,9 @@ INLINE void eliminate_block(const struct panel *panel, ptrdiff_t first, ptrdiff_
 
 INLINE void substitute_block(const struct panel *panel, ptrdiff_t first, ptrdiff_t rows) {
     pairs *kept = panel->kept + first * panel->groups;
-    for (ptrdiff_t g = 0, line; g < panel->groups; ++g, kept += rows) {
-        group_of(&panel->job, g, &line);
+    for (ptrdiff_t g = 0; g < panel->groups; ++g, kept += rows)
         substitute(&panel->states[g], &panel->c, rows, kept,
-                   sink_of(&panel->job, first, line, panel->states));
-    }
+                   sink_of_group(&panel->job, first, g, panel->states));
 }
 
 /* With no output to fetch, there is time for the next panel's input. */
@@ -196,7 +205,7 @@ static void differentiate_in_groups(const struct ccdx_lines_job *given, ptrdiff_
                   (struct lookahead){address_of(piece.u, job->in.ahead), job->in.row});
         start_group(&front, &piece, -1, NULL);
         start_substitution(&state, &c, &front);
-        substitute(&state, &c, job->rows, kept, sink_of(job, 0, line, kept));
+        substitute(&state, &c, job->rows, kept, sink_of_group(job, 0, g, kept));
     }
 }
 

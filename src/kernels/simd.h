@@ -38,8 +38,7 @@ INLINE void store(real *to, vec value) {
 }
 
 /* For whole cache lines, which then need not be read first. Call finish_stores before another
- * thread may look. Only AVX2 has these: on the servers that have AVX-512, one core writes slower
- * so. */
+ * thread may look. Arm's cores find such streams by themselves. */
 #ifdef NATIVE_STORE_PAST_CACHE
 enum { CAN_STORE_PAST_CACHE = true };
 #define store_past_cache NATIVE_STORE_PAST_CACHE
@@ -95,6 +94,13 @@ INLINE bool any_lane(lane_mask mask) {
         any |= mask[l] != 0;
     return any;
 #endif
+}
+
+INLINE vec lane_numbers(void) {
+    vec numbers = splat(0);
+    UNROLLED (l, LANES)
+        numbers[l] = (real)l;
+    return numbers;
 }
 
 INLINE vec reverse(vec value) {

@@ -111,10 +111,19 @@ struct sink {
     ptrdiff_t stride, stream_stride;
     const real *metric; /* of the block's first row, or NULL */
     struct lookahead next[2];
+    struct ccdx_addition addition;
+    ptrdiff_t repeated; /* the first lines, which the group before has too */
 };
 
-/* All but the general kind have both outputs and no metric. */
-enum sink_kind { GENERAL, PLAIN, PAST_CACHE };
+/* Those of a stream's lanes that no group or stream before it has. */
+INLINE lane_mask fresh_lanes(const struct sink *sink, int s) {
+    const ptrdiff_t first =
+        ccdx_max(sink->repeated, (ptrdiff_t)s * LANES) - s * sink->stream_stride;
+    return (lane_mask)(lane_numbers() >= splat((real)first));
+}
+
+/* The last two kinds have both outputs and no metric. */
+enum sink_kind { GENERAL, ADDING, PLAIN, PAST_CACHE };
 
 INLINE void substitute_into(union state *state, const struct coefficients *c, ptrdiff_t rows,
                             pairs *kept, struct sink sink, enum sink_kind kind) {
@@ -126,14 +135,21 @@ INLINE void substitute_into(union state *state, const struct coefficients *c, pt
         UNROLLED (s, STREAMS) {
             vec *const result = results[s];
             substitute_row(&down, c, s, kept[i][s], result);
-            if (kind == GENERAL && sink.metric) {
+            if (kind < PLAIN && sink.metric) {
                 const real *metric = sink.metric + 3 * i;
                 result[0] *= metric[0];
                 result[1] = multiply_add(splat(metric[2]), result[0], metric[1] * result[1]);
             }
-            UNROLLED (d, 2)
-                if (kind == PLAIN || (kind == GENERAL && sink.to[d]))
-                    store(sink.to[d] + i * sink.stride + s * sink.stream_stride, result[d]);
+            UNROLLED (d, 2) {
+                if (kind == PAST_CACHE || (kind < PLAIN && !sink.to[d]))
+                    continue;
+                real *const to = sink.to[d] + i * sink.stride + s * sink.stream_stride;
+                if (kind == ADDING)
+                    result[d] =
+                        choose(fresh_lanes(&sink, s),
+                               load(to) + (real)sink.addition.multiple * result[d], load(to));
+                store(to, result[d]);
+            }
         }
         UNROLLED (d, 2)
             UNROLLED (s, STREAMS)
@@ -149,7 +165,9 @@ INLINE void substitute_into(union state *state, const struct coefficients *c, pt
 
 INLINE void substitute(union state *state, const struct coefficients *c, ptrdiff_t rows,
                        pairs *kept, struct sink sink) {
-    if (sink.to[0] && sink.to[1] && !sink.metric)
+    if (sink.addition.on)
+        substitute_into(state, c, rows, kept, sink, ADDING);
+    else if (sink.to[0] && sink.to[1] && !sink.metric)
         substitute_into(state, c, rows, kept, sink, PLAIN);
     else
         substitute_into(state, c, rows, kept, sink, GENERAL);

@@ -20,7 +20,7 @@ PyObject *create_plan(PyObject *module, PyObject *arguments) {
     ptrdiff_t shape[MAX_RANK], in_strides[MAX_RANK], out_strides[MAX_RANK];
     ccdx_plan_options options = ccdx_plan_defaults();
     ccdx_context *context;
-    int periodic, closure, single, gaps;
+    int periodic, closure, single, gaps, add;
     const char *coordinates;
     Py_ssize_t coordinate_bytes;
     PyObject *given;
@@ -34,7 +34,8 @@ PyObject *create_plan(PyObject *module, PyObject *arguments) {
         !read_named(given, "coordinates", "y#", &coordinates, &coordinate_bytes) ||
         !read_named(given, "periodic", "p", &periodic) ||
         !read_named(given, "closure", "i", &closure) ||
-        !read_named(given, "single", "p", &single) || !read_named(given, "gaps", "p", &gaps))
+        !read_named(given, "single", "p", &single) || !read_named(given, "gaps", "p", &gaps) ||
+        !read_named(given, "add", "p", &add))
         return NULL;
     options.shape = shape;
     options.in_strides = in_strides;
@@ -42,6 +43,7 @@ PyObject *create_plan(PyObject *module, PyObject *arguments) {
     options.coordinates = coordinate_bytes ? (const double *)coordinates : NULL;
     options.periodic = periodic;
     options.gaps = gaps;
+    options.add = add;
     options.closure = (ccdx_closure)closure;
     options.precision = single ? CCDX_FLOAT : CCDX_DOUBLE;
     ccdx_plan *plan;

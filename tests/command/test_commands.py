@@ -111,6 +111,30 @@ def test_compare(case):
     assert both["speedup"] == approx(both["dense"]["seconds"] / both["banded"]["seconds"])
 
 
+def test_compare_repeats_and_profiles():
+    words = ["compare", "swirl-2d", "--points", 17, "--t-end", 0.1, "--repeats", 4, "--profile"]
+    both = result(*words)
+    assert both["repeats"] == 4 and both["difference_max"] < 1e-12
+    for one in both["dense"], both["banded"]:
+        assert one["seconds_range"][0] < one["seconds"] < one["seconds_range"][1]
+        assert 0.5 * one["seconds"] < sum(one["profile"].values()) <= one["seconds"]
+        assert one["steps"] == result("run", *words[1:6])["steps"]
+    table = ccdx(*words).stdout
+    assert "median of 4 runs" in table and table.count("sweep_y") == 2
+    assert "--repeats" in refusal("compare", "sine-1d", "--repeats", 0)
+
+
+@pytest.mark.skipif("avx2" not in ISAS, reason="the narrow kernel is one of x86")
+@pytest.mark.parametrize("words", [["compare"], ["run", "--backend", "dense"]])
+def test_a_narrow_blas_kernel_warns(words, monkeypatch):
+    def warnings():
+        return " ".join(result(*words, "sine-1d", "--t-end", 0.01)["warnings"])
+    monkeypatch.setenv("OPENBLAS_CORETYPE", "Nehalem")
+    assert "Nehalem kernel" in warnings()
+    monkeypatch.setenv("OPENBLAS_CORETYPE", warnings().rpartition("=")[2])
+    assert warnings() == ""
+
+
 @pytest.mark.parametrize("arguments, words", [
     ("run sine-1d --points 4", "at least 5"),
     ("run decay-2d --points 9x6 --closure sixth", "axis y has 6, and the sixth closure needs at"),

@@ -16,15 +16,34 @@ library_tests = {
   'single': 'kernel',
   'equation': 'kernel',
   'text': 'kernel',
+  'terms': 'kernel',
   'threads': 'library',
   'guest': 'library',
   'large_steps': 'library',
+  'fourth': 'library',
   'following': 'library',
 }
 foreach name, suite : library_tests
   test(name, executable('test-' + name, 'test_' + name + '.c', link_with: test_support,
       dependencies: [ccdx_dep, test_dependencies]),
     suite: suite, timeout: 1200, env: {'OMP_WAIT_POLICY': 'passive'})
+endforeach
+
+# The kernels with the 64-byte vectors of AVX-512, in portable code, so that any CPU tests them.
+wide_flags = ['-DKERNEL_WIDE', '-Wno-psabi']
+wide_kernels = []
+foreach precision, sources : kernel_sources
+  wide_kernels += static_library('kernels-wide-' + precision, sources,
+    c_args: [wide_flags, '-DKERNEL_NOT_INLINED', precision == 'float' ? '-DKERNEL_FLOAT' : []],
+    include_directories: private_include, override_options: ['optimization=1'],
+    build_by_default: false)
+endforeach
+foreach name : get_option('b_sanitize') == 'none' ? ['reference', 'gaps', 'stepping', 'terms'] : []
+  test('wide_' + name, executable('test-wide-' + name, 'test_' + name + '.c', kernel_dispatch,
+      c_args: wide_flags, include_directories: private_include,
+      link_with: [test_support, core_library, wide_kernels, arithmetic_libraries],
+      dependencies: [library_dependencies, test_dependencies]),
+    suite: 'kernel', timeout: 1200, env: {'OMP_WAIT_POLICY': 'passive'})
 endforeach
 
 # Sanitized, it takes many minutes, and the command's tests reach the same code.

@@ -32,6 +32,14 @@ static void bad_options_name_their_cause(void **state) {
     options = plan_options(2, shape, 0, STANDARD, 1);
     options.closure = (ccdx_closure)3;
     refuse(options, "unknown closure 3");
+    options.closure = CCDX_CLOSURE_STANDARD;
+    options.multiple = 2;
+    refuse(options, "needs add");
+    options.add = options.gaps = true;
+    ccdx_plan *plan;
+    REFUSED(ccdx_plan_create(&plan, context, &options, &error), CCDX_ERROR_UNSUPPORTED, "gaps");
+    options.multiple = NAN;
+    refuse(options, "multiple is nan");
 }
 
 static void options_from_a_later_release_work_while_unset(void **state) {

@@ -118,6 +118,7 @@ static void some_runs_keep_three_stages(void **state) {
         flow.options.nu = kind == FAST_FLOW ? 0.003 : 0.5;
         flow.options.tolerance = kind == NO_TOLERANCE ? 0 : 1e-3;
         flow.options.closure = kind == SIXTH_AT_WALLS ? CCDX_CLOSURE_SIXTH : CCDX_CLOSURE_ROBUST;
+        flow.options.capture_shocks = kind == FAST_FLOW; /* which rules out fourth order */
         const struct result result = solve(&flow, NULL, 0.05);
         assert_true(stages_of_a_step(&result.state) == 3);
         free(result.values);

@@ -67,10 +67,12 @@ static void execute_in_float(ccdx_plan *plan, const struct trial *trial, const d
     free(results);
 }
 
-static void execute(const struct trial *trial, ccdx_isa isa, double h, const double *u,
-                    double *const out[2]) {
+/* With a `multiple` other than 0, it adds to the guard values. */
+static void execute_with(const struct trial *trial, ccdx_isa isa, double h, double multiple,
+                         const double *u, double *const out[2]) {
     ccdx_plan_options options =
         plan_options(trial->rank, trial->shape, trial->axis, trial->ends, h);
+    options.add = (options.multiple = multiple) != 0;
     options.coordinates = trial->coordinates;
     options.in_strides = trial->in.strides;
     options.out_strides = trial->out.strides;
@@ -86,6 +88,24 @@ static void execute(const struct trial *trial, ccdx_isa isa, double h, const dou
                              trial->outputs & 1 ? out[0] + trial->out.origin : NULL,
                              trial->outputs & 2 ? out[1] + trial->out.origin : NULL, &error));
     ccdx_plan_destroy(plan);
+}
+
+/* Kernels pass some lines and rows twice, and must add to each element once. */
+static void execute(const struct trial *trial, ccdx_isa isa, double h, const double *u,
+                    double *const out[2]) {
+    const double multiple = -0.5;
+    double *const sums[] = {doubles(trial->out.size), doubles(trial->out.size)};
+    execute_with(trial, isa, h, 0, u, out);
+    execute_with(trial, isa, h, multiple, u, sums);
+    for (int d = 0; d < 2; ++d) {
+        for (ptrdiff_t i = 0; i < trial->out.size; ++i) {
+            const double sum = guard_value + (out[d][i] == guard_value ? 0 : multiple * out[d][i]);
+            if (sums[d][i] != (trial->single ? (float)sum : sum))
+                fail_msg("%s: element %td is %g after adding, not %g", ccdx_isa_name(isa), i,
+                         sums[d][i], sum);
+        }
+        free(sums[d]);
+    }
 }
 
 /* `line` holds u, then h u' and h^2 u'', then room for two more. */
@@ -225,12 +245,15 @@ static void check_past_cache(ccdx_context *const tiny_caches[], struct trial tri
         for (int tiny = 0; tiny < 2; ++tiny) {
             results[tiny] = (char *)doubles(2 * size);
             char *const du = results[tiny] + shift, *const d2u = du + size * bytes;
-            ccdx_plan *plan;
-            OK(ccdx_plan_create(&plan, (tiny ? tiny_caches : contexts)[isa], &options, &error));
-            OK(trial.single
-                   ? ccdx_plan_execute_float(plan, (float *)u, (float *)du, (float *)d2u, &error)
-                   : ccdx_plan_execute(plan, u, (double *)du, (double *)d2u, &error));
-            ccdx_plan_destroy(plan);
+            for (int add = 0; add < 2; ++add) {
+                ccdx_plan *plan;
+                options.add = add;
+                OK(ccdx_plan_create(&plan, (tiny ? tiny_caches : contexts)[isa], &options, &error));
+                OK(trial.single ? ccdx_plan_execute_float(plan, (float *)u, (float *)du,
+                                                          (float *)d2u, &error)
+                                : ccdx_plan_execute(plan, u, (double *)du, (double *)d2u, &error));
+                ccdx_plan_destroy(plan);
+            }
         }
         assert_int_equal(memcmp(results[0], results[1], (size_t)(2 * size * bytes)), 0);
         free(results[0]);

@@ -57,6 +57,15 @@ static void differentiate_part(struct group group, ccdx_plan_options options,
         OK(ccdx_plan_execute(plan, u + start, results, NULL, &error));
         OK(ccdx_plan_execute(plan, u + start, NULL, results + count, &error));
     }
+    if (options.precision == CCDX_DOUBLE && slab->points % 2) { /* r - 2 r leaves -r */
+        ccdx_plan_destroy(plan);
+        options.add = true;
+        options.multiple = -2;
+        OK(ccdx_plan_create(&plan, group.context, &options, &error));
+        OK(ccdx_plan_execute(plan, u + start, results, results + count, &error));
+        for (ptrdiff_t k = 0; k < 2 * count; ++k)
+            results[k] = -results[k];
+    }
     ccdx_plan_destroy(plan);
     free(u);
     free(single);

@@ -269,3 +269,45 @@ def test_out_leaves_the_mask_that_it_shares_with_the_input(skipna):
     du, _ = ccdx.derivatives(u, 1, out=out, skipna=skipna)
     assert du is out[0] and np.flatnonzero(du.mask).tolist() == [4, 5, 6]
     assert np.flatnonzero(u.mask).tolist() == [4, 6]
+
+
+@pytest.mark.parametrize("dtype", [np.float64, np.float32, np.complex128])
+@pytest.mark.parametrize("masked", [False, True])
+def test_sums_of_derivatives_in_place(dtype, masked):
+    generator = np.random.default_rng(0)
+    flow = generator.standard_normal((3, 13, 21, 35)).astype(dtype)
+    flow = flow * (1 + 2j) if dtype is np.complex128 else flow
+    if masked:
+        flow = np.ma.masked_where(generator.random(flow.shape) < 0.02, flow)
+    spacings = 0.5, np.cumsum(1 + generator.random(21)), -2
+    options = {"periodic": (True, False, False), "closure": "robust"}
+
+    def along(u, order, axis, out=None):
+        return ccdx.derivative(u, spacings[axis], order, axis, axis == 0, "robust", out=out)
+
+    for function, given, expected in [
+            (ccdx.divergence, flow, sum(along(flow[axis], 1, axis) for axis in range(3))),
+            (ccdx.laplacian, flow[0], sum(along(flow[0], 2, axis) for axis in range(3)))]:
+        out = flow[0].copy()
+        assert function(given, *spacings, out=out, **options) is out
+        for found in out, function(given, *spacings, **options):
+            assert np.array_equal(np.ma.filled(found, 7), np.ma.filled(expected, 7))
+        if not masked:  # else the input has been copied
+            with pytest.raises(ValueError, match="overlap"):
+                function(given, *spacings, out=flow[0])
+    for order in 1, 2, 3, 4:
+        out = flow[1].copy()
+        assert along(flow[0], order, 2, out) is out
+        assert np.array_equal(np.ma.filled(out, 7), np.ma.filled(along(flow[0], order, 2), 7))
+
+
+def test_the_divergence_of_a_gradient_and_what_it_refuses():
+    x, y = np.linspace(0, 1, 41), np.linspace(0, 2, 61)
+    u = np.sin(x[:, None] + 2 * y)
+    slopes = ccdx.gradient(u, x, y, closure="sixth")
+    assert abs(ccdx.divergence(slopes, x, y, closure="sixth") + 5 * u).max() < 1e-4
+    assert ccdx.divergence([u.astype(np.float32), u]).dtype == np.float64
+    with pytest.raises(ValueError, match="3 components for 2 axes"):
+        ccdx.divergence([u, u, u])
+    with pytest.raises(ValueError, match="one shape"):
+        ccdx.divergence([u, u.T])

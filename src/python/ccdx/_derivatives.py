@@ -10,7 +10,7 @@ from . import _gaps, _inputs, _labels
 from ._higher import higher_derivative
 from ._inputs import Array, Closure
 from ._labels import Axis, Direction
-from ._plan import Outputs, Plan
+from ._plan import Outputs, Plan, output_for
 
 _recent_plan = functools.lru_cache(maxsize=8)(Plan)
 
@@ -37,6 +37,21 @@ def _within_range(u: Array, directions: list[Direction], order: int = 2) -> Arra
         if ((sizes > 1e30**(1 / order)) | (sizes < 1e-30**(1 / order))).any():
             return u.astype(np.result_type(u.dtype, np.float64))
     return u
+
+
+def _output(fields: Sequence[_gaps.Data], out: Array | None) -> Array:
+    """The values of `out`, or a new array."""
+    result = np.asarray(output_for(fields[0].values, out))
+    if out is not None and any(np.shares_memory(result, field.values) for field in fields):
+        raise ValueError("out and the input overlap in memory")
+    return result
+
+
+def _masked(result: Array, mask: Array | None, fields: Sequence[_gaps.Data],
+            out: Array | None) -> Array:
+    for field in fields:
+        result = _gaps.with_mask(result if out is None else out, mask, field.given_mask)
+    return result
 
 
 def derivatives(u: ArrayLike, spacing: ArrayLike | None = None, axis: Axis | None = None,
@@ -68,11 +83,12 @@ def derivatives(u: ArrayLike, spacing: ArrayLike | None = None, axis: Axis | Non
 
 def derivative(u: ArrayLike, spacing: ArrayLike | None = None, order: int = 1,
                axis: Axis | None = None, periodic: bool = False, closure: Closure = "sixth", *,
-               skipna: bool = False, threads: int | None = None) -> Array:
+               out: Array | None = None, skipna: bool = False,
+               threads: int | None = None) -> Array:
     """Return one derivative of `u`, of an order from 1 to 4.
 
     The other arguments are those of `derivatives`, but the default closure is the most accurate.
-    Orders 3 and 4 have a closure of their own.
+    `out` is one array. Orders 3 and 4 have a closure of their own.
     """
     if order not in (1, 2, 3, 4):
         raise ValueError(f"order is {order!r}: it must be 1, 2, 3 or 4")
@@ -85,17 +101,19 @@ def derivative(u: ArrayLike, spacing: ArrayLike | None = None, order: int = 1,
         advice = ', or 5 with closure="standard"' if order < 3 else ""
         raise ValueError(f"axis {direction.axis} has {shape[direction.axis]} points, and a "
                          f"derivative of order {order} needs 7{advice}")
-    data = data._replace(values=_within_range(data.values, [direction], max(order, 2)))
+    if out is None:
+        data = data._replace(values=_within_range(data.values, [direction], max(order, 2)))
+    result = _output([data], out)
     plan = _plan_for(shape, direction, periodic, closure, data.has_gaps, threads)
     mask = data.mask_after(direction.axis, periodic)
     if order < 3:
-        result = plan._fill(data, order)
+        plan._fill(data, order, result)
     else:
         is_short = isinstance(given_type, np.dtype) and given_type.char in "efF"
-        result = higher_derivative(plan, data, order, np.dtype(given_type if is_short else float))
+        higher_derivative(plan, data, order, np.dtype(given_type if is_short else float), result)
         if mask is not None and not np.isinf(data.values).any():
             mask |= np.isnan(result)  # runs that are too short
-    labelled: Array = _labels.label(u, _gaps.with_mask(result, mask), spacing, axis)
+    labelled: Array = _labels.label(u, _masked(result, mask, [data], out), spacing, axis)
     return labelled
 
 
@@ -136,19 +154,57 @@ def gradient(u: ArrayLike, *spacing: ArrayLike, axis: Axis | Sequence[Axis] | No
     return slopes[0] if len(slopes) == 1 else tuple(slopes)
 
 
+def _sum(fields: Sequence[_gaps.Data], order: int, directions: list[Direction],
+         periodic: bool | Sequence[bool], closure: Closure, threads: int | None,
+         out: Array | None) -> Array:
+    """Of one derivative of each field, along its own direction."""
+    total, mask = _output(fields, out), None
+    plans = _plans(fields[0], directions, periodic, closure, threads)
+    for field, plan in zip(fields, plans):
+        plan._fill(field, order, total, add=plan is not plans[0])
+        own = field.mask_after(plan._axis, plan._periodic)
+        mask = own if mask is None else mask if own is None else mask | own
+    return _masked(total, mask, fields, out)
+
+
 def laplacian(u: ArrayLike, *spacing: ArrayLike, axis: Axis | Sequence[Axis] | None = None,
               periodic: bool | Sequence[bool] = False, closure: Closure = "standard",
-              skipna: bool = False, threads: int | None = None) -> Array:
-    """Return the sum of the second derivatives. The arguments are those of `gradient`."""
+              out: Array | None = None, skipna: bool = False, threads: int | None = None) -> Array:
+    """Return the sum of the second derivatives, in `out` if that is given.
+
+    The other arguments are those of `gradient`.
+    """
     data = _gaps.read(u, skipna)
     directions = _labels.directions(u, data.values.ndim, spacing, axis)
-    data = data._replace(values=_within_range(data.values, directions))
-    first, *others = _plans(data, directions, periodic, closure, threads)
-    total, mask = first._fill(data, 2), data.mask_after(first._axis, first._periodic)
-    term = _inputs.empty_like(data.values)
-    for plan in others:
-        total += plan._fill(data, 2, term)
-        if mask is not None:
-            mask |= data.mask_after(plan._axis, plan._periodic)
-    labelled: Array = _labels.label(u, _gaps.with_mask(total, mask), spacing, axis)
+    if out is None:
+        data = data._replace(values=_within_range(data.values, directions))
+    total = _sum([data] * len(directions), 2, directions, periodic, closure, threads, out)
+    labelled: Array = _labels.label(u, total, spacing, axis)
+    return labelled
+
+
+def divergence(components: Sequence[ArrayLike] | Array, *spacing: ArrayLike,
+               axis: Axis | Sequence[Axis] | None = None, periodic: bool | Sequence[bool] = False,
+               closure: Closure = "standard", out: Array | None = None, skipna: bool = False,
+               threads: int | None = None) -> Array:
+    """Return the sum of each component's first derivative along its own axis.
+
+    `components` has one array for each axis, in the order in which `gradient` returns them. The
+    other arguments are those of `laplacian`.
+    """
+    arrays = list(components)
+    fields = [_gaps.read(array, skipna) for array in arrays]
+    if len({field.values.shape for field in fields}) != 1 or not fields[0].values.ndim:
+        raise ValueError("components must be arrays of one shape, as in [u, v], but their shapes "
+                         f"are {sorted({field.values.shape for field in fields})}")
+    _labels.check_alike(arrays)
+    directions = _labels.directions(arrays[0], fields[0].values.ndim, spacing, axis)
+    if len(directions) != len(fields):
+        raise ValueError(f"there are {len(fields)} components for {len(directions)} axes: give "
+                         "one for each, or name their axes with axis=")
+    dtype = np.result_type(*(field.values if out is not None else
+                             _within_range(field.values, directions) for field in fields))
+    fields = [field._replace(values=field.values.astype(dtype, copy=False)) for field in fields]
+    total = _sum(fields, 1, directions, periodic, closure, threads, out)
+    labelled: Array = _labels.label(arrays[0], total, spacing, axis)
     return labelled

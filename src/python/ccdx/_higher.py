@@ -81,9 +81,10 @@ def _counts_as_even(x: Array) -> bool:
     return bool(abs(curvature).max() * abs(np.diff(x)).max()**2 < 1e-12)
 
 
-def higher_derivative(plan: Plan, data: Data, order: int, given_type: np.dtype[Any]) -> Array:
+def higher_derivative(plan: Plan, data: Data, order: int, given_type: np.dtype[Any],
+                      result: Array) -> None:
     """`given_type` is the one to which the values were rounded."""
-    result = plan._fill(Data(plan._fill(data, 2), data.has_gaps), order - 2)
+    plan._fill(Data(plan._fill(data, 2), data.has_gaps), order - 2, result)
     u, along = (np.moveaxis(array, plan._axis, -1) for array in (data.values, result))
     valid = ~np.isnan(u) if data.has_gaps else np.ones(u.shape, dtype=bool)
     step, coordinates = plan._spacing
@@ -95,4 +96,3 @@ def higher_derivative(plan: Plan, data: Data, order: int, given_type: np.dtype[A
         _refit_lower_ends(along[..., ::-1], u[..., ::-1], valid[..., ::-1], -step or x[::-1],
                           plan._periodic, order)
         _warn_of_rounding(along, u, x, order, given_type)
-    return result

@@ -64,6 +64,18 @@ def _are_equal(a: Any, b: Any) -> bool:
         np.array_equal(a, b))
 
 
+def check_alike(components: Sequence[Any]) -> None:
+    """Those with labels must have the same axes, in one order, at the same places."""
+    labelled = [each for each in components if hasattr(each, "dims")]
+    for other in labelled[1:]:
+        if other.dims != labelled[0].dims:
+            raise ValueError(f"the components have the axes {labelled[0].dims} and {other.dims}")
+        for axis, name in enumerate(other.dims):
+            own, first = _own_coordinates(other, axis), _own_coordinates(labelled[0], axis)
+            if own is not None and first is not None and not np.array_equal(own, first):
+                raise ValueError(f"the components have different coordinates along {name!r}")
+
+
 def _check_plain_coordinates(u: Any, spacing: Array, axis: int) -> None:
     matches = [_are_equal(spacing, _own_coordinates(u, each)) for each in range(len(u.dims))]
     if any(matches) and not matches[axis]:

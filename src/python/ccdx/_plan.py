@@ -11,8 +11,8 @@ from . import _core, _gaps, _inputs, _labels, _warnings
 from ._inputs import Array, Closure
 
 Outputs = tuple[Array | None, Array | None]
-# The strides of the input and of the outputs, single precision, and gaps.
-Layout = tuple[tuple[int, ...], tuple[int, ...], bool, bool]
+# The strides of the input and of the outputs, single precision, gaps, and adding.
+Layout = tuple[tuple[int, ...], tuple[int, ...], bool, bool, bool]
 
 
 class Plan:
@@ -41,7 +41,7 @@ class Plan:
         # A call takes its library plan out of here, so that no two threads share one.
         self._idle: dict[Layout, object] = {}
         packed = tuple(int(np.prod(self._shape[d + 1:])) for d in range(len(self._shape)))
-        layout = packed, packed, False, self._skipna
+        layout = packed, packed, False, self._skipna, False
         self._idle[layout] = self._create(*layout)
 
     def __getstate__(self) -> dict[str, Any]:
@@ -59,7 +59,7 @@ class Plan:
             raise ValueError(f"u has shape {values.shape}, but the plan is for {self._shape}")
         if out is not None and (not isinstance(out, (tuple, list)) or len(out) != 2):
             raise TypeError("out must be a pair (du, d2u)")
-        du, d2u = [_output(values, given) for given in out or (None, None)]
+        du, d2u = [output_for(values, given) for given in out or (None, None)]
         if du.strides == d2u.strides and values.dtype.kind != "c":
             self._execute(values, du, d2u, data.has_gaps)
         elif any(np.shares_memory(*pair) for pair in [(values, du), (values, d2u), (du, d2u)]):
@@ -73,17 +73,18 @@ class Plan:
                 _gaps.with_mask(d2u, mask, data.given_mask))
 
     def _create(self, in_strides: tuple[int, ...], out_strides: tuple[int, ...], single: bool,
-                gaps: bool) -> object:
+                gaps: bool, add: bool) -> object:
         spacing, coordinates = self._spacing
         return _core.create_plan(_inputs.context(self._threads), SimpleNamespace(
             rank=len(self._shape), shape=self._shape, in_strides=in_strides,
             out_strides=out_strides, axis=self._axis, spacing=spacing, coordinates=coordinates,
-            periodic=self._periodic, closure=self._closure, single=single, gaps=gaps))
+            periodic=self._periodic, closure=self._closure, single=single, gaps=gaps, add=add))
 
-    def _execute(self, u: Array, du: Array | None, d2u: Array | None, gaps: bool) -> None:
+    def _execute(self, u: Array, du: Array | None, d2u: Array | None, gaps: bool,
+                 add: bool = False) -> None:
         output = d2u if du is None else du
         assert output is not None
-        layout = _inputs.strides_of(u), _inputs.strides_of(output), u.itemsize == 4, gaps
+        layout = _inputs.strides_of(u), _inputs.strides_of(output), u.itemsize == 4, gaps, add
         plan = self._idle.pop(layout, None) or self._create(*layout)
         warning = _core.execute(plan, u, du, d2u)
         if len(self._idle) >= 4:
@@ -92,17 +93,20 @@ class Plan:
         if warning:
             _warnings.warn(warning)
 
-    def _fill(self, data: _gaps.Data, order: int, result: Array | None = None) -> Array:
+    def _fill(self, data: _gaps.Data, order: int, result: Array | None = None,
+              add: bool = False) -> Array:
         u = data.values
         result = _inputs.empty_like(u) if result is None else result
+        if add and data.has_gaps:
+            return np.add(result, self._fill(data, order), out=result)
         parts = [(u.real, result.real), (u.imag, result.imag)] if u.dtype.kind == "c" else []
         for part, into in parts or [(u, result)]:
             self._execute(part, into if order == 1 else None, into if order == 2 else None,
-                          data.has_gaps)
+                          data.has_gaps, add)
         return result
 
 
-def _output(u: Array, given: Array | None) -> Array:
+def output_for(u: Array, given: Array | None) -> Array:
     if given is None:
         return _inputs.empty_like(u)
     if not isinstance(given, np.ndarray) or given.dtype != u.dtype:

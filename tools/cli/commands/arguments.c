@@ -31,6 +31,8 @@ static const struct {
     [FLAG_STRIDE] = {"--stride", "K", "keep every Kth point along each axis", NULL, NULL},
     [FLAG_FLOAT32] = {"--float32", NULL, "store the fields in single precision", NULL, NULL},
     [FLAG_LEVELS] = {"--levels", "K", "number of grids (default: 4, or 3 in 3D)", NULL, NULL},
+    [FLAG_REPEATS] = {"--repeats", "K", "runs of each backend (default: 5, or fewer past 10 s)",
+                      NULL, NULL},
     [FLAG_BACKEND] = {"--backend", "banded|dense", "block Thomas (default), or the paper's matrix",
                       NULL, NULL},
     [FLAG_THREADS] = {"--threads", "K", "default: one per core, fewer for small grids", NULL, NULL},

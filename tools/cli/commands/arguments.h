@@ -23,6 +23,7 @@ enum flag {
     FLAG_STRIDE,
     FLAG_FLOAT32,
     FLAG_LEVELS,
+    FLAG_REPEATS,
     FLAG_BACKEND,
     FLAG_THREADS,
     FLAG_ISA,

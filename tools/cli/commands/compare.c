@@ -1,97 +1,155 @@
 #include "commands/commands.h"
 #include "commands/summary.h"
 #include "commands/trial.h"
+#include "run/blas.h"
 
-#include <ccdx/dense.h>
 #include <math.h>
 #include <stdlib.h>
 
 enum { DENSE, BANDED };
 
-static const char *blas_kernel(void) {
-#ifdef HAVE_DENSE
-    return ccdx_dense_blas_kernel();
-#else
-    return "none";
-#endif
+enum { MOST_REPEATS = 1000, DEFAULT_REPEATS = 5 };
+/* By default, no further repeat starts after so many seconds of stepping. */
+static const double patience = 10;
+
+struct timing {
+    double seconds, activities[ACTIVITIES];
+};
+
+struct contender {
+    struct trial trial;
+    struct execution execution;
+    struct timing timings[MOST_REPEATS]; /* sorted in the end */
+    int count;
+};
+
+static bool start_again(struct contender *contender) {
+    struct simulation *simulation = &contender->trial.simulation;
+    simulation_free(simulation);
+    *simulation = (struct simulation){0};
+    contender->execution.quiet = true;
+    return trial_start(&contender->trial, &contender->execution);
 }
 
-/* OpenBLAS falls back to old kernels on a CPU that it does not know, and obeys OPENBLAS_CORETYPE.
- */
-static void warn_if_blas_is_narrow(void) {
-    const bool avx512 = ccdx_isa_supported(CCDX_ISA_AVX512);
-    const char *full_width = avx512 ? "SkylakeX Cooperlake SapphireRapids" : "Haswell Zen";
-    if (ccdx_isa_supported(CCDX_ISA_AVX2) && !strcasestr(full_width, blas_kernel()))
-        warn(
-            "OpenBLAS runs its %s kernel, which is narrower than this CPU and unfair to dense; set "
-            "OPENBLAS_CORETYPE=%s",
-            blas_kernel(), avx512 ? "SkylakeX" : "Haswell");
+static bool run_once(struct contender *contender) {
+    if ((contender->count > 0 && !start_again(contender)) || !trial_finish(&contender->trial))
+        return false;
+    struct timing *timing = &contender->timings[contender->count++];
+    timing->seconds = contender->trial.simulation.seconds;
+    memcpy(timing->activities, contender->trial.measures.activities, sizeof timing->activities);
+    return true;
 }
 
-static void report(const struct trial trials[2], bool as_json) {
-    const struct simulation *dense = &trials[DENSE].simulation,
-                            *banded = &trials[BANDED].simulation;
-    const struct problem *problem = banded->problem;
-    const double speedup = ns_per_point_step(dense) / ns_per_point_step(banded);
-    double difference = 0;
-    for (int c = 0; c < problem->model.field_count; ++c)
-        difference = fmax(difference, largest_difference(dense, banded, 1, c));
-    if (as_json) {
-        struct json json = {0};
-        json_open(&json, NULL, '{');
-        for (int k = 0; k < 2; ++k) {
-            json_open(&json, backend_name(&trials[k].simulation.execution), '{');
-            write_summary(&json, &trials[k].simulation, &trials[k].measures);
-            json_close(&json, '}');
-        }
-        json_text(&json, "blas_kernel", blas_kernel());
-        json_number(&json, "speedup", speedup);
-        json_number(&json, "difference_max", difference);
-        json_warnings(&json);
+static int by_seconds(const void *a, const void *b) {
+    const double first = ((const struct timing *)a)->seconds;
+    const double second = ((const struct timing *)b)->seconds;
+    return (first > second) - (first < second);
+}
+
+/* The last run, whose results are those of all, gets the median's times. */
+static void take_median(struct contender *contender) {
+    qsort(contender->timings, (size_t)contender->count, sizeof(struct timing), by_seconds);
+    const struct timing *below = &contender->timings[(contender->count - 1) / 2];
+    const struct timing *above = &contender->timings[contender->count / 2];
+    contender->trial.simulation.seconds = (below->seconds + above->seconds) / 2;
+    for (int a = 0; a < ACTIVITIES; ++a)
+        contender->trial.measures.activities[a] = (below->activities[a] + above->activities[a]) / 2;
+}
+
+static double quickest(const struct contender *contender) {
+    return contender->timings[0].seconds;
+}
+
+static double slowest(const struct contender *contender) {
+    return contender->timings[contender->count - 1].seconds;
+}
+
+static void write_report(const struct contender both[2], double speedup, double difference) {
+    struct json json = {0};
+    json_open(&json, NULL, '{');
+    for (const struct contender *one = both; one < both + 2; ++one) {
+        json_open(&json, backend_name(&one->execution), '{');
+        write_summary(&json, &one->trial.simulation, &one->trial.measures);
+        json_numbers(&json, "seconds_range", (double[]){quickest(one), slowest(one)}, 2);
         json_close(&json, '}');
-        return;
     }
-    printf("%s, %s points, %lld steps to t = %.10g\n%-8s %-10s %7s %10s %18s %11s\n",
-           problem->model.entries.name, grid_name(problem).text, (long long)banded->state->step,
-           banded->state->t, "backend", "kernel", "threads", "time (s)", "ns per point-step",
-           "memory (MiB)");
+    json_text(&json, "blas_kernel", blas_kernel());
+    json_number(&json, "repeats", both->count);
+    json_number(&json, "speedup", speedup);
+    json_number(&json, "difference_max", difference);
+    json_warnings(&json);
+    json_close(&json, '}');
+}
+
+static void print_report(const struct contender both[2], double speedup, double difference) {
+    const struct simulation *banded = &both[BANDED].trial.simulation;
+    printf("%s, %s points, %lld steps to t = %.10g; the median of %d run%s\n",
+           banded->problem->model.entries.name, grid_name(banded->problem).text,
+           (long long)banded->state->step, banded->state->t, both->count,
+           both->count > 1 ? "s" : "");
+    printf("%-8s %-10s %7s %10s %18s %12s  %s\n", "backend", "kernel", "threads", "time (s)",
+           "ns per point-step", "memory (MiB)", "spread (s)");
     for (int k = 0; k < 2; ++k) {
-        const struct simulation *one = &trials[k].simulation;
-        printf("%-8s %-10s %7d %10.4g %18.2f %12.2f\n", backend_name(&one->execution),
+        const struct simulation *one = &both[k].trial.simulation;
+        printf("%-8s %-10s %7d %10.4g %18.2f %12.2f  %.4g to %.4g\n", backend_name(&one->execution),
                k == DENSE ? blas_kernel() : isa_of(one), one->state->threads, one->seconds,
-               ns_per_point_step(one), (double)one->state->bytes / (1 << 20));
+               ns_per_point_step(one), (double)one->state->bytes / (1 << 20), quickest(&both[k]),
+               slowest(&both[k]));
     }
     printf("speed-up            %.2fx\nlargest difference  %.3e\n", speedup, difference);
+    for (const struct contender *one = both; one < both + 2; ++one)
+        print_profile(backend_name(&one->execution), &one->trial.simulation, &one->trial.measures);
 }
 
+static void report(struct contender both[2], bool as_json) {
+    const struct simulation *dense = &both[DENSE].trial.simulation;
+    const struct simulation *banded = &both[BANDED].trial.simulation;
+    take_median(&both[DENSE]);
+    take_median(&both[BANDED]);
+    double difference = 0;
+    for (int c = 0; c < banded->problem->model.field_count; ++c)
+        difference = fmax(difference, largest_difference(dense, banded, 1, c));
+    (as_json ? write_report : print_report)(
+        both, ns_per_point_step(dense) / ns_per_point_step(banded), difference);
+}
+
+static bool prepare(struct contender *contender, int backend, const struct arguments *arguments) {
+    const struct problem *problem = &contender->trial.problem;
+    contender->execution =
+        (struct execution){.dense = backend == DENSE, .quiet = backend == BANDED};
+    return read_execution(arguments, &contender->execution) &&
+           trial_load(&contender->trial, arguments) &&
+           (problem->t_end > problem->t_start ||
+            REFUSE("compare needs an end time after the start")) &&
+           trial_start(&contender->trial, &contender->execution);
+}
+
+/* They take turns, so that a slow spell of the machine falls on both. */
 static bool compare(const struct arguments *arguments) {
-    struct trial *trials = allocate(2, sizeof *trials);
-    bool ok = true;
-    for (int k = 0; ok && k < 2; ++k) {
-        struct execution execution = {.dense = k == DENSE, .quiet = k == BANDED};
-        ok = read_execution(arguments, &execution) && trial_load(&trials[k], arguments) &&
-             (trials[k].problem.t_end > trials[k].problem.t_start ||
-              REFUSE("compare needs an end time after the start")) &&
-             trial_start(&trials[k], &execution);
+    struct contender *both = allocate(2, sizeof *both);
+    int repeats = DEFAULT_REPEATS;
+    bool ok = read_integer(arguments, FLAG_REPEATS, 1, MOST_REPEATS, &repeats) &&
+              prepare(&both[DENSE], DENSE, arguments) && prepare(&both[BANDED], BANDED, arguments);
+    double seconds_left = arguments->values[FLAG_REPEATS] ? INFINITY : patience;
+    for (int k = 0; ok && k < repeats && seconds_left > 0; ++k) {
+        ok = run_once(&both[DENSE]) && run_once(&both[BANDED]);
+        seconds_left -= both[DENSE].timings[k].seconds + both[BANDED].timings[k].seconds;
     }
     if (ok)
-        warn_if_blas_is_narrow();
-    ok = ok && trial_finish(&trials[DENSE]) && trial_finish(&trials[BANDED]);
-    if (ok)
-        report(trials, arguments->values[FLAG_JSON]);
-    trial_free(&trials[DENSE]);
-    trial_free(&trials[BANDED]);
-    free(trials);
+        report(both, arguments->values[FLAG_JSON]);
+    trial_free(&both[DENSE].trial);
+    trial_free(&both[BANDED].trial);
+    free(both);
     return ok;
 }
 
-const struct command compare_command = {"compare",
-                                        "CASE",
-                                        "Run the dense and the banded backend on one case",
-                                        "Prints time, memory, speed-up and the largest difference. "
-                                        "The time is that of stepping, so it\n"
-                                        "leaves out building the dense matrices.\n",
-                                        CASE_FLAGS | ONLY(FLAG_TOLERANCE) | MACHINE_FLAGS |
-                                            ONLY(FLAG_JSON),
-                                        compare,
-                                        false};
+const struct command compare_command = {
+    "compare",
+    "CASE",
+    "Run the dense and the banded backend on one case, in turn",
+    "Prints the median time and its spread, memory, speed-up and the largest difference. The time\n"
+    "is that of stepping, so it leaves out building the dense matrices.\n",
+    CASE_FLAGS | ONLY(FLAG_TOLERANCE) | ONLY(FLAG_REPEATS) | MACHINE_FLAGS | ONLY(FLAG_PROFILE) |
+        ONLY(FLAG_JSON),
+    compare,
+    false};

@@ -2,15 +2,8 @@
 
 #include <math.h>
 
-enum { ACTIVITIES = 6 };
 static const char *const activity_names[ACTIVITIES] = {"sweep_x",  "sweep_y",   "sweep_z",
                                                        "boundary", "callbacks", "waiting"};
-
-static double seconds_of(const ccdx_solver_state *state, int activity) {
-    const double others[] = {state->seconds_boundary, state->seconds_callbacks,
-                             state->seconds_waiting};
-    return activity < 3 ? state->seconds_sweep[activity] : others[activity - 3];
-}
 
 static double per_step(const struct simulation *simulation, double total) {
     return simulation->steps_timed > 0 ? total / (double)simulation->steps_timed : NAN;
@@ -54,10 +47,15 @@ void print_summary(const struct simulation *simulation, const struct measures *m
         return;
     printf("speed    %.2f ns per point and step%s, %.3g s in all\n", ns_per_point_step(simulation),
            counts_by_stages(simulation) ? " of three stages" : "", simulation->seconds);
+    print_profile("profile", simulation, measures);
+}
+
+void print_profile(const char *heading, const struct simulation *simulation,
+                   const struct measures *measures) {
     for (int a = 0; a < ACTIVITIES && simulation->execution.profile; ++a)
-        if (a < problem->dimensions || a >= 3)
-            printf("%-8s %-9s %9.4f s %5.1f%%\n", a ? "" : "profile", activity_names[a],
-                   seconds_of(state, a), 100 * seconds_of(state, a) / simulation->seconds);
+        if (a < simulation->problem->dimensions || a >= 3)
+            printf("%-8s %-9s %9.4f s %5.1f%%\n", a ? "" : heading, activity_names[a],
+                   measures->activities[a], 100 * measures->activities[a] / simulation->seconds);
 }
 
 void write_summary(struct json *json, const struct simulation *simulation,
@@ -99,6 +97,6 @@ void write_summary(struct json *json, const struct simulation *simulation,
         return;
     json_open(json, "profile", '{');
     for (int a = 0; a < ACTIVITIES; ++a)
-        json_number(json, activity_names[a], seconds_of(state, a));
+        json_number(json, activity_names[a], measures->activities[a]);
     json_close(json, '}');
 }

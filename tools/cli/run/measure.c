@@ -127,6 +127,11 @@ bool measure(struct simulation *simulation, struct measures *measures) {
         merge(&tally, &all[rank]);
     free(all);
     *measures = tally.measures;
+    const ccdx_solver_state *state = simulation->state;
+    const double activities[ACTIVITIES] = {state->seconds_sweep[0],  state->seconds_sweep[1],
+                                           state->seconds_sweep[2],  state->seconds_boundary,
+                                           state->seconds_callbacks, state->seconds_waiting};
+    memcpy(measures->activities, activities, sizeof activities);
     measures->energy = fixed_sum_value(&tally.squares) / 2;
     for (int axis = 0; axis < simulation->problem->dimensions; ++axis)
         measures->energy *= spacing(simulation->problem, axis);

@@ -4,11 +4,14 @@
 
 #include "run/simulation.h"
 
+enum { ACTIVITIES = 6 };
+
 struct measures {
     double energy; /* half the integral of the fields' squares, by the trapezoidal rule */
     double error[CCDX_MAX_FIELDS]; /* in the max norm, where there is an exact solution */
 
     double threads, memory_bytes, bytes_sent, messages_sent; /* the most that any rank has */
+    double activities[ACTIVITIES]; /* in seconds: the sweeps, the boundary, callbacks and waiting */
 };
 
 bool measure(struct simulation *simulation, struct measures *measures);

@@ -3,6 +3,7 @@
 #include "case/blocks.h"
 #include "case/stretch.h"
 #include "ranks/ranks.h"
+#include "run/blas.h"
 #include "run/orders.h"
 #include "run/remedies.h"
 #include "run/walls.h"
@@ -271,6 +272,8 @@ bool simulation_create(struct simulation *simulation, struct problem *problem,
     if (simulation->state->precision != problem->precision && !execution->quiet)
         tell("note: %s stays in double precision",
              execution->dense ? "the dense backend" : "a 1D run with a tolerance is implicit, and");
+    if (execution->dense && !execution->quiet)
+        warn_if_blas_is_narrow();
     if (!restart && !problem->built_in && !execution->quiet)
         tell_if_walls_disagree(&simulation->fields, simulation->solver);
     return true;
