@@ -9,9 +9,7 @@
 /* Below this many points each, more threads cost more than they gain. */
 enum { POINTS_PER_WORKER = 40000 };
 enum { WIDEST_ROW_BYTES = 8192 };
-/* Aligning a group costs it one more step. */
-enum { FEWEST_ALIGNED_STEPS = 12 };
-/* In bytes. Shorter lines have too few whole cache lines. */
+/* In bytes. Shorter lines, and shorter rows of a panel, have too few whole cache lines. */
 enum { SHORTEST_PAST_CACHE = 768 };
 /* Elements up to this far apart share enough cache lines to be read as a stream. */
 enum { WIDEST_STRIDE = 8 };
@@ -295,7 +293,11 @@ static void set_up(struct banded *self, const ccdx_context *context,
         self->panel_lines = self->prefetch ? panel_lines(self, context->l2_bytes, staged, width)
                             : staged       ? width
                                            : ccdx_round_up(across.count, width);
-    self->aligns = self->past_cache && !spaced && across.count >= FEWEST_ALIGNED_STEPS * width &&
+    /* Contiguous lines then wait for memory, and half as many at once leave L1 more room. */
+    if (self->past_cache && !self->panel_lines && self->cut.folds == 1 && kernels->half_as_wide)
+        self->kernel = kernels->half_as_wide->lines[precision];
+    self->aligns = self->past_cache && !spaced &&
+                   across.count * self->element_bytes >= SHORTEST_PAST_CACHE &&
                    is_whole_cache_lines(self, self->layout.along.out);
     self->sweep_bytes = self->kernel->scratch_bytes(
         self->cut.longest,

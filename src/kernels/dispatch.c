@@ -6,7 +6,7 @@
 #define HAS_X86_KERNELS
 #endif
 
-#define DEFINE_KERNELS(isa)                                                                        \
+#define DEFINE_KERNELS(isa, half_as_wide)                                                          \
     extern const struct ccdx_lines_kernel ccdx_lines_##isa##_double, ccdx_lines_##isa##_float;     \
     extern const struct ccdx_brick_kernels ccdx_bricks_##isa##_double, ccdx_bricks_##isa##_float;  \
     extern const struct ccdx_arithmetic ccdx_arithmetic_##isa##_double,                            \
@@ -20,12 +20,13 @@
         {&ccdx_arithmetic_##isa##_double, &ccdx_arithmetic_##isa##_float},                         \
         &ccdx_stencils_##isa##_double,                                                             \
         &ccdx_implicit_##isa##_double,                                                             \
-        &ccdx_runs_##isa##_double}
+        &ccdx_runs_##isa##_double,                                                                 \
+        half_as_wide}
 
-DEFINE_KERNELS(portable);
+DEFINE_KERNELS(portable, NULL);
 #ifdef HAS_X86_KERNELS
-DEFINE_KERNELS(avx2);
-DEFINE_KERNELS(avx512);
+DEFINE_KERNELS(avx2, NULL);
+DEFINE_KERNELS(avx512, &avx2);
 #endif
 
 const struct ccdx_kernels *ccdx_kernels_for(ccdx_isa isa) {

@@ -115,6 +115,7 @@ struct ccdx_kernels {
     const struct ccdx_stencil_kernels *stencils;
     const struct ccdx_implicit_kernel *implicit;
     const struct ccdx_runs_kernel *runs;
+    const struct ccdx_kernels *half_as_wide; /* if it gives the same bits; else NULL */
 };
 
 /* NULL for CCDX_ISA_AUTO, and for what this CPU lacks. */

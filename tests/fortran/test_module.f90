@@ -266,6 +266,11 @@ contains
         call plan%create([20], 1, 0.5_dp, stat=stat, errmsg=message, gaps=.true.)
         call plan%execute(u, du, stat=stat, errmsg=message)
         call check(ieee_is_nan(du(9)) .and. all(abs([du(:8), du(10:)] - 6) < 1e-12_dp), "a gap")
+        u(9) = 27
+        du = 1
+        call plan%create([20], 1, 0.5_dp, stat=stat, errmsg=message, add=-2.0_dp)
+        call plan%execute(u, du, stat=stat, errmsg=message)
+        call check(all(abs(du + 11) < 1e-12_dp), "a multiple that is added")
         call plan%destroy()
     end subroutine
 end program

@@ -160,8 +160,11 @@ def _sum(fields: Sequence[_gaps.Data], order: int, directions: list[Direction],
     """Of one derivative of each field, along its own direction."""
     total, mask = _output(fields, out), None
     plans = _plans(fields[0], directions, periodic, closure, threads)
-    for field, plan in zip(fields, plans):
-        plan._fill(field, order, total, add=plan is not plans[0])
+    terms = list(zip(fields, plans))
+    # New pages are best filled in their order, and the first two terms commute exactly.
+    terms[:2] = sorted(terms[:2], key=lambda term: abs(total.strides[term[1]._axis]))
+    for number, (field, plan) in enumerate(terms):
+        plan._fill(field, order, total, add=number > 0)
         own = field.mask_after(plan._axis, plan._periodic)
         mask = own if mask is None else mask if own is None else mask | own
     return _masked(total, mask, fields, out)
