@@ -20,6 +20,7 @@ import sympy
 Array = np.ndarray[Any, Any]
 NU, DRIFT, END = 0.2, (0.5, -0.25, 1), 1.0
 TARGET, LARGE, ROUNDS = 1e-8, 256, 3
+BLOCKS = [(4, 4), (8, 8), (16, 8), (16, 16), (32, 32), (LARGE, 4), (LARGE, 16)]
 
 
 def exact(points: int, t: float) -> list[Array]:
@@ -27,7 +28,7 @@ def exact(points: int, t: float) -> list[Array]:
     phases = np.meshgrid(*(x - speed * t for speed in DRIFT), indexing="ij", sparse=True)
 
     def product(turned: int) -> Array:
-        a, b, c = ((np.cos if k == turned else np.sin)(each) for k, each in enumerate(phases))
+        a, b, c = (np.cos(p) if k == turned else np.sin(p) for k, p in enumerate(phases))
         return np.array(a * b * c)
 
     below = 4 * np.exp(3 * NU * t) + product(-1)
@@ -41,9 +42,9 @@ def weights_of(order: int) -> list[list[Any]]:
 
 
 class Stencils:
-    """One operator for any stage, and one that fills the periodic halos."""
+    """Operators for any stage, of the fields `together` or one by one, and for periodic halos."""
 
-    def __init__(self, order: int, points: int) -> None:
+    def __init__(self, order: int, points: int, together: bool) -> None:
         self.points, reach = points, order // 2
         grid = devito.Grid((points,) * 3, dtype=np.float64)
         self.arrays = [[devito.Function(name=f"{role}{k}", grid=grid, space_order=reach)
@@ -62,8 +63,11 @@ class Stencils:
                       for axis in range(3)]
             return diffusion * curvature - flow * sum(u * slope for u, slope in zip(last, slopes))
 
-        self.stage = devito.Operator([devito.Eq(new, keep * old + take * (q + change(q)))
-                                      for old, q, new in zip(base, last, following)])
+        updates = [devito.Eq(new, keep * old + take * (q + change(q)))
+                   for old, q, new in zip(base, last, following)]
+        # Outside a loop over time, Devito blocks for the cache only on request.
+        self.stage = [devito.Operator(group, opt=("advanced", {"blockrelax": True}))
+                      for group in ([updates] if together else updates)]
         copies = []
         for axis, q, k in itertools.product(range(3), last, range(reach)):
             for to, source in (-1 - k, points - 1 - k), (points + k, k):
@@ -72,7 +76,7 @@ class Stencils:
                 copies.append(devito.Eq(q[places[0]], q[places[1]]))
         self.halos = devito.Operator(copies)
 
-    def run(self, steps: int, end: float, **blocks: int) -> tuple[float, float]:
+    def run(self, steps: int, end: float, blocks: tuple[int, int]) -> tuple[float, float]:
         """The seconds and the error."""
         solution, one, two = self.arrays
         for q, values in zip(solution, exact(self.points, 0)):
@@ -83,15 +87,24 @@ class Stencils:
             named = {f"{role}{k}": q for role, fields in [
                 ("base", solution), ("last", last), ("next", following)]
                 for k, q in enumerate(fields)}
-            for timers in (self.halos.apply(**{f"last{k}": q for k, q in enumerate(last)}),
-                           self.stage.apply(keep=keep, take=1 - keep, flow=dt / h,
-                                            diffusion=NU * dt / h**2, **named, **blocks)):
+            named.update(keep=keep, take=1 - keep, flow=dt / h, diffusion=NU * dt / h**2)
+            for axis, size in zip("xyz", (*blocks, self.points)):
+                named[f"{axis}0_blk0_size"] = min(size, self.points)
+            for operator in self.halos, *self.stage:
+                timers = operator.apply(**{each.name: named[each.name]
+                                           for each in operator.parameters if each.name in named})
                 seconds += sum(section.time for section in timers.values())
         return seconds, max(float(abs(q.data - values).max())
                             for q, values in zip(solution, exact(self.points, end)))
 
 
-stencils = functools.lru_cache(maxsize=None)(Stencils)
+stencils = functools.lru_cache(maxsize=2)(Stencils)
+
+
+def best_shot(order: int, points: int) -> Callable[[int, float], tuple[float, float]]:
+    shots = [functools.partial(stencils(order, points, together).run, blocks=blocks)
+             for together in (False, True) for blocks in BLOCKS]
+    return min(shots, key=lambda run: run(1, 1e-3)[0])
 
 
 def run_ccdx(points: int, *flags: object) -> tuple[float, float]:
@@ -104,20 +117,18 @@ def run_ccdx(points: int, *flags: object) -> tuple[float, float]:
 def race_by_step() -> None:
     steps, end = 8, 1e-3
     for order in 6, 8:
-        peer = Stencils(order, LARGE)
-        shapes = [{"x0_blk0_size": x, "y0_blk0_size": y}
-                  for x in (4, 16, 64, LARGE) for y in (4, 8, 16, 32, 64)]
-        best = min(shapes, key=lambda blocks: peer.run(1, end, **blocks)[0])
+        peer = best_shot(order, LARGE)
         times = [(run_ccdx(LARGE, "--steps", steps, "--t-end", end)[0],
-                  peer.run(steps, end, **best)[0]) for _ in range(ROUNDS)]
+                  peer(steps, end)[0]) for _ in range(ROUNDS)]
         ours, theirs = np.min(times, axis=0) * 1e9 / steps / LARGE**3
         print(f"a step at {LARGE}^3: ccdx {ours:.1f} ns a point, order {order} {theirs:.1f}: "
               f"{theirs / ours:.2f}", flush=True)
 
 
 def stable_steps(symbols: tuple[float, float], points: int) -> int:
-    h, speeds = 2 * np.pi / points, sum(map(abs, DRIFT)) + 3 * NU / 2
-    return int(END * (3 * NU * symbols[1] / (2.5127 * h**2) + symbols[0] * speeds / (1.732 * h))) + 1
+    h, speeds = 2 * np.pi / points, sum(abs(speed) for speed in DRIFT) + 3 * NU / 2
+    rate = 3 * NU * symbols[1] / (2.5127 * h**2) + symbols[0] * speeds / (1.732 * h)
+    return int(END * rate) + 1
 
 
 def symbols_of(order: int) -> tuple[float, float]:
@@ -145,8 +156,9 @@ def time_to_target(name: str, symbols: tuple[float, float],
 
 
 def time_devito(order: int) -> None:
+    on_grid = functools.cache(functools.partial(best_shot, order))
     time_to_target(f"order {order}", symbols_of(order),
-                   lambda points, steps: stencils(order, points).run(steps, END))
+                   lambda points, steps: on_grid(points)(steps, END))
 
 
 if __name__ == "__main__":

@@ -13,7 +13,7 @@ extern "C" {
 
 #define CCDX_API __attribute__((visibility("default")))
 
-#define CCDX_VERSION "1.3.0"
+#define CCDX_VERSION "1.4.0"
 
 /* The version of the library in use, which may be newer than CCDX_VERSION. */
 CCDX_API const char *ccdx_version(void);

@@ -239,7 +239,7 @@ typedef struct ccdx_burgers_state {
     int warning_count;
 
     int64_t rejected; /* attempts at a step that were made again, shorter */
-    double next_dt;   /* the longest that the error allows next; 0 if nothing is known */
+    double next_dt;   /* what the error allows next, or more at fourth order; 0 if unknown */
 
     int64_t bytes_sent, messages_sent; /* by this rank to its neighbours, up to the last step */
 

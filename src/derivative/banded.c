@@ -265,9 +265,9 @@ static ptrdiff_t panel_lines(const struct banded *self, size_t l2_bytes, bool st
     return ccdx_max(lines / width, 1) * width;
 }
 
-static void set_up(struct banded *self, const ccdx_context *context,
-                   const struct ccdx_operator_spec *spec) {
-    const struct ccdx_kernels *kernels = context->kernels;
+static void set_up_for(const struct ccdx_kernels *kernels, struct banded *self,
+                       const ccdx_context *context, const struct ccdx_operator_spec *spec) {
+    *self = (struct banded){0};
     const ccdx_precision precision = spec->single_precision ? CCDX_FLOAT : CCDX_DOUBLE;
     self->kernel = kernels->lines[precision];
     self->element_bytes = ccdx_element_bytes(precision);
@@ -293,9 +293,6 @@ static void set_up(struct banded *self, const ccdx_context *context,
         self->panel_lines = self->prefetch ? panel_lines(self, context->l2_bytes, staged, width)
                             : staged       ? width
                                            : ccdx_round_up(across.count, width);
-    /* Contiguous lines then wait for memory, and half as many at once leave L1 more room. */
-    if (self->past_cache && !self->panel_lines && self->cut.folds == 1 && kernels->half_as_wide)
-        self->kernel = kernels->half_as_wide->lines[precision];
     self->aligns = self->past_cache && !spaced &&
                    across.count * self->element_bytes >= SHORTEST_PAST_CACHE &&
                    is_whole_cache_lines(self, self->layout.along.out);
@@ -318,6 +315,18 @@ static void set_up(struct banded *self, const ccdx_context *context,
                                .worthwhile_workers = (double)points / POINTS_PER_WORKER};
 }
 
+/* Where the lines wait for memory, wide vectors can only lose: bundles of them overfill L1, and
+ * aligning a panel costs one more of its steps. */
+static void set_up(struct banded *self, const ccdx_context *context,
+                   const struct ccdx_operator_spec *spec) {
+    enum { FEWEST_WIDE_STEPS = 12 };
+    set_up_for(context->kernels, self, context, spec);
+    const ptrdiff_t steps = self->layout.across[0].count / CCDX_STREAMS / self->kernel->lanes;
+    if (context->kernels->half_as_wide && self->past_cache && self->cut.folds == 1 &&
+        (!self->panel_lines || steps < FEWEST_WIDE_STEPS))
+        set_up_for(context->kernels->half_as_wide, self, context, spec);
+}
+
 ccdx_status ccdx_banded_create(struct ccdx_operator **result, const ccdx_context *context,
                                const struct ccdx_operator_spec *spec, ccdx_error *error) {
     struct banded *const self = ccdx_allocate_zeros(sizeof *self, error);
@@ -337,7 +346,7 @@ ccdx_status ccdx_banded_once(const ccdx_context *context, const struct ccdx_oper
                                          .across_count = 1,
                                          .across = {{lines, points, points}},
                                          .lines = lines};
-    struct banded self = {0};
+    struct banded self;
     set_up(&self, context, &packed);
     void *const scratch = ccdx_allocate(self.base.scratch_bytes, error);
     if (!scratch)

@@ -22,11 +22,21 @@ bool ccdx_probe_seeks_switches(const ccdx_solver *solver) {
            solver->setup.method.stage_count > CCDX_FEWEST_STAGES;
 }
 
+/* Negative diffusion, or a flow that enters where it has no data. */
+static bool may_have_faults(const struct ccdx_pde *pde) {
+    bool may = false;
+    for (int axis = 0; axis < pde->dimensions; ++axis)
+        for (int f = 0; f < pde->fields; ++f)
+            may |= pde->terms[axis][f].nu < 0 || pde->walls[axis][0][f] != CCDX_GIVES_VALUE ||
+                   pde->walls[axis][1][f] != CCDX_GIVES_VALUE;
+    return may;
+}
+
 /* Without a remainder, a probe only seeks faults. */
 bool ccdx_probe_is_due(const ccdx_solver *solver) {
     const struct ccdx_pde *pde = &solver->setup.problem.equation;
-    return pde->is_probed &&
-           (pde->rates || !solver->has_inspected || solver->state.step % STEPS_PER_FULL_PROBE == 0);
+    const bool is_time = !solver->has_inspected || solver->state.step % STEPS_PER_FULL_PROBE == 0;
+    return pde->rates || (pde->is_probed && is_time && may_have_faults(pde));
 }
 
 bool ccdx_rates_fit_floats(const ccdx_solver *solver) {

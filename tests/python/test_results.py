@@ -95,6 +95,6 @@ def test_results_are_never_read_from_a_later_run(case, tmp_path):
     before = samples.heat.values
     command("dataset", case, "--samples", 3, "--output", tmp_path / "set.h5")
     assert np.array_equal(samples.heat.values, before)
-    command("dataset", case, "--samples", 3, "--output", tmp_path / "set.h5", "--seed", 5, "--force")
+    command("dataset", case, "--samples", 3, "--output", tmp_path / "set.h5", "--seed=5", "--force")
     with pytest.raises(OSError, match="has been replaced"):
         samples.load()

@@ -26,7 +26,8 @@ def _file(path: str) -> Any:
 
 def _identity(file: Any) -> list[str]:
     """It outlasts the filling and growing of a data set, and what users add to a file."""
-    return [str(file.attrs.get(key)) for key in ("case", "seed", "stride", "precision", "t", "step")]
+    keys = "case", "seed", "stride", "precision", "t", "step"
+    return [str(file.attrs.get(key)) for key in keys]
 
 
 def _same_file(path: str, identity: list[str]) -> Any:
