@@ -162,8 +162,8 @@ void ccdx_slice_probe(const struct ccdx_slice *slice) {
     ccdx_evaluator_probe(slice->evaluator, &inputs, 1);
 }
 
-/* A routine reads the brick where it lies. False if floats have not been enough for it. */
-static bool compute_in_place(const struct ccdx_slice *slice, void *const rates[]) {
+/* A routine reads the brick where it lies. */
+static void compute_in_place(const struct ccdx_slice *slice, void *const rates[]) {
     const struct ccdx_pde *pde = slice->pde;
     const struct ccdx_brick_scheme *scheme = slice->scheme;
     struct ccdx_vectors inputs[CCDX_MOST_INPUTS];
@@ -179,10 +179,6 @@ static bool compute_in_place(const struct ccdx_slice *slice, void *const rates[]
     ccdx_routine_run(pde->routine, scheme->arithmetic, slice->evaluator->evaluation->t,
                      rows * scheme->arithmetic->lanes, inputs, rates,
                      ccdx_scratch_of_rates(slice->evaluator));
-    bool finite = true;
-    for (int f = 0; f < pde->fields && !ccdx_in_doubles(scheme->arithmetic); ++f)
-        finite &= scheme->arithmetic->are_finite(rates[f], rows);
-    return finite;
 }
 
 struct ccdx_slice_rates ccdx_slice_compute(const struct ccdx_slice *slice) {
@@ -193,8 +189,10 @@ struct ccdx_slice_rates ccdx_slice_compute(const struct ccdx_slice *slice) {
         rates.of[f] = as_doubles[f] = (double *)(slice->scratch + slice->layout->rates[f]);
     const bool fits =
         ccdx_in_doubles(slice->scheme->arithmetic) || slice->evaluator->evaluation->fits_floats;
-    if (pde->routine && fits && compute_in_place(slice, rates.of))
+    if (pde->routine && fits) {
+        compute_in_place(slice, rates.of);
         return rates;
+    }
     struct ccdx_inputs inputs;
     gather_inputs(&inputs, slice, 1);
     ccdx_evaluate(slice->evaluator, &inputs, as_doubles);

@@ -14,6 +14,14 @@ double ccdx_shortest_step(double t) {
     return ccdx_larger(4 * DBL_EPSILON * fabs(t), 1e-280);
 }
 
+double ccdx_marked_step(double dt, bool offers_fourth) {
+    uint64_t bits;
+    memcpy(&bits, &dt, sizeof bits);
+    bits = isfinite(dt) ? (bits & ~UINT64_C(1)) | offers_fourth : bits;
+    memcpy(&dt, &bits, sizeof bits);
+    return dt;
+}
+
 void ccdx_controller_begin(struct ccdx_controller *controller, double t, double wanted, double gain,
                            double cap) {
     controller->t = t;
@@ -21,7 +29,8 @@ void ccdx_controller_begin(struct ccdx_controller *controller, double t, double 
         return;
     controller->gain = gain;
     controller->longest[0] = ccdx_smaller(cap, ccdx_larger(wanted, ccdx_shortest_step(t)));
-    controller->longest[1] = ccdx_smaller(cap, ccdx_larger(gain * wanted, ccdx_shortest_step(t)));
+    const bool offers_fourth = wanted != ccdx_marked_step(wanted, false);
+    controller->longest[1] = offers_fourth ? ccdx_smaller(cap, gain * wanted) : 0;
     controller->follows_data = false;
 }
 
@@ -45,9 +54,9 @@ struct ccdx_choice ccdx_controller_choose(struct ccdx_controller *controller,
             least_work = work;
         }
     }
-    controller->is_fourth =
-        controller->gain > 0 && work_of(CCDX_FOURTH_STAGES, &ccdx_fourth_region, spectrum,
-                                        controller->longest[1], remaining) < least_work;
+    controller->is_fourth = controller->longest[1] > ccdx_shortest_step(controller->t) &&
+                            work_of(CCDX_FOURTH_STAGES, &ccdx_fourth_region, spectrum,
+                                    controller->longest[1], remaining) < least_work;
     return (struct ccdx_choice){controller->is_fourth ? CCDX_FOURTH_STAGES : best,
                                 controller->is_fourth};
 }
@@ -138,9 +147,8 @@ bool ccdx_controller_refuses(struct ccdx_controller *controller, const struct cc
     }
     const int seen = order_seen(controller, excess, order);
     shorten(controller, ideal_factor(excess, seen), shortest);
-    if (seen == order) /* else a higher order gains nothing */
-        controller->longest[0] = fmax(
-            fmin(longest_of(controller) / gain_of(controller), controller->longest[0]), shortest);
+    if (seen != order) /* a higher order gains nothing */
+        controller->longest[1] = 0;
     return true;
 }
 
@@ -155,11 +163,27 @@ static double without_bias(double ideal, double bias, int order) {
     return fmin(ideal, fmax(pow(bias / large, -1.0 / order), fmin(ideal, most_growth) / 4));
 }
 
+/* The gain holds for a smooth mode, but not near a jump or in a stiff balance. So the other order
+ * is tried now and then: twice while the count of steps doubles, and later at regular intervals. */
+static bool is_trial(int64_t step) {
+    enum { LONGEST_INTERVAL = 128 };
+    int64_t interval = 1;
+    while (4 * interval <= step && interval < LONGEST_INTERVAL)
+        interval *= 2;
+    return step % interval == 0;
+}
+
 void ccdx_controller_accept(struct ccdx_controller *controller, const struct ccdx_excess *excess,
-                            int order, double bias) {
+                            int order, double bias, int64_t step) {
     const int seen = order_seen(controller, excess, order);
     controller->forced_steps = excess->seen > 1 ? controller->forced_steps + 1 : 0;
-    let_stand(controller, without_bias(ideal_factor(excess, seen), bias, seen));
+    const double ideal = ideal_factor(excess, seen);
+    const bool offers_fourth =
+        ideal < most_growth && seen == order &&
+        (controller->is_fourth ? !is_trial(step + 1) : is_trial(step) && !controller->again);
+    let_stand(controller, without_bias(ideal, bias, seen));
+    if (controller->gain > 0)
+        controller->next_dt = ccdx_marked_step(controller->next_dt, offers_fourth);
 }
 
 void ccdx_controller_follow(struct ccdx_controller *controller, const struct ccdx_excess *excess,

@@ -35,6 +35,10 @@ struct ccdx_excess {
     double clean_until; /* the time up to which nothing is hidden */
 };
 
+/* Whether the next step may be of fourth order. Programs carry just `next_dt` over a restart, so
+ * its last bit tells. */
+double ccdx_marked_step(double dt, bool offers_fourth);
+
 /* The shortest step that the clock can measure at this time. */
 double ccdx_shortest_step(double t);
 
@@ -61,7 +65,7 @@ bool ccdx_controller_halve(struct ccdx_controller *controller);
 bool ccdx_controller_refuses(struct ccdx_controller *controller, const struct ccdx_excess *excess,
                              int order);
 void ccdx_controller_accept(struct ccdx_controller *controller, const struct ccdx_excess *excess,
-                            int order, double bias);
+                            int order, double bias, int64_t step);
 
 /* Without a tolerance, only the data can shorten a step, down to `shortest`. If it `was_short`,
  * the next stays so until it has grown to the `stable` one. */

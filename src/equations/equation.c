@@ -72,7 +72,7 @@ static ccdx_status read_callback(struct ccdx_pde *pde, const ccdx_equation *give
     pde->user = options->user;
     pde->uses_coordinates = !given->skips_coordinates;
     pde->uses_time = !given->skips_time;
-    pde->is_probed = true;
+    pde->is_probed = pde->may_switch = true;
     pde->is_serial = !options->parallel_callbacks;
     return read_fields(pde, given, error);
 }

@@ -69,6 +69,7 @@ struct ccdx_pde {
 
     bool carries_itself; /* it has just the terms of Burgers' equations, with one nu */
     bool is_probed;      /* for the bounds of its remainder, and for faults */
+    bool may_switch;     /* a rate may change abruptly with the solution */
     bool is_serial;      /* its rates take one thread, and each call is dear */
     bool has_nu;         /* one constant diffuses all fields, and users may change it */
     double nu;

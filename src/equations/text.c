@@ -4,6 +4,7 @@
 #include "machine/memory.h"
 
 #include <locale.h>
+#include <math.h>
 #include <stdlib.h>
 
 static int text_rates(const struct ccdx_pde *pde, const struct ccdx_rate_call *call) {
@@ -61,6 +62,24 @@ static int choose_tables(struct ccdx_pde *pde, struct candidate candidates[], bo
     return count;
 }
 
+/* Polynomials and sines of the solution cannot, whereas a tanh or a quotient can be steep enough.
+ */
+static bool may_switch(const struct node *node, const struct node nodes[]) {
+    const struct node *first = &nodes[node->operands[0]], *second = &nodes[node->operands[1]];
+    switch (node->uses & USES_SOLUTION ? node->operation : NUMBER) {
+    case DIVIDE:
+        return second->uses & USES_SOLUTION;
+    case CHOOSE:
+        return first->uses & USES_SOLUTION;
+    case POWER:
+        return second->operation != NUMBER || second->number != floor(fabs(second->number));
+    case CALL:
+        return node->function->of_one != sin && node->function->of_one != cos;
+    default:
+        return node->uses & USES_SOLUTION && node->operation >= LESS;
+    }
+}
+
 static void list_inputs(struct ccdx_pde *pde, const struct candidate candidates[], int inputs[]) {
     const struct program *rates = &pde->text->rates;
     pde->input_count = pde->table_count;
@@ -71,6 +90,7 @@ static void list_inputs(struct ccdx_pde *pde, const struct candidate candidates[
         inputs[k] = -1;
         if (!candidates[k].is_needed)
             continue;
+        pde->may_switch |= may_switch(node, rates->nodes);
         pde->uses_time |= (node->uses & USES_TIME) != 0;
         if (node->operation == VARIABLE && node->index != TIME) {
             pde->uses_coordinates = true;

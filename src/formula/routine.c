@@ -5,8 +5,8 @@
 
 /* What goes through the steps together, in L1, and the room for a slot. */
 enum { WIDEST = 64, RUN_BYTES = 4096, PITCH = RUN_BYTES + WIDEST };
-/* A function takes doubles: those of its three operands, and its results. */
-enum { MOST_POINTS = RUN_BYTES / sizeof(float), CALL_BYTES = 4 * sizeof(double[MOST_POINTS]) };
+/* A function takes packed operands. */
+enum { MOST_POINTS = RUN_BYTES / sizeof(double), CALL_BYTES = 3 * RUN_BYTES };
 
 enum phase { UNIFORM, FETCHED, COMPUTED };
 
@@ -46,13 +46,14 @@ struct slots {
 
 static void add_step(struct routine *routine, struct draft_step drafts[], int place,
                      struct slots *slots) {
-    struct step step = {drafts[place].node, .slot = slots->idle_count
-                                                        ? slots->idle[--slots->idle_count]
-                                                        : routine->slot_count++};
+    struct step step = {drafts[place].node, .is_last = true,
+                        .slot = slots->idle_count ? slots->idle[--slots->idle_count]
+                                                  : routine->slot_count++};
     for (int k = 0; k < step.node.count; ++k) {
         struct draft_step *operand = &drafts[step.node.operands[k]];
         struct step *source = &routine->steps[operand->step];
         step.node.operands[k] = source->slot;
+        source->is_last = false;
         source->spread |= phase_of(&source->node) == UNIFORM && phase_of(&step.node) == COMPUTED;
         if (--operand->readers == 0 && phase_of(&source->node) == COMPUTED)
             slots->idle[slots->idle_count++] = source->slot;
@@ -140,18 +141,14 @@ struct run {
 
 static void call(const struct run *run, const struct node *node, void *to,
                  const struct ccdx_vectors from[3]) {
-    const bool in_doubles = ccdx_in_doubles(run->arithmetic);
     const double *operands[3];
     for (int k = 0; k < 3; ++k) {
-        const bool is_ready = in_doubles && from[k].stride == 1;
-        if (k < node->count && !is_ready)
+        const bool is_ready = k >= node->count || from[k].stride == 1;
+        if (!is_ready)
             run->arithmetic->to_doubles(run->of_call[k], from[k], run->vectors);
         operands[k] = k >= node->count ? operands[0] : is_ready ? from[k].first : run->of_call[k];
     }
-    double *const results = in_doubles ? to : run->of_call[3];
-    ccdx_node_compute(node, results, operands, run->points);
-    if (!in_doubles)
-        run->arithmetic->from_doubles(to, results, run->vectors);
+    ccdx_node_compute(node, to, operands, run->points);
 }
 
 static void take_step(const struct run *run, const struct step *step) {
@@ -227,52 +224,65 @@ void ccdx_routine_run(const struct routine *routine, const struct ccdx_arithmeti
     }
 }
 
-/* Of a step's values, given those of its operands. A product within it is found as `product`. */
-static double size_of(const struct node *node, const double sizes[], double *product) {
-    const double *const from[] = {sizes + operand_of(node, 0), sizes + operand_of(node, 1),
-                                  sizes + operand_of(node, 2)};
-    const double a = *from[0], b = *from[1], c = *from[2];
-    double value;
+/* A sum in floats keeps all but five bits of a part that is no smaller than this share of it. */
+static const double least_part = 1.0 / 32;
+
+/* Of a step's values. */
+struct size {
+    double largest;
+    bool of_solution;
+};
+
+static struct size product_of(struct size a, struct size b) {
+    return (struct size){a.largest * b.largest, a.of_solution || b.of_solution};
+}
+
+/* Digits of the solution that a sum drops would be missed once a later one cancels the rest. */
+static struct size sum_of(struct size a, struct size b, bool is_last) {
+    const double largest = fmax(a.largest, b.largest), least = is_last ? 0 : least_part * largest;
+    const bool drops = (a.of_solution && a.largest < least) || (b.of_solution && b.largest < least);
+    return (struct size){drops ? NAN : largest, a.of_solution || b.of_solution};
+}
+
+/* NaN for a step that floats must not take. */
+static struct size size_of(const struct node *node, const struct size sizes[], bool is_last) {
+    const struct size a = sizes[operand_of(node, 0)], b = sizes[operand_of(node, 1)];
+    if (node->uses & USES_TIME && !(node->uses & USES_SOLUTION))
+        return (struct size){NAN, false};
     switch (node->operation) {
     case NEGATE:
+        return a;
     case ADD:
     case SUBTRACT:
-        return fmax(a, b);
+        return sum_of(a, b, is_last);
     case MULTIPLY:
-        return a * b;
+        return product_of(a, b);
     case DIVIDE:
-        return a / b;
-    case CHOOSE:
-        return fmax(b, c);
+        return (struct size){b.of_solution ? NAN : a.largest / b.largest, a.of_solution};
     case PRODUCT_PLUS:
     case PRODUCT_MINUS:
     case MINUS_PRODUCT:
-        return fmax(*product = a * b, c);
-    case POWER:
-    case CALL: /* at a zero, or outside its domain, a function shows no size of its own */
-        ccdx_node_compute(node, &value, from, 1);
-        return fabs(value) > 0 ? fabs(value) : a;
+        return sum_of(product_of(a, b), sizes[operand_of(node, 2)], is_last);
     default:
-        return 1;
+        return (struct size){NAN, false};
     }
 }
 
 bool ccdx_routine_fits_floats(const struct routine *routine, double t, const double sizes[],
                               double smallest, double largest, void *scratch) {
-    double *const of_slots = scratch;
-    compute_uniforms(routine, t, of_slots);
+    double *const uniforms = scratch;
+    struct size *const of_slots = (struct size *)(uniforms + routine->slot_count);
+    compute_uniforms(routine, t, uniforms);
     for (const struct step *step = routine->steps; step < routine->steps + routine->count; ++step) {
         const struct node *node = &step->node;
         const enum phase phase = phase_of(node);
-        double product = 1;
-        const double size = of_slots[step->slot] = phase == UNIFORM ? fabs(of_slots[step->slot])
-                                                   : phase == FETCHED
-                                                       ? sizes[node->index]
-                                                       : size_of(node, of_slots, &product);
-        if (phase == UNIFORM && (!step->spread || (node->operation == NUMBER && size == 0)))
+        const struct size size = of_slots[step->slot] =
+            phase == UNIFORM   ? (struct size){fabs(uniforms[step->slot]), false}
+            : phase == FETCHED ? (struct size){sizes[node->index], node->uses & USES_SOLUTION}
+                               : size_of(node, of_slots, step->is_last);
+        if (phase == UNIFORM && (!step->spread || (node->operation == NUMBER && size.largest == 0)))
             continue;
-        if (!(fmin(size, product) >= smallest && fmax(size, product) <= largest) ||
-            (phase == COMPUTED && node->uses & USES_TIME && !(node->uses & USES_SOLUTION)))
+        if (!(size.largest >= smallest && size.largest <= largest))
             return false;
     }
     return true;

@@ -11,7 +11,8 @@ struct routine {
     struct step {
         struct node node;
         int slot;
-        bool spread; /* it is the same at all points, but a later step needs it as a vector */
+        bool spread;  /* it is the same at all points, but a later step needs it as a vector */
+        bool is_last; /* no later step takes it */
     } * steps;
     int uniform_count, fetch_count, count, slot_count;
     int result_count, results[CCDX_MAX_FIELDS]; /* slots, or -1 for zeros */
@@ -32,8 +33,8 @@ void ccdx_routine_run(const struct routine *routine, const struct ccdx_arithmeti
                       double t, ptrdiff_t points, const struct ccdx_vectors inputs[],
                       void *const results[], void *scratch);
 
-/* Whether floats can run it on inputs of these largest sizes: all that it computes from them lies
- * between `smallest` and `largest`, and it takes no place from a time, which would cancel digits.
+/* Whether floats may run it, on inputs of these largest sizes. It must be a polynomial in the
+ * solution whose parts lie between `smallest` and `largest`, and which cannot cancel many digits.
  */
 bool ccdx_routine_fits_floats(const struct routine *routine, double t, const double sizes[],
                               double smallest, double largest, void *scratch);

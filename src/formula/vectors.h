@@ -18,7 +18,6 @@ struct ccdx_arithmetic {
                     ptrdiff_t count);
     void (*to_doubles)(double *to, struct ccdx_vectors from, ptrdiff_t count);
     void (*from_doubles)(void *to, const double *from, ptrdiff_t count);
-    bool (*are_finite)(const void *values, ptrdiff_t count);
 };
 
 static inline bool ccdx_in_doubles(const struct ccdx_arithmetic *arithmetic) {

@@ -84,13 +84,5 @@ static void from_doubles(void *to, const double *from, ptrdiff_t count) {
               __builtin_convertvector(*(const doubles *)(from + k * LANES), vec));
 }
 
-static bool are_finite(const void *values, ptrdiff_t count) {
-    lane_mask bits = {0};
-#pragma GCC unroll 4
-    for (ptrdiff_t k = 0; k < count; ++k)
-        bits |= (lane_mask)(load((const real *)values + k * LANES) * splat(0));
-    return !any_lane((lane_mask)((vec)bits != splat(0)));
-}
-
-const struct ccdx_arithmetic KERNEL_NAME(ccdx_arithmetic) = {LANES,      VECTOR_BYTES, compute,
-                                                             to_doubles, from_doubles, are_finite};
+const struct ccdx_arithmetic KERNEL_NAME(ccdx_arithmetic) = {LANES, VECTOR_BYTES, compute,
+                                                             to_doubles, from_doubles};

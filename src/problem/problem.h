@@ -65,9 +65,11 @@ static inline bool ccdx_problem_has_fixed_steps(const struct ccdx_problem *probl
     return problem->options.dt > 0 && problem->options.tolerance == 0;
 }
 
-/* Captured shocks are of low order, and Burgers' lines in 1D must keep in step with others. */
+/* Its stages end before the step does, and would miss a switch after them. Captured shocks are of
+ * low order, and Burgers' lines in 1D must keep in step with others. */
 static inline bool ccdx_problem_suits_fourth_order(const struct ccdx_problem *problem) {
-    return problem->options.tolerance > 0 && !problem->options.capture_shocks &&
+    return problem->options.tolerance > 0 && !problem->equation.may_switch &&
+           !problem->options.capture_shocks &&
            !(problem->equation.has_nu && problem->dimensions == 1);
 }
 

@@ -33,7 +33,7 @@ static ccdx_status meet_tolerance(ccdx_solver *solver, ccdx_error *error) {
     if (ccdx_controller_refuses(controller, &excess, order))
         return CCDX_OK;
     CCDX_TRY(ccdx_find_bias(solver, &bias, error));
-    ccdx_controller_accept(controller, &excess, order, bias);
+    ccdx_controller_accept(controller, &excess, order, bias, solver->state.step);
     if (controller->forced_steps <= MOST_FORCED_STEPS)
         return CCDX_OK;
     controller->forced_steps = 0;

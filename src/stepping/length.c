@@ -19,7 +19,9 @@ static double wanted_step(const ccdx_solver *solver) {
         return INFINITY;
     return solver->state.next_dt > 0       ? solver->state.next_dt
            : solver->setup.method.implicit ? first_implicit_step(solver)
-                                           : ccdx_safe_short_step(solver);
+           : ccdx_problem_suits_fourth_order(&solver->setup.problem)
+               ? ccdx_marked_step(ccdx_safe_short_step(solver), false)
+               : ccdx_safe_short_step(solver);
 }
 
 /* The rates are not checked between the stages, so the steps themselves must be that short. */
@@ -32,12 +34,10 @@ static double cap_on_step(const ccdx_solver *solver) {
                                            ccdx_shortest_step(solver->state.t)));
 }
 
-/* The first step has no error to go by. */
 static double gain_of_fourth(const ccdx_solver *solver) {
     const struct ccdx_problem *problem = &solver->setup.problem;
-    return ccdx_problem_suits_fourth_order(problem) && solver->state.next_dt > 0
-               ? ccdx_fourth_gain(problem->options.tolerance)
-               : 0;
+    return ccdx_problem_suits_fourth_order(problem) ? ccdx_fourth_gain(problem->options.tolerance)
+                                                    : 0;
 }
 
 /* A step of many stages amplifies their rounding, which must stay below the tolerance, and must not

@@ -111,6 +111,12 @@ def test_compare(case):
     assert both["speedup"] == approx(both["dense"]["seconds"] / both["banded"]["seconds"])
 
 
+def test_the_speed_up_is_that_of_the_whole_run():
+    both = result("compare", "sine-1d", "--tolerance", 1e-6, "--repeats", 1)
+    assert both["dense"]["steps"] > 10 * both["banded"]["steps"]
+    assert both["speedup"] == approx(both["dense"]["seconds"] / both["banded"]["seconds"])
+
+
 def test_compare_repeats_and_profiles():
     words = ["compare", "swirl-2d", "--points", 17, "--t-end", 0.1, "--repeats", 4, "--profile"]
     both = result(*words)

@@ -206,7 +206,8 @@ def test_a_snapshot_of_the_first_release_resumes(tmp_path):
     (5, ["swirl-2d", "--points", "200x200"], 4, "cannot be split into 5 boxes.*at most 8"),
 ], ids=["line", "dense", "many", "prime"])
 def test_ranks_that_cannot_be_used(ranks, arguments, used, message):
-    output, (told,) = launch(ranks, "run", *arguments, "--t-end", 1e-4, "--json")
+    output, lines = launch(ranks, "run", *arguments, "--t-end", 1e-4, "--json")
+    told, = [line for line in lines if "OpenBLAS" not in line]
     assert json.loads(output)["ranks"] == used and re.search(message, told)
 
 

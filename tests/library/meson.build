@@ -43,7 +43,7 @@ foreach name : get_option('b_sanitize') == 'none' ? ['reference', 'gaps', 'stepp
       c_args: wide_flags, include_directories: private_include,
       link_with: [test_support, core_library, wide_kernels, arithmetic_libraries],
       dependencies: [library_dependencies, test_dependencies]),
-    suite: 'kernel', timeout: 1200, env: {'OMP_WAIT_POLICY': 'passive'})
+    suite: 'library', timeout: 1200, env: {'OMP_WAIT_POLICY': 'passive'})
 endforeach
 
 # Sanitized, it takes many minutes, and the command's tests reach the same code.

@@ -53,7 +53,7 @@ static struct run solve(double complex lambda, struct ccdx_spectrum spectrum, do
             ++run.refused;
             continue;
         }
-        ccdx_controller_accept(&controller, &excess, method.error.order, 0);
+        ccdx_controller_accept(&controller, &excess, method.error.order, 0, run.steps);
         run.y = next;
         t = times.end;
         ++run.steps;
@@ -114,7 +114,7 @@ static void a_step_stops_before_hidden_data_and_at_the_clock(void **state) {
         ccdx_controller_aim(&controller, 2, INFINITY);
     } while (ccdx_controller_refuses(&controller, &hopeless, 3) && ++attempts < 100);
     AT_MOST(attempts, 30);
-    ccdx_controller_accept(&controller, &hopeless, 3, 0);
+    ccdx_controller_accept(&controller, &hopeless, 3, 0, 0);
     assert_true(controller.dt > 0 && controller.forced_steps == 1 && !controller.again);
 }
 

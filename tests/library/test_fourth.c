@@ -73,8 +73,8 @@ static void the_error_follows_the_tolerance_at_every_kind_of_wall(void **state) 
         for (int i = 0; i < POINTS; ++i)
             AT_MOST(fabs(found[i] - pow(i / (POINTS - 1.0), 3) * sin(9 * t) - cos(4 * t)),
                     10 * options.tolerance * end.peak_size);
-        if (digits > 5)
-            AT_MOST(7, stages_of_a_step(&end));
+        if (digits > 5) /* most stages were of fourth order */
+            AT_MOST(4.4, stages_of_a_step(&end));
     }
 }
 
@@ -110,6 +110,40 @@ static void a_run_goes_on_with_the_same_bits_from_any_step(void **state) {
     }
 }
 
+static void a_switch_in_a_rate_is_found_wherever_it_falls(void **state) {
+    (void)state;
+    for (int k = 0; k < 120; ++k) {
+        const double first = 0.1 + 0.007 * k;
+        char text[100];
+        snprintf(text, sizeof text, "u_t = u*(%s)\n[initial]\nu = %.17g",
+                 k % 2 ? "1 + (u > 1)" : "1.5 + tanh(1e5*(u - 1))/2", first);
+        double u[8];
+        finish(start(text, line_of(8, 1, true)), 2.5, u);
+        AT_MOST(fabs(u[0] / (first * first * exp(5)) - 1), 3e-5);
+    }
+}
+
+/* A term that may switch keeps a run at third order. */
+static void jumps_kinks_and_stiffness_take_no_more_stages_for_it(void **state) {
+    (void)state;
+    static const char *const forcings[] = {"sign(sin(20t))", "mod(t, 0.31)", "max(t - 0.5, 0)",
+                                           "1000cos(t)"};
+    for (int k = 0; k < 12; ++k) {
+        ccdx_solver_options options = line_of(16, 2 * M_PI, true);
+        options.tolerance = pow(10, -5 - 2 * (k / 4));
+        int64_t stages[2];
+        for (int offered = 0; offered < 2; ++offered) {
+            char text[200];
+            double u[16];
+            snprintf(text, sizeof text,
+                     "u_t = u_xx - %d*u - 1e-30*%s\n[forcing]\nu = %s*sin(x)\n[initial]\nu = 0",
+                     k % 4 == 3 ? 1000 : 0, offered ? "u" : "abs(u)", forcings[k % 4]);
+            stages[offered] = finish(start(text, options), 2, u).stages;
+        }
+        AT_MOST(stages[1], 1.15 * (double)stages[0]);
+    }
+}
+
 static void the_flow_limits_large_steps_point_by_point(void **state) {
     (void)state;
     double u[201];
@@ -129,6 +163,8 @@ int main(void) {
         cmocka_unit_test(a_pulse_takes_few_stages),
         cmocka_unit_test(the_error_follows_the_tolerance_at_every_kind_of_wall),
         cmocka_unit_test(a_run_goes_on_with_the_same_bits_from_any_step),
+        cmocka_unit_test(a_switch_in_a_rate_is_found_wherever_it_falls),
+        cmocka_unit_test(jumps_kinks_and_stiffness_take_no_more_stages_for_it),
         cmocka_unit_test(the_flow_limits_large_steps_point_by_point),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

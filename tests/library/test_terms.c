@@ -194,6 +194,13 @@ static void rates_that_floats_cannot_hold_are_computed_in_double(void **state) {
     AT_MOST(error_in_floats("u_t = -1e50*u*exp(-ln(1e50)*v)\nv_t = 0\n[initial]\nu = 1\nv = 1", 0,
                             exp(-1)),
             1e-5);
+    /* These cancel all that floats hold. */
+    AT_MOST(error_in_floats("u_t = (300^2 - (300 + u)^2)/600\n[initial]\nu = 1e-5", 0, 1e-5 / M_E),
+            1e-5);
+    AT_MOST(error_in_floats("u_t = (v^2 - (v + u)^2)/2\nv_t = 0\n[initial]\nu = 1e-6\nv = 1.5", 0,
+                            1e-6 * exp(-1.5)),
+            1e-5);
+    AT_MOST(error_in_floats("u_t = 2e4*(cos(u) - 1)\n[initial]\nu = 1e-4", 0, 0.5e-4), 1e-5);
     /* The squares underflow where the field is small. */
     AT_MOST(error_in_floats("u_t = -u^2/sqrt(u^2)\n[initial]\nu = exp(-60x)", 0, exp(-1)), 1e-5);
     /* At x = 0, where the rate is largest, ln u gains 1/2. */

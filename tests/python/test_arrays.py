@@ -306,6 +306,10 @@ def test_the_divergence_of_a_gradient_and_what_it_refuses():
     u = np.sin(x[:, None] + 2 * y)
     slopes = ccdx.gradient(u, x, y, closure="sixth")
     assert abs(ccdx.divergence(slopes, x, y, closure="sixth") + 5 * u).max() < 1e-4
+    labelled = xarray.DataArray(slopes[1], {"x": x, "y": y}, ("x", "y"))
+    assert np.array_equal(ccdx.divergence([slopes[0], labelled]), ccdx.divergence(slopes, x, y))
+    with pytest.raises(TypeError, match="give the values"):
+        ccdx.laplacian(u, out=labelled)
     assert ccdx.divergence([u.astype(np.float32), u]).dtype == np.float64
     with pytest.raises(ValueError, match="3 components for 2 axes"):
         ccdx.divergence([u, u, u])

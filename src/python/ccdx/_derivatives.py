@@ -201,7 +201,8 @@ def divergence(components: Sequence[ArrayLike] | Array, *spacing: ArrayLike,
         raise ValueError("components must be arrays of one shape, as in [u, v], but their shapes "
                          f"are {sorted({field.values.shape for field in fields})}")
     _labels.check_alike(arrays)
-    directions = _labels.directions(arrays[0], fields[0].values.ndim, spacing, axis)
+    leader = next((array for array in arrays if hasattr(array, "dims")), arrays[0])
+    directions = _labels.directions(leader, fields[0].values.ndim, spacing, axis)
     if len(directions) != len(fields):
         raise ValueError(f"there are {len(fields)} components for {len(directions)} axes: give "
                          "one for each, or name their axes with axis=")
@@ -209,5 +210,5 @@ def divergence(components: Sequence[ArrayLike] | Array, *spacing: ArrayLike,
                              _within_range(field.values, directions) for field in fields))
     fields = [field._replace(values=field.values.astype(dtype, copy=False)) for field in fields]
     total = _sum(fields, 1, directions, periodic, closure, threads, out)
-    labelled: Array = _labels.label(arrays[0], total, spacing, axis)
+    labelled: Array = _labels.label(leader, total, spacing, axis)
     return labelled

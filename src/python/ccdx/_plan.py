@@ -109,8 +109,11 @@ class Plan:
 def output_for(u: Array, given: Array | None) -> Array:
     if given is None:
         return _inputs.empty_like(u)
-    if not isinstance(given, np.ndarray) or given.dtype != u.dtype:
-        raise TypeError(f"out holds {getattr(given, 'dtype', type(given))}, not {u.dtype}")
+    if not isinstance(given, np.ndarray):
+        raise TypeError(f"out holds {type(given)}, not {u.dtype} in a NumPy array: of a labelled "
+                        "array, give the values")
+    if given.dtype != u.dtype:
+        raise TypeError(f"out holds {given.dtype}, not {u.dtype}")
     if given.shape != u.shape:
         raise ValueError(f"out has shape {given.shape}, but u has {u.shape}")
     if not given.flags.writeable or not _inputs.is_usable(given):

@@ -96,6 +96,9 @@ static void print_report(const struct contender both[2], double speedup, double 
                ns_per_point_step(one), (double)one->state->bytes / (1 << 20), quickest(&both[k]),
                slowest(&both[k]));
     }
+    const int64_t dense_steps = both[DENSE].trial.simulation.state->step;
+    if (dense_steps != banded->state->step)
+        printf("dense takes %lld steps\n", (long long)dense_steps);
     printf("speed-up            %.2fx\nlargest difference  %.3e\n", speedup, difference);
     for (const struct contender *one = both; one < both + 2; ++one)
         print_profile(backend_name(&one->execution), &one->trial.simulation, &one->trial.measures);
@@ -109,8 +112,7 @@ static void report(struct contender both[2], bool as_json) {
     double difference = 0;
     for (int c = 0; c < banded->problem->model.field_count; ++c)
         difference = fmax(difference, largest_difference(dense, banded, 1, c));
-    (as_json ? write_report : print_report)(
-        both, ns_per_point_step(dense) / ns_per_point_step(banded), difference);
+    (as_json ? write_report : print_report)(both, dense->seconds / banded->seconds, difference);
 }
 
 static bool prepare(struct contender *contender, int backend, const struct arguments *arguments) {
