@@ -177,13 +177,8 @@ static int read_power(struct parser *parser, int base, bool of_e, bool of_condit
     return ccdx_power_of(parser, base, exponent);
 }
 
-static int read_factor(struct parser *parser) {
-    if (take(parser, "-"))
-        return add(parser, (struct node){NEGATE, 1, .operands = {ccdx_read_level(parser, SIGNED)}});
-    if (take(parser, "!"))
-        return read_negation(parser);
-    if (take(parser, "+"))
-        return ccdx_read_level(parser, SIGNED);
+/* Apart, so that a long run of signs does not pile its frames on the stack. */
+static __attribute__((noinline)) int read_unsigned(struct parser *parser) {
     const bool exponential = equal(parser->token.lower, "e");
     const int comparisons = parser->comparisons;
     int base = read_operand(parser);
@@ -202,6 +197,16 @@ static int read_factor(struct parser *parser) {
     return is_symbol(&parser->token, "^")
                ? read_power(parser, base, exponential, is_condition(parser, base, comparisons))
                : base;
+}
+
+static int read_factor(struct parser *parser) {
+    if (take(parser, "-"))
+        return add(parser, (struct node){NEGATE, 1, .operands = {ccdx_read_level(parser, SIGNED)}});
+    if (take(parser, "!"))
+        return read_negation(parser);
+    if (take(parser, "+"))
+        return ccdx_read_level(parser, SIGNED);
+    return read_unsigned(parser);
 }
 
 /* `inner` starts the divisor or the exponent that the unwritten product may belong to. */

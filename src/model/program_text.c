@@ -84,21 +84,23 @@ static void add_constant(struct entries *entries, struct ccdx_remarks *remarks,
         !ccdx_entries_set(entries, "equation", name.lower, value.text, entry.origin))
         return;
     bool known = false;
-    for (struct entry *old = entries->items; old < entries->items + entries->count; ++old)
+    for (int k = 0; k < entries->count; ++k) {
+        struct entry *const old = &entries->items[k];
         if (old->is_name ? equal(old->key, constant->name)
                          : sets_viscosity && equal(old->key, name.lower)) {
             known = true;
             old->array = constant->values;
             ccdx_entries_change(old, value.text, entry.origin);
         }
+    }
     if (!known && ccdx_check_name(&entries->fields, &entry))
         ccdx_entries_add(entries, &entry);
 }
 
 static void check_entries(const struct entries *entries, struct ccdx_remarks *remarks) {
     int names = 0;
-    for (const struct entry *entry = entries->items; entry < entries->items + entries->count;
-         ++entry) {
+    for (int k = 0; k < entries->count; ++k) {
+        const struct entry *const entry = &entries->items[k];
         if (ccdx_is_among(entry->section, "grid time output"))
             ccdx_refuse_at(entry, "[%s] is for case files: a program gives that in its options",
                            entry->section);

@@ -4,6 +4,9 @@ python_build = [tested_python.extension_module('_core', python_sources,
 foreach file : python_package
   python_build += import('fs').copyfile(file)
 endforeach
-python_build += custom_target(input: ccdx_command, output: 'ccdx', build_by_default: true,
+command_in_package = not get_option('b_sanitize').contains('address') ? ccdx_command : configure_file(
+  input: 'command.sh.in', output: 'command.sh', configuration: {'COMMAND': ccdx_command.full_path()})
+python_build += custom_target(input: command_in_package, depends: ccdx_command,
+  output: 'ccdx', build_by_default: true,
   command: ['cp', '@INPUT@', '@OUTPUT@'])
 python_path = meson.current_build_dir() / '..'
