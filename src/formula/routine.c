@@ -143,10 +143,10 @@ static void call(const struct run *run, const struct node *node, void *to,
                  const struct ccdx_vectors from[3]) {
     const double *operands[3];
     for (int k = 0; k < 3; ++k) {
-        const bool is_ready = k >= node->count || from[k].stride == 1;
-        if (!is_ready)
+        const int own = k < node->count ? k : 0;
+        if (from[k].stride != 1 && own == k)
             run->arithmetic->to_doubles(run->of_call[k], from[k], run->vectors);
-        operands[k] = k >= node->count ? operands[0] : is_ready ? from[k].first : run->of_call[k];
+        operands[k] = from[k].stride == 1 ? from[k].first : run->of_call[own];
     }
     ccdx_node_compute(node, to, operands, run->points);
 }

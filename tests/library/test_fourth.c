@@ -130,7 +130,8 @@ static void jumps_kinks_and_stiffness_take_no_more_stages_for_it(void **state) {
                                            "1000cos(t)"};
     for (int k = 0; k < 12; ++k) {
         ccdx_solver_options options = line_of(16, 2 * M_PI, true);
-        options.tolerance = pow(10, -5 - 2 * (k / 4));
+        const int digits = 5 + 2 * (k / 4);
+        options.tolerance = pow(10, -digits);
         int64_t stages[2];
         for (int offered = 0; offered < 2; ++offered) {
             char text[200];
